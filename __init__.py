@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from . import envs as envs  # It registers the environments.
 
 if TYPE_CHECKING:
-    from .envs.actors import actor
+    from .envs.dispatch.actors import actor
     from .envs.training import train
-    from .planners.drafting.agent import Agent, load_agent
-    from .planners.policies.replan_advisers import Replan
+    from .planners.policies.learned.agent import Agent, load_agent
     from .planners.policies.view import View, Wait
+    from .planners.replan.advisers import Replan
     from .scenarios import (
         Depot,
         Drone,
@@ -33,15 +33,15 @@ if TYPE_CHECKING:
         load,
         load_plan,
     )
-    from .sim.result import Result
-    from .studies.assessing import assess_risk
+    from .sim.results.result import Result
     from .studies.calibration.result import Calibration
     from .studies.calibration.study import calibrate
-    from .studies.comparing.study import compare
-    from .studies.designing import Front, load_front, pareto
-    from .studies.planning import plan
-    from .studies.running import RunningDay
-    from .studies.simulating import simulate, start
+    from .studies.compare.study import compare
+    from .studies.pareto import Front, load_front, pareto
+    from .studies.plan import plan
+    from .studies.risk import assess_risk
+    from .studies.running_day import RunningDay
+    from .studies.simulate import simulate, start
     from .studies.stress.result import StressResult
     from .studies.stress.study import stress
     from .studies.sweep.result import SweepResult
@@ -96,26 +96,26 @@ __all__ = [
 
 # Names are imported on first use, so that `import skyhaul` and `--help` are quick.
 _HOMES = {
-    "Agent": "planners.drafting.agent",
+    "Agent": "planners.policies.learned.agent",
     "Calibration": "studies.calibration.result",
-    "Front": "studies.designing",
-    "Replan": "planners.policies.replan_advisers",
-    "Result": "sim.result",
-    "RunningDay": "studies.running",
+    "Front": "studies.pareto",
+    "Replan": "planners.replan.advisers",
+    "Result": "sim.results.result",
+    "RunningDay": "studies.running_day",
     "StressResult": "studies.stress.result",
     "SweepResult": "studies.sweep.result",
     "View": "planners.policies.view",
     "Wait": "planners.policies.view",
-    "actor": "envs.actors",
-    "assess_risk": "studies.assessing",
+    "actor": "envs.dispatch.actors",
+    "assess_risk": "studies.risk",
     "calibrate": "studies.calibration.study",
-    "compare": "studies.comparing.study",
-    "load_agent": "planners.drafting.agent",
-    "load_front": "studies.designing",
-    "pareto": "studies.designing",
-    "plan": "studies.planning",
-    "simulate": "studies.simulating",
-    "start": "studies.simulating",
+    "compare": "studies.compare.study",
+    "load_agent": "planners.policies.learned.agent",
+    "load_front": "studies.pareto",
+    "pareto": "studies.pareto",
+    "plan": "studies.plan",
+    "simulate": "studies.simulate",
+    "start": "studies.simulate",
     "stress": "studies.stress.study",
     "sweep": "studies.sweep.study",
     "train": "envs.training",

@@ -14,9 +14,9 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 import skyhaul
-from skyhaul.planners.pareto.hypervolume import best_few
-from skyhaul.planners.pareto.workshop import Workshop
-from skyhaul.reports.checking import check
+from skyhaul.planners.network.hypervolume import best_few
+from skyhaul.planners.network.workshop import Workshop
+from skyhaul.reports.summaries.checking import check
 from skyhaul.sim.build import build_world
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

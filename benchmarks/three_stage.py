@@ -14,9 +14,9 @@ from scipy.stats import t as student
 from three_stage_cases import ROOT, paper_case, unsited_case
 
 import skyhaul
-from skyhaul.reports.coverage import coverage
 from skyhaul.reports.pictures import coverage_map
 from skyhaul.reports.pictures.style import BLUE, ORANGE, new_figure, tidy
+from skyhaul.reports.summaries.coverage import coverage
 
 PAIR = ("R101", "RC101")
 OURS = "acws-ircsa"

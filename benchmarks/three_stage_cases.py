@@ -4,7 +4,7 @@ import logging
 import os
 from pathlib import Path
 
-from skyhaul.planners.three_stage.siting import SitingSettings, site
+from skyhaul.planners.common.siting import SitingSettings, site
 from skyhaul.scenarios import import_scenario
 from skyhaul.sim.build import build_world
 

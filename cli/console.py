@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..reports.summarising import AnyResult
+    from ..reports.summaries.summarise import AnyResult
 
 
 def tell(message: str) -> None:

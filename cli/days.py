@@ -10,13 +10,13 @@ from .console import progress_bar, show, tell
 from .outputs import will_write, with_suffix
 
 if TYPE_CHECKING:
-    from ..sim.result import Result
+    from ..sim.results.result import Result
 
 
 def planned(scenario: Scenario, planner: str | None, **options: Any) -> "Result":
     """`skyhaul.plan`, with a progress bar."""
     from ..reports.wording import number
-    from ..studies.planning import plan
+    from ..studies.plan import plan
 
     with progress_bar("Planning") as update:
 

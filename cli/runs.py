@@ -24,7 +24,7 @@ def runs_in_order(
     context: typer.Context, plans: list[str] | None, policies: list[str] | None
 ) -> tuple[list[str], list[Any]]:
     """The runs' names, and the runs, for a command of the class `RunsInOrder`."""
-    from ..planners.policies.catalogue import named_policy
+    from ..planners.policy_registry import named_policy
 
     flags = context.meta[_ORDER]
     if not flags:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..scenarios import InputError
 from ..scenarios.errors import note, show, unknown
-from ..sim.day import Day
-from ..sim.score import Kpis, score
+from ..sim.results.kpis import Kpis, score
+from ..sim.state.day import Day
 from ..studies.arguments import whole
 
 REWARD_SCALE = 0.001

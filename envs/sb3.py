@@ -7,8 +7,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
-from ..sim.score import Kpis
-from .batched import BatchedDispatch
+from ..sim.results.kpis import Kpis
+from .dispatch.batched import BatchedDispatch
 
 
 class DispatchVecEnv(VecEnv):  # type: ignore[misc]

@@ -16,17 +16,17 @@ from typing import Any
 import numpy as np
 
 from ..planners.budget import Budget
-from ..planners.drafting.agent import Agent
-from ..planners.drafting.board import CANDIDATES, Action, Scene, Trait
-from ..planners.drafting.scorer import SHAPES, AgentDispatcher, new_scorer
-from ..planners.policies.catalogue import named_policy
-from ..planners.policies.simple import RULES
+from ..planners.policies.compiled import RULES
+from ..planners.policies.learned.agent import Agent
+from ..planners.policies.learned.scorer import SHAPES, AgentDispatcher, new_scorer
+from ..planners.policies.learned.state import CANDIDATES, Action, Scene, Trait
+from ..planners.policy_registry import named_policy
 from ..scenarios import InputError, Scenario, load
 from ..scenarios.files import PathLike
 from ..sim.build import build_world
-from ..sim.demand import drawn_scenario
-from ..sim.score import Kpis, score
-from ..sim.world import World
+from ..sim.results.kpis import Kpis, score
+from ..sim.state.world import World
+from ..sim.uncertainty.demand import drawn_scenario
 from ..studies.arguments import (
     FIRST_CHECK_DAY,
     FIRST_TRAINING_DAY,
@@ -35,7 +35,7 @@ from ..studies.arguments import (
     whole,
     worker_count,
 )
-from ..studies.running import Player
+from ..studies.running_day import Player
 from ..studies.stress.trial import Trial
 
 Report = Callable[[float, Agent], None]

@@ -4,21 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ValidationError
 
 from ..scenarios import InputError, Plan
 from ..scenarios.errors import show, unknown
-from ..sim.choices import has_tight_capacities
-from ..sim.world import World
+from ..sim.plans.network import has_tight_capacities
+from ..sim.state.world import World
 from .budget import Budget
-from .search.outset import Outset
-
-
-class Settings(BaseModel):
-    """A planner's parameters, which `--set` changes. Subclasses list them with their defaults."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
+from .common.initial_state import Outset
+from .common.settings import Settings
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
 

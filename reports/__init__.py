@@ -3,9 +3,9 @@
 matplotlib and pandas are imported only when files are written.
 """
 
-from .exports import flight_list, geojson
+from .export.geodata import flight_list, geojson
+from .export.solutions import save_solution
 from .saving import save
-from .solutions import save_solution
-from .summarising import summary
+from .summaries.summarise import summary
 
 __all__ = ["flight_list", "geojson", "save", "save_solution", "summary"]

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ..scenarios import InputError, replacing
 from ..scenarios.files import PathLike
-from ..studies.comparing.result import Comparison
-from .page import page
+from ..studies.compare.result import Comparison
+from .export.spreadsheets import as_csv
+from .html.page import page
 from .sections import Section, as_text
-from .spreadsheets import as_csv
 from .wording import counted, duration, some
 
 JOURNAL = "journal.jsonl"

@@ -9,11 +9,11 @@ from typing import Any
 
 from ..scenarios import InputError, Plan, replacing
 from ..scenarios.files import PathLike
-from ..sim.result import Result
-from .day_page import day_page
-from .exports import flight_list, geojson
-from .spreadsheets import as_csv
-from .summarising import AnyResult, sections_of
+from ..sim.results.result import Result
+from .export.geodata import flight_list, geojson
+from .export.spreadsheets import as_csv
+from .html.day_page import day_page
+from .summaries.summarise import AnyResult, sections_of
 
 _TABLES = ("orders", "trips", "events", "resources", "flights")
 _PICTURES = ("map", "timeline", "battery")
@@ -96,7 +96,7 @@ def _folder_contents(result: Result) -> list[bytes | Plan]:
 def _page(result: AnyResult) -> str:
     if isinstance(result, Result):
         return day_page(result)
-    from .study_pages import study_page  # It needs matplotlib, which a day's page does not.
+    from .html.study_pages import study_page  # It needs matplotlib, which a day's page does not.
 
     return study_page(result)
 

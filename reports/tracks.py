@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scenarios import Scenario
-from ..sim.airspace.drawing import flown_path
-from ..sim.day import Day, Doing, Verb
-from ..sim.tables import NONE
+from ..sim.jit.records import NONE
+from ..sim.results.paths import flown_path
+from ..sim.state.day import Day, Doing, Verb
 
 Points = NDArray[np.float64]
 MOVES = (Doing.FLY, Doing.DIVERT, Doing.DRIVE)

@@ -1,15 +1,15 @@
 """What a user describes: scenarios and plans, and the ways to read, import and generate them."""
 
-from .energy import Energy, LiftDragEnergy, LinearEnergy, PhasedEnergy, RotorEnergy
 from .errors import InputError, PlanRefused, SkyhaulError, suggest
 from .files import replacing, write_text
 from .generators import generate
 from .importers import import_scenario, import_solution
-from .loading import bundled, load, load_plan
-from .plan import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
-from .rows import Depot, Drone, Order, Place, RoadTimes, Site, Station, Truck
-from .scenario import Scenario
-from .uncertainty import Noise, Uncertainty
+from .io.load import bundled, load, load_plan
+from .model.energy import Energy, LiftDragEnergy, LinearEnergy, PhasedEnergy, RotorEnergy
+from .model.plan import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
+from .model.rows import Depot, Drone, Order, Place, RoadTimes, Site, Station, Truck
+from .model.scenario import Scenario
+from .model.uncertainty import Noise, Uncertainty
 
 __all__ = [
     "Depot",

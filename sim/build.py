@@ -8,13 +8,13 @@ import numpy as np
 
 from .. import scenarios
 from ..scenarios import Scenario
-from ..scenarios.costs import Costs
+from ..scenarios.model.costs import Costs
 from .airspace.sky import open_sky
-from .choices import number_kinds
-from .costs import facilities_of, linear_weights, paces_of, prices_of, usual_facility
-from .hazards import build_hazards
-from .tables import NONE, UNLIMITED, Floats, Ints, Table
-from .world import By, EnergyModel, Order, Place, Site, Vehicle, World
+from .jit.records import NONE, UNLIMITED, Floats, Ints, Table
+from .plans.network import number_kinds
+from .results.costs import facilities_of, linear_weights, paces_of, prices_of, usual_facility
+from .state.world import By, EnergyModel, Order, Place, Site, Vehicle, World
+from .uncertainty.parameters import build_hazards
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
 _LARGEST_SHELF = 1_000_000

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .chance import day_key
-from .compiled import kernel, shared_kernel
-from .day import Day, Fate, Mishap, Shortfall
-from .fortune import draw_fortunes, is_disrupted
-from .hazards import Luck
-from .log import luck
-from .tables import NONE
+from .jit.kernel import kernel, shared_kernel
+from .jit.records import NONE
+from .state.day import Day, Fate, Mishap, Shortfall
+from .state.uncertainty import Luck
+from .uncertainty.disruptions import draw_fortunes, is_disrupted
+from .uncertainty.draws import luck
+from .uncertainty.variates import day_key
 
 
 @shared_kernel

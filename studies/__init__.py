@@ -1,0 +1,1 @@
+"""The public calls: plan or simulate one day, or run a study of many."""

@@ -9,7 +9,7 @@ from typing import Any
 from ..scenarios import InputError, Plan, Scenario, load_plan
 from ..scenarios.errors import show, unknown
 from ..scenarios.files import PathLike
-from ..sim.result import Result
+from ..sim.results.result import Result
 
 ScenarioLike = Scenario | PathLike | Mapping[str, Any]
 PlanLike = Plan | Result | PathLike | Mapping[str, Any]

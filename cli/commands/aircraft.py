@@ -20,8 +20,8 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Show how far a scenario's drones, or the presets, fly with each payload."""
-    from ...reports.aircraft import presets, reach_document, reach_section, reaches
     from ...reports.sections import as_text
+    from ...reports.summaries.aircraft import presets, reach_document, reach_section, reaches
 
     with will_write(with_suffix(out, ".png", "a plot")):
         day = presets() if scenario is None else load(scenario)

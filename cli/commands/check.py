@@ -16,7 +16,7 @@ def command(
     """Check a scenario, and a plan against its rules. Exits with 1 if the plan breaks one."""
     day, decisions = load(scenario, orders), None if plan is None else load_plan(plan)
 
-    from ...reports.checking import check
+    from ...reports.summaries.checking import check
 
     verdict = check(day, decisions)
     if as_json:

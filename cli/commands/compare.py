@@ -45,7 +45,7 @@ def command(
 ) -> None:
     """Run planners on scenarios with equal time, and rank them by their gaps to the best."""
     from ...reports.comparison import JOURNAL, comparison_files, comparison_summary, save_comparison
-    from ...studies.comparing.study import compare
+    from ...studies.compare.study import compare
 
     if out is not None and out.suffix.lower() in (".csv", ".json", ".html"):
         raise InputError(f"{out}: --out names a folder, which gets runs.csv and the pictures.")

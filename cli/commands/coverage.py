@@ -23,7 +23,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Choose the stations to open, or take a plan's, and show which orders they cover."""
-    from ...reports.coverage import coverage
+    from ...reports.summaries.coverage import coverage
 
     with will_write(with_suffix(out, ".png", "a map")):
         day, opened = load(scenario, orders), None if plan is None else load_plan(plan).open

@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Fly a made-up city day with the insertion policy, and write its replay."""
     from ...scenarios import load
-    from ...studies.simulating import simulate
+    from ...studies.simulate import simulate
 
     if not (out or report or as_json):
         report = _free_report()
@@ -32,7 +32,7 @@ def command(
 
 def _free_report() -> Path:
     """Here, unless this folder is read-only or that name is taken by anything but a report."""
-    from ...reports.page import is_report
+    from ...reports.html.page import is_report
 
     path = Path(_REPORT)
     if os.access(".", os.W_OK) and (not os.path.lexists(path) or is_report(path)):

@@ -17,7 +17,7 @@ def command(
     folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Left out, this one.")] = Path(),
 ) -> None:
     """Write a commented starter scenario, with a table of orders and a schema for your editor."""
-    from ...scenarios.schema import schema_text
+    from ...scenarios.io.schema import schema_text
 
     scenario = folder / "scenario.toml"
     if folder.suffix.lower() == ".toml":

@@ -10,7 +10,7 @@ from ..days import tell_written
 from ..outputs import will_write, with_suffix
 
 if TYPE_CHECKING:
-    from ...studies.designing import Front
+    from ...studies.pareto import Front
 
 _LIMIT = "Pick among the plans with at most this much of a KPI. Repeatable."
 _WEIGHT = "Pick by weights on cost, robust_time_s, risk and fleet_cost. Repeatable."
@@ -37,9 +37,10 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the plans that trade cost, time, risk and fleet cost, and pick one (the knee)."""
-    from ...reports.front import front_page, front_sections
+    from ...reports.html.front_page import front_page
     from ...reports.sections import as_text
-    from ...studies.designing import check_choice, load_front
+    from ...reports.summaries.front import front_sections
+    from ...studies.pareto import check_choice, load_front
 
     limits, weights = (
         options.parsed_settings(limit, "--limit"),
@@ -80,7 +81,7 @@ def command(
 
 
 def _searched(day: Scenario, **arguments: Any) -> "Front":
-    from ...studies.designing import pareto
+    from ...studies.pareto import pareto
 
     with progress_bar("Evolving") as update:
         return pareto(day, progress=lambda share, _: update(share, ""), **arguments)

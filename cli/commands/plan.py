@@ -31,7 +31,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Make a plan, and show its day at nominal times. Ctrl-C keeps the best plan so far."""
-    from ...reports.solutions import check_solution_fits, save_solution
+    from ...reports.export.solutions import check_solution_fits, save_solution
 
     is_solution = out is not None and out.suffix.lower() == ".sol"
     with will_write(with_suffix(out, ".json", "a plan")), running_own_code(planner):

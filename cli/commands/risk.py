@@ -16,9 +16,9 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Show the risk of a kilometre by zone and drone, and which causes matter most."""
-    from ...reports.risk import risk_sections
     from ...reports.sections import as_text
-    from ...studies.assessing import assess_risk
+    from ...reports.summaries.risk import risk_sections
+    from ...studies.risk import assess_risk
 
     evidence: dict[str, str] = {}
     for pair in given or ():

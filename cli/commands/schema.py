@@ -7,6 +7,6 @@ def command(
     plan: Annotated[bool, Option("--plan", help="The schema of a plan instead.")] = False,
 ) -> None:
     """Print the JSON Schema of a scenario, with which editors complete and check its keys."""
-    from ...scenarios.schema import schema_text
+    from ...scenarios.io.schema import schema_text
 
     print(schema_text("plan" if plan else "scenario"), end="", flush=True)

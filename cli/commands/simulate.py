@@ -8,7 +8,7 @@ from ..days import fly_and_show, planned
 from ..own_code import running_own_code
 
 if TYPE_CHECKING:
-    from ...sim.result import Result
+    from ...sim.results.result import Result
 
 
 def command(
@@ -40,7 +40,7 @@ def command(
 
     def fly() -> "Result":
         from ...studies.arguments import engine_named, whole
-        from ...studies.simulating import scenario_of_day, simulate
+        from ...studies.simulate import scenario_of_day, simulate
 
         day = load(scenario, orders)
         if sum(choice is not None for choice in (plan, planner, policy)) != 1:

@@ -10,7 +10,7 @@ from ..days import tell_written
 from ..outputs import unused, will_write, with_suffix
 
 if TYPE_CHECKING:
-    from ...planners.drafting.agent import Agent
+    from ...planners.policies.learned.agent import Agent
 
 Minutes = Annotated[float | None, Option(metavar="M", help="Training time. Left out, 2.")]
 Generations = Annotated[
@@ -32,7 +32,8 @@ def command(
 ) -> None:
     """Train a dispatch agent, whose file is then a --policy. Ctrl-C keeps the best so far."""
     from ...envs.training import train
-    from ...reports.training import save_training, training_summary
+    from ...reports.html.training_page import save_training
+    from ...reports.summaries.training import training_summary
 
     out = out or unused("agent.npz")
     outputs = with_suffix(out, ".npz", "an agent"), with_suffix(report, ".html", "a report")

@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from ...scenarios import InputError, load
-from ...scenarios.villages import split_demands, with_candidates
+from ...scenarios.generators.villages import split_demands, with_candidates
 from .. import options
 from ..console import tell
 from ..outputs import unused, will_write, with_suffix

@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ...sim.bundle import Bundle
-from ...sim.tables import UNLIMITED, FloatGrid, Floats, Row, Table, floats
-from ...sim.world import World
-from ..dice import Dice, new_dice
-from ..job import Settings
+from ...sim.jit.records import UNLIMITED, FloatGrid, Floats, Row, Table, floats
+from ...sim.jit.struct import Bundle
+from ...sim.state.world import World
+from ..common.rng import Dice, new_dice
+from ..common.settings import Settings
 from ..rules.decoder import Decoder, new_decoder
 
 Share = Annotated[float, Field(ge=0, le=1)]

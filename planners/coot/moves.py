@@ -2,7 +2,7 @@
 
 import math
 
-from ...sim.compiled import kernel
+from ...sim.jit.kernel import kernel
 
 
 @kernel

@@ -1,8 +1,8 @@
 """The coot algorithm, one evaluation at a time, so that it can stop and go on anywhere."""
 
-from ...sim.compiled import kernel
-from ...sim.tables import UNLIMITED, Floats
-from ..dice import uniform
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import UNLIMITED, Floats
+from ..common.rng import uniform
 from ..rules.decoder import decode
 from .flock import Flock, Rank
 from .moves import bounded, chained, fitness_pull, followed, leader_of, led, swing, wandered

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
-from ..solver import new_model
+from ..common.scip import new_model
 from .network import Network
 
 _SHORT_S = 1.0  # on a shorter leg, times alone may not rule out a loop that misses the depot

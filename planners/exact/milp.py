@@ -2,10 +2,11 @@
 
 from ...scenarios import InputError
 from ...scenarios.errors import note
-from ...sim.world import World
-from ..job import Found, Job, Settings
-from ..reasons import reasons_for
-from ..solver import Ending, NoPlanExists, NoPlanInTime, Solved, solve, write_model
+from ...sim.state.world import World
+from ..common.scip import Ending, NoPlanExists, NoPlanInTime, Solved, solve, write_model
+from ..common.settings import Settings
+from ..common.unserved import reasons_for
+from ..job import Found, Job
 from .models import ArcsAndAssignments, ArcsByDrone
 from .network import Network, beyond_the_models, new_network
 from .problem import beyond_single_trips, found_tours

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.compiled import kernel
-from ...sim.physics import distance_m, leg_s, leg_wh
-from ...sim.world import TOLERANCE, EnergyModel, World
-from ..routing.walk import may_carry
+from ...sim.jit.kernel import kernel
+from ...sim.physics.distance import distance_m
+from ...sim.physics.energy import leg_wh
+from ...sim.physics.leg import leg_s
+from ...sim.state.world import TOLERANCE, EnergyModel, World
+from ..common.trip.evaluate import may_carry
 
 _AFFINE = (EnergyModel.NONE, EnergyModel.LINEAR, EnergyModel.LIFT_DRAG)
 

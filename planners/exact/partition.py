@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
-from ...sim.tables import Floats, Ints
+from ...sim.jit.records import Floats, Ints
 from ..budget import Budget
-from ..solver import Ending, Solved, new_model, solve
+from ..common.scip import Ending, Solved, new_model, solve
 from .relaxation import Relaxation, fewest_unserved, least_cost, lowest
 from .tours import Tours
 

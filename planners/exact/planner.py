@@ -7,8 +7,9 @@ from pydantic import Field
 from ...scenarios import InputError
 from ...scenarios.errors import note
 from ..budget import Budget
-from ..job import Found, Job, Settings
-from ..solver import NoPlanInTime
+from ..common.scip import NoPlanInTime
+from ..common.settings import Settings
+from ..job import Found, Job
 from .partition import Partition
 from .problem import beyond_single_trips, found_tours
 from .relaxation import compile_pricing

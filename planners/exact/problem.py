@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Plan, Trip
-from ...sim.schedule import battery_faults, listed_day
-from ...sim.score import Kpis, score
-from ...sim.world import World
-from ..finish import finished_plan
+from ...sim.plans.load import battery_faults, listed_day
+from ...sim.results.kpis import Kpis, score
+from ...sim.state.world import World
+from ..common.finalize import finished_plan
 from ..job import Found
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csc_array, eye_array, hstack
 
-from ...sim.compiled import kernel
-from ...sim.tables import Floats, Ints, floats
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Floats, Ints, floats
 from ..budget import Budget
 from .tours import Tours
 

@@ -8,21 +8,16 @@ import math
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.physics import (
-    distance_m,
-    leg_rates,
-    leg_s,
-    load_after,
-    rated_wh,
-    service_wh,
-    start_load_kg,
-)
-from ...sim.score import flying_cost, order_cost
-from ...sim.tables import FloatGrid, Floats, IntGrid, Ints, Row, Table, ints
-from ...sim.world import TOLERANCE, Vehicle, World
-from ..routing.walk import escape_wh, may_carry, total_setup_s
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import FloatGrid, Floats, IntGrid, Ints, Row, Table, ints
+from ...sim.jit.struct import Bundle
+from ...sim.physics.distance import distance_m
+from ...sim.physics.energy import leg_rates, rated_wh, service_wh
+from ...sim.physics.leg import leg_s
+from ...sim.state.objective import flying_cost, order_cost
+from ...sim.state.visits import load_after, start_load_kg
+from ...sim.state.world import TOLERANCE, Vehicle, World
+from ..common.trip.evaluate import escape_wh, may_carry, total_setup_s
 
 MOST_STOPS = 20
 MOST_STEPS = 20_000_000  # for one set, which is about a second's work

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.tables import Floats, IntGrid, Ints, floats
-from ...sim.world import World
+from ...sim.jit.records import Floats, IntGrid, Ints, floats
+from ...sim.state.world import World
 from .sequencing import MOST_STOPS, Sequencer, new_sequencer, sequence_sets
 
 _SAMPLE = 400  # sets of each size, for a forecast

@@ -6,15 +6,15 @@ from typing import Any
 
 from ...scenarios import InputError, Order, PlanRefused, Trip
 from ...scenarios.errors import show
-from ...sim.day import Day
-from ...sim.fast.loop import advance
-from ...sim.fast.state import Engine
-from ...sim.ground import gains_from_recharge
-from ...sim.refusals import Audit
-from ...sim.tables import NONE, Ints
-from ..routing.router import Fit
-from ..routing.stations import fit_direct, fit_trip
-from .desk import (
+from ...sim.activities.turnaround import gains_from_recharge
+from ...sim.fast_engine.loop import advance
+from ...sim.fast_engine.state import Engine
+from ...sim.jit.records import NONE, Ints
+from ...sim.plans.validate import Audit
+from ...sim.state.day import Day
+from ..common.trip.router import Fit
+from ..common.trip.stations import fit_direct, fit_trip
+from .dispatcher import (
     Rule,
     clear_desk,
     new_desk,

@@ -1,11 +1,11 @@
 """`fifo`, `earliest-due` and `nearest`: start a trip with one order, then add what fits."""
 
-from ...sim.compiled import kernel, shared_kernel
-from ...sim.pool import Rank, next_order, scan
-from ...sim.tables import NONE
-from ..routing.router import Fit
-from ..routing.stations import fit_direct, fit_trip
-from .desk import Desk, Rule, holds, next_fitting, room_kg
+from ...sim.jit.kernel import kernel, shared_kernel
+from ...sim.jit.records import NONE
+from ...sim.state.order_pool import Rank, next_order, scan
+from ..common.trip.router import Fit
+from ..common.trip.stations import fit_direct, fit_trip
+from .dispatcher import Desk, Rule, holds, next_fitting, room_kg
 
 # A trip is taken to be full after this many orders that do not fit, however many more wait.
 _MOST_MISFITS = 8

@@ -7,14 +7,15 @@ from a few urgent and a few near orders, and the best one is sent.
 
 import math
 
-from ...sim.compiled import kernel, shared_kernel
-from ...sim.physics import recharge_s, site_at
-from ...sim.pool import Rank, scan
-from ...sim.score import order_cost
-from ...sim.tables import NONE, Ints
-from ..routing.router import Fit
-from ..routing.stations import fit_direct, fit_trip
-from .desk import Desk, holds, next_fitting, room_kg
+from ...sim.jit.kernel import kernel, shared_kernel
+from ...sim.jit.records import NONE, Ints
+from ...sim.physics.charging import recharge_s
+from ...sim.state.objective import order_cost
+from ...sim.state.order_pool import Rank, scan
+from ...sim.state.visits import site_at
+from ..common.trip.router import Fit
+from ..common.trip.stations import fit_direct, fit_trip
+from .dispatcher import Desk, holds, next_fitting, room_kg
 
 _SEEDS = 6  # of each kind
 _NEIGHBOURS = 12

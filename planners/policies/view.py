@@ -8,14 +8,14 @@ import numpy as np
 
 from ...scenarios import Depot, Drone, InputError, Order, Station
 from ...scenarios.errors import show
-from ...sim.dispatch import is_idle
-from ...sim.fortune import released_s
-from ...sim.physics import distance_m
-from ...sim.pool import is_waiting
-from ...sim.tables import NONE, Ints
-from ..routing.router import Fit
-from ..routing.stations import fit_trip
-from .desk import Desk
+from ...sim.dispatch.idle import is_idle
+from ...sim.jit.records import NONE, Ints
+from ...sim.physics.distance import distance_m
+from ...sim.state.order_pool import is_waiting
+from ...sim.uncertainty.disruptions import released_s
+from ..common.trip.router import Fit
+from ..common.trip.stations import fit_trip
+from .dispatcher import Desk
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,17 @@ import math
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.physics import distance_m, is_full, leg_s, recharge_s, site_at
-from ...sim.tables import NONE, UNLIMITED, Floats, IntGrid, Ints, Row, Table, ints
-from ...sim.world import TOLERANCE, Order, Vehicle, World
-from ..listing import Listing, clear, has_queues, judge, list_trip, new_listing
-from ..routing.router import Fit, Router, claim_spares, depart, new_router, restock
-from ..routing.stations import fit_trip
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import NONE, UNLIMITED, Floats, IntGrid, Ints, Row, Table, ints
+from ...sim.jit.struct import Bundle
+from ...sim.physics.charging import is_full, recharge_s
+from ...sim.physics.distance import distance_m
+from ...sim.physics.leg import leg_s
+from ...sim.state.visits import site_at
+from ...sim.state.world import TOLERANCE, Order, Vehicle, World
+from ..common.engine_eval import Listing, clear, has_queues, judge, list_trip, new_listing
+from ..common.trip.router import Fit, Router, claim_spares, depart, new_router, restock
+from ..common.trip.stations import fit_trip
 from .sorting import sort_by_falling_key
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import Plan
-from ...sim.tables import Floats
-from ...sim.world import World
-from ..finish import finished_plan
-from ..job import Found, Job, Settings
-from ..listing import trips_by_drone
+from ...sim.jit.records import Floats
+from ...sim.state.world import World
+from ..common.engine_eval import trips_by_drone
+from ..common.finalize import finished_plan
+from ..common.settings import Settings
+from ..job import Found, Job
 from .decoder import Decoder, decode, new_decoder
 
 ORDER_RULES = range(1, 10)

@@ -1,7 +1,7 @@
 """Puts the orders in sequence by falling key, without allocating. Ties go by row."""
 
-from ...sim.compiled import kernel
-from ...sim.tables import Floats, Ints
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Floats, Ints
 
 _MOST_TO_COUNT = 150
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...scenarios import Plan
-from ...sim.day import Doing
-from ...sim.schedule import battery_faults, listed_day
-from ...sim.world import World
-from .ranking import best_plan
+from ...sim.plans.load import battery_faults, listed_day
+from ...sim.state.day import Doing
+from ...sim.state.world import World
+from ..common.ranking import best_plan
 
 _MOST_ORDER_DAYS = 30_000  # Each try flies the whole plan, so a large one gets fewer.
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenarios import Plan
-from ...sim.tables import NONE
-from ..reasons import hopeless
-from ..trucks.lone import suits_a_tour
-from .outset import Outset
+from ...sim.jit.records import NONE
+from ..common.initial_state import Outset
+from ..common.ranking import best_plan, kpis_of
+from ..common.unserved import hopeless
 from .pacing import Stage
 from .queues import Waits, allow_for_queues, switch_to_engine
-from .ranking import best_plan, kpis_of
 from .searcher import Searcher
 from .stages import HEAT, POLISH_HEAT, best_of, compile_tour, find_tour, ruin_and_recreate, unite
+from .trucks.tour_setup import suits_a_tour
 
 # Shares of the pass
 _TRUCK_ALONE = 0.04  # to have something to compare the drones with

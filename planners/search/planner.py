@@ -1,42 +1,25 @@
 """`search`: makes one pass or several, and keeps the best plan that they give."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 from ...scenarios import Plan
-from ...sim.choices import chosen, has_tight_capacities
 from ..budget import Budget
-from ..dice import new_dice
-from ..finish import finished_plan
+from ..common.finalize import finished_plan
+from ..common.initial_state import morning
+from ..common.ranking import best_plan, kpis_of, sound
+from ..common.rng import new_dice
 from ..job import Found, Job
-from .candidates import closing_unused, with_stations
-from .core import table_of_gaps
-from .holding import with_holds
-from .outset import morning
+from .candidate_stations import closing_unused, with_stations
 from .pacing import Stage
 from .passes import compile_pass, run_pass
 from .queues import Waits, dispatched_plan, mean_waits
-from .ranking import best_plan, kpis_of, sound
 from .searcher import Searcher
+from .state import table_of_gaps
 
 # Annealing is good only at its end. So that Ctrl-C finds a good plan, a long search has short
 # passes first, which end at those of these times that are early in it.
 _EARLY_ENDS_S = 2, 10, 60, 300, 1800
 _EARLY = 0.1
-
-
-def plan(job: Job) -> Found:
-    world = job.world
-    has_design = world.vehicles["any_depot"].any() or has_tight_capacities(world)
-    if has_design or world.weights.weighs_network:
-        from ..pareto import single  # It calls `route` for each design that it tries.
-
-        found = single.plan(job)
-    else:
-        found = route(job)
-    if job.outset is not None or not world.weights.early_s:
-        return found
-    return replace(found, plan=with_holds(chosen(world, found.plan), found.plan))
 
 
 def usual_seconds(orders: int) -> float:

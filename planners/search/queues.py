@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Plan
-from ...sim.day import Doing, new_day
-from ...sim.decisions import plan_of
-from ...sim.fast.state import new_engine, reset
+from ...sim.fast_engine.state import new_engine, reset
+from ...sim.plans.load import battery_faults, listed_day
+from ...sim.plans.record import plan_of
 from ...sim.restart import restart
-from ...sim.schedule import battery_faults, listed_day
-from ...sim.world import World
-from ..policies.desk import Rule
-from ..policies.simple import SimpleDispatcher
+from ...sim.state.day import Doing, new_day
+from ...sim.state.world import World
+from ..policies.compiled import SimpleDispatcher
+from ..policies.dispatcher import Rule
 from .searcher import Searcher
 
 _PEAK = 2.0  # times the mean wait, since queues are longest when orders are late

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...scenarios import Plan, Trip, TruckPlan
-from ...sim.schedule import places_of
-from ...sim.tables import NONE, UNLIMITED, FloatGrid, Ints
-from ...sim.world import World
-from ..chains.exchange import list_chains, note_trips, recall_chains
-from ..chains.state import new_chains
-from ..dice import Dice
-from ..finish import finished_plan
-from ..listing import has_queues, list_trip, new_listing, trips_by_drone
-from ..trucks.exchange import load_trucks, recall_rounds, truck_plans
-from ..trucks.rounds import new_rounds
-from .absence import reset_prices
-from .core import new_core, set_orders
-from .loop import anneal
-from .outset import Outset
+from ...sim.jit.records import NONE, UNLIMITED, FloatGrid, Ints
+from ...sim.plans.load import places_of
+from ...sim.state.world import World
+from ..common.engine_eval import has_queues, list_trip, new_listing, trips_by_drone
+from ..common.finalize import finished_plan
+from ..common.initial_state import Outset
+from ..common.rng import Dice
+from .annealing import anneal
+from .drones.convert import list_chains, note_trips, recall_chains
+from .drones.state import new_chains
+from .state import new_core, set_orders
+from .trucks.convert import load_trucks, recall_rounds, truck_plans
+from .trucks.state import new_rounds
+from .unserved_penalty import reset_prices
 
 
 class Searcher:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..trucks.exchange import set_steps
-from ..trucks.lone import new_tour, tour_steps
-from ..trucks.tour import anneal_tour
 from .pacing import Stage, on_threads
 from .searcher import Searcher
+from .trucks.convert import set_steps
+from .trucks.tour import anneal_tour
+from .trucks.tour_setup import new_tour, tour_steps
 
 # Temperatures are shares of the cost of an average order.
 _TOUR_HEAT = 0.25, 0.02

@@ -11,8 +11,8 @@ import numpy as np
 from pyscipopt import quicksum
 
 from ..budget import Budget
-from ..solver import Ending, new_model, solve
-from .reach import depot_kinds
+from ..common.reach import depot_kinds
+from ..common.scip import Ending, new_model, solve
 from .roster import Roster
 
 _MOST_NODES = 5_000

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.physics import distance_m
-from ...sim.tables import Floats, Ints, floats, ints
-from ..sequences import copy_row
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Floats, Ints, floats, ints
+from ...sim.jit.struct import Bundle
+from ...sim.physics.distance import distance_m
+from ..common.sequences import copy_row
 from .merging import Tour
 from .pricing import Pricer, may_share, price
 from .tours import mend_load

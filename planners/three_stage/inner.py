@@ -2,9 +2,9 @@
 
 import math
 
-from ...sim.compiled import kernel
-from ..dice import below, shuffle, uniform
-from ..sequences import copy_row
+from ...sim.jit.kernel import kernel
+from ..common.rng import below, shuffle, uniform
+from ..common.sequences import copy_row
 from .sequencer import Sequencer, populate, remember_if_better, tried
 from .tours import perturb, study, uncross
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim.tables import Floats, Ints
+from ...sim.jit.records import Floats, Ints
 from .sequencer import Sequencer, begin
 
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ...scenarios import Plan, Unserved
-from ...sim.physics import distance_m
-from ...sim.world import World
-from ..routing.router import Router
+from ...sim.physics.distance import distance_m
+from ...sim.state.world import World
+from ..common.reach import depot_kinds
+from ..common.trip.router import Router
 from .pricing import kind_cost, thrifty_router
-from .reach import depot_kinds
 
 
 def with_remedies(world: World, plan: Plan, advice: str) -> Plan:

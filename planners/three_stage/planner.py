@@ -7,15 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import Plan, Trip
-from ...sim.world import Weights, World
-from ..finish import finished_plan
+from ...sim.state.world import Weights, World
+from ..common.finalize import finished_plan
+from ..common.reach import depot_kinds, full_load_kg, radii, reach_of
+from ..common.siting import SitingSettings, site
+from ..common.trip.evaluate import walk
+from ..common.trip.router import depart, new_router
 from ..job import Found, Job
-from ..routing.router import depart, new_router
-from ..routing.walk import walk
 from .allocation import balance
 from .merging import Tour
 from .out_of_reach import with_remedies
-from .reach import depot_kinds, full_load_kg, radii, reach_of
 from .roster import Roster, dealt
 from .routing import (
     HYBRIDS,
@@ -28,7 +29,6 @@ from .routing import (
     merged_tours,
     swarm_tours,
 )
-from .siting import SitingSettings, site
 
 _SITING_SHARE = 0.3  # of --seconds, at most
 _QUICK_TO_DEAL = 200  # orders; with no more, a deal that may serve more is tried even past the time

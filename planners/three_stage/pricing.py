@@ -8,15 +8,15 @@ import math
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.chance import mix
-from ...sim.compiled import kernel
-from ...sim.tables import Ints, Row, Table
-from ...sim.world import TOLERANCE, EnergyModel, Weights, World
-from ..routing.router import Fit, Router, depart, new_router
-from ..routing.stations import fit_trip
-from ..routing.walk import walk
-from .reach import depot_kinds
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Ints, Row, Table
+from ...sim.jit.struct import Bundle
+from ...sim.state.world import TOLERANCE, EnergyModel, Weights, World
+from ...sim.uncertainty.variates import mix
+from ..common.reach import depot_kinds
+from ..common.trip.evaluate import walk
+from ..common.trip.router import Fit, Router, depart, new_router
+from ..common.trip.stations import fit_trip
 
 _MEMORY = 1 << 14
 _TIE_BREAK = 1e-6

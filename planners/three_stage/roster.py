@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...scenarios import Trip
-from ...sim.tables import NONE, UNLIMITED, Ints, ints
-from ...sim.world import World
-from ..listing import clear, has_queues, judge, list_trip, new_listing
+from ...sim.jit.records import NONE, UNLIMITED, Ints, ints
+from ...sim.state.world import World
+from ..common.engine_eval import clear, has_queues, judge, list_trip, new_listing
+from ..common.reach import depot_kinds
 from .pricing import kind_cost, ready_s, thrifty_router
-from .reach import depot_kinds
 from .shifts import Flyer, cheapest_place, fly_shift
 
 _MORE_DEALS = 5

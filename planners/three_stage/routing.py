@@ -9,10 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import InputError
-from ...sim.tables import Ints
-from ...sim.world import World
+from ...sim.jit.records import Ints
+from ...sim.state.world import World
 from ..budget import Budget
-from ..job import Job, Settings
+from ..common.settings import Settings
+from ..job import Job
 from . import inner, merging, swarms
 from .giant_tour import cut_cost, new_cutter, tours_of
 from .merging import Merger, Tour

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.tables import Floats, IntGrid, Ints, floats, ints
-from ..dice import Dice, new_dice, shuffle
-from ..sequences import copy_row, relocate, reverse
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Floats, IntGrid, Ints, floats, ints
+from ...sim.jit.struct import Bundle
+from ..common.rng import Dice, new_dice, shuffle
+from ..common.sequences import copy_row, relocate, reverse
 from .pricing import Pricer, hashed, may_share, price
 from .tours import mend_load
 

@@ -5,14 +5,15 @@ A shift is an array of orders, with NONE after each trip.
 
 import math
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.physics import is_full, recharge_s, site_at
-from ...sim.tables import NONE, Ints
-from ..listing import Listing, clear, list_trip
-from ..routing.router import Fit, Router, claim_spares, depart
-from ..routing.stations import fit_trip
-from ..sequences import copy_row, relocate
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import NONE, Ints
+from ...sim.jit.struct import Bundle
+from ...sim.physics.charging import is_full, recharge_s
+from ...sim.state.visits import site_at
+from ..common.engine_eval import Listing, clear, list_trip
+from ..common.sequences import copy_row, relocate
+from ..common.trip.router import Fit, Router, claim_spares, depart
+from ..common.trip.stations import fit_trip
 from .pricing import fitted_cost, ready_s
 
 

@@ -1,11 +1,12 @@
 """The moves that the inner searches make. A tour holds orders only, and never overloads a drone."""
 
-from ...sim.compiled import kernel
-from ...sim.physics import distance_m, load_after, start_load_kg
-from ...sim.tables import Ints
-from ...sim.world import TOLERANCE
-from ..dice import Dice, below
-from ..sequences import relocate, reverse
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Ints
+from ...sim.physics.distance import distance_m
+from ...sim.state.visits import load_after, start_load_kg
+from ...sim.state.world import TOLERANCE
+from ..common.rng import Dice, below
+from ..common.sequences import relocate, reverse
 from .pricing import Pricer
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...scenarios import load
 from ...studies.arguments import ScenarioLike
-from ..aircraft import reaches
+from ..summaries.aircraft import reaches
 from .style import BLUE, GREY, INK, ORANGE, SERIES, label, legend_below, new_figure, tidy
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...sim.result import Result
+from ...sim.results.result import Result
 from .style import BLUE, INK, RED, SKY, clock_axis, day_span, label, legend_below, new_figure, tidy
 
 _MOST_PANELS = 8

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
-from ...planners.three_stage.reach import depot_kinds, full_load_kg, radii, reach_of
+from ...planners.common.reach import depot_kinds, full_load_kg, radii, reach_of
 from ...scenarios import Scenario
-from ...sim.world import World
-from ..coverage import covered, opened_world
+from ...sim.state.world import World
+from ..summaries.coverage import covered, opened_world
 from ..wording import length
 from .maps import Points, mark, project, write_names
 from .style import BLUE, GREEN, INK, ORANGE, RED, legend_below, new_figure, tidy

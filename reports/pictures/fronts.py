@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from ...planners.pareto.hypervolume import MARGIN, hypervolume, scaled
-from ...studies.designing import Front
+from ...planners.network.hypervolume import MARGIN, hypervolume, scaled
+from ...studies.pareto import Front
 from ..wording import number
 from .style import BLUE, INK, RED, SERIES, SKY, legend_below, new_figure, tidy
 

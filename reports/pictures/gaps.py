@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ...studies.comparing.result import Comparison
+from ...studies.compare.result import Comparison
 from .style import INK, SERIES, label, legend_below, new_figure, tidy
 
 _DASHES = ("-", "--", ":", "-.")

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...planners.drafting.agent import Agent
+from ...planners.policies.learned.agent import Agent
 from .style import BLUE, INK, SKY, legend_below, new_figure, tidy
 
 

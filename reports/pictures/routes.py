@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ...scenarios.pads import pads_at
-from ...sim.airspace.drawing import flown_path
-from ...sim.result import Result
+from ...scenarios.model.pads import pads_at
+from ...sim.results.paths import flown_path
+from ...sim.results.result import Result
 from .maps import Points, mark, project, projection, write_names
 from .style import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, label, legend_below, new_figure, tidy
 from .zones import draw_zones

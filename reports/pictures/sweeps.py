@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...studies.sweep.result import SweepResult
-from ..sweep import described
+from ..summaries.sweep import described
 from .style import INK, MARKERS, SERIES, label, legend_below, new_figure, tidy
 
 _DASHES = ("-", "--", ":")

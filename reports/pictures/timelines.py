@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...sim.result import Result
+from ...sim.results.result import Result
 from . import style
 from .style import clock_axis, day_span, label, legend_below, new_figure, tidy, under_way
 

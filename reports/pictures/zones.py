@@ -11,8 +11,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ...sim.airspace.drawing import zone_outlines
-from ...sim.world import World
+from ...sim.results.paths import zone_outlines
+from ...sim.state.world import World
 
 _PALE = ListedColormap(colormaps["YlOrBr"](np.linspace(0, 0.5, 64)))
 _CLOSED: dict[str, Any] = {"facecolor": "#dddddd", "edgecolor": "#777777", "hatch": "///"}

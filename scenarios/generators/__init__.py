@@ -4,8 +4,8 @@ from numbers import Integral
 from random import Random
 
 from ..errors import InputError, show, unknown
-from ..rows import MOST_ORDERS, MOST_VEHICLES
-from ..scenario import Scenario
+from ..model.rows import MOST_ORDERS, MOST_VEHICLES
+from ..model.scenario import Scenario
 from .city import city
 from .lateness import lateness
 from .network import network

@@ -3,7 +3,7 @@
 from random import Random
 from typing import Any, NamedTuple
 
-from ..scenario import Scenario
+from ..model.scenario import Scenario
 from .city import city
 
 

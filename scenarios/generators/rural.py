@@ -4,9 +4,9 @@ from math import ceil, cos, dist, sin, tau
 from random import Random
 from typing import Any
 
-from ..presets import LU
-from ..scenario import Scenario
-from ..villages import split_demands, with_candidates
+from ..model.presets import LU
+from ..model.scenario import Scenario
+from .villages import split_demands, with_candidates
 
 DRONE = {"id": "drone", **LU}
 STOP_S = 120  # The paper prints no time for a stop.

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
-from ..faults import Origin
 from ..files import PathLike
-from ..plan import Plan
-from ..scenario import Scenario
+from ..messages import Origin
+from ..model.plan import Plan
+from ..model.scenario import Scenario
 from . import cheng, grubhub, mfstsp, solomon, tspd, vrplib
 
 __all__ = ["KINDS", "SOLUTION_KINDS", "import_scenario", "import_solution"]

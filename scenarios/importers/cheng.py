@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
-from ..presets import CHENG
+from ..model.presets import CHENG
 from .lines import Line, check_count, read_lines
 
 # The paper's three objectives. Its energy cost is 0.36 for a watt-hour.

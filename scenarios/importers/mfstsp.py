@@ -6,8 +6,8 @@ from typing import Any
 
 from ..errors import InputError, show
 from ..files import PathLike
-from ..presets import MURRAY_RAJ
-from ..scenario import Scenario
+from ..model.presets import MURRAY_RAJ
+from ..model.scenario import Scenario
 from .lines import Line, enough, folder_of, read_lines, whole_option
 
 _KG_PER_LB = 0.45359237

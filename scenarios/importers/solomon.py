@@ -7,11 +7,11 @@ from random import Random
 from typing import Any
 
 from ..errors import InputError, note, show
-from ..faults import Origin
 from ..files import read_text
 from ..generators.rural import DRONE, STOP_S, parcel_kg
-from ..scenario import Scenario
-from ..villages import split_demands, with_candidates
+from ..generators.villages import split_demands, with_candidates
+from ..messages import Origin
+from ..model.scenario import Scenario
 from . import vrplib
 from .lines import Line, enough, read_lines, whole_option
 

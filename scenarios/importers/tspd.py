@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import read_text
-from ..scenario import Scenario
+from ..model.scenario import Scenario
 from .lines import Line, check_count, enough, split_lines
 
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)

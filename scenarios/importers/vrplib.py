@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError, show
 from ..files import read_text
-from ..scenario import Scenario
+from ..model.scenario import Scenario
 from .lines import Line, check_count, split_lines
 
 # The keys that each section's columns give to a node.

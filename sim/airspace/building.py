@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from ...scenarios import InputError, Scenario
 from ...scenarios.errors import show
-from ...scenarios.risk.model import ZONE, Risk
-from ..compiled import kernel
+from ...scenarios.model.risk.model import ZONE, Risk
+from ..jit.kernel import kernel
+from ..jit.records import FloatGrid, Floats, Table, grown
 from ..risk.rates import zone_rate
-from ..tables import FloatGrid, Floats, Table, grown
 from .chart import Chart, Points, polygons_of, rings_of
 from .legs import LENGTH, ask
 from .sky import Borders, Edge, Exit, Sky, Spot, Stretch, open_sky

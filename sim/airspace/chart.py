@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...scenarios import InputError, Scenario
 from ...scenarios.errors import show
-from ...scenarios.risk.zones import NO_FLY, Airspace, Grid, Zone
+from ...scenarios.model.risk.zones import NO_FLY, Airspace, Grid, Zone
 from .sky import Spot
 
 Points = NDArray[np.float64]  # a row for each

@@ -10,7 +10,7 @@ from typing import Any
 from numba import config, types
 from numba.extending import lower_builtin, type_callable
 
-from ..compiled import kernel
+from ..jit.kernel import kernel
 
 LENGTH = -1  # in place of a class of drone, whose risk is asked for
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bundle import Bundle
-from ..tables import FloatGrid, Floats, IntGrid, Ints, Row, Table, floats, ints
+from ..jit.records import FloatGrid, Floats, IntGrid, Ints, Row, Table, floats, ints
+from ..jit.struct import Bundle
 from .legs import address_of_measure
 
 # The length of a leg that cannot be flown. It is finite, so that planners can subtract it.

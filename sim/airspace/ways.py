@@ -2,8 +2,8 @@
 
 import math
 
-from ..compiled import kernel
-from ..tables import NONE, Floats
+from ..jit.kernel import kernel
+from ..jit.records import NONE, Floats
 from .legs import LENGTH, arc_m
 from .sky import NO_WAY_M, Borders, Sky, Spot
 

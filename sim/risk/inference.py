@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios import InputError
-from ...scenarios.risk.nodes import Node, event
+from ...scenarios.model.risk.nodes import Node, event
 
 Chances = NDArray[np.float64]
 Variable = tuple[str, int]  # a node and 0, or a step in the chain of a noisy-OR

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from ...scenarios.risk.model import DRONE, ZONE, Risk
-from ...scenarios.risk.nodes import event
+from ...scenarios.model.risk.model import DRONE, ZONE, Risk
+from ...scenarios.model.risk.nodes import event
 from .inference import ImpossibleEvidence, posterior
 
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from ...scenarios.flights import Flight
-from ...sim.compiled import kernel
-from ...sim.physics import leg_s, leg_wh
-from ...sim.tables import Floats, Row, Table
-from ...sim.world import EnergyModel, Vehicle
+from ...scenarios.model.flights import Flight
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Floats, Row, Table
+from ...sim.physics.energy import leg_wh
+from ...sim.physics.leg import leg_s
+from ...sim.state.world import EnergyModel, Vehicle
 
 
 class Measured(Row):

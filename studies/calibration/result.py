@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...scenarios.flights import Flight
-from ...sim.displaying import Displayed
-from ...sim.tables import Floats
+from ...scenarios.model.flights import Flight
+from ...sim.jit.records import Floats
+from ...sim.results.notebook import Displayed
 from .fitting import Fit, climb_share, measured
 
 if TYPE_CHECKING:

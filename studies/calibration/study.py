@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import InputError
-from ...scenarios.clocks import read_moment
 from ...scenarios.errors import note
-from ...scenarios.faults import Origin
 from ...scenarios.files import PathLike
-from ...scenarios.flights import Flight
-from ...scenarios.tables import TableFile
-from ...scenarios.tables.logs import read_flights
+from ...scenarios.io.tables import TableFile
+from ...scenarios.io.tables.logs import read_flights
+from ...scenarios.messages import Origin
+from ...scenarios.model.clocks import read_moment
+from ...scenarios.model.flights import Flight
 from .fitting import fitted, measured, predicted, varies
 from .result import Calibration
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...planners.budget import Budget
-from ...planners.finish import finished_plan
-from ...planners.listing import clear, judge, list_trip, new_listing, trips_by_drone
-from ...planners.routing.router import Fit, depart, new_router
-from ...planners.routing.stations import fit_trip
+from ...planners.common.engine_eval import clear, judge, list_trip, new_listing, trips_by_drone
+from ...planners.common.finalize import finished_plan
+from ...planners.common.trip.router import Fit, depart, new_router
+from ...planners.common.trip.stations import fit_trip
 from ...scenarios import Plan
-from ...sim.choices import capacity_faults, has_tight_capacities
-from ...sim.schedule import places_of
-from ...sim.score import Kpis
-from ...sim.world import World
+from ...sim.plans.load import places_of
+from ...sim.plans.network import capacity_faults, has_tight_capacities
+from ...sim.results.kpis import Kpis
+from ...sim.state.world import World
 from ..stress.tally import new_tally
 from ..stress.trial import replay
 from .moves import Route, Routes, changed

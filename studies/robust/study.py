@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...planners.budget import Budget
-from ...planners.catalogue import TAKE_A_START, planner_named
 from ...planners.job import Found, Job
+from ...planners.registry import TAKE_A_START, planner_named
 from ...scenarios import InputError, Plan, PlanRefused
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
-from ...sim.choices import chosen
-from ...sim.schedule import planned_day
+from ...sim.plans.load import planned_day
+from ...sim.plans.network import chosen
 from ..arguments import FIRST_CHECK_DAY, FIRST_TRAINING_DAY
 from ..noise import noise_times
 from ..stress.statistics import cvar, cvar_difference, mean_and_interval

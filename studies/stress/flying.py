@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Self
 
 from ...scenarios.files import PathLike
-from ..crew.cluster import cluster
-from ..crew.journal import Journal
-from ..crew.processes import processes
-from ..crew.tasks import Crew, perform_here, threads
+from ..parallel.cluster import cluster
+from ..parallel.journal import Journal
+from ..parallel.processes import processes
+from ..parallel.tasks import Crew, perform_here, threads
 from .ledger import Ledger
 from .trial import Batch, Flown, Trial
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.score import Kpis
-from ...sim.tables import grown
+from ...sim.jit.records import grown
+from ...sim.results.kpis import Kpis
 from .tally import new_tally
 from .trial import Flown, Trial
 

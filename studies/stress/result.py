@@ -8,10 +8,10 @@ import numpy as np
 
 from ...scenarios import InputError, Plan
 from ...scenarios.errors import unknown
-from ...sim.displaying import Displayed
-from ...sim.result import Result
-from ...sim.score import Kpis
-from ..simulating import simulate
+from ...sim.results.kpis import Kpis
+from ...sim.results.notebook import Displayed
+from ...sim.results.result import Result
+from ..simulate import simulate
 from .ledger import Ledger
 from .statistics import chance_and_interval, cvar_difference, mean_and_interval, statistics
 

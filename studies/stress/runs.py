@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...planners.policies.catalogue import NamedPolicy, named_policy
+from ...planners.policy_registry import NamedPolicy, named_policy
 from ...scenarios import InputError, Plan
-from ...sim.result import Result
+from ...sim.results.result import Result
 from ..arguments import as_plan
 
 

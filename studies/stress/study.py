@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...planners.policies.catalogue import named_policy
+from ...planners.policy_registry import named_policy
 from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import note, unknown
 from ...scenarios.files import PathLike

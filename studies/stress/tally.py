@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...sim.bundle import Bundle
-from ...sim.compiled import kernel
-from ...sim.day import Day, Fate, Mishap
-from ...sim.score import was_cancelled
-from ...sim.tables import Row, Table
-from ...sim.world import TOLERANCE, World
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Row, Table
+from ...sim.jit.struct import Bundle
+from ...sim.results.kpis import was_cancelled
+from ...sim.state.day import Day, Fate, Mishap
+from ...sim.state.world import TOLERANCE, World
 
 _LONGEST_S = 1e9  # keeps a sum within 64 bits
 

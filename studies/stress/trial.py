@@ -12,18 +12,18 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from ... import __version__
-from ...planners.policies.catalogue import NamedPolicy
+from ...planners.policy_registry import NamedPolicy
 from ...scenarios import Plan, Scenario, SkyhaulError
 from ...sim.build import build_world
-from ...sim.compiled import kernel
-from ...sim.demand import drawn_scenario, model_of
-from ...sim.fast.loop import advance
-from ...sim.fast.state import Engine, reset
+from ...sim.fast_engine.loop import advance
+from ...sim.fast_engine.state import Engine, reset
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Table
 from ...sim.restart import restart
-from ...sim.score import Kpis, score
-from ...sim.tables import Table
-from ...sim.world import World
-from ..running import Player
+from ...sim.results.kpis import Kpis, score
+from ...sim.state.world import World
+from ...sim.uncertainty.demand import drawn_scenario, model_of
+from ..running_day import Player
 from .tally import Tally, count_day, new_tally
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ...sim.displaying import Displayed
+from ...sim.results.notebook import Displayed
 from ..stress.result import KPIS
 from ..stress.statistics import chance_and_interval, statistics
 from ..stress.trial import Trial

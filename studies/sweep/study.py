@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...planners.plugins import name_of
-from ...planners.policies.catalogue import named_policy
+from ...planners.policy_registry import named_policy
 from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import note
 from ...scenarios.files import PathLike
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
-from ..planning import plan
+from ..plan import plan
 from ..stress.flying import Campaign, DaysDone
 from ..stress.runs import named_runs
 from ..stress.study import USUAL_DAYS, check_size

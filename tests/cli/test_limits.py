@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from skyhaul.planners.catalogue import MOST_ORDERS, PLANNERS
+from skyhaul.planners.registry import MOST_ORDERS, PLANNERS
 
 resource = pytest.importorskip("resource")
 MOST_BYTES, MOST_CPU_S = 1_500_000_000, 20

@@ -2,9 +2,9 @@ import pytest
 
 import skyhaul
 from skyhaul.reports import summary, wording
-from skyhaul.reports.day import BOTTLENECKS
-from skyhaul.sim.delays import CAUSES
-from skyhaul.sim.result import PlannerRun
+from skyhaul.reports.summaries.day import BOTTLENECKS
+from skyhaul.sim.results.delays import CAUSES
+from skyhaul.sim.results.result import PlannerRun
 
 
 def words(result):

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 import skyhaul
-from skyhaul.planners.listing import clear, judge, list_trip, new_listing
-from skyhaul.planners.pareto.archive import OBJECTIVES
-from skyhaul.planners.pareto.hypervolume import MARGIN, hypervolume, scaled
+from skyhaul.planners.common.engine_eval import clear, judge, list_trip, new_listing
+from skyhaul.planners.network.archive import OBJECTIVES
+from skyhaul.planners.network.hypervolume import MARGIN, hypervolume, scaled
 from skyhaul.sim.build import build_world
-from skyhaul.sim.choices import cautious, with_homes
+from skyhaul.sim.plans.network import cautious, with_homes
 
 
 def random_zones(rng, clear_of):

@@ -1,0 +1,181 @@
+"""Many Dispatch episodes, stepped by one call to compiled code."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numba import config
+
+from ...planners.policies.learned.state import ACTIONS, FEATURES
+from ...scenarios import InputError, load
+from ...sim.build import build_world
+from ...sim.jit.records import ints
+from ...sim.results.kpis import Kpis
+from ...studies.arguments import ScenarioLike, whole, worker_count
+from ..common import (
+    RENDER_MODES,
+    REWARD_SCALE,
+    Calendar,
+    OwnReward,
+    Reward,
+    checked_mode,
+    checked_scale,
+)
+from .episodes import DEFAULT_SCENARIO, Episodes, dispatch_spaces
+from .lanes import LINES, helpers
+from .stepping import Step, step_all
+
+_SHARE, _WORTH_A_THREAD = 4, 64  # episodes
+_FLAGS = [f"_{name}" for name in Kpis.__annotations__]
+
+
+class BatchedDispatch(VectorEnv[Any, Any, Any]):
+    """It gives what Gymnasium's `SyncVectorEnv` would, in any of its autoreset modes."""
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: ScenarioLike = DEFAULT_SCENARIO,
+        *,
+        reward: Reward | None = None,
+        reward_scale: float = REWARD_SCALE,
+        render_mode: str | None = None,
+        max_episode_steps: int | None = None,
+        workers: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+    ) -> None:
+        count = self.num_envs = whole("num_envs", num_envs, 1)
+        self.scenario, self.reward_scale = load(scenario), checked_scale(reward_scale)
+        self.render_mode, self._mode = checked_mode(render_mode), AutoresetMode(autoreset_mode)
+        self.metadata = {
+            "render_modes": RENDER_MODES,
+            "render_fps": 10,
+            "autoreset_mode": self._mode,
+        }
+        self.single_observation_space, self.single_action_space = dispatch_spaces()
+        self.observation_space = batch_space(self.single_observation_space, count)
+        self.action_space = batch_space(self.single_action_space, count)
+
+        world = build_world(self.scenario).with_homes_open()
+        self._envs = [Episodes(world, is_logged=render_mode is not None) for _ in range(count)]
+        self._calendars = [Calendar() for _ in range(count)]
+        self._rewards = [] if reward is None else [OwnReward(reward) for _ in range(count)]
+        self._most_steps = max_episode_steps and whole("max_episode_steps", max_episode_steps, 1)
+        self._observations = np.zeros((count, FEATURES), np.float32)
+        self._masks, self._steps = np.zeros((count, ACTIONS), bool), Step.table(count)
+        self._lengths, self._ended = ints(count), list[int]()
+        self._has_begun, self._all = False, np.ones(count, bool)
+        self._lines = np.zeros((count, LINES), np.int64)
+        self._threads = (
+            1 if config.DISABLE_JIT else min(worker_count(workers), count // _WORTH_A_THREAD)
+        )
+        self._bind()
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[Any, dict[str, Any]]:
+        count = self.num_envs
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + count)
+        seeds = [None] * count if seed is None else seed
+        if len(seeds) != count:
+            raise InputError(f"There are {len(seeds)} seeds for {count} environments.")
+        chosen = np.array((options or {}).get("reset_mask", np.ones(count)), bool)
+        for index in np.flatnonzero(chosen).tolist():
+            self._begin(index, seeds[index], options)
+        self._ended = [index for index in self._ended if not chosen[index]]
+        self._has_begun = all(calendar.seed is not None for calendar in self._calendars)
+        return self._observations.copy(), {
+            "action_mask": self._masks.copy(),
+            "_action_mask": chosen,
+        }
+
+    def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
+        if not self._has_begun:
+            raise gymnasium.error.ResetNeeded("Call reset before step.")
+        steps, count = self._steps, self.num_envs
+        restarted = self._ended if self._mode is AutoresetMode.NEXT_STEP else []
+        steps["action"] = actions
+        for index in restarted:
+            self._envs[index].prepare(*self._calendars[index].turn(None, None))
+        self._step_all()
+        rewards, terminated = steps["saving"] * self.reward_scale, steps["is_over"].copy()
+        for index in steps["needs_room"].nonzero()[0].tolist():
+            self._envs[index].make_room()
+        for index, own in enumerate(self._rewards):
+            rewards[index] = 0.0 if index in restarted else own(self._envs[index].day)
+        self._lengths += 1
+        truncated, stepped = self._lengths >= (self._most_steps or 2**62), self._all.copy()
+        for index in restarted:
+            self._note_start(index)
+            terminated[index] = truncated[index] = stepped[index] = False
+
+        info: dict[str, Any] = {"illegal": steps["was_illegal"].copy(), "_illegal": stepped}
+        self._ended = (terminated | truncated).nonzero()[0].tolist()
+        if finished := [index for index in self._ended if terminated[index]]:
+            info |= {"kpis": self._kpis(finished, terminated.copy()), "_kpis": terminated.copy()}
+        if len(restarted) == count:
+            info = {}
+        if self._ended and self._mode is AutoresetMode.SAME_STEP:
+            info = self._restart_now(info, terminated | truncated)
+        info["action_mask"], info["_action_mask"] = self._masks.copy(), self._all.copy()
+        return self._observations.copy(), rewards, terminated, truncated, info
+
+    def action_masks(self) -> Any:
+        return self._masks.copy()
+
+    def render(self) -> Any:
+        from ..render import picture
+
+        frames = (picture(env.day, env.episode.engine.now_s) for env in self._envs)
+        return tuple(frames) if self.render_mode else None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._bind()
+
+    def _bind(self) -> None:
+        for at, env in enumerate(self._envs):
+            own = slice(at, at + 1)
+            env.bind(self._observations[at], self._masks[at], self._steps[own], self._lines[own])
+
+    def _step_all(self) -> None:
+        """The other threads need not be waited for: what they have not begun, this one does."""
+        count = max(self.num_envs // _SHARE, 1)
+        work = self._envs[0].episode, self._lines, self._steps, ints(count + 1)
+        for thread in range(1, self._threads):
+            helpers().submit(step_all, *work, thread * count // self._threads)
+        step_all(*work, 0)
+
+    def _begin(self, index: int, seed: int | None = None, options: Any = None) -> None:
+        self._envs[index].begin(*self._calendars[index].turn(seed, options))
+        self._note_start(index)
+
+    def _note_start(self, index: int) -> None:
+        self._lengths[index] = 0
+        if self._rewards:
+            self._rewards[index].begin(self._envs[index].day)
+
+    def _kpis(self, finished: list[int], flags: Any) -> dict[str, Any]:
+        table = Kpis.table(self.num_envs)
+        for index in finished:
+            table[index] = self._envs[index].episode.kpis[0]
+        return {name: table[name] for name in Kpis.__annotations__} | dict.fromkeys(_FLAGS, flags)
+
+    def _restart_now(self, info: dict[str, Any], ended: Any) -> dict[str, Any]:
+        """Move what the ended episodes gave to `final_obs` and `final_info`."""
+        last = np.full(self.num_envs, None, object)
+        final = {"action_mask": self._masks & ended[:, None], "_action_mask": ended}
+        final |= info | {"illegal": info["illegal"] & ended, "_illegal": ended}
+        for index in self._ended:
+            last[index] = self._observations[index].copy()
+            self._begin(index)
+        finals = {"final_obs": last, "_final_obs": ended, "final_info": final, "_final_info": ended}
+        return finals | {"illegal": info["illegal"] & ~ended, "_illegal": ~ended}

@@ -1,0 +1,210 @@
+"""A plan is being flown, and the agent decides when and how to plan again."""
+
+import copy
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from ...scenarios import InputError, Plan, PlanRefused, load
+from ...scenarios.errors import unknown
+from ...sim.build import build_world
+from ...sim.fast_engine.loop import advance, is_over
+from ...sim.fast_engine.state import Engine
+from ...sim.plans.network import capacity_faults
+from ...sim.replan.drones import working_drones
+from ...sim.replan.revision import Revision, forecast, stranded_orders
+from ...sim.results.result import Result
+from ...sim.uncertainty.demand import drawn_scenario
+from ...studies import plan as planning
+from ...studies.arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole
+from ...studies.running_day import Player, left_out
+from .. import common
+from .observation import Feature, next_disruption_s, observation
+from .proposals import proposal
+
+# Each action, and how long the vehicles wait for its plan.
+PRICES_S = {
+    "keep": 0.0,
+    "repair": 10.0,
+    "rules": 10.0,
+    "coa3": 60.0,
+    "acws-ircsa": 60.0,
+    "search": 60.0,
+}
+ACTIONS = tuple(PRICES_S)
+_FIRST_PLAN = 5  # times the iterations of a later one
+_MERGES = 1_000  # iterations that count as one of `acws-ircsa`, whose iterations are whole searches
+
+
+class ReplanEnv(gymnasium.Env[Any, Any]):
+    metadata = {"render_modes": common.RENDER_MODES, "render_fps": 2}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "stormy",
+        *,
+        plan: PlanLike | None = None,
+        interval_s: float = 900.0,
+        prices_s: Mapping[str, float] | None = None,
+        iterations: int = 2000,
+        reward: common.Reward | None = None,
+        reward_scale: float = common.REWARD_SCALE,
+        render_mode: str | None = None,
+    ) -> None:
+        self.scenario, self.reward_scale = load(scenario), common.checked_scale(reward_scale)
+        self.render_mode = common.checked_mode(render_mode)
+        self.observation_space = gymnasium.spaces.Box(-1.0, 1.0, (len(Feature),), np.float32)
+        self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))
+        self._interval_s = seconds_of("interval_s", interval_s)
+        self._iterations, self._prices_s = whole("iterations", iterations, 1), dict(PRICES_S)
+        for name, price_s in (prices_s or {}).items():
+            if name not in ACTIONS[1:]:
+                raise InputError(
+                    f"prices_s: {unknown(name, 'an action with a price', ACTIONS[1:])}"
+                )
+            self._prices_s[name] = seconds_of(f"prices_s, {name}", price_s)
+        self._reward = None if reward is None else common.OwnReward(reward)
+        self._calendar, self._given = common.Calendar(), None if plan is None else as_plan(plan)
+        if self._given is not None:
+            Player(build_world(self.scenario), self._given, is_noisy=True)  # It may be refused.
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, dict[str, Any]]:
+        super().reset(seed=seed)
+        seed, replication = self._calendar.turn(seed, options)
+        scenario, steps = drawn_scenario(self.scenario, seed, replication), self._iterations
+        self.plan = (
+            self._given or planning.plan(scenario, iterations=_FIRST_PLAN * steps, workers=1).plan
+        )
+        self._given = self.plan if scenario is self.scenario else None
+        player = Player(build_world(scenario), self.plan, is_noisy=True)
+        player.keep_log()
+        player.begin(seed, replication)
+        player.engine.is_watched = True
+        self.now_s, self._charged, self._is_over = 0.0, 0.0, False
+        self._adopt(player.engine)
+        if self._reward is not None:
+            self._reward.begin(player.day)
+        return self._observe(is_news=False), {"action_mask": self.action_masks()}
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        if self._calendar.seed is None:
+            raise gymnasium.error.ResetNeeded("Call reset before step.")
+        index = common.as_action(action, len(ACTIONS))
+        is_legal = index >= 0 and bool(self.action_masks()[index])
+        name = ACTIONS[index if is_legal else 0]
+        info: dict[str, Any] = {
+            "illegal": not is_legal,
+            "changed": name != "keep" and self._replan(name),
+        }
+        known = self._mishaps()
+        is_news = self._fly_on(self._prices_s[name] + self._interval_s)
+        is_news |= bool(self._mishaps() - known)
+        day = self._engine.day
+        self._is_over = is_over(self._engine) and not (is_news and self.stranded)
+        seen, cost = self._observe(is_news), float(self._ahead.kpis.objective)
+        if self._is_over:
+            info["kpis"] = common.kpis_of(day)
+            cost = info["kpis"]["objective"]
+        reward, self._charged = (self._charged - cost) * self.reward_scale, cost
+        info["action_mask"] = self.action_masks()
+        return (
+            seen,
+            reward if self._reward is None else self._reward(day),
+            self._is_over,
+            False,
+            info,
+        )
+
+    def action_masks(self) -> Any:
+        day, is_open = self._engine.day, not self._is_over
+        has_drones = is_open and bool(working_drones(day))
+        return np.array([True, is_open and bool(self.stranded), *[has_drones] * 3, is_open])
+
+    @property
+    def stranded(self) -> tuple[str, ...]:
+        """The orders that a mishap has left on no vehicle."""
+        day = self._engine.day
+        return tuple(day.world.place_ids[order] for order in stranded_orders(day, self.now_s))
+
+    @property
+    def rest(self) -> Plan:
+        """The trips and steps that have not begun."""
+        return Revision(self._engine, self.now_s).rest
+
+    def hand_in(self, plan: PlanLike) -> None:
+        """Make this the rest of the day, at no price. A plan that is refused changes nothing."""
+        if self._is_over:
+            raise InputError("The day is over. Call reset.")
+        revision = Revision(self._engine, self.now_s)
+        whole_plan = revision.completed(as_plan(plan))
+        if faults := revision.faults(whole_plan):
+            raise PlanRefused(faults)
+        engine = revision.applied(whole_plan, 0.0)
+        is_short = forecast(engine, self.now_s).day.vehicles["shortfall"] > 0
+        is_short &= self._ahead.day.vehicles["shortfall"] == 0
+        names = [engine.day.world.vehicle_ids[at] for at in np.flatnonzero(is_short)]
+        faults = [f"{name}: not enough battery above its reserve." for name in names]
+        if faults := [*faults, *capacity_faults(engine.day)]:
+            raise PlanRefused(faults)
+        self._adopt(engine)
+
+    def result(self) -> Result:
+        """The finished day. Its `plan` is the morning's."""
+        if not self._is_over:
+            raise InputError("The day is not over, so it has no result yet.")
+        day = copy.deepcopy(self._engine.day)
+        return Result(day, self.plan, left_out(day, self.plan), self._calendar.run)
+
+    def render(self) -> Any:
+        from ..render import picture
+
+        return picture(self._engine.day, self.now_s) if self.render_mode else None
+
+    def _mishaps(self) -> set[tuple[int, int]]:
+        """Each stranded order, with the attempts made at it."""
+        day = self._engine.day
+        orders = stranded_orders(day, self.now_s).tolist()
+        return {(at, day.fortunes[at].attempts if len(day.fortunes) else 0) for at in orders}
+
+    def _adopt(self, engine: Engine) -> None:
+        self._engine, self._planned_s = engine, self.now_s
+        self._ahead = self._planned = forecast(engine, self.now_s)
+
+    def _replan(self, name: str) -> bool:
+        """The price is paid even for a plan that is turned down. Gives whether it was taken."""
+        revision, price_s = Revision(self._engine, self.now_s), self._prices_s[name]
+        self._adopt(revision.applied(revision.rest, price_s))
+        steps = {"repair": 0, "acws-ircsa": math.ceil(self._iterations / _MERGES)}
+        planner = "search" if name == "repair" else name
+        with suppress(InputError):  # The planner cannot handle this day.
+            plan = proposal(revision, planner, steps.get(name, self._iterations))
+            if not revision.faults(plan):
+                engine, old = revision.applied(plan, price_s), self._ahead
+                new = forecast(engine, self.now_s)
+                is_worse = planner == "search" and new.kpis.objective > old.kpis.objective
+                if new.broken < old.broken or (new.broken == old.broken and not is_worse):
+                    self._adopt(engine)
+                    return True
+        return False
+
+    def _fly_on(self, time_s: float) -> bool:
+        """For this time, or to the next thing that happens if that is later. Gives whether a
+        disruption came first."""
+        engine, day = self._engine, self._engine.day
+        due_s = max(self.now_s + time_s, math.nextafter(engine.turn_s[1], math.inf))
+        until_s, day.has_news = min(due_s, next_disruption_s(day, self.now_s)), False
+        advance(engine, until_s)
+        is_cut_short = day.has_news or is_over(engine)
+        self.now_s = max(engine.now_s, self.now_s) if is_cut_short else until_s
+        return day.has_news or (not is_cut_short and until_s < due_s)
+
+    def _observe(self, is_news: bool) -> Any:
+        self._ahead = forecast(self._engine, self.now_s)
+        age = (self.now_s - self._planned_s) / max(self._interval_s, 1.0)
+        return observation(self._engine.day, self.now_s, self._ahead, self._planned, age, is_news)

@@ -1,0 +1,111 @@
+"""From a planner's trips to a plan that keeps every hard rule and accounts for every order."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...scenarios import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
+from ...sim.airspace.sky import NO_WAY_M
+from ...sim.jit.records import NONE
+from ...sim.plans.load import battery_faults, listed_day
+from ...sim.plans.network import with_choices
+from ...sim.state.day import Day
+from ...sim.state.world import TOLERANCE, World
+from .unserved import reasons_for
+
+Trips = Mapping[int, Sequence[Trip]]
+
+
+def finished_plan(
+    world: World,
+    trips: Trips,
+    trucks: Sequence[TruckPlan] = (),
+    begun: Trips | None = None,
+    known: Mapping[int, str] | None = None,
+) -> Plan:
+    """Fly the trips, and drop each order that queues would push past a hard limit.
+
+    `trips` is by drone, and starts with those that have `begun`, which stay as they are.
+    The candidate sites that are open in `world` are open in the plan. `known` has the reasons for
+    orders that are known to be hopeless.
+    """
+    begun = begun or {}
+    fixed = {stop for listed in begun.values() for trip in listed for stop in trip.stops}
+    while True:
+        drones = tuple(
+            DronePlan(drone=world.vehicle_ids[drone], trips=tuple(trips[drone]))
+            for drone in sorted(trips)
+            if trips[drone]
+        )
+        plan = Plan(open=world.opened(), drones=drones, trucks=tuple(trucks))
+        day = listed_day(world, plan)
+        battery_faults(day)
+        dropped = {world.place_ids[order] for order in _offenders(day)} - fixed
+        if not dropped:
+            break
+        trips = {drone: _without(world, listed, dropped) for drone, listed in trips.items()}
+        trucks = [_truck_without(world, entry, dropped) for entry in trucks]
+    left = np.flatnonzero(day.outcomes["vehicle"] == NONE).tolist()
+    reasons = reasons_for(world, left, known)
+    unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
+    return with_choices(world, plan.model_copy(update={"unserved": tuple(unserved)}))
+
+
+def _offenders(day: Day) -> list[int]:
+    """One order for each vehicle that breaks a rule: without it, the rest may be in time."""
+    world, outcomes, states, found = day.world, day.outcomes, day.vehicles, []
+    is_missed = outcomes["served_s"] > world.orders["latest_s"] + TOLERANCE
+    breaks = (states["shortfall"] > 0) | (states["back_s"] > world.end_s + TOLERANCE)
+    breaks[outcomes["vehicle"][is_missed]] = True
+    for vehicle in np.flatnonzero(breaks).tolist():
+        crew = [vehicle, *np.flatnonzero(world.vehicles["carrier"] == vehicle)]
+        own = np.flatnonzero(np.isin(outcomes["vehicle"], crew))
+        own = own[np.argsort(outcomes["served_s"][own], kind="stable")]
+        if is_missed[own].any():
+            own = own[is_missed[own]][:1]
+        elif states[vehicle].shortfall:
+            first_stops = day.trips["first_stop"][outcomes["trip"][own]]
+            own = own[: max(np.sum(first_stops <= states[vehicle].short_stop), 1)]
+        found += own[-1:].tolist()
+    # A sortie from or to a truck in a no-fly zone, which a search takes only as its last resort.
+    for at in np.flatnonzero(day.stops["leg_m"][: day.stop_count] >= NO_WAY_M):
+        trip = np.searchsorted(day.trips["last_stop"][: day.trip_count], at)
+        found += np.flatnonzero(outcomes["trip"] == trip).tolist()
+    return found
+
+
+def _kept(world: World, stops: Sequence[str], dropped: set[str]) -> tuple[str, ...]:
+    """The stops that are left, or none if only stations would be."""
+    kept = tuple(stop for stop in stops if stop not in dropped)
+    return kept if any(world.place_index[stop] < len(world.orders) for stop in kept) else ()
+
+
+def _without(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
+    kept = []
+    for trip in trips:
+        if dropped.isdisjoint(trip.stops):
+            kept.append(trip)
+        elif stops := _kept(world, trip.stops, dropped):
+            kept.append(trip.model_copy(update={"stops": stops}))
+        elif trip.recharge:
+            kept.append(Trip())  # The trips after it may count on its recharge.
+    return kept
+
+
+def _truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPlan:
+    steps: list[Step] = []
+    grounded = set()
+    for step in entry.steps:
+        if step.launch and (stops := _kept(world, step.stops, dropped)):
+            steps.append(step.model_copy(update={"stops": stops}))
+        elif step.launch:
+            grounded.add(step.launch)
+        elif step.recover in grounded:
+            grounded.remove(step.recover)
+        elif step.serve not in dropped:
+            # A drive that leads to no work goes too, unless it is to the depot.
+            last = steps[-1].drive if steps and step.drive else None
+            if last and world.place_index[last] < len(world.orders):
+                steps.pop()
+            steps.append(step)
+    return entry.model_copy(update={"steps": tuple(steps)})

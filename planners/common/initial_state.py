@@ -1,0 +1,26 @@
+"""Where a search starts from: the morning, or some way into a day."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...scenarios import Trip, TruckPlan
+from ...sim.jit.records import Floats, Ints, floats, ints
+from ...sim.state.world import World
+
+
+@dataclass(frozen=True)
+class Outset:
+    orders: Ints  # those that are still to be planned
+    # By vehicle, once its fixed trips are flown
+    free_s: Floats
+    used_wh: Floats
+    trips_done: Ints
+    now_s: float = 0.0
+    trips: dict[int, list[Trip]] = field(default_factory=dict)  # fixed, by drone
+    trucks: tuple[TruckPlan, ...] | None = None  # fixed, if they are under way
+
+
+def morning(world: World) -> Outset:
+    fleet = len(world.vehicles)
+    return Outset(np.arange(len(world.orders)), floats(fleet), floats(fleet), ints(fleet))

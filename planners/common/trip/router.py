@@ -1,0 +1,113 @@
+"""The working space in which trips are tried, at nominal times."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ....sim.jit.kernel import kernel
+from ....sim.jit.records import UNLIMITED, Floats, Ints, Row, Table, floats, ints
+from ....sim.jit.struct import Bundle
+from ....sim.state.world import World
+
+_MOST_LABELS = 200_000
+_MOST_RELAYS = 2_000
+
+
+class Fit(IntEnum):
+    """Whether a trip can be flown, or the first reason why not."""
+
+    OK = 0
+    BARRED = 1  # by an order's `by` or `depot`
+    LOAD = 2
+    BATTERY = 3
+    TIME = 4
+
+
+class Label(Row):
+    """One way to have come as far as a place."""
+
+    place: int
+    parent: int
+    cost: float
+    time_s: float  # when it leaves
+    used_wh: float
+    is_settled: bool
+
+
+class Router(Bundle):
+    world: World
+    stations: Ints  # the places where a drone may recharge on its way
+    swaps_left: Ints  # by station, the batteries that no trip has claimed
+    keeps_time: bool  # whether a missed `latest_s` or `end_s` is a misfit
+    has_deadlines: bool
+    # The start of the trip: set with `depart`
+    drone: int
+    loading_s: float  # when its loading starts
+    start_wh: float  # used by then
+    # The trip that fitted last
+    stops: Ints
+    stop_count: int
+    served_s: Floats  # by position among its orders
+    takeoff_s: float
+    back_s: float
+    back_wh: float  # used by then
+    flying_cost: float
+    order_cost: float
+    # The search for stations
+    cost_per_s: float
+    is_hurried: bool  # only time counts
+    labels: Table[Label]
+    label_count: int
+    is_banned: Ints  # by station
+
+
+def new_router(world: World) -> Router:
+    sites, orders, weights = world.sites, len(world.orders), world.weights
+    stations = np.ascontiguousarray(sites["place"][sites["recharges"] & ~sites["is_depot"]])
+    most_stops = orders + min((orders + 1) * len(stations), 2 * orders + _MOST_RELAYS)
+    has_time_cost = weights.lateness_s + weights.waiting_s + weights.late > 0
+    router = Router(
+        world=world,
+        stations=stations,
+        swaps_left=ints(len(stations)),
+        keeps_time=True,
+        has_deadlines=world.orders["latest_s"].min(initial=world.end_s) < np.inf,
+        stops=ints(most_stops + 1),
+        served_s=floats(orders),
+        # A second lost on one trip delays the next too; and of equal ways, take the quickest.
+        cost_per_s=weights.makespan_s + (1.0 if has_time_cost else 1e-9),
+        labels=Label.table(min(_MOST_LABELS, 4 * (orders + 2) ** 2 * len(stations)) + 2),
+        is_banned=ints(len(stations)),
+    )
+    restock(router)
+    return router
+
+
+@kernel
+def restock(router: Router) -> None:
+    """Forget the trips that claimed spare batteries."""
+    for index, place in enumerate(router.stations):
+        site = router.world.sites[place - len(router.world.orders)]
+        router.swaps_left[index] = UNLIMITED if site.charge_w > 0 else site.spares
+
+
+@kernel
+def depart(router: Router, drone: int, loading_s: float, used_wh: float) -> None:
+    """Say how the next trips to be tried start."""
+    router.drone, router.loading_s, router.start_wh = drone, loading_s, used_wh
+
+
+@kernel
+def visits(router: Router, station: int) -> int:
+    """How often the trip that fitted last stops at the station with this index."""
+    count = 0
+    for place in router.stops[: router.stop_count]:
+        count += place == router.stations[station]
+    return count
+
+
+@kernel
+def claim_spares(router: Router) -> None:
+    """Set aside the batteries that the trip that fitted last will take."""
+    for station in range(len(router.stations)):
+        router.swaps_left[station] -= visits(router, station)

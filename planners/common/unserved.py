@@ -1,0 +1,122 @@
+"""Why an order is left unserved, in words that a dispatcher can act on."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ...sim.airspace.sky import is_sealed
+from ...sim.jit.records import NONE
+from ...sim.state.world import By, World
+from .trip.evaluate import may_carry
+from .trip.router import Fit, Router, depart, new_router
+from .trip.stations import fit_trip
+from .unserved_by_trucks import beyond_the_trucks
+
+
+def reasons_for(
+    world: World, orders: Iterable[int], known: Mapping[int, str] | None = None
+) -> dict[int, str]:
+    """A reason for each of these orders, which no vehicle was given."""
+    orders = list(orders)
+    if not orders:
+        return {}
+    known = hopeless(world, orders) if known is None else known
+    return {order: known.get(order) or _left_out(world, order) for order in orders}
+
+
+def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
+    """Those of the orders that could not be served even alone, and why."""
+    router, vehicles = new_router(world), world.vehicles
+    from_depots = ~vehicles["is_truck"] & (vehicles["carrier"] == NONE)
+    kinds = np.unique(vehicles["kind"][from_depots]).tolist()
+    return {order: why for order in orders if (why := _reason(router, kinds, order))}
+
+
+def _reason(router: Router, kinds: list[int], index: int) -> str | None:
+    world = router.world
+    order, vehicles = world.orders[index], world.vehicles
+    if is_sealed(world.sky, index) and (order.depot == index or not vehicles["is_truck"].any()):
+        return world.sky.chart.why_sealed(world.sky.spots[index])  # type: ignore[no-any-return]
+    if order.by == By.TRUCK and not vehicles["is_truck"].any():
+        return "it must go by truck, and there is none"
+    allowed = [kind for kind in kinds if may_carry(vehicles[kind], order)]
+    if not allowed and order.depot != NONE and order.depot not in vehicles["home"]:
+        return f"it must be loaded at {world.place_ids[order.depot]}, which has no vehicle"
+    payload_kg = _largest_payload_kg(world, index)
+    if not len(vehicles):
+        return "the scenario has no vehicle"
+    if payload_kg is None:
+        return f"it must go by {By(order.by).name.lower()}, and none can take it from its depot"
+    heaviest_kg = max(order.weight_kg, order.pickup_kg)
+    if heaviest_kg > payload_kg + 1e-6:
+        return f"{heaviest_kg:g} kg is more than the largest payload, {payload_kg:g} kg"
+    most_kg = world.sites["capacity_kg"][world.sites["is_depot"]].max()
+    most_kg = (
+        min(most_kg, world.facilities["capacity_kg"].max()) if len(world.facilities) else most_kg
+    )
+    if order.weight_kg > most_kg + 1e-6:
+        return f"{order.weight_kg:g} kg is more than any depot can supply, {most_kg:g} kg"
+    return None if vehicles["is_truck"].any() else _alone(router, allowed, index)
+
+
+def _largest_payload_kg(world: World, index: int) -> float | None:
+    order, vehicles = world.orders[index], world.vehicles
+    allowed = np.ones(len(vehicles), bool)
+    if order.by != By.ANY:
+        allowed &= vehicles["is_truck"] == (order.by == By.TRUCK)
+    if order.depot != NONE:
+        allowed &= vehicles["home"] == order.depot
+    return float(vehicles["payload_kg"][allowed].max()) if allowed.any() else None
+
+
+def _alone(router: Router, kinds: list[int], index: int) -> str | None:
+    """Why no drone could serve the order even with nothing else to do; None if one could."""
+    world, trip = router.world, np.array([index], np.int64)
+    order, clock = world.orders[index], world.scenario.clock
+    served_s, back_s, fits = math.inf, math.inf, set()
+    for kind in kinds:
+        depart(router, kind, order.release_s, 0.0)
+        router.keeps_time = True
+        if fit_trip(router, trip) == Fit.OK:
+            return None
+        router.keeps_time = False
+        fits.add(fit := fit_trip(router, trip))
+        if fit == Fit.OK:
+            served_s, back_s = min(served_s, router.served_s[0]), min(back_s, router.back_s)
+    if Fit.OK not in fits and Fit.BATTERY not in fits:
+        return "every drone that could lift it has max_parcels = 0"
+    if Fit.OK not in fits:
+        stations = ", even through the stations" if len(router.stations) else ""
+        return f"out of range: no drone can reach it and come back above its reserve{stations}"
+    if served_s > order.latest_s:
+        return f"no drone can be there before {clock(served_s)}; latest is {clock(order.latest_s)}"
+    return f"no drone can serve it and be home by the day's end, {clock(world.end_s)}"
+
+
+def _left_out(world: World, index: int) -> str:
+    has_trucks = world.vehicles["is_truck"].any()
+    return (has_trucks and beyond_the_trucks(world, index)) or _crowded_out(world, index)
+
+
+def _crowded_out(world: World, index: int) -> str:
+    """An order that could be served alone has lost to the others. Name the limits in play."""
+    order, vehicles, sites = world.orders[index], world.vehicles, world.sites
+    clock, drones = world.scenario.clock, ~vehicles["is_truck"]
+    limits = []
+    if order.latest_s < math.inf:
+        limits.append(f"its latest time ({clock(order.latest_s)})")
+    if world.end_s < math.inf:
+        limits.append(f"the day's end ({clock(world.end_s)})")
+    if (vehicles["max_trips"][drones] < len(world.orders)).any():
+        limits.append("the limit on trips (max_trips)")
+    runs_out = ~sites["recharges"] | ((sites["charge_w"] == 0) & (sites["spares"] < 2**30))
+    if runs_out[sites["is_open"]].any() and np.isfinite(vehicles["battery_wh"][drones]).any():
+        limits.append("the charge that was left")
+    if order.weight_kg + order.pickup_kg > 0 and np.isfinite(vehicles["payload_kg"][~drones]).any():
+        limits.append("the trucks' payload")
+    if np.isfinite([*sites["capacity_kg"], *world.facilities["capacity_kg"]]).any():
+        limits.append("the capacity of depots and facilities")
+    if not limits:
+        return "no vehicle that can serve it was left in service"
+    return f"no vehicle had room for it within {' and '.join(limits)}"

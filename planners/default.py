@@ -1,0 +1,22 @@
+"""`search`, the default planner: network design where there is one to choose, or else routing."""
+
+from dataclasses import replace
+
+from ..sim.plans.network import chosen, has_tight_capacities
+from .job import Found, Job
+from .search.holding import with_holds
+from .search.planner import route
+
+
+def plan(job: Job) -> Found:
+    world = job.world
+    has_design = world.vehicles["any_depot"].any() or has_tight_capacities(world)
+    if has_design or world.weights.weighs_network:
+        from .network import single  # It calls `route` for each design that it tries.
+
+        found = single.plan(job)
+    else:
+        found = route(job)
+    if job.outset is not None or not world.weights.early_s:
+        return found
+    return replace(found, plan=with_holds(chosen(world, found.plan), found.plan))

@@ -1,0 +1,120 @@
+"""Where genomes are evaluated and annealed, and turned into plans and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...scenarios import Plan
+from ...sim.jit.records import NONE, FloatGrid, Floats, IntGrid, Ints, floats, ints
+from ...sim.plans.network import anywhere, cautious
+from ...sim.state.world import World
+from ..common.engine_eval import trips_by_drone
+from ..common.finalize import finished_plan
+from ..common.rng import new_dice
+from ..common.unserved import hopeless
+from .annealing import Annealer, anneal
+from .archive import OBJECTIVES
+from .genome import Cut, genome_of, new_decoder
+from .moves import Mover
+
+CAUTIONS = (0.0, 1.0, 5.0)  # on top of the scenario's own
+_NEAR = 12
+
+
+class Workshop:
+    def __init__(self, world: World, seed: int, cautions: Sequence[float] = CAUTIONS) -> None:
+        """Orders that no drone could serve from any depot are set aside."""
+        has_safer_ways = world.has_risk and np.ptp(world.sky.rates, axis=1).any()
+        self.cautions = [world.sky.caution + more for more in (cautions if has_safer_ways else [0])]
+        self.worlds = [cautious(world, caution) for caution in self.cautions]
+        self.world, self.rng = world, np.random.default_rng(seed)
+        self.hopeless = hopeless(anywhere(world), range(len(world.orders)))
+        self.orders: Ints = np.setdiff1d(np.arange(len(world.orders)), list(self.hopeless)).astype(
+            int
+        )
+        self.decoder = decoder = new_decoder(world, self.orders, len(self.cautions))
+        self.mover = Mover(
+            decoder=decoder, dice=new_dice(seed), near=self._near(), trip=ints(len(self.orders))
+        )
+        self._annealer = Annealer(
+            mover=self.mover,
+            weights=floats(len(OBJECTIVES)),
+            current=ints(len(decoder.choices.genes)),
+            left_out=ints(len(self.orders)),
+        )
+
+    def evaluate(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
+        """Each genome's objectives and faults. The archive sees them all."""
+        self._annealer.steps = 0
+        return self._run(members)
+
+    def anneal(
+        self, genes: Ints, weights: Floats | None, steps: int, heat: float
+    ) -> tuple[float, float]:
+        """In place, on these weights or else the scenario's objective. Gives its faults and sum."""
+        annealer = self._annealer
+        annealer.weights[:] = 0.0 if weights is None else weights
+        annealer.steps, annealer.heat = steps, heat
+        return float(self._run(genes[None])[1][0]), annealer.best_sum
+
+    def plan_of(self, genes: Ints) -> Plan:
+        self.evaluate(genes[None])
+        return finished_plan(
+            self.decoder.world, trips_by_drone(self.decoder.listing), known=self.hopeless
+        )
+
+    def genes_of(self, plan: Plan, homes: Ints, level: int) -> Ints:
+        """`homes` are by drone, among the depots. An order that the plan leaves out comes last."""
+        decoder, index, genes = self.decoder, self.world.place_index, 0 * self.decoder.choices.genes
+        genome = genome_of(genes, self.world)
+        drones, cuts, pads = genome.drones, genome.cuts, genome.pads
+        drones[:], cuts[:] = self.rng.integers(len(homes), size=len(drones)), Cut.NEW
+        listed: list[int] = []
+        for entry in plan.drones:
+            for trip in entry.trips:
+                stops = [index[stop] for stop in trip.stops]
+                if orders := [stop for stop in stops if stop < len(drones)]:
+                    pads[orders] = [decoder.pad_of[order] in stops for order in orders]
+                    is_relayed = pads[orders].sum() < len(stops) - len(orders)
+                    drones[orders], cuts[orders] = self.world.vehicle_index[entry.drone], Cut.JOIN
+                    cuts[orders[0]] = Cut.RELAYED if is_relayed else Cut.NEW + trip.recharge
+                    listed += orders
+        kept = [order for order in listed if order not in self.hopeless]
+        genome.sequence[:] = [*kept, *np.setdiff1d(self.orders, kept)]
+        genome.depots[:], genes[-1] = homes, level
+        genome.sites[:] = self._suppliers(homes[drones])
+        return genes
+
+    def _suppliers(self, depots: Ints) -> Ints:
+        """By site. The busiest depots choose first: the cheapest with room, else the roomiest."""
+        world, facilities = self.world, self.world.facilities
+        choices = self.decoder.choices.sites - 1
+        sent_kg = np.bincount(depots[self.orders], world.orders["weight_kg"][self.orders])
+        room_kg = facilities["capacity_kg"].copy()
+        if len(facilities):
+            choices[world.sites["is_depot"]] = room_kg.argmax()
+            for depot in np.argsort(-sent_kg, kind="stable"):
+                shortfall_kg = np.maximum(sent_kg[depot] - room_kg, 0)
+                choices[depot] = np.lexsort((facilities["cost_per_kg"], shortfall_kg))[0]
+                room_kg[choices[depot]] -= sent_kg[depot]
+        return choices
+
+    def _run(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
+        values, faults = np.zeros((len(members), len(OBJECTIVES))), floats(len(members))
+        own = self.decoder.world
+        for level in set(members[:, -1].tolist()):
+            self._annealer.level, wanted = level, self.worlds[level]
+            own.sky, own.has_detours = wanted.sky, wanted.has_detours
+            anneal(self._annealer, members, values, faults)
+        return values, faults
+
+    def _near(self) -> IntGrid:
+        from scipy.spatial import cKDTree  # It is slow to import.
+
+        count, places = min(len(self.orders), _NEAR), self.world.places[self.orders]
+        near = np.full((len(self.world.orders), count), NONE)
+        if count:
+            points = np.column_stack([places["x_m"], places["y_m"], places["z_m"]])
+            ranks = [*range(2, count + 1), 1]
+            near[self.orders] = self.orders[cKDTree(points).query(points, ranks)[1]]
+        return near

@@ -1,0 +1,77 @@
+"""Finds the dispatcher for a policy's name, file or function."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..scenarios import InputError
+from ..scenarios.errors import unknown
+from ..sim.fast_engine.state import Engine
+from ..sim.state.day import Day
+from .plugins import function_in, function_of, name_of, source_of
+from .policies.compiled import RULES, SimpleDispatcher
+from .policies.custom import CustomDispatcher
+from .policies.learned.agent import Agent, load_agent
+from .replan.advisers import Replan
+
+POLICIES = (*RULES, "replan")
+
+
+class Dispatcher(Protocol):
+    """Answers the drones of one day, on either engine."""
+
+    def restart(self) -> None:
+        """Forget the day so far."""
+
+    def decide(self, day: Day, drone: int, now_s: float) -> None:
+        """Add trips for a drone that asks for work, or leave it to sleep."""
+
+    def run(self, engine: Engine, until_s: float) -> None:
+        """Advance the fast engine, and answer every drone that asks."""
+
+
+@dataclass(frozen=True)
+class NamedPolicy:
+    name: str
+    dispatcher_for: Callable[[Day], Dispatcher]
+    is_compiled: bool = False
+    is_own: bool = False  # it runs a user's code
+    source: str = ""  # what tells it from another of the same name
+
+
+def named_policy(policy: Any) -> NamedPolicy:
+    if isinstance(policy, NamedPolicy):
+        return policy
+    if isinstance(policy, str) and policy in RULES:
+        return NamedPolicy(policy, partial(SimpleDispatcher, rule=RULES[policy]), is_compiled=True)
+    if isinstance(policy, str) and policy.partition(":")[0] == "replan":
+        policy = Replan(policy.partition(":")[2] or "search")
+    if isinstance(policy, Replan):
+        is_own = not isinstance(policy.planner, str)
+        source = f"{source_of(policy.planner)} {policy.iterations}"
+        return NamedPolicy(policy.name, policy.dispatcher_for, False, is_own, source)
+    if isinstance(policy, Agent):
+        return _agent("agent", policy)
+    if isinstance(policy, str | Path) and not re.search(r"\.py(:\w*)?$", str(policy)):
+        if Path(policy).suffix.lower() in (".json", ".toml"):
+            raise InputError(f"{policy} is not a policy. If it is a plan, give it as the plan.")
+        if not (os.path.isfile(policy) or Path(policy).suffix):
+            raise InputError(
+                unknown(str(policy), "a policy, a .py file or an agent's file", POLICIES)
+            )
+        return _agent(str(policy), load_agent(policy))
+    if isinstance(policy, str | Path):
+        name = policy = str(policy)
+        function = function_in(name, "policy", "decide")
+    else:
+        name, function = name_of(policy), function_of(policy, "policy", "decide")
+    dispatcher_for = partial(CustomDispatcher, policy=function, name=name)
+    return NamedPolicy(name, dispatcher_for, is_own=True, source=source_of(policy))
+
+
+def _agent(name: str, agent: Agent) -> NamedPolicy:
+    return NamedPolicy(name, agent.dispatcher_for, is_compiled=True, source=agent.digest)

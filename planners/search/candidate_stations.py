@@ -1,0 +1,39 @@
+"""Which candidate stations the search may use, and which its plan opens."""
+
+from typing import Literal
+
+from ...scenarios import Plan
+from ...sim.plans.load import planned_day
+from ...sim.state.world import World
+from ..common.settings import Settings
+from ..job import Job
+
+
+class SearchSettings(Settings):
+    # Of the candidate stations: the fewest that bring the most orders in reach, or all that help.
+    candidates: Literal["fewest", "any"] = "fewest"
+
+
+def with_stations(job: Job) -> World:
+    world, settings = job.world.with_homes_open(), job.settings(SearchSettings)
+    if job.start is not None:
+        planned_day(job.world, job.start)
+        world = world.opening(job.start.open)
+    closed = world.sites["place"][~world.sites["is_open"] & ~world.sites["is_depot"]].tolist()
+    if not closed or job.outset is not None:
+        return world
+    if settings.candidates == "any":
+        return world.opening(world.place_ids[place] for place in closed)
+    from ..common.siting import stations_to_open  # It brings in the solver.
+
+    return world.opening(stations_to_open(world))
+
+
+def closing_unused(job: Job, plan: Plan) -> Plan:
+    """With `safe_return`, a station can be of use without being visited."""
+    if job.world.vehicles["safe_return"].any():
+        return plan
+    needed = {stop for entry in plan.drones for trip in entry.trips for stop in trip.stops}
+    needed |= {depot.id for depot in job.world.scenario.depots}
+    needed |= set(job.start.open if job.start else ())
+    return plan.model_copy(update={"open": tuple(name for name in plan.open if name in needed)})

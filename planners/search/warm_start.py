@@ -1,0 +1,44 @@
+"""Where a search starts from in a day that is already running."""
+
+import copy
+import math
+
+import numpy as np
+
+from ...scenarios import Plan
+from ...sim.fast_engine.loop import advance
+from ...sim.fast_engine.state import Engine
+from ...sim.jit.records import NONE
+from ...sim.plans.load import battery_faults, listed_day
+from ...sim.plans.record import plan_of
+from ...sim.replan.drones import take_back_trips
+from ...sim.state.day import Mishap
+from ..common.initial_state import Outset
+
+
+def outset_of(engine: Engine, now_s: float, plan: Plan | None) -> Outset:
+    """A trip is fixed once it has queued for a bay. Trucks keep their steps in `plan`."""
+    engine = copy.deepcopy(engine)
+    day, world = engine.day, engine.day.world
+    from_depots = ~world.vehicles["is_truck"] & (world.vehicles["carrier"] == NONE)
+    for drone in np.flatnonzero(from_depots).tolist():
+        take_back_trips(engine, drone, now_s)
+    day.is_dispatched, day.is_noisy = False, False
+    advance(engine, math.inf)
+    carried = world.scenario.carriers()
+    drones = tuple(entry for entry in plan_of(day, {}).drones if entry.drone not in carried)
+    trucks = plan.trucks if plan is not None else ()
+    # The plan must hold on the nominal day, and should hold on this one.
+    nominal = listed_day(world, Plan(drones=drones, trucks=trucks))
+    battery_faults(nominal)
+    back_s = np.maximum(day.vehicles["back_s"], nominal.vehicles["back_s"])
+    is_lost = day.vehicles["mishap"] != Mishap.NONE
+    return Outset(
+        orders=np.flatnonzero(nominal.outcomes["vehicle"] == NONE),
+        free_s=np.where(from_depots, np.maximum(back_s, now_s), 0.0),
+        used_wh=np.maximum(day.vehicles["used_wh"], nominal.vehicles["used_wh"]),
+        trips_done=np.where(is_lost, world.vehicles["max_trips"], nominal.vehicles["trips"]),
+        now_s=now_s,
+        trips={world.vehicle_index[entry.drone]: list(entry.trips) for entry in drones},
+        trucks=trucks,
+    )

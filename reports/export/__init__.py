@@ -1,0 +1,1 @@
+"""Results in other tools' formats: GeoJSON, flight lists, CSV and VRPLIB solutions."""

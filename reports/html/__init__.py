@@ -1,0 +1,1 @@
+"""Self-contained HTML reports. The replay's scripts and styles are in `web/`."""

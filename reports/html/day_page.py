@@ -1,0 +1,60 @@
+"""The report of one day."""
+
+from dataclasses import replace
+
+from ...sim.results.result import Result
+from ..sections import Section
+from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, ending, how_run
+from ..wording import counted, duration, energy, length, share
+from .page import Tile, page
+
+
+def day_page(result: Result) -> str:
+    figures, *details = day_sections(result)
+    about = f"{describe(result.scenario)}. Run with {how_run(result)}."
+    sections = [
+        Section(result.scenario.name, notes=[about]),
+        *(_without_verdict(section) for section in details),
+        Section("All figures", figures.rows),
+    ]
+    replays = {"The day, replayed": result}
+    return page(sections, {}, tiles=_tiles(result), verdict=_verdict(result), replays=replays)
+
+
+def _without_verdict(section: Section) -> Section:
+    """The page opens with the bottleneck, so the table of causes need not end with it."""
+    return replace(section, notes=()) if section.title == WHY_LATE else section
+
+
+def _tiles(result: Result) -> list[Tile]:
+    kpis, late = result.kpis, result.kpis["late"]
+    on_time = f"{kpis['served'] - late:,} of {counted(kpis['orders'] - kpis['cancelled'], 'order')}"
+    delay = f"by {duration(sum(result.delay_causes.values()) / late)} on average" if late else ""
+    cancelled = f"{kpis['cancelled']:,} of them cancelled" if kpis["cancelled"] else ""
+    trips = f"in {counted(kpis['trips'], 'trip')}"
+    if result.scenario.trucks:
+        trips += f"; {length(kpis['driven_m'])} driven"
+    each = f"{energy(kpis['energy_wh'] / kpis['served'])} an order" if kpis["served"] else ""
+    home = result.scenario.clock(kpis["makespan_s"])
+    return [
+        Tile("On time", share(kpis["on_time_share"]), on_time),
+        Tile("Late", f"{late:,}", delay),
+        Tile("Not served", f"{kpis['unserved']:,}", cancelled),
+        Tile("Flown", length(kpis["distance_m"]), trips),
+        Tile("Energy", energy(kpis["energy_wh"]), each),
+        Tile(ending(result), home[:5] + home[8:], f"after {duration(kpis['makespan_s'])}"),
+    ]
+
+
+def _verdict(result: Result) -> list[str]:
+    causes, bottleneck = result.delay_causes, result.bottleneck
+    sentences = ["No order was late, so there is no bottleneck."]
+    if bottleneck is not None:
+        meaning, remedy = BOTTLENECKS[bottleneck]
+        part = share(causes[bottleneck] / sum(causes.values()))
+        sentences = [f"Bottleneck: {meaning}.", f"That caused {part} of the delay. Try {remedy}."]
+    if missed := result.kpis["unserved"] - result.kpis["cancelled"]:
+        sentences.append(f"{counted(missed, 'order')} could not be served: the reasons are below.")
+    if result.violations:
+        sentences.append(f"The day missed {counted(len(result.violations), 'hard time limit')}.")
+    return sentences

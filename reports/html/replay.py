@@ -1,0 +1,114 @@
+"""A finished day as the plain data that the replay's script reads. Tables are lists of columns."""
+
+from typing import Any
+
+import numpy as np
+
+from ...scenarios.model.clocks import read_moment
+from ...sim.jit.records import UNLIMITED
+from ...sim.results.delays import CAUSES
+from ...sim.results.paths import zone_outlines
+from ...sim.results.result import Result
+from ...sim.state.day import Day, Doing, Fate
+from ...sim.state.world import TOLERANCE
+from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
+
+MOST_REPLAYED = 50_000  # orders, which make a page of about 17 MB
+
+
+def replay_data(result: Result) -> dict[str, Any]:
+    day, scenario = result._day, result.scenario
+    events, start = by_vehicle(day), read_moment(scenario.start)
+    x_m, y_m = flattened(scenario, positions(scenario)).T
+    paths = {at: flattened(scenario, path) for at, path in odd_paths(day, events).items()}
+    return {
+        "clockStart": start.seconds if start else 0,
+        "activities": [doing.name.lower() for doing in Doing],
+        "causes": CAUSES,
+        "places": {"id": day.world.place_ids, "x": _short(x_m), "y": _short(y_m)},
+        "orders": _orders(result),
+        "sites": _sites(day),
+        "vehicles": _vehicles(day),
+        "events": _events(events),
+        "paths": {at: _short(path) for at, path in paths.items()},
+        "rides": [(*ride[:2], *_short(ride[2:])) for ride in rides(day, events)],
+        "outages": [
+            (int(row.place), *_short([row.start_s, row.end_s]))
+            for row in (day.outages if day.is_noisy else ())
+            if row.place >= 0
+        ],
+        "zones": [
+            {
+                "name": zone.name,
+                "noFly": zone.no_fly,
+                "risk": zone.risk_per_km,
+                "rings": [_short(flattened(scenario, ring)) for ring in zone.rings],
+            }
+            for zone in zone_outlines(day.world)
+        ],
+    }
+
+
+def _orders(result: Result) -> dict[str, Any]:
+    day = result._day
+    rows, outcomes = day.world.orders, day.outcomes
+    is_disrupted = day.is_noisy and len(day.fortunes) > 0
+    cancel_s = day.fortunes["cancel_s"] if is_disrupted else np.full(len(rows), np.inf)
+    is_late = outcomes["served_s"] > rows["due_s"] + TOLERANCE
+    delays_s = result._delays_s
+    return {
+        "release": _short((day.fortunes if is_disrupted else rows)["release_s"]),
+        "due": _short(rows["due_s"]),
+        "served": _short(outcomes["served_s"]),
+        "cancelled": _short(np.where(outcomes["fate"] == Fate.SERVED, np.inf, cancel_s)),
+        "weight": _short(rows["weight_kg"], 3),
+        "pickup": _short(rows["pickup_kg"], 3),
+        "delays": [_short(delays_s[at]) if late else 0 for at, late in enumerate(is_late)],
+        "reason": [result.unserved.get(order.id, 0) for order in result.scenario.orders],
+    }
+
+
+def _sites(day: Day) -> dict[str, Any]:
+    sites = day.world.sites
+    return {
+        "isDepot": sites["is_depot"].tolist(),
+        "isOpen": sites["is_open"].tolist(),
+        **{
+            key: _short(np.where(sites[key] < UNLIMITED, sites[key], np.inf))
+            for key in ("bays", "pads")
+        },
+    }
+
+
+def _vehicles(day: Day) -> dict[str, Any]:
+    vehicles = day.world.vehicles
+    return {
+        "id": day.world.vehicle_ids,
+        "isTruck": vehicles["is_truck"].tolist(),
+        "carrier": vehicles["carrier"].tolist(),
+        "home": vehicles["home"].tolist(),
+        "capacity": _short(vehicles["battery_wh"] * day.vehicles["health"]),
+    }
+
+
+def _events(events: Any) -> dict[str, Any]:
+    return {
+        **{key: events[key].tolist() for key in ("vehicle", "doing", "origin", "place", "trip")},
+        "start": _short(events["start_s"]),
+        "end": _short(events["end_s"]),
+        "length": _short(events["distance_m"], 0),
+        "energy": _short(events["energy_wh"]),
+        "used": _short(events["used_wh"]),
+        "load": _short(events["load_kg"], 3),
+    }
+
+
+def _short(values: Any, digits: int = 2) -> Any:
+    """Rounded, to keep the page small. What is unlimited or unknown is None."""
+    rounded = np.round(np.asarray(values, float), digits)
+    plain = rounded.astype(object)
+    is_whole = np.abs(rounded) < 2**53
+    is_whole &= np.floor(rounded) == rounded
+    plain[is_whole] = rounded[is_whole].astype(np.int64)
+    plain[~np.isfinite(rounded)] = None
+    return plain.tolist()

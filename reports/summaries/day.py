@@ -1,0 +1,216 @@
+"""The summary of one day."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Scenario
+from ...sim.results.result import PlannerRun, Result
+from ..sections import Section
+from ..wording import counted, duration, energy, length, number, share, some
+
+MOST_LISTED = 8
+WHY_LATE = "Why orders were late"
+
+# For each cause of delay: what it means, and what to try.
+BOTTLENECKS = {
+    "released too late": (
+        "orders are released too close to their due time for even a direct trip",
+        "earlier releases, later due times, faster vehicles or a nearer depot",
+    ),
+    "no free drone": (
+        "orders wait because every drone is busy",
+        "more drones, more parcels on a trip or quicker recharging",
+    ),
+    "bay queue": (
+        "vehicles queue for a loading bay",
+        "more loading bays, or quicker loading (setup_s)",
+    ),
+    "pad queue": (
+        "drones queue to recharge",
+        "more pads, more spare batteries, a stronger charger or battery swaps",
+    ),
+    "flying": (
+        "parcels spend too long on board, behind other stops",
+        "fewer parcels on a trip (max_parcels), faster vehicles or a nearer depot",
+    ),
+    "disruptions": (
+        "vehicles wait out the wind, outages and repairs, or deliveries fail",
+        "spare drones, a second site, or --rescue to hand a plan's stranded orders to a policy",
+    ),
+}
+_MISHAPS = {
+    "diversions": "diversion",
+    "forced_landings": "forced landing",
+    "groundings": "grounding",
+    "breakdowns": "breakdown",
+    "failed_attempts": "failed attempt",
+}
+
+
+def day_sections(result: Result) -> list[Section]:
+    found = [
+        Section(f"{result.scenario.name}: {describe(result.scenario)}", _figures(result)),
+        _planner(result.planner, result) if result.planner else None,
+        reasons_section("Unserved", result.unserved),
+        listed_section("Violations", [entry["message"] for entry in result.violations]),
+        _delays(result),
+    ]
+    return [section for section in found if section is not None]
+
+
+def describe(scenario: Scenario) -> str:
+    sizes = {
+        "drone": sum(len(row.ids) for row in scenario.drones),
+        "truck": sum(len(row.ids) for row in scenario.trucks),
+        "depot": len(scenario.depots),
+        "station": len(scenario.stations),
+    }
+    parts = [counted(size, noun) for noun, size in sizes.items() if size]
+    return ", ".join([counted(len(scenario.orders), "order"), *parts])
+
+
+def reasons_section(title: str, reasons: dict[str, str]) -> Section | None:
+    """Orders that share a reason share a line."""
+    groups = defaultdict(list)
+    for order, reason in reasons.items():
+        groups[reason].append(order)
+    largest_first = sorted(groups.items(), key=lambda group: -len(group[1]))
+    lines = [f"{some(orders)}: {reason}" for reason, orders in largest_first]
+    return listed_section(f"{title} ({len(reasons):,})", lines)
+
+
+def listed_section(title: str, lines: list[str]) -> Section | None:
+    hidden = len(lines) - MOST_LISTED
+    notes = [f"... and {hidden:,} more, which --json lists."] if hidden > 0 else []
+    return Section(title, [[line] for line in lines[:MOST_LISTED]], notes) if lines else None
+
+
+def _figures(result: Result) -> list[tuple[str, str]]:
+    kpis, scenario = result.kpis, result.scenario
+    on_time, end_s = kpis["served"] - kpis["late"], kpis["makespan_s"]
+    wanted, late = kpis["orders"] - kpis["cancelled"], f"{kpis['late']:,}"
+    cancelled = f", of which {kpis['cancelled']:,} cancelled" if kpis["cancelled"] else ""
+    if kpis["late"]:
+        late += f", by {duration(sum(result.delay_causes.values()) / kpis['late'])} on average"
+    travel = f"{length(kpis['distance_m'])} flown in {counted(kpis['trips'], 'trip')}"
+    if scenario.trucks:
+        travel += f", {length(kpis['driven_m'])} driven"
+    mishaps = [counted(kpis[kpi], noun) for kpi, noun in _MISHAPS.items() if kpis[kpi]]
+    is_network = scenario.costs or scenario.speeds or scenario.has_risk or scenario.facilities
+    return [
+        ("Run", how_run(result)),
+        ("On time", f"{on_time:,} of {wanted:,} ({share(kpis['on_time_share'])})"),
+        ("Late", late),
+        ("Unserved", f"{kpis['unserved']:,}{cancelled}"),
+        ("Violations", f"{len(result.violations):,}"),
+        ("Energy", energy(kpis["energy_wh"])),
+        ("Distance", travel),
+        *([("Mishaps", ", ".join(mishaps))] if mishaps else []),
+        *([("Network", _network(result))] if is_network or "cost" in scenario.weights else []),
+        (ending(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"),
+        ("Objective", f"{number(kpis['objective'])} ({_objective(result)})"),
+    ]
+
+
+def ending(result: Result) -> str:
+    """What to call the time when the last vehicle stops."""
+    lost = int(np.count_nonzero(result._day.vehicles["mishap"]))
+    return f"Over, {counted(lost, 'drone')} lost" if lost else "All home"
+
+
+def how_run(result: Result) -> str:
+    run = result.run
+    who = f"policy {run['policy']}" if "policy" in run else "a given plan"
+    if result.planner is not None:
+        who = f"planner {result.planner.name}"
+    if "rescue" in run:
+        who += f" with {run['rescue']} for stranded orders"
+    luck = "nominal times"
+    if "seed" in run and result.scenario.uncertainty.model_fields_set:
+        luck = f"seed {run['seed']}, replication {run['replication']}"
+    return f"{who}, {run['engine']} engine, {luck}"
+
+
+def _network(result: Result) -> str:
+    kpis = result.kpis
+    return (
+        f"cost {number(kpis['cost'])}, robust time {number(kpis['robust_time_s'])} s, "
+        f"risk {number(kpis['risk'])}, fleet cost {number(kpis['fleet_cost'])}"
+    )
+
+
+def _objective(result: Result) -> str:
+    scenario = result.scenario
+    terms = [kpi if size == 1 else f"{size:g} x {kpi}" for kpi, size in scenario.weights.items()]
+    if result.kpis["unserved"] > result.kpis["cancelled"]:
+        terms.append(f"{number(scenario.unserved_penalty)} for each unserved order")
+    return " + ".join(terms)
+
+
+def _planner(planner: PlannerRun, result: Result) -> Section:
+    details = dict(planner.details)
+    rows = [("Search time", duration(planner.seconds))]
+    rows.append(("Optimal", "yes, proved" if planner.proved else "not proved"))
+    if planner.bound is not None:
+        rows.append(("Bound", number(planner.bound)))
+    notes = []
+    if details.pop("interrupted", False):
+        notes.append("The search was interrupted. This is the best plan that it had found.")
+    if (alone := details.pop("truck_alone_objective", None)) is not None:
+        notes.append(_saving(result, alone, details.pop("truck_alone_unserved", 0)))
+    if robust := details.pop("robust", None):
+        notes.append(_robust_gain(robust))
+    for key, value in details.items():
+        if isinstance(value, str | int | float):
+            text = str(value) if isinstance(value, str | bool) else number(value)
+            rows.append((key.replace("_", " ").capitalize(), text))
+    return Section(f"Planner {planner.name}", rows, notes)
+
+
+def _robust_gain(found: Mapping[str, Any]) -> str:
+    measure = "mean objective" + (" of the worst day in 20" if found["measure"] == "cvar" else "")
+    before, after, (low, high) = found["nominal_plan"], found["robust_plan"], found["gain"]["ci95"]
+    text = (
+        f"On {found['fresh_days']:,} fresh days, the {measure} is {number(after)}, against "
+        f"{number(before)} for the nominal plan."
+    )
+    if low <= 0 or before == 0:
+        return f"{text} That is no clear gain."
+    shares = (
+        f"{share(1 - after / before)} (95% interval: {low / before:.1%} to {high / before:.1%})"
+    )
+    return f"{text} That is a gain of {shares}."
+
+
+def _saving(result: Result, alone: float, alone_unserved: int) -> str:
+    kpis, penalty = result.kpis, result.scenario.unserved_penalty
+    if (missed := alone_unserved - kpis["unserved"]) > 0:
+        return f"The truck alone would leave {counted(missed, 'more order')} unserved."
+    # The penalty for orders that neither serves would swamp the comparison.
+    ours, alone = kpis["objective"] - penalty * kpis["unserved"], alone - penalty * alone_unserved
+    if alone <= 0:
+        return "The truck alone would do as well."
+    saving = 1 - ours / alone
+    verdict = f"save {share(saving)}" if saving >= 0 else f"add {share(-saving)}"
+    return (
+        f"The drones {verdict} against the truck alone: "
+        f"an objective of {number(ours)}, against {number(alone)}."
+    )
+
+
+def _delays(result: Result) -> Section | None:
+    causes = {cause: round(delay_s, 6) for cause, delay_s in result.delay_causes.items()}
+    bottleneck = result.bottleneck
+    total_s = sum(causes.values())
+    if bottleneck is None or total_s <= 0:
+        return None
+    rows = [
+        (cause, duration(delay_s), share(delay_s / total_s))
+        for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
+    ]
+    meaning, remedy = BOTTLENECKS[bottleneck]
+    notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]
+    return Section(WHY_LATE, rows, notes, header=("cause", "delay", "share"))

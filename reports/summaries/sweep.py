@@ -1,0 +1,64 @@
+"""The summary of a sweep."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...studies.sweep.result import SweepResult
+from ..sections import Section
+from ..wording import counted, number, share
+
+
+def sweep_sections(result: SweepResult) -> list[Section]:
+    found = result.to_dict()
+    points, target = found["points"], found["target"]
+    has_runs = len({point["run"] for point in points}) > 1
+    goal = f"{100 * target['on_time']:g}% on time"
+    refusals = [f"Refused: {point['refusal']}" for point in points if "refusal" in point]
+    head = Section(
+        f"{found['scenario']}: {counted(len(points), 'point')}, each on the same "
+        f"{counted(found['replications'], 'random day')}, seed {found['seed']}"
+        + ("" if has_runs else f", with {points[0]['run']}"),
+        [_row(point, has_runs) for point in points],
+        [f"A good day is at least {goal}. In brackets are 95% intervals.", *refusals[:1]],
+        (*result.varied, *["run"] * has_runs, "on time", "good days", "objective", "target"),
+    )
+    title = f"To be {goal} on {100 * target['on_days']:g}% of days"
+    answers = [[_answer(entry, str(result.sized), has_runs)] for entry in result.sizing]
+    return [head, Section(title, answers)] if answers else [head]
+
+
+def described(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in values.items())
+
+
+def _row(point: Mapping[str, Any], has_runs: bool) -> list[str]:
+    cells = [*map(str, point["values"].values()), *[point["run"]] * has_runs]
+    if "refusal" in point:
+        return [*cells, "", "", "", "refused"]
+    on_time, good, objective = (
+        point["kpis"]["on_time_share"],
+        point["good_days"],
+        point["kpis"]["objective"],
+    )
+    return [
+        *cells,
+        f"{share(on_time['mean'])} (±{100 * (on_time['ci95'][1] - on_time['mean']):.1f})",
+        f"{good['chance']:.0%} ({100 * good['ci95'][0]:.0f} to {100 * good['ci95'][1]:.0f})",
+        f"{number(objective['mean'])} (±{number(objective['ci95'][1] - objective['mean'])})",
+        "met" if point["meets_target"] else "missed",
+    ]
+
+
+def _answer(entry: Mapping[str, Any], key: str, has_runs: bool) -> str:
+    given = described(({"run": entry["run"]} if has_runs else {}) | entry["given"])
+    start, least, sure = (
+        f"With {given}: " if given else "",
+        entry["smallest"],
+        entry["smallest_sure"],
+    )
+    if least is None:
+        return f"{start}no value of {key} that was tried is enough."
+    if sure == least:
+        return f"{start}{key} = {least} is the least that will do."
+    safe = "more days may settle it" if sure is None else f"{sure} is safe"
+    return f"{start}{key} = {least} is the least that did, but within the noise; {safe}."

@@ -1,0 +1,47 @@
+"""How an agent's training went."""
+
+import numpy as np
+
+from ...planners.policies.learned.agent import Agent
+from ..sections import Section, as_text
+from ..wording import duration, number, share
+
+_ROWS, _BAR = 10, 40
+
+
+def training_summary(agent: Agent) -> str:
+    return as_text(training_sections(agent))
+
+
+def training_sections(agent: Agent) -> list[Section]:
+    curve, baseline = agent.curve, agent.baseline
+    shown = [
+        curve[at] for at in np.unique(np.linspace(0, len(curve) - 1, _ROWS).round().astype(int))
+    ]
+    most = max(baseline, shown[0]["best"]) or 1.0
+
+    def bar(value: float) -> str:
+        return ("#" * round(_BAR * value / most)).ljust(_BAR)
+
+    rows = [
+        (
+            duration(round(row["seconds"], 1)),
+            f"{row['days']:,.0f}",
+            number(row["best"]),
+            bar(row["best"]),
+        )
+        for row in shown
+    ]
+    rows.append(("best simple policy", "", number(baseline), bar(baseline)))
+    best = curve[-1]["best"]
+    verdict = "The agent does no better than the best simple policy. More minutes may help."
+    if best < baseline:
+        verdict = (
+            f"The agent's objective is {share(1 - best / baseline)} below the best simple policy's."
+        )
+    check = (
+        "It was chosen on these days, so confirm it on others: skyhaul stress with both policies."
+    )
+    return [
+        Section("Learning curve", rows, [verdict, check], ("time", "days flown", "objective", ""))
+    ]

@@ -1,0 +1,169 @@
+"""Turns a document as a person wrote it into canonical keys and units, and checks it."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from ..errors import InputError, show
+from ..messages import Fault, Loc, Origin
+from ..model.clocks import Moment
+from ..model.energy import MODELS
+from ..model.plan import Plan
+from ..model.risk.nodes import Node
+from ..model.risk.zones import Zone
+from ..model.rows import MOST_ORDERS, TABLES, Drone, RoadTimes, Truck
+from ..model.scenario import Scenario
+from ..units import UNITS, Key, Size, keys_of, models_in
+from .bif import read_bif
+from .geojson import zone_rows
+from .numerals import Decimals
+from .tables import SampleFile, TableFile, read_roads, read_samples, read_table
+from .timing import settle_clocks
+from .values import read_value
+
+AnyFile = TypeVar("AnyFile", bound=TableFile)
+_ROAD_UNITS = {f"road_times_{word}": size for word, size in UNITS["s"].items()}
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes many objects and keeps them, where collecting only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
+def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenario:
+    """`name` is for messages, and `folder` is where the files of its tables are."""
+    converter = _Converter(Origin(name), folder, has_clock=True)
+    converted = converter.row(document, Scenario, ())
+    faults = converter.faults + settle_clocks(converted, converter.origin)
+    scenario = Scenario.from_document(converted, converter.origin, faults)
+    if scenario.risk is not None and scenario.risk is not document.get("risk"):
+        scenario.risk.warn_if_inconsistent()
+    return scenario
+
+
+def to_plan(document: Mapping[str, Any], name: str) -> Plan:
+    converter = _Converter(Origin(name), Path(), has_clock=False)
+    converted = converter.row(document, Plan, ())
+    return Plan.from_document(converted, converter.origin, converter.faults)
+
+
+def names_a_file(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value)
+
+
+class _Converter:
+    """Walks a document beside its schema. What it does not know, it leaves for the schema."""
+
+    def __init__(self, origin: Origin, folder: Path, has_clock: bool) -> None:
+        self.origin = origin
+        self.faults: list[Fault] = []
+        self._folder = folder
+        self._has_clock = has_clock
+        self._decimals = Decimals()
+
+    def row(self, written: Mapping[str, Any], model: type[BaseModel], loc: Loc) -> dict[str, Any]:
+        keys = keys_of(model)
+        row: dict[str, Any] = {}
+        for name, value in written.items():
+            key = keys.get(name)
+            if model is Truck and name in _ROAD_UNITS:
+                key = Key("road_times", "nested", "s", _ROAD_UNITS[name])
+            if key is None:
+                row[name] = value
+            elif value is None:
+                continue
+            elif key.name in row:
+                problem = f"{key.name} is given twice, the second time as {name}. Keep one."
+                self.faults.append((loc, problem))
+            elif key.kind == "nested":
+                row[key.name] = self._nested(key, value, model, (*loc, key.name))
+            elif key.name == name and type(value) in (int, float):
+                row[name] = value
+            elif name == "samples" and names_a_file(value):
+                source = self._file(value, (*loc, name), SampleFile)
+                row[name] = read_samples(source, self._folder)
+            elif key.name == "times_s":
+                row[key.name] = self._matrix(key, value, (*loc, key.name))
+            elif (read := self._value(key, name, value, (*loc, key.name))) is not None:
+                row[key.name] = read
+        return row
+
+    def _value(self, key: Key, name: str, value: object, loc: Loc) -> object:
+        try:
+            read = read_value(key, value, self._decimals)
+            if isinstance(read, Moment) and not self._has_clock:
+                raise ValueError(f"is a clock time, and a plan has no start. Give {key.name}.")
+        except ValueError as error:
+            self.faults.append((loc, f"{show(value)} {error}"))
+            read = None
+        if read is not value or name != key.name:
+            self.origin.written[loc] = (name, value)
+        return read
+
+    def _matrix(self, key: Key, value: object, loc: Loc) -> object:
+        if hasattr(value, "tolist"):
+            value = value.tolist()
+        if key.size == (1, 1) or not isinstance(value, list | tuple):
+            return value
+        try:
+            return [[read_value(key, time, self._decimals) for time in row] for row in value]
+        except (TypeError, ValueError):
+            self.faults.append((loc, "write rows of numbers, as times_s or times_min."))
+            return ()
+
+    def _nested(self, key: Key, value: object, parent: type[BaseModel], loc: Loc) -> object:
+        model = models_in(parent.model_fields[key.name].annotation)[0]
+        if model is RoadTimes and names_a_file(value):
+            return self._roads(value, self._folder, key.size, loc)
+        if parent is Scenario and key.name in TABLES and names_a_file(value):
+            return self._table(key.name, self._file(value, loc, TableFile))
+        if model is Node and names_a_file(value):
+            return read_bif(self._folder / self._file(value, loc, TableFile).file)
+        if model is Zone:
+            value = zone_rows(value, self._folder, self.origin.describe(loc, None))
+        if isinstance(value, list | tuple):
+            if len(value) > MOST_ORDERS:
+                where = self.origin.describe(loc, None)
+                raise InputError(
+                    f"{where}: {len(value):,} rows is over the limit of {MOST_ORDERS:,}."
+                )
+            return [
+                self.row(row, model, (*loc, index)) if isinstance(row, Mapping) else row
+                for index, row in enumerate(value)
+            ]
+        if not isinstance(value, Mapping):
+            return value
+        if parent is Drone:
+            model = MODELS.get(str(value.get("model")), model)
+        return self.row(value, model, loc)
+
+    def _file(self, value: Any, loc: Loc, kind: type[AnyFile]) -> AnyFile:
+        options = dict(value) if isinstance(value, Mapping) else {"file": value}
+        if isinstance(options["file"], os.PathLike):
+            options["file"] = os.fspath(options["file"])
+        return kind.from_document(options, Origin(self.origin.describe(loc, None)))
+
+    def _roads(self, value: object, folder: Path, size: Size | None, loc: Loc) -> dict[str, Any]:
+        return read_roads(self._file(value, loc, TableFile), folder, size)
+
+    def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
+        rows, self.origin.tables[table], faults = read_table(source, self._folder, table)
+        self.faults += faults
+        for index, row in enumerate(rows if table == "trucks" else ()):
+            if "road_times" in row:
+                folder = (self._folder / source.file).parent
+                row["road_times"] = self._roads(row["road_times"], folder, None, (table, index))
+        return rows

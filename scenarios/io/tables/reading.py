@@ -1,0 +1,136 @@
+"""Reads a table file into rows in canonical keys and units."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, note, show
+from ...messages import Fault, TableOrigin
+from ...model.clocks import Moment
+from ...model.rows import MOST_ORDERS
+from ...units import Key
+from ..numerals import Decimals
+from ..values import read_value
+from .grids import PLACEHOLDERS, Cell, Grid, Row, best_header, is_total
+from .headers import Headers
+from .sources import TableFile
+
+_COMMENT = re.compile(r"(?:#\s.*)?")
+_POSITIONS = ("x_m", "y_m", "lat", "lon")
+
+
+def read_table(
+    source: TableFile, folder: Path, table: str
+) -> tuple[list[dict[str, Any]], TableOrigin, list[Fault]]:
+    """The rows, where each came from, and the cells that could not be read."""
+    headers = Headers(table, source.columns, source.file)
+    grid = source.grid(folder, table, headers.score)
+    (line, header), body = _split(grid, headers)
+    keys = headers.match(f"{grid.name}, row {line}", header, _columns(body, len(header)))
+    body = _without_remarks(grid.name, body, keys)
+    if not body:
+        note(f"{grid.name} has no rows below its header.")
+    if len(body) > MOST_ORDERS:
+        raise InputError(f"{grid.name} is over the limit of {MOST_ORDERS:,} rows. Split it.")
+    columns = _columns(body, len(header))
+    numeric = [columns[at] for at, key in keys.items() if key.kind == "number"]
+    decimals = Decimals(numeric, grid.delimiter, source.decimal)
+
+    origin = TableOrigin(grid.name, [line for line, _ in body], {})
+    rows: list[dict[str, Any]] = [{} for _ in body]
+    faults: list[Fault] = []
+    for at, key in keys.items():
+        cells, path = columns[at], tuple(key.name.split("."))
+        origin.columns[path] = (str(header[at]), cells)
+        values, problems = _read_column(key, cells, decimals.within(cells), source.dates)
+        for row, cell in zip(rows, cells, strict=True):
+            if cell in values:
+                (row.setdefault(path[0], {}) if path[1:] else row)[path[-1]] = values[cell]
+        if problems:
+            bad = ((index, cell) for index, cell in enumerate(cells) if cell in problems)
+            faults += [((table, i, *path), f"{show(cell)} {problems[cell]}") for i, cell in bad]
+        for cell in sorted(set(cells) - values.keys() - problems.keys() - {""}):
+            note(f"{grid.name}, {header[at]}: {show(cell)} is read as an empty cell.")
+    _note_missing_weights(origin, rows)
+    return rows, origin, faults
+
+
+def _split(grid: Grid, headers: Headers) -> tuple[Row, list[Row]]:
+    """The header, and the rows below it, each as wide as the header."""
+    if not grid.rows:
+        raise InputError(f"{grid.name} is empty.")
+    score, at = best_header(grid.rows, headers.score)
+    if not score:
+        line, cells = max(grid.rows[:10], key=lambda row: len(row[1]))
+        raise InputError(
+            f"{grid.name}: no row is a header with keys such as id. Row {line} is "
+            f"{show(', '.join(map(str, cells)))}. Add a header, or map yours under columns."
+        )
+    line, header = grid.rows[at]
+    while header[-1] == "":
+        header.pop()
+    body, width = grid.rows[at + 1 :], len(header)
+    faults = []
+    for number, cells in body:
+        # In a workbook, a cell beside the table cannot have pushed the others along.
+        if grid.delimiter and any(cells[width:]):
+            extra = next(cell for cell in cells[width:] if cell)
+            faults.append(
+                f"{grid.name}, row {number}: {show(extra)} is past the header's {width} columns. "
+                f"Name its column, or put quotes around any value that holds the delimiter."
+            )
+        elif len(cells) != width:
+            cells[:] = cells[:width] + [""] * (width - len(cells))
+    if faults:
+        raise InputError(faults)
+    return (line, header), [row for row in body if row[1] != header]
+
+
+def _columns(body: list[Row], width: int) -> list[Sequence[Cell]]:
+    return list(zip(*(cells for _, cells in body), strict=True)) or [()] * width
+
+
+def _without_remarks(name: str, body: list[Row], keys: dict[int, Key]) -> list[Row]:
+    """Drop totals and comments. Of rows with a position, only a last "Total" is one."""
+    positions = [at for at, key in keys.items() if key.name in _POSITIONS]
+    kept = []
+    for line, cells in body:
+        is_nowhere = not positions or cells[positions[0]] == "" == cells[positions[-1]]
+        if is_nowhere or line == body[-1][0]:
+            first = str(next((cell for cell in cells if cell != ""), ""))
+            if is_total(cells) or (is_nowhere and _COMMENT.fullmatch(first)):
+                note(f"{name}, row {line}: ignored {show(first)}, as a total or a comment.")
+                continue
+        kept.append((line, cells))
+    return kept
+
+
+def _read_column(
+    key: Key, cells: Sequence[Cell], decimals: Decimals, dates: str | None
+) -> tuple[dict[Cell, object], dict[Cell, str]]:
+    """What each distinct cell means, or what is wrong with it."""
+    values: dict[Cell, object] = {}
+    problems: dict[Cell, str] = {}
+    for cell in set(cells) - {""}:
+        if key.name != "id" and isinstance(cell, str) and cell.lower() in PLACEHOLDERS:
+            continue
+        try:
+            value = read_value(key, _as_text(cell) if key.kind == "text" else cell, decimals)
+        except ValueError as error:
+            problems[cell] = str(error)
+        else:
+            values[cell] = value.ordered(dates) if dates and isinstance(value, Moment) else value
+    return values, problems
+
+
+def _as_text(cell: Cell) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def _note_missing_weights(origin: TableOrigin, rows: list[dict[str, Any]]) -> None:
+    title, cells = origin.columns.get(("weight_kg",), ("", ()))
+    empty = [at for at, cell in enumerate(cells) if cell == "" and "pickup_kg" not in rows[at]]
+    if empty:
+        others = f" and {len(empty) - 1:,} more" if empty[1:] else ""
+        note(f"{origin.file}, row {origin.lines[empty[0]]}{others}: no {title}, so it counts as 0.")

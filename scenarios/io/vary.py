@@ -1,0 +1,83 @@
+"""Copies of a scenario with some values changed, each named by a dotted path."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..errors import InputError, show, suggest
+from ..model.base import Frozen
+from ..model.energy import MODELS
+from ..model.objectives import NAMED
+from ..model.rows import TABLES, Drone
+from ..model.scenario import Scenario
+from ..units import keys_of, models_in
+from .convert import to_scenario
+
+
+def vary(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    document = scenario.given()
+    for path, value in changes.items():
+        table, _, rest = str(path).partition(".")
+        try:
+            if table in TABLES and rest:
+                document[table] = _changed_rows(document.get(table, ()), table, rest, value)
+            else:
+                document = _changed(document, Scenario, str(path), value)
+        except InputError as error:
+            raise InputError(f"{scenario.name}, {path}: {error}") from None
+    return to_scenario(document, scenario.name, Path())
+
+
+def _changed_rows(rows: Any, table: str, path: str, value: object) -> list[Any]:
+    if not isinstance(rows, list | tuple):
+        raise InputError(f"{table} is being replaced. Change its rows in a second call.")
+    ids = [
+        str(row.get("id") if isinstance(row, Mapping) else getattr(row, "id", "")) for row in rows
+    ]
+    # An id may hold dots itself, so the longest one that fits is meant.
+    fitting = [name for name in (*ids, "*") if f"{path}.".startswith(f"{name}.")]
+    if not fitting:
+        if isinstance(value, Mapping) and "." not in path:
+            return [*rows, {"id": path, **value}]
+        name = path.partition(".")[0]
+        hint = suggest(name, ids[:200]) or f" Write {table}.ID.KEY, or {table}.*.KEY for every row."
+        raise InputError(f"{show(name)} is not an id in {table}.{hint}")
+    name = max(fitting, key=len)
+    if not rows:
+        raise InputError(f"there are no {table} to change.")
+    rest = path[len(name) + 1 :]
+    changed = []
+    for row, own in zip(rows, ids, strict=True):
+        if name not in (own, "*"):
+            changed.append(row)
+        elif rest:
+            changed.append(_changed(row, TABLES[table], rest, value))
+        elif value is not None:
+            changed.append({"id": own, **value} if isinstance(value, Mapping) else value)
+    return changed
+
+
+def _changed(old: object, model: type[BaseModel], path: str, value: object) -> dict[str, Any]:
+    row = old.given() if isinstance(old, Frozen) else dict(old) if isinstance(old, Mapping) else {}
+    name, _, rest = path.partition(".")
+    keys = keys_of(MODELS.get(str(row.get("model")), model))
+    key = keys.get(name)
+    if key is None and name.startswith("road_times_"):
+        key = keys.get("road_times")
+    if key is None:
+        raise InputError(f"{show(name)} is not a key here.{suggest(name, keys)}")
+    if not rest:
+        others = {k: v for k, v in row.items() if k not in keys or keys[k].name != key.name}
+        return others | {name: value}
+    if name == "objective":
+        weights = row.get(name, "lateness")
+        weights = weights if isinstance(weights, Mapping) else {NAMED.get(str(weights), weights): 1}
+        return row | {name: {k: v for k, v in {**weights, rest: value}.items() if v is not None}}
+    if key.kind != "nested":
+        raise InputError(f"{name} is one value, so it has no {show(rest)} inside.")
+    if model is Drone and name == "energy" and name not in row and rest != "model":
+        raise InputError("this drone has no energy model of its own. Give it a whole one.")
+    inner = models_in(model.model_fields[key.name].annotation)[0]
+    return row | {name: _changed(row.get(name), inner, rest, value)}

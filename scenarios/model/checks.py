@@ -1,0 +1,160 @@
+"""The checks that span a scenario's rows."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from ..errors import show, suggest, unknown
+from ..messages import Fault
+from .pads import pad_id, pads_at
+from .risk.model import DRONE, Risk
+from .rows import MOST_ORDERS, MOST_VEHICLES, Place, Vehicle
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
+
+
+def cross_faults(scenario: "Scenario") -> list[Fault]:
+    if not scenario.depots:
+        return [(("depots",), "there is no depot. Add one, with an id and a position.")]
+    fleet = sum(1 if row.count is None else row.count for _, _, row in _vehicles(scenario))
+    if fleet > MOST_VEHICLES:
+        return [(("drones",), f"{fleet:,} vehicles is over the limit of {MOST_VEHICLES:,}.")]
+    checks = (
+        _duplicates,
+        _mixed_positions,
+        _swapped_positions,
+        _unknown_depots,
+        _unknown_trucks,
+        _missing_roads,
+        _unknown_sites,
+        _undrawable_demand,
+        _unknown_risks,
+    )
+    return [fault for check in checks for fault in check(scenario)]
+
+
+def _places(scenario: "Scenario") -> Iterator[tuple[str, int, Place]]:
+    for table in ("depots", "stations", "orders"):
+        yield from ((table, index, row) for index, row in enumerate(getattr(scenario, table)))
+
+
+def _vehicles(scenario: "Scenario") -> Iterator[tuple[str, int, Vehicle]]:
+    for table in ("drones", "trucks"):
+        yield from ((table, index, row) for index, row in enumerate(getattr(scenario, table)))
+
+
+def _duplicates(scenario: "Scenario") -> Iterator[Fault]:
+    places = [(table, index, row.id) for table, index, row in _places(scenario)]
+    vehicles = [(table, i, name) for table, i, row in _vehicles(scenario) for name in row.ids]
+    facilities = [("facilities", index, row.id) for index, row in enumerate(scenario.facilities)]
+    stations = {row.id for row in scenario.stations}
+    places += [
+        ("orders", index, pad_id(row))
+        for index, row in enumerate(scenario.orders)
+        if row.pad_swap_s is not None and pad_id(row) not in stations
+    ]
+    for names in (places, vehicles, facilities):
+        owners: dict[str, str] = {}
+        for table, index, name in names:
+            if name in owners:
+                problem = f"{show(name)} is already an id in {owners[name]}. Give each its own."
+                yield (table, index, "id"), problem
+            owners.setdefault(name, table)
+
+
+def _mixed_positions(scenario: "Scenario") -> Iterator[Fault]:
+    geographic = scenario.geographic
+    wanted, other = ("lat and lon", "x_m and y_m")[:: 1 if geographic else -1]
+    for table, index, row in _places(scenario):
+        if (row.lat is not None) != geographic:
+            yield (table, index), f"it has {other}, but the first depot has {wanted}. Use one kind."
+            return
+
+
+def _swapped_positions(scenario: "Scenario") -> Iterator[Fault]:
+    """A place that is far from every depot, but would be near one with lat and lon swapped."""
+    cells = {(round(d.lat), round(d.lon or 0)) for d in scenario.depots if d.lat is not None}
+    # Whole degrees: "near" is the depot's own square and those around it, 100 km or so each.
+    near = {(lat + i, lon + j) for lat, lon in cells for i in (-1, 0, 1) for j in (-1, 0, 1)}
+    for table, index, row in _places(scenario) if near else ():
+        if row.lat is None or row.lon is None:
+            continue
+        cell = round(row.lat), round(row.lon)
+        if cell not in near and cell[::-1] in near:
+            problem = f"lat {show(row.lat)}, lon {show(row.lon)} is far from every depot"
+            yield (table, index), f"{problem}. Its lat and lon, or the depot's, seem to be swapped."
+
+
+def _unknown(name: str, kind: str, known: Sequence[str]) -> str:
+    hint = suggest(name, known[:200]) or f" Add it to {kind}s, or name one that is there."
+    return f"{show(name)} is not a {kind}.{hint}"
+
+
+def _unknown_depots(scenario: "Scenario") -> Iterator[Fault]:
+    depots = {depot.id for depot in scenario.depots}
+    for table in ("drones", "trucks", "orders"):
+        for index, row in enumerate(getattr(scenario, table)):
+            if row.depot is not None and row.depot not in depots:
+                yield (table, index, "depot"), _unknown(row.depot, "depot", sorted(depots))
+
+
+def _unknown_trucks(scenario: "Scenario") -> Iterator[Fault]:
+    trucks = scenario.trucks_by_name()
+    for index, drone in enumerate(scenario.drones):
+        loc = ("drones", index, "truck")
+        if drone.truck is None:
+            continue
+        if drone.truck not in trucks:
+            yield loc, _unknown(drone.truck, "truck", list(trucks))
+        elif drone.ids and not trucks[drone.truck]:
+            yield loc, f"{show(drone.truck)} has a count of 0. Raise it, or remove its drones."
+
+
+def _missing_roads(scenario: "Scenario") -> Iterator[Fault]:
+    for index, truck in enumerate(scenario.trucks):
+        if truck.road_times is None:
+            continue
+        loc = ("trucks", index, "road_times")
+        covered = set(truck.road_times.ids)
+        home = truck.depot or scenario.depots[0].id
+        if home not in covered:
+            yield loc, f"the truck's depot {show(home)} is missing. Add its times."
+        for order in scenario.orders:
+            if order.id not in covered and order.by != "drone":
+                fix = 'Add its times, or give the order by = "drone".'
+                yield loc, f"order {show(order.id)} is missing. {fix}"
+
+
+def _unknown_sites(scenario: "Scenario") -> Iterator[Fault]:
+    pads = pads_at(scenario.orders) if scenario.uncertainty.outages else []
+    sites = [site.id for site in (*scenario.depots, *scenario.stations, *pads)]
+    for index, outage in enumerate(scenario.uncertainty.outages):
+        if outage.site is not None and outage.site not in sites:
+            problem = f"{show(outage.site)} is not a depot or a station."
+            yield ("uncertainty", "outages", index, "site"), problem + suggest(outage.site, sites)
+
+
+def _unknown_risks(scenario: "Scenario") -> Iterator[Fault]:
+    for index, drone in enumerate(scenario.drones):
+        if drone.risk_class is not None:
+            classes = (scenario.risk or Risk()).states_of(DRONE)
+            if drone.risk_class not in classes:
+                problem = unknown(drone.risk_class, "a class of drone", classes)
+                lacking = f"the risk network has no node {DRONE}."
+                yield ("drones", index, "risk_class"), problem if classes else lacking
+    if scenario.airspace is not None:
+        for loc, problem in scenario.airspace.faults(scenario.risk or Risk(), scenario.geographic):
+            yield ("airspace", *loc), problem
+
+
+def _undrawable_demand(scenario: "Scenario") -> Iterator[Fault]:
+    demand, loc = scenario.uncertainty.demand, ("uncertainty", "demand")
+    if demand is None:
+        return
+    if not scenario.orders:
+        yield loc, "new orders are modelled on the scenario's, and it has none. Add a few."
+    if any(truck.road_times for truck in scenario.trucks):
+        yield loc, "a truck's road_times cannot cover new orders. Give it a speed_mps."
+    mean = demand.scale * (sum(demand.per_hour) if demand.per_hour else len(scenario.orders))
+    if mean > MOST_ORDERS:
+        yield loc, f"{mean:,.0f} orders a day is over the limit of {MOST_ORDERS:,}."

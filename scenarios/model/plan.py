@@ -1,0 +1,80 @@
+"""Decisions for a day. Only their shape is checked here; the simulator checks their sense."""
+
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from ..files import PathLike, write_json
+from .base import FORMAT, Amount, Format, Frozen, Id, Switch
+from .risk.zones import Caution
+
+
+class Trip(Frozen):
+    """From the drone's depot, through orders and stations, and home."""
+
+    stops: tuple[Id, ...] = ()
+    not_before_s: Amount = 0.0
+    recharge: Switch = True
+
+
+class DronePlan(Frozen):
+    drone: Id
+    depot: Id | None = None  # for a drone with any_depot
+    trips: tuple[Trip, ...] = ()
+
+
+class Step(Frozen):
+    """One task of a truck's driver. A launch also has the drone's `stops`."""
+
+    drive: Id | None = None
+    serve: Id | None = None
+    launch: Id | None = None
+    recover: Id | None = None
+    stops: tuple[Id, ...] = ()
+    not_before_s: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _has_one_verb(self) -> Self:
+        verbs = [verb for verb in ("drive", "serve", "launch", "recover") if getattr(self, verb)]
+        if len(verbs) != 1:
+            found = " and ".join(verbs) or "none"
+            raise ValueError(f"a step has one of drive, serve, launch and recover, not {found}.")
+        if self.launch is None and (self.stops or self.not_before_s):
+            raise ValueError(f"stops and not_before_s belong to a launch, not to a {verbs[0]}.")
+        return self
+
+
+class TruckPlan(Frozen):
+    truck: Id
+    steps: tuple[Step, ...] = ()
+
+
+class Supply(Frozen):
+    depot: Id
+    facility: Id
+
+
+class Unserved(Frozen):
+    """An order left out on purpose, and why."""
+
+    id: Id
+    reason: str = "the plan leaves it out"
+
+
+class Plan(Frozen):
+    """Who serves what, in which order. A plan holds decisions, not times."""
+
+    format: Format = FORMAT
+    open: tuple[Id, ...] = ()
+    supply: tuple[Supply, ...] = ()
+    caution: Caution | None = None
+    drones: tuple[DronePlan, ...] = ()
+    trucks: tuple[TruckPlan, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": self.format} | super().to_dict()
+
+    def save(self, path: PathLike) -> None:
+        """Write a JSON file that loads back equal."""
+        write_json(path, self.to_dict())

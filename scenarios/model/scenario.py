@@ -1,0 +1,127 @@
+"""A day to be planned and flown."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..files import PathLike, write_json
+from ..messages import Faults
+from .base import FORMAT, Amount, Format, Frozen, Positive
+from .checks import cross_faults
+from .clocks import checked_start, format_clock, read_moment
+from .costs import Costs, Facility, Speeds
+from .objectives import NAMED, checked_objective
+from .pads import pads_at
+from .risk.model import Risk
+from .risk.zones import Airspace
+from .rows import Depot, Drone, Order, Station, Truck
+from .uncertainty import Uncertainty
+
+
+class Scenario(Frozen):
+    """Places, vehicles and orders, checked once and then frozen."""
+
+    format: Format = FORMAT
+    name: str = "scenario"
+    objective: Annotated[str | dict[str, float], BeforeValidator(checked_objective)] = "lateness"
+    start: Annotated[str, BeforeValidator(checked_start)] = "00:00"
+    end_s: Amount | None = None
+    unserved_penalty: Amount = 100_000.0
+    earth_radius_m: Positive = 6_371_009.0
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    costs: Costs | None = None
+    speeds: Speeds | None = None
+    risk: Risk | None = None
+    airspace: Airspace | None = None
+    facilities: tuple[Facility, ...] = ()
+    depots: tuple[Depot, ...]
+    stations: tuple[Station, ...] = ()
+    drones: tuple[Drone, ...] = ()
+    trucks: tuple[Truck, ...] = ()
+    orders: tuple[Order, ...] = ()
+
+    @model_validator(mode="after")
+    def _rows_agree(self) -> Self:
+        if faults := cross_faults(self):
+            raise Faults(faults)
+        if pads := pads_at(self.orders):
+            # A station of the user's own with a pad's id takes its place.
+            taken = {row.id for row in self.stations}
+            self.__dict__["stations"] += tuple(pad for pad in pads if pad.id not in taken)
+        return self
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The objective as weights by KPI."""
+        if isinstance(self.objective, str):
+            return {NAMED[self.objective]: 1.0}
+        return dict(self.objective)
+
+    @property
+    def geographic(self) -> bool:
+        """Whether positions are `lat` and `lon`."""
+        return self.depots[0].lat is not None
+
+    @property
+    def has_risk(self) -> bool:
+        return self.risk is not None or self.airspace is not None
+
+    def risk_classes(self) -> list[str | None]:
+        """Those of the fleet. None stands for a drone that has none."""
+        return list(dict.fromkeys(row.risk_class for row in self.drones)) or [None]
+
+    def clock(self, seconds: float) -> str:
+        """The clock time at a second of the day: `11:05:30`, or `00:10:00+1d` after midnight."""
+        start = read_moment(self.start)
+        return format_clock(seconds + (start.seconds if start else 0))
+
+    def trucks_by_name(self) -> dict[str, tuple[str, ...]]:
+        """The trucks that each name in a drone's `truck` stands for: a whole row, or one."""
+        rows = {row.id: row.ids for row in self.trucks}
+        return rows | {name: (name,) for row in self.trucks for name in row.ids}
+
+    def carriers(self) -> dict[str, str]:
+        """The truck of each carried drone. Drones that name a row of trucks are dealt in turn."""
+        turns = {name: cycle(trucks) for name, trucks in self.trucks_by_name().items()}
+        return {
+            drone: next(turns[row.truck]) for row in self.drones if row.truck for drone in row.ids
+        }
+
+    def vary(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with values changed, such as `{"drones.kite.count": 4, "depots.*.pads": 2}`.
+
+        Keys may carry any unit that a file may. None removes a key.
+        """
+        from ..io.vary import vary  # It builds on the readers, which build on this module.
+
+        return vary(self, changes)
+
+    def given(self) -> dict[str, Any]:
+        """Without the orders' pads, which follow their orders."""
+        given, pads = super().given(), set(pads_at(self.orders))
+        if pads and "stations" in given:
+            given["stations"] = tuple(row for row in self.stations if row not in pads)
+        return given
+
+    def to_dict(self) -> dict[str, Any]:
+        written = Frozen.to_dict(self.model_copy(update=self.given()))
+        return {"format": self.format, "name": self.name} | written
+
+    def save(self, path: PathLike) -> None:
+        """Write one JSON file that loads back equal."""
+        write_json(path, self.to_dict())
+
+    def __repr__(self) -> str:
+        sizes = {
+            "depots": len(self.depots),
+            "stations": len(self.stations),
+            "drones": sum(len(row.ids) for row in self.drones),
+            "trucks": sum(len(row.ids) for row in self.trucks),
+            "orders": len(self.orders),
+        }
+        listed = ", ".join(f"{table}={size}" for table, size in sizes.items() if size)
+        return f"<Scenario {self.name!r}: {listed}>"
+
+    __str__ = __repr__

@@ -1,0 +1,186 @@
+"""A drone's legs and stops. An activity takes the time now and gives the time it ends."""
+
+import math
+from enum import IntEnum
+
+from ..airspace.legs import ask
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..physics.distance import distance_m, refuge_m
+from ..physics.energy import leg_wh, service_wh
+from ..physics.leg import leg_s
+from ..state.day import DRAWS_A_TRY, Day, Doing, Mishap, Shortfall, State, Stop
+from ..state.event_log import note, note_effort, wait
+from ..state.uncertainty import Luck
+from ..state.world import TOLERANCE
+from ..uncertainty.disruptions import is_cancelled, is_disrupted
+from ..uncertainty.draws import luck, roll
+from ..uncertainty.speed_scenarios import lag_by_cruise
+from ..uncertainty.wind import calm_s, stretch
+from .battery import alarm_wh, check_battery, drain, left_wh
+from .service import start_service
+from .turnaround import can_recharge, gains_from_recharge
+
+
+class Arrival(IntEnum):
+    """What a leg has brought the drone to."""
+
+    ORDER = 0
+    CHARGER = 1
+    PASSING = 2  # a station where it has nothing to gain
+    END = 3  # of the trip, or of the drone's day
+
+
+@kernel
+def _leg(day: Day, drone: int, origin: int, place: int, now_s: float) -> tuple[float, float, float]:
+    """The metres, seconds and watt-hours of a leg, with the drone's load and in this wind."""
+    vehicle, length_m = day.world.vehicles[drone], distance_m(day.world, origin, place)
+    air_m = 0.0 if length_m == 0 else length_m * stretch(day, vehicle, origin, place, now_s)
+    return length_m, leg_s(vehicle, air_m), leg_wh(vehicle, air_m, day.vehicles[drone].load_kg)
+
+
+@kernel
+def _nearest_charger(day: Day, origin: int) -> int:
+    nearest, nearest_m = NONE, math.inf
+    for site in day.world.sites:
+        length_m = distance_m(day.world, origin, site.place)
+        if length_m < nearest_m and can_recharge(day, site):
+            nearest, nearest_m = site.place, length_m
+    return nearest
+
+
+@kernel
+def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: float) -> int:
+    """Where a drone that is running low flies: on to its stop, to a charger, or NONE."""
+    state, charge_wh = day.vehicles[drone], left_wh(day, drone) + TOLERANCE
+    after_wh = stop.ahead_wh - stop.leg_wh
+    margin_wh = charge_wh - next_wh - after_wh
+    charger, there_wh = _nearest_charger(day, state.place), math.inf
+    if charger != NONE:
+        there_wh = _leg(day, drone, state.place, charger, now_s)[2]
+    if there_wh <= charge_wh and not state.has_diverted:
+        onward_wh = _leg(day, drone, charger, stop.place, now_s)[2]
+        full_wh = state.health * day.world.vehicles[drone].battery_wh
+        if min(charge_wh - there_wh, full_wh - onward_wh - after_wh) > margin_wh + TOLERANCE:
+            state.has_diverted, state.is_off_route, day.has_news = True, True, True
+            state.diversions += 1
+            return charger
+    if margin_wh < 0 and (there_wh > charge_wh or next_wh > charge_wh):
+        return NONE
+    return stop.place
+
+
+@kernel
+def _skip_cancelled(day: Day, state: State, now_s: float) -> None:
+    while state.stop < day.trips[state.trip].last_stop:
+        place = day.stops[state.stop].place
+        if place >= len(day.outcomes) or not is_cancelled(day, place, now_s):
+            return
+        state.stop += 1
+
+
+@kernel
+def _await_take_off(day: Day, drone: int, now_s: float) -> float:
+    """Wait on the ground for the wind to drop, and pass over the orders cancelled by then."""
+    state = day.vehicles[drone]
+    _skip_cancelled(day, state, now_s)
+    if distance_m(day.world, state.place, day.stops[state.stop].place) == 0:
+        return now_s
+    take_off_s = calm_s(day, day.world.vehicles[drone], now_s)
+    if take_off_s == math.inf:
+        state.mishap = Mishap.WIND
+        return now_s
+    _skip_cancelled(day, state, take_off_s)
+    return wait(day, drone, Doing.WIND, now_s, take_off_s)
+
+
+@kernel
+def _key_leg(day: Day, state: State) -> None:
+    """Say whose luck the leg to the drone's place has."""
+    if state.place < len(day.outcomes) and state.stop < day.trips[state.trip].last_stop:
+        state.leg_owner, state.leg_draw = day.world.places[state.place].key, 0
+        if is_disrupted(day):
+            state.leg_draw = DRAWS_A_TRY * day.fortunes[state.place].legs
+            day.fortunes[state.place].legs += 1
+    else:
+        state.legs += 1
+        state.leg_owner, state.leg_draw = state.luck, state.legs
+
+
+@kernel
+def fly(day: Day, drone: int, now_s: float) -> float:
+    """Fly to the next stop; or divert, or stay on the ground, if the battery is low."""
+    state = day.vehicles[drone]
+    if is_disrupted(day) and state.mishap == Mishap.NONE:
+        now_s = _await_take_off(day, drone, now_s)
+    if state.mishap != Mishap.NONE:
+        return now_s
+    stop, origin = day.stops[state.stop], state.place
+    place, length_m, time_s, energy_wh = stop.place, stop.leg_m, stop.leg_s, stop.leg_wh
+    if state.is_off_route or is_disrupted(day):
+        state.is_off_route = False
+        length_m, time_s, energy_wh = _leg(day, drone, origin, place, now_s)
+    need_wh = stop.ahead_wh - stop.leg_wh + energy_wh
+    if length_m > 0 and state.used_wh + need_wh > alarm_wh(day, drone) and not day.is_check:
+        place = _choose_when_low(day, drone, stop, energy_wh, now_s)
+        if place == NONE:
+            state.mishap = Mishap.GROUNDED
+            return now_s
+        length_m, time_s, energy_wh = _leg(day, drone, origin, place, now_s)
+    state.place = place
+    if length_m == 0 and not state.is_off_route:
+        return now_s
+
+    _key_leg(day, state)
+    slowness = luck(day, Luck.FLIGHT, state.leg_owner, state.leg_draw)
+    thirst = slowness * luck(day, Luck.ENERGY, state.leg_owner, state.leg_draw)
+    share = drain(day, drone, thirst * energy_wh, Shortfall.LEG)
+    state.distance_m += share * length_m
+    vehicle = day.world.vehicles[drone]
+    if day.world.has_risk:
+        sky = day.world.sky
+        state.risk += share * ask(sky.address, sky, vehicle.risk_class, origin, place)
+    lag_by_cruise(day, drone, share * slowness * length_m / vehicle.speed_mps)
+    end_s = now_s + share * slowness * time_s
+    note(day, drone, Doing.DIVERT if state.is_off_route else Doing.FLY, now_s, end_s)
+    note_effort(day, origin, share * length_m, share * thirst * energy_wh)
+    if is_disrupted(day) and state.mishap == Mishap.NONE:
+        chance = -math.expm1((now_s - end_s) / day.world.hazards.breakdown_every_s)
+        state.is_broken = roll(day, Luck.BREAKDOWN, state.leg_owner, state.leg_draw) < chance
+    return end_s
+
+
+@kernel
+def has_fault(day: Day, drone: int) -> bool:
+    """Whether a fault struck on the leg that the drone has just flown."""
+    return day.vehicles[drone].is_broken
+
+
+@kernel
+def arrive(day: Day, drone: int) -> Arrival:
+    state = day.vehicles[drone]
+    if state.mishap != Mishap.NONE:
+        return Arrival.END
+    if not state.is_off_route:
+        if state.stop == day.trips[state.trip].last_stop:
+            return Arrival.END
+        if state.place < len(day.world.orders):
+            return Arrival.ORDER
+        state.stop += 1
+    return Arrival.CHARGER if gains_from_recharge(day, drone) else Arrival.PASSING
+
+
+@kernel
+def serve(day: Day, drone: int, now_s: float) -> float:
+    world, state = day.world, day.vehicles[drone]
+    vehicle, load_kg = world.vehicles[drone], state.load_kg
+    doing, time_s = start_service(day, drone, now_s, world.orders[state.place].service_s)
+    energy_wh = service_wh(vehicle, time_s, load_kg)
+    share = drain(day, drone, energy_wh, Shortfall.SERVICE)
+    if day.is_check and vehicle.safe_return:
+        escape_wh = leg_wh(vehicle, refuge_m(world, state.place), state.load_kg)
+        check_battery(day, drone, escape_wh, Shortfall.SAFE_RETURN)
+    state.stop += 1
+    note(day, drone, doing, now_s, now_s + share * time_s)
+    note_effort(day, state.place, 0.0, share * energy_wh)
+    return now_s + share * time_s

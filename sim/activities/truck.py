@@ -1,0 +1,158 @@
+"""What a truck's driver does. An activity takes the time now and gives the time it ends."""
+
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..physics.energy import hover_w
+from ..state.day import Day, Doing, Mishap, Shortfall, Task, Verb
+from ..state.event_log import note, note_effort, wait
+from ..state.uncertainty import Luck
+from ..state.visits import truck_service_s
+from ..state.world import TOLERANCE
+from ..uncertainty.disruptions import await_site, released_s
+from ..uncertainty.draws import luck
+from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
+from .battery import alarm_wh, drain
+from .service import start_service
+from .turnaround import begin_trip, setup_s
+
+_LAUNCH_DRAW, _RECOVERY_DRAW = 1, 2  # Draw 0 of an order's setup is its loading.
+
+
+@kernel
+def task_of(day: Day, truck: int) -> Task:
+    return day.tasks[day.vehicles[truck].task]
+
+
+@kernel
+def next_task(day: Day, truck: int, now_s: float) -> int:
+    """Move on to the next step, and give its verb. A lost drone's launches are passed over."""
+    state = day.vehicles[truck]
+    state.back_s = now_s
+    while True:
+        state.task += 1
+        task = day.tasks[state.task]
+        if task.verb != Verb.LAUNCH or day.vehicles[task.drone].mishap == Mishap.NONE:
+            return task.verb
+
+
+@kernel
+def hold_truck(day: Day, truck: int, now_s: float) -> float:
+    """Wait for the release of the orders to load, or for a launch's `not_before_s`."""
+    task = task_of(day, truck)
+    ready_s = task.ready_s
+    for order in day.cargo[task.first_cargo : task.end_cargo]:
+        ready_s = max(ready_s, released_s(day, order))
+    lag_by_wait(day, truck, now_s, ready_s)
+    return wait(day, truck, Doing.WAIT, now_s, ready_s)
+
+
+@kernel
+def load_truck(day: Day, truck: int, now_s: float) -> float:
+    state, task, total_s = day.vehicles[truck], task_of(day, truck), 0.0
+    state.load_kg, now_s = 0.0, await_site(day, truck, now_s)
+    for order in day.cargo[task.first_cargo : task.end_cargo]:
+        total_s += setup_s(day, order)
+        state.load_kg += day.world.orders[order].weight_kg
+    note(day, truck, Doing.LOAD, now_s, now_s + total_s)
+    return now_s + total_s
+
+
+@kernel
+def drive(day: Day, truck: int, now_s: float) -> float:
+    state, task = day.vehicles[truck], task_of(day, truck)
+    origin, state.place = state.place, task.place
+    if origin == task.place:
+        return now_s
+    # Even draws are drives to an order, and odd ones are the drives after it.
+    if task.place < len(day.world.orders):
+        owner, occurrence = day.world.places[task.place].key, 2 * task.visit
+    else:
+        owner, occurrence = state.luck, 2 * state.legs + 1
+        state.legs += 1
+    end_s = now_s + task.drive_s * luck(day, Luck.DRIVE, owner, occurrence)
+    state.distance_m += task.drive_m
+    note(day, truck, Doing.DRIVE, now_s, end_s)
+    note_effort(day, origin, task.drive_m, 0.0)
+    if task.place == day.world.vehicles[truck].home:
+        state.load_kg = 0.0
+    return end_s
+
+
+@kernel
+def serve_by_truck(day: Day, truck: int, now_s: float) -> float:
+    order = day.world.orders[day.vehicles[truck].place]
+    nominal_s = truck_service_s(day.world.vehicles[truck], order)
+    doing, time_s = start_service(day, truck, now_s, nominal_s)
+    note(day, truck, doing, now_s, now_s + time_s)
+    return now_s + time_s
+
+
+@kernel
+def _handle(day: Day, truck: int, doing: Doing, now_s: float) -> float:
+    """The driver and the drone are both busy. The luck is that of the sortie's first order."""
+    world, task = day.world, task_of(day, truck)
+    trip, owner = day.trips[task.trip], world.vehicles[task.drone].key
+    for at in range(trip.last_stop - 1, trip.first_stop - 1, -1):
+        if day.stops[at].place < len(world.orders):
+            owner = world.places[day.stops[at].place].key
+    if doing == Doing.LAUNCH:
+        end_s = now_s + world.vehicles[truck].launch_s * luck(day, Luck.SETUP, owner, _LAUNCH_DRAW)
+    else:
+        slowness = luck(day, Luck.SETUP, owner, _RECOVERY_DRAW)
+        end_s = now_s + world.vehicles[truck].recover_s * slowness
+    note(day, truck, doing, now_s, end_s)
+    note(day, task.drone, doing, now_s, end_s)
+    return end_s
+
+
+@kernel
+def launch(day: Day, truck: int, now_s: float) -> float:
+    carrier, drone = day.vehicles[truck], task_of(day, truck).drone
+    state = day.vehicles[drone]
+    begin_trip(day, drone)
+    lag_by_meeting(day, truck, now_s, drone, state.back_s)
+    state.place, state.is_away, state.load_kg = carrier.place, True, day.stops[state.stop].load_kg
+    carrier.load_kg = max(carrier.load_kg - state.load_kg, 0.0)
+    return _handle(day, truck, Doing.LAUNCH, now_s)
+
+
+@kernel
+def awaited_drone(day: Day, truck: int) -> int:
+    """The drone of this recovery if it is still on its way, or NONE."""
+    drone = task_of(day, truck).drone
+    return drone if day.vehicles[drone].is_away else NONE
+
+
+@kernel
+def _hover(day: Day, drone: int, now_s: float) -> None:
+    """A drone that came first has hovered; down to half its reserve, and then it landed."""
+    state, vehicle = day.vehicles[drone], day.world.vehicles[drone]
+    power_w, landed_s = hover_w(vehicle, state.load_kg), now_s
+    energy_wh = power_w * (now_s - state.back_s) / 3600
+    if energy_wh > 0 and state.used_wh + energy_wh > alarm_wh(day, drone) and not day.is_check:
+        energy_wh = max(alarm_wh(day, drone) - TOLERANCE - state.used_wh, 0.0)
+        landed_s = state.back_s + 3600 * energy_wh / power_w
+    if landed_s > state.back_s:
+        drain(day, drone, energy_wh, Shortfall.HOVER)
+        note(day, drone, Doing.HOVER, state.back_s, landed_s)
+        note_effort(day, state.place, 0.0, energy_wh)
+    wait(day, drone, Doing.WAIT, landed_s, now_s)
+
+
+@kernel
+def recover(day: Day, truck: int, now_s: float) -> float:
+    """Take the drone back and give it a fresh battery, unless it is lost."""
+    carrier, drone = day.vehicles[truck], task_of(day, truck).drone
+    state = day.vehicles[drone]
+    wait(day, truck, Doing.WAIT, carrier.back_s, now_s)
+    if state.mishap != Mishap.NONE:
+        return now_s
+    _hover(day, drone, now_s)
+    lag_by_meeting(day, truck, carrier.back_s, drone, state.back_s)
+    used_wh, state.used_wh = state.used_wh, 0.0
+    state.refills += used_wh > 0
+    carrier.load_kg += state.load_kg
+    state.load_kg = 0.0
+    end_s = _handle(day, truck, Doing.RECOVER, now_s)
+    note_effort(day, state.place, 0.0, -used_wh)
+    return end_s

@@ -1,0 +1,144 @@
+"""What a drone does on the ground. An activity takes the time now and gives the time it ends."""
+
+import math
+
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..physics.charging import charge_s, is_full, recharge_s
+from ..state.day import Day, Doing
+from ..state.event_log import note, note_effort, wait
+from ..state.uncertainty import Luck
+from ..state.visits import site_at
+from ..state.world import Site
+from ..uncertainty.disruptions import await_site, is_cancelled, is_disrupted, released_s
+from ..uncertainty.draws import luck
+from ..uncertainty.speed_scenarios import lag_by_wait
+from ..uncertainty.wind import calm_s
+
+
+@kernel
+def begin_trip(day: Day, drone: int) -> bool:
+    """Take up the next trip. Gives whether it starts with a recharge."""
+    state = day.vehicles[drone]
+    trip = day.trips[state.next_trip]
+    state.trip, state.next_trip, state.stop = state.next_trip, trip.following, trip.first_stop
+    state.was_asked = False
+    lag_by_wait(day, drone, state.back_s, trip.decided_s)
+    if state.windy_s < state.calm_s <= trip.decided_s:
+        wait(day, drone, Doing.WIND, state.windy_s, state.calm_s)
+    state.windy_s, state.calm_s = 0.0, 0.0
+    return trip.recharge and gains_from_recharge(day, drone)
+
+
+@kernel
+def has_stops(day: Day, drone: int) -> bool:
+    trip = day.trips[day.vehicles[drone].trip]
+    return trip.last_stop > trip.first_stop
+
+
+@kernel
+def site_index(day: Day, vehicle: int) -> int:
+    """The depot or station where the vehicle is."""
+    return day.vehicles[vehicle].place - len(day.world.orders)
+
+
+@kernel
+def can_recharge(day: Day, site: Site) -> bool:
+    spares = day.spares_left[site.place - len(day.world.orders)]
+    return site.recharges and (site.charge_w > 0 or spares > 0)
+
+
+@kernel
+def gains_from_recharge(day: Day, drone: int) -> bool:
+    state = day.vehicles[drone]
+    if is_full(day.world.vehicles[drone], state.used_wh):
+        return False
+    return can_recharge(day, site_at(day.world, state.place))
+
+
+@kernel
+def _shelve(day: Day, site: Site, full_s: float) -> None:
+    """Put a spent battery in the place of the one that is full first."""
+    shelf, at = day.shelves[site.first_spare : site.first_spare + site.spares], 0
+    while 2 * at + 1 < len(shelf):
+        child = 2 * at + 1
+        if child + 1 < len(shelf) and shelf[child + 1] < shelf[child]:
+            child += 1
+        if full_s <= shelf[child]:
+            break
+        shelf[at] = shelf[child]
+        at = child
+    shelf[at] = full_s
+
+
+@kernel
+def recharge(day: Day, drone: int, now_s: float) -> float:
+    """Fill or swap the battery, on a pad that the drone holds."""
+    state = day.vehicles[drone]
+    site, used_wh = site_at(day.world, state.place), state.used_wh
+    if not can_recharge(day, site):
+        return now_s  # The last spare went while it queued.
+    now_s = await_site(day, drone, now_s)
+    slowness = luck(day, Luck.CHARGE, state.luck, state.recharges)
+    state.recharges, state.refills = state.recharges + 1, state.refills + 1
+    is_shelved = site.first_spare != NONE and site.swaps and site.spares > 0
+    if is_shelved:
+        full_s = max(day.shelves[site.first_spare], now_s)
+        day.queued[site_index(day, drone)].pad_s += full_s - now_s
+        now_s = wait(day, drone, Doing.BATTERY_WAIT, now_s, full_s)
+    end_s = now_s + slowness * recharge_s(site, used_wh)
+    if is_shelved:
+        _shelve(day, site, end_s + slowness * charge_s(site, used_wh))
+    elif site.charge_w == 0:
+        day.spares_left[site_index(day, drone)] -= 1
+    state.used_wh = 0.0
+    plugs_in = site.charge_w > 0 and not (site.swaps and site.spares > 0)
+    note(day, drone, Doing.CHARGE if plugs_in else Doing.SWAP, now_s, end_s)
+    note_effort(day, state.place, 0.0, -used_wh)
+    return end_s
+
+
+@kernel
+def hold(day: Day, drone: int, now_s: float) -> float:
+    """Wait for the trip's `not_before_s`, for the release of its orders, and for the wind."""
+    trip = day.trips[day.vehicles[drone].trip]
+    ready_s = trip.ready_s
+    may_slip = is_disrupted(day) and has_stops(day, drone)
+    for at in range(trip.first_stop, trip.last_stop if may_slip else 0):
+        if day.stops[at].place < len(day.outcomes):
+            ready_s = max(ready_s, released_s(day, day.stops[at].place))
+    lag_by_wait(day, drone, now_s, ready_s)
+    now_s = wait(day, drone, Doing.WAIT, now_s, ready_s)
+    if not may_slip:
+        return now_s
+    ready_s = calm_s(day, day.world.vehicles[drone], now_s)
+    return now_s if ready_s == math.inf else wait(day, drone, Doing.WIND, now_s, ready_s)
+
+
+@kernel
+def setup_s(day: Day, order: int) -> float:
+    nominal_s = day.world.orders[order].setup_s
+    if nominal_s == 0:
+        return 0.0
+    return nominal_s * luck(day, Luck.SETUP, day.world.places[order].key, 0)
+
+
+@kernel
+def load(day: Day, drone: int, now_s: float) -> float:
+    """Load the trip's orders, in a bay that the drone holds."""
+    state, total_s, loaded, dropped = day.vehicles[drone], 0.0, 0, 0
+    trip, now_s = day.trips[state.trip], await_site(day, drone, now_s)
+    state.load_kg = 0.0
+    for at in range(trip.first_stop, trip.last_stop):
+        order = day.stops[at].place
+        if order >= len(day.outcomes):
+            continue
+        if is_cancelled(day, order, now_s):
+            dropped += 1
+        else:
+            total_s, loaded = total_s + setup_s(day, order), loaded + 1
+            state.load_kg += day.world.orders[order].weight_kg
+    if dropped > 0 and loaded == 0:
+        state.stop = trip.last_stop
+    note(day, drone, Doing.LOAD, now_s, now_s + total_s)
+    return now_s + total_s

@@ -1,0 +1,25 @@
+"""A plan whose stranded orders go to a policy."""
+
+from ..jit.records import NONE
+from ..state.day import Day, Fate
+from ..state.order_pool import new_pool
+
+
+class Rescue:
+    """Keeps the plan's trips, which a dispatched day changes and then forgets."""
+
+    def __init__(self, day: Day) -> None:
+        self._trips, self._rosters = day.trips[: day.trip_count].copy(), day.rosters.copy()
+        self._outcomes, self._stop_count = day.outcomes.copy(), day.stop_count
+        day.pool = new_pool(day.world, len(day.outcomes))
+        day.is_dispatched, day.is_rescuing, day.planned_trips = True, True, day.trip_count
+
+    def restore(self, day: Day) -> None:
+        """Put the plan back in a day that has just been restarted."""
+        day.trip_count, day.stop_count = len(self._trips), self._stop_count
+        day.trips[: day.trip_count], day.rosters[:] = self._trips, self._rosters
+        day.vehicles["next_trip"] = self._rosters["first_trip"]
+        for column in ("vehicle", "trip"):
+            day.outcomes[column] = self._outcomes[column]
+        day.outcomes["fate"] = Fate.ASSIGNED
+        day.outcomes["fate"][self._outcomes["vehicle"] == NONE] = Fate.WITHHELD

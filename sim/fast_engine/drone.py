@@ -1,0 +1,119 @@
+"""A drone's day as a state machine. `reference/drone.py` tells the same story in order."""
+
+import math
+
+from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.service import await_window
+from ..activities.trip_end import end_trip, is_fit, repair
+from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
+from ..dispatch.idle import fall_asleep, has_trip, may_work, next_sleeper, steps_up, wake_up
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..state.event_log import note_bay_queue, note_pad_queue
+from .state import Actor, Engine, Phase, release, request, schedule
+
+
+@kernel
+def wake_next(engine: Engine, after: int) -> None:
+    sleeper = next_sleeper(engine.day, after)
+    if sleeper != NONE:
+        wake_up(engine.day, sleeper)
+        schedule(engine, sleeper, engine.now_s)
+
+
+@kernel
+def _queue_for_pad(engine: Engine, drone: int, then: Phase) -> float:
+    actor = engine.actors[drone]
+    actor.phase, actor.then = Phase.RECHARGE, then
+    return request(engine, engine.pads[site_index(engine.day, drone)], drone)
+
+
+@kernel
+def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
+    day = engine.day
+    if actor.phase == Phase.ANSWERED:
+        wake_next(engine, drone)
+        if not has_trip(day, drone):
+            actor.phase = Phase.ASK
+            return fall_asleep(day, drone)
+    if has_trip(day, drone):
+        if begin_trip(day, drone):
+            return _queue_for_pad(engine, drone, Phase.HOLD)
+        actor.phase = Phase.HOLD
+        return engine.now_s
+    if may_work(day, drone):
+        actor.phase = Phase.ANSWERED
+        if not steps_up(day, drone, engine.now_s):
+            return engine.now_s
+        engine.asking = drone
+    return math.inf
+
+
+@kernel
+def _finish(engine: Engine, drone: int, actor: Actor) -> float:
+    day, truck = engine.day, engine.day.world.vehicles[drone].carrier
+    has_work_for_others = end_trip(day, drone, engine.now_s)
+    actor.phase = Phase.NEXT
+    if actor.is_awaited:
+        actor.is_awaited = False
+        schedule(engine, truck, engine.now_s)
+    if has_work_for_others:
+        wake_next(engine, NONE)
+    return engine.now_s if is_fit(day, drone) and truck == NONE else math.inf
+
+
+@kernel
+def _land(engine: Engine, drone: int, actor: Actor) -> float:
+    if has_fault(engine.day, drone):
+        mended_s = repair(engine.day, drone, engine.now_s)
+        if engine.day.is_rescuing:
+            wake_next(engine, NONE)
+        return mended_s
+    arrival = arrive(engine.day, drone)
+    if arrival == Arrival.ORDER:
+        actor.phase = Phase.SERVE
+        return await_window(engine.day, drone, engine.now_s)
+    if arrival == Arrival.END:
+        return _finish(engine, drone, actor)
+    if arrival == Arrival.CHARGER:
+        return _queue_for_pad(engine, drone, Phase.FLY)
+    actor.phase = Phase.FLY
+    return engine.now_s
+
+
+@kernel
+def step_drone(engine: Engine, drone: int) -> float:
+    """Do the drone's next thing. Gives the time of the one after; infinite if it must be woken."""
+    day, actor, now_s = engine.day, engine.actors[drone], engine.now_s
+    phase = actor.phase
+    if phase == Phase.FLY:
+        actor.phase = Phase.ARRIVE
+        return fly(day, drone, now_s)
+    if phase == Phase.ARRIVE:
+        return _land(engine, drone, actor)
+    if phase == Phase.SERVE:
+        actor.phase = Phase.FLY
+        return serve(day, drone, now_s)
+    if phase == Phase.RECHARGE:
+        note_pad_queue(day, drone, actor.queued_s, now_s)
+        actor.phase = Phase.RECHARGED
+        return recharge(day, drone, now_s)
+    if phase == Phase.RECHARGED:
+        release(engine, engine.pads[site_index(day, drone)])
+        actor.phase = actor.then
+        return now_s
+    if phase == Phase.HOLD:
+        actor.phase = Phase.QUEUE_FOR_BAY if has_stops(day, drone) else Phase.NEXT
+        return hold(day, drone, now_s)
+    if phase == Phase.QUEUE_FOR_BAY:
+        actor.phase = Phase.LOAD
+        return request(engine, engine.bays[site_index(day, drone)], drone)
+    if phase == Phase.LOAD:
+        note_bay_queue(day, drone, actor.queued_s, now_s)
+        actor.phase = Phase.LOADED
+        return load(day, drone, now_s)
+    if phase == Phase.LOADED:
+        release(engine, engine.bays[site_index(day, drone)])
+        actor.phase = Phase.FLY
+        return now_s
+    return _between_trips(engine, drone, actor)

@@ -1,0 +1,48 @@
+"""The compiled engine's one loop: run to the next decision, and stop."""
+
+import math
+
+from ..dispatch.idle import next_release_s, release_orders
+from ..jit.kernel import kernel, shared_kernel
+from ..jit.records import NONE
+from .drone import step_drone, wake_next
+from .state import Engine, schedule
+from .truck import step_truck
+
+
+@kernel
+def _take_turn(engine: Engine, vehicle: int) -> None:
+    """A vehicle goes on until something takes time, or makes it wait."""
+    is_truck, next_s = engine.day.world.vehicles[vehicle].is_truck, engine.now_s
+    while next_s <= engine.now_s:
+        next_s = step_truck(engine, vehicle) if is_truck else step_drone(engine, vehicle)
+    schedule(engine, vehicle, next_s)
+
+
+@shared_kernel
+def advance(engine: Engine, until_s: float) -> int:
+    """Run what is due before `until_s`. Gives a drone that asks for work, or NONE.
+
+    The next call takes whatever trips that drone has by then as the answer.
+    """
+    vehicle, engine.asking = engine.asking, NONE
+    while True:
+        if vehicle != NONE:
+            _take_turn(engine, vehicle)
+            if engine.asking != NONE or (engine.is_watched and engine.day.has_news):
+                return engine.asking
+        release_s, turn_s = next_release_s(engine.day), engine.turn_s[1]
+        if min(release_s, turn_s) >= until_s:
+            return NONE
+        if release_s <= turn_s:
+            engine.now_s, vehicle = release_s, NONE
+            release_orders(engine.day, release_s)
+            wake_next(engine, NONE)
+        else:
+            engine.now_s, vehicle = turn_s, engine.winner[1]
+
+
+@kernel
+def is_over(engine: Engine) -> bool:
+    nothing_due = min(next_release_s(engine.day), engine.turn_s[1]) == math.inf
+    return nothing_due and engine.asking == NONE

@@ -1,0 +1,124 @@
+"""The compiled engine's own state: a calendar of turns, and the queues for bays and pads."""
+
+import math
+from enum import IntEnum
+
+from ..jit.kernel import kernel, shared_kernel
+from ..jit.records import NONE, Floats, Ints, Row, Table, floats, ints
+from ..jit.struct import Bundle
+from ..state.day import Day
+
+
+class Phase(IntEnum):
+    """What a vehicle does at its next turn."""
+
+    NEXT = 0  # trip or step
+    ASK = 1
+    ANSWERED = 2
+    RECHARGE = 3
+    RECHARGED = 4
+    HOLD = 5
+    QUEUE_FOR_BAY = 6
+    LOAD = 7
+    LOADED = 8
+    FLY = 9
+    ARRIVE = 10
+    SERVE = 11
+    LAUNCH = 12
+    LAUNCHED = 13
+    RECOVER = 14
+
+
+class Actor(Row):
+    phase: Phase
+    then: Phase  # after a recharge
+    queued_s: float
+    behind: int  # the next vehicle in its queue
+    is_awaited: bool  # by its truck
+
+
+class Queue(Row):
+    free: int
+    length: int
+    head: int
+    tail: int
+
+
+class Engine(Bundle):
+    day: Day
+    now_s: float
+    asking: int  # the drone that waits for a decision, or NONE
+    is_watched: bool  # it stops whenever the day has news
+    actors: Table[Actor]
+    bays: Table[Queue]
+    pads: Table[Queue]
+    # A knockout tournament between the vehicles' next turns. Node 1 holds the winner.
+    turn_s: Floats
+    winner: Ints
+
+
+def new_engine(day: Day) -> Engine:
+    fleet, sites = len(day.vehicles), len(day.world.sites)
+    width = 1 << max(fleet - 1, 0).bit_length()
+    return Engine(
+        day=day,
+        actors=Actor.table(fleet),
+        bays=Queue.table(sites),
+        pads=Queue.table(sites),
+        turn_s=floats(2 * width),
+        winner=ints(2 * width),
+    )
+
+
+@kernel
+def schedule(engine: Engine, vehicle: int, time_s: float) -> None:
+    """Set a vehicle's next turn. The left side wins a tie, which gives fleet order."""
+    node = len(engine.winner) // 2 + vehicle
+    engine.turn_s[node], engine.winner[node] = time_s, vehicle
+    while node > 1:
+        left = node & ~1
+        best = left + (engine.turn_s[left + 1] < engine.turn_s[left])
+        node //= 2
+        engine.turn_s[node], engine.winner[node] = engine.turn_s[best], engine.winner[best]
+
+
+@kernel
+def request(engine: Engine, queue: Queue, vehicle: int) -> float:
+    """Gives the time when the vehicle goes on: now, or infinity until it is handed a place."""
+    actor = engine.actors[vehicle]
+    actor.queued_s = engine.now_s
+    if queue.free > 0:
+        queue.free -= 1
+        return engine.now_s
+    if queue.length == 0:
+        queue.head = vehicle
+    else:
+        engine.actors[queue.tail].behind = vehicle
+    queue.tail = vehicle
+    queue.length += 1
+    return math.inf
+
+
+@kernel
+def release(engine: Engine, queue: Queue) -> None:
+    if queue.length == 0:
+        queue.free += 1
+    else:
+        schedule(engine, queue.head, engine.now_s)
+        queue.head = engine.actors[queue.head].behind
+        queue.length -= 1
+
+
+@shared_kernel
+def reset(engine: Engine) -> None:
+    world = engine.day.world
+    engine.now_s, engine.asking = 0.0, NONE
+    for index in range(len(world.sites)):
+        engine.bays[index].free, engine.bays[index].length = world.sites[index].bays, 0
+        engine.pads[index].free, engine.pads[index].length = world.sites[index].pads, 0
+    for node in range(len(engine.turn_s)):
+        engine.turn_s[node] = math.inf
+    for index in range(len(engine.actors)):
+        engine.actors[index].phase, engine.actors[index].is_awaited = Phase.NEXT, False
+        if world.vehicles[index].carrier == NONE:
+            schedule(engine, index, 0.0)

@@ -1,0 +1,1 @@
+"""Compiling with numba: the `@kernel` decorator, its disk cache, and its data types."""

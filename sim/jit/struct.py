@@ -1,0 +1,170 @@
+"""Named tables and numbers that a kernel receives as a single pointer.
+
+A tuple of arrays is copied field by field on every call, and a jitclass cannot be cached.
+A bundle keeps the addresses of its arrays in one small header, which kernels read in place.
+Kernels may assign its numbers; only Python may replace its arrays.
+"""
+
+from typing import Any, ClassVar, get_args, get_origin
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, models, register_model, unbox
+from numba.np.arrayobj import populate_array
+
+from .records import Table, scalar_dtype
+
+_WORD = ir.IntType(64)
+
+
+class Bundle:
+    """Subclasses list their fields. Those that kernels cannot use stay plain attributes."""
+
+    _numba_type_: ClassVar[Any]
+    _words: ClassVar[int]
+
+    def __init_subclass__(cls) -> None:
+        fields, cls._words = [], 0
+        for name, annotation in cls.__annotations__.items():
+            if (slot := _slot(name, annotation, cls._words)) is not None:
+                setattr(cls, name, slot)
+                fields.append((name, slot.numba_type, cls._words))
+                cls._words += 1 + getattr(slot.numba_type, "ndim", 0)
+        cls._numba_type_ = _BundleType(f"{cls.__module__}.{cls.__name__}", tuple(fields))
+
+    def __init__(self, **fields: Any) -> None:
+        """Numbers that are left out start at zero. Every array and bundle must be given."""
+        self.__setstate__(fields)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).__annotations__}
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self._header = np.zeros(self._words, np.int64)
+        self._address = self._header.ctypes.data
+        for name, value in fields.items():
+            if name not in type(self).__annotations__:
+                raise TypeError(f"{type(self).__name__} has no field {name!r}")
+            setattr(self, name, value)
+        for name, slot in vars(type(self)).items():
+            if isinstance(slot, _Pointer) and name not in fields:
+                raise TypeError(f"{type(self).__name__} needs {name!r}")
+
+
+class _Number:
+    def __init__(self, dtype: np.dtype[Any], word: int) -> None:
+        self.dtype, self.numba_type = dtype, from_dtype(dtype)
+        self.index = word * 8 // dtype.itemsize
+
+    def __get__(self, bundle: Bundle, owner: type) -> Any:
+        return bundle._header.view(self.dtype).item(self.index)
+
+    def __set__(self, bundle: Bundle, value: Any) -> None:
+        bundle._header.view(self.dtype)[self.index] = value
+
+
+class _Pointer:
+    """Has no __get__, so that reading the field is an ordinary lookup."""
+
+    def __init__(self, name: str, numba_type: Any, word: int, dtype: Any = None) -> None:
+        self.name, self.numba_type, self.word, self.dtype = name, numba_type, word, dtype
+
+    def __set__(self, bundle: Bundle, value: Any) -> None:
+        if self.dtype is None:
+            fits = value._numba_type_ == self.numba_type
+            words = [value._address]
+        else:
+            value = np.require(value, requirements=["C", "W"])
+            fits = value.dtype == self.dtype and value.ndim == self.numba_type.ndim
+            words = [value.ctypes.data, *value.shape]
+        if not fits:
+            raise TypeError(f"{type(bundle).__name__}.{self.name} must be {self.numba_type}")
+        bundle._header[self.word : self.word + len(words)] = words
+        vars(bundle)[self.name] = value
+
+
+def _slot(name: str, annotation: Any, word: int) -> _Number | _Pointer | None:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Table:
+        dtype, ndim = arguments[0].dtype, 1
+    elif origin is np.ndarray:
+        dtype, ndim = np.dtype(get_args(arguments[1])[0]), len(get_args(arguments[0]))
+    elif origin is None and isinstance(annotation, type) and issubclass(annotation, Bundle):
+        return _Pointer(name, annotation._numba_type_, word)
+    else:
+        scalar = scalar_dtype(annotation) if origin is None else None
+        return None if scalar is None else _Number(scalar, word)
+    return _Pointer(name, types.Array(from_dtype(dtype), ndim, "C"), word, dtype)
+
+
+class _BundleType(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str, fields: tuple[tuple[str, Any, int], ...]) -> None:
+        self.fields = {field: (kind, word) for field, kind, word in fields}
+        self.layout = str(fields)
+        super().__init__(name)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.name, self.layout
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _BundleType
+
+    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
+        return bundle.fields[name][0] if name in bundle.fields else None
+
+
+def _unbox(bundle: _BundleType, value: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(value, "_address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+def _word_pointer(builder: Any, header: Any, word: int, kind: Any) -> Any:
+    words = builder.bitcast(header, _WORD.as_pointer())
+    return builder.bitcast(builder.gep(words, [_WORD(word)]), kind.as_pointer())
+
+
+def _load_fixed(builder: Any, header: Any, word: int, kind: Any) -> Any:
+    """Load a word that no kernel changes, which lets the compiler keep it in a register."""
+    value = builder.load(_word_pointer(builder, header, word, kind))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def _get(context: Any, builder: Any, bundle: _BundleType, header: Any, name: str) -> Any:
+    kind, word = bundle.fields[name]
+    if isinstance(kind, _BundleType):
+        return _load_fixed(builder, header, word, context.get_value_type(kind))
+    if not isinstance(kind, types.Array):
+        pointer = _word_pointer(builder, header, word, context.get_data_type(kind))
+        return context.unpack_value(builder, kind, pointer)
+    array = context.make_array(kind)(context, builder)
+    shape = [_load_fixed(builder, header, word + 1 + axis, _WORD) for axis in range(kind.ndim)]
+    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+    for length in reversed(shape[1:]):
+        strides.insert(0, builder.mul(strides[0], length))
+    data = _load_fixed(builder, header, word, array.data.type)
+    populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    kind, word = signature.args[0].fields[name]
+    if isinstance(kind, types.Array | _BundleType):
+        raise TypeError(f"a kernel cannot replace {name!r}")
+    value = context.cast(builder, args[1], signature.args[1], kind)
+    pointer = _word_pointer(builder, args[0], word, context.get_data_type(kind))
+    context.pack_value(builder, kind, value, pointer)
+
+
+register_model(_BundleType)(models.OpaqueModel)
+infer_getattr(_Fields)
+unbox(_BundleType)(_unbox)
+lower_getattr_generic(_BundleType)(_get)
+lower_setattr_generic(_BundleType)(_set)

@@ -1,0 +1,1 @@
+"""The formulas of travel, energy and charging, which the engines and planners share."""

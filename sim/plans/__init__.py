@@ -1,0 +1,1 @@
+"""Between a `Plan` and a `Day`: validating a plan, loading its trips, and recording a policy's."""

@@ -1,0 +1,172 @@
+"""From a plan to a day that is ready to run, or to a refusal."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Plan, PlanRefused, Step, Trip
+from ..fast_engine.loop import advance
+from ..fast_engine.state import new_engine, reset
+from ..jit.records import NONE, Ints
+from ..physics.distance import straight_m
+from ..physics.leg import drive_s
+from ..restart import restart
+from ..state.day import Day, Fate, Shortfall, Task, Verb, new_day
+from ..state.world import World
+from .network import capacity_faults, choice_faults, chosen
+from .trips import add_flight, add_trip, look_ahead
+from .validate import Audit
+from .validate_trucks import audit_truck
+
+_PURPOSES = {
+    Shortfall.LEG: "to reach {stop}",
+    Shortfall.SERVICE: "to hover while it serves {stop}",
+    Shortfall.SAFE_RETURN: "to reach a depot or a station from {stop} (safe_return)",
+    Shortfall.HOVER: "to hover at {stop} until it is recovered",
+}
+
+
+def planned_day(world: World, plan: Plan) -> Day:
+    """The day of a plan that can be flown at nominal times. Any other raises PlanRefused."""
+    _refuse([*choice_faults(world, plan)])
+    world = chosen(world, plan)
+    audit = Audit(world)
+    for drone in plan.drones:
+        audit.drone(drone)
+    for truck in plan.trucks:
+        audit_truck(audit, truck)
+    audit.unserved(plan)
+    _refuse(audit.faults)
+    day = listed_day(world, plan)
+    _refuse([*capacity_faults(day), *battery_faults(day)])
+    return day
+
+
+def _refuse(faults: list[str]) -> None:
+    if faults:
+        raise PlanRefused(faults)
+
+
+def listed_day(world: World, plan: Plan) -> Day:
+    """The day of a plan whose structure is known to be sound."""
+    day = new_day(world)
+    flights: list[Any] = [trip for entry in plan.drones for trip in entry.trips]
+    flights += [step for entry in plan.trucks for step in entry.steps if step.launch]
+    day.make_room(sum(len(flight.stops) + 1 for flight in flights), len(flights))
+    for entry in plan.drones:
+        list_trips(day, world.vehicle_index[entry.drone], entry.trips)
+    tasks = TaskList(day, [], [])
+    steps = {world.vehicle_index[entry.truck]: entry.steps for entry in plan.trucks}
+    for truck in np.flatnonzero(world.vehicles["is_truck"]).tolist():
+        day.rosters[truck].first_task = len(tasks.rows)
+        tasks.add_truck(truck, steps.get(truck, ()), world.vehicles[truck].home)
+    tasks.store()
+    return day
+
+
+def battery_faults(day: Day) -> list[str]:
+    """Fly the day at nominal times, and tell where a battery would dip into its reserve."""
+    world, faults = day.world, []
+    engine, day.is_check, day.is_noisy = new_engine(day), True, False
+    restart(day, 0, 0)
+    reset(engine)
+    advance(engine, math.inf)
+    day.is_check = False
+    for drone in np.flatnonzero(day.vehicles["shortfall"]).tolist():
+        state, vehicle = day.vehicles[drone], world.vehicles[drone]
+        trips = day.trips[: day.trip_count]
+        number = np.sum((trips["vehicle"] == drone) & (trips["first_stop"] <= state.short_stop))
+        stop = world.place_ids[day.stops[state.short_stop].place]
+        faults.append(
+            f"{world.vehicle_ids[drone]}, {'trip' if vehicle.carrier == NONE else 'sortie'} "
+            f"{number}: not enough battery. It would use {state.short_wh:.9g} Wh "
+            f"{_PURPOSES[Shortfall(state.shortfall)].format(stop=stop)}, and its battery of "
+            f"{vehicle.battery_wh:.9g} Wh gives {vehicle.usable_wh:.9g} Wh above the reserve."
+        )
+    return faults
+
+
+def places_of(world: World, names: Sequence[str]) -> Ints:
+    return np.array([world.place_index[name] for name in names], np.int64)
+
+
+def list_trips(day: Day, drone: int, trips: Sequence[Trip]) -> None:
+    world, first = day.world, day.trip_count
+    for trip in trips:
+        add_trip(day, drone, places_of(world, trip.stops), 0.0, trip.not_before_s, trip.recharge)
+    home = world.sites[world.vehicles[drone].home - len(world.orders)]
+    beyond_wh = 0.0
+    for position in reversed(range(len(trips))):
+        need_wh = look_ahead(day, first + position, beyond_wh)
+        beyond_wh = 0.0 if trips[position].recharge and home.recharges else need_wh
+
+
+class TaskList:
+    """The drivers' steps, with the loading that a plan leaves implied."""
+
+    def __init__(self, day: Day, rows: list[dict[str, Any]], cargo: list[int]) -> None:
+        self.day, self.world, self.rows, self.cargo = day, day.world, rows, cargo
+
+    def add_truck(
+        self, truck: int, steps: Sequence[Step], place: int, aboard: Collection[int] = ()
+    ) -> None:
+        """The truck starts at `place`, with the orders `aboard` already loaded."""
+        world, vehicle = self.world, self.world.vehicles[truck]
+        round_start, loaded = len(self.rows), len(self.cargo)
+        visits: Counter[int] = Counter()
+        sorties: dict[int, int] = {}
+        for position, step in enumerate(steps):
+            if step.drive is not None and world.place_index[step.drive] != place:
+                origin, place = place, world.place_index[step.drive]
+                time_s = drive_s(world, vehicle, origin, place)
+                length_m = straight_m(world, origin, place)
+                self.add(Verb.DRIVE, place, drive_s=time_s, drive_m=length_m, visit=visits[place])
+                visits[place] += 1
+                if place == vehicle.home:
+                    self._load(round_start, loaded, place)
+                    round_start, loaded, aboard = len(self.rows), len(self.cargo), ()
+            elif step.serve is not None:
+                outcome = self.day.outcomes[place]
+                outcome.fate, outcome.vehicle, outcome.trip = Fate.ASSIGNED, truck, NONE
+                self.cargo += [] if place in aboard else [place]
+                self.add(Verb.SERVE, place)
+            elif step.launch is not None:
+                drone, stops = world.vehicle_index[step.launch], places_of(world, step.stops)
+                end = self._rendezvous(steps, position, place)
+                sorties[drone] = trip = add_flight(self.day, drone, stops, place, end)
+                self.cargo += [
+                    at for at in stops.tolist() if at < len(world.orders) and at not in aboard
+                ]
+                self.add(Verb.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
+            elif step.recover is not None:
+                drone = world.vehicle_index[step.recover]
+                self.add(Verb.RECOVER, place, drone=drone, trip=sorties[drone])
+        self._load(round_start, loaded, vehicle.home)
+        self.add(Verb.FINISH, place)
+
+    def store(self) -> None:
+        self.day.tasks = Task.table(len(self.rows))
+        for name in Task.__annotations__:
+            self.day.tasks[name] = [row.get(name, 0) for row in self.rows]
+        self.day.cargo = np.array(self.cargo, np.int64)
+
+    def add(self, verb: Verb, place: int, **fields: Any) -> None:
+        self.rows.append({"verb": verb, "place": place, **fields})
+
+    def _load(self, position: int, first: int, depot: int) -> None:
+        if first < len(self.cargo):
+            ready_s = self.world.orders["release_s"][self.cargo[first:]].max()
+            self.add(Verb.LOAD, depot, ready_s=ready_s, first_cargo=first)
+            self.rows[-1]["end_cargo"] = len(self.cargo)
+            self.rows.insert(position, self.rows.pop())
+
+    def _rendezvous(self, steps: Sequence[Step], launch: int, place: int) -> int:
+        position = launch
+        while steps[position].recover != steps[launch].launch:
+            if (name := steps[position].drive) is not None:
+                place = self.world.place_index[name]
+            position += 1
+        return place

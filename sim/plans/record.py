@@ -1,0 +1,42 @@
+"""The decisions of a day, as a plan that replays to the same times."""
+
+from collections.abc import Mapping
+
+from ...scenarios import DronePlan, Plan, Trip, Unserved
+from ..jit.records import NONE
+from ..state.day import Day
+from .network import with_choices
+
+
+def plan_of(day: Day, reasons: Mapping[int, str]) -> Plan:
+    """The trips that the drones were given, each held back until the time of its decision."""
+    world = day.world
+    drones = []
+    for drone, name in enumerate(world.vehicle_ids):
+        if trips := _trips_of(day, drone):
+            drones.append(DronePlan(drone=name, trips=tuple(trips)))
+    unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
+    plan = Plan(open=world.opened(), drones=tuple(drones), unserved=tuple(unserved))
+    return with_choices(world, plan)
+
+
+def _trips_of(day: Day, drone: int) -> list[Trip]:
+    ids, index = day.world.place_ids, day.rosters[drone].first_trip
+    trips: list[Trip] = []
+    is_pending = False  # the last trip only recharges, so it can join the next one
+    while index != NONE:
+        flight = day.trips[index]
+        places = day.stops["place"][flight.first_stop : flight.last_stop].tolist()
+        # An order that was sent twice is listed on its last trip alone.
+        places = [at for at in places if at >= len(day.outcomes) or day.outcomes[at].trip == index]
+        recharge, start_s = bool(flight.recharge), max(flight.decided_s, flight.not_before_s)
+        if recharge and flight.is_after_rest:
+            # A trip recharges before it waits, so the wait needs a trip of its own.
+            trips.append(Trip(not_before_s=float(flight.decided_s), recharge=False))
+        elif is_pending:
+            recharge |= trips.pop().recharge
+        stops = tuple(ids[place] for place in places)
+        trips.append(Trip(stops=stops, not_before_s=float(start_s), recharge=recharge))
+        is_pending = not stops and flight.not_before_s <= flight.decided_s
+        index = flight.following
+    return trips

@@ -1,0 +1,101 @@
+"""Takes back a truck's later steps, and gives it others.
+
+A drone in the air is flying to a set place, so the steps up to its recovery stay.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios import Step
+from ..fast_engine.state import Engine, Phase, schedule
+from ..jit.records import Table
+from ..plans.load import TaskList
+from ..state.day import Day, Fate, Mishap, Task, Verb
+from .drones import end_roster, free_order, taken_back
+
+
+@dataclass(frozen=True)
+class Halt:
+    """Where a truck will be once its fixed steps are done."""
+
+    place: int
+    aboard: frozenset[int]  # the orders loaded since it was last home, served or not
+    steps: tuple[Step, ...]  # those taken back, less the sorties of lost drones
+
+
+def take_back_steps(day: Day, truck: int) -> Halt:
+    world, state, first = day.world, day.vehicles[truck], day.rosters[truck].first_task
+    place, aboard, away, at = world.vehicles[truck].home, set[int](), set[int](), first
+    last_sorties = {drone: day.vehicles[drone].trip for drone in _crew(day, truck)}
+    while (task := day.tasks[at]).verb != Verb.FINISH and (at <= state.task or away):
+        place, at = task.place, at + 1
+        aboard.update(day.cargo[task.first_cargo : task.end_cargo].tolist())
+        if task.verb == Verb.DRIVE and place == world.vehicles[truck].home:
+            aboard.clear()
+        elif task.verb == Verb.LAUNCH:
+            away.add(task.drone)
+            last_sorties[task.drone] = task.trip
+        elif task.verb == Verb.RECOVER:
+            away.remove(task.drone)
+    steps = [
+        step
+        for task in day.tasks[at : at + int(np.argmax(day.tasks["verb"][at:] == Verb.FINISH))]
+        if (step := _taken_back(day, task, last_sorties)) is not None
+    ]
+    for drone, sortie in last_sorties.items():
+        end_roster(day, drone, sortie)
+    day.tasks[at].verb = Verb.FINISH
+    return Halt(int(place), frozenset(aboard), tuple(steps))
+
+
+def give_steps(
+    engine: Engine, truck: int, halt: Halt, steps: Sequence[Step], now_s: float, from_s: float
+) -> None:
+    """The steps follow the fixed ones, and start no earlier than `from_s`."""
+    day, state, roster = engine.day, engine.day.vehicles[truck], engine.day.rosters[truck]
+    if not steps:
+        return
+    sorties = [step for step in steps if step.launch]
+    day.make_room(sum(len(step.stops) + 1 for step in sorties), len(sorties))
+    fixed = day.tasks[roster.first_task :]
+    fixed, done = (
+        fixed[: int(np.argmax(fixed["verb"] == Verb.FINISH))],
+        state.task - roster.first_task,
+    )
+    tasks = TaskList(day, _rows(day.tasks) + _rows(fixed), day.cargo.tolist())
+    first = len(day.tasks)
+    tasks.add(Verb.WAIT, halt.place, ready_s=from_s)
+    tasks.add_truck(truck, steps, halt.place, halt.aboard)
+    tasks.store()
+    day.make_room()
+    roster.first_task, state.task = first, first + min(done, len(fixed) - 1)
+    if done == len(fixed):
+        engine.actors[truck].phase = Phase.NEXT
+        schedule(engine, truck, now_s)
+
+
+def _rows(tasks: Table[Task]) -> list[dict[str, object]]:
+    return [{name: getattr(task, name) for name in Task.__annotations__} for task in tasks]
+
+
+def _crew(day: Day, truck: int) -> list[int]:
+    """Its drones that are not lost."""
+    rides = day.world.vehicles["carrier"] == truck
+    return np.flatnonzero(rides & (day.vehicles["mishap"] == Mishap.NONE)).tolist()
+
+
+def _taken_back(day: Day, task: Task, crew: dict[int, int]) -> Step | None:
+    world = day.world
+    if task.verb == Verb.DRIVE:
+        return Step(drive=world.place_ids[task.place])
+    if task.verb == Verb.SERVE and day.outcomes[task.place].fate == Fate.ASSIGNED:
+        free_order(day, task.place)
+        return Step(serve=world.place_ids[task.place])
+    if task.verb not in (Verb.LAUNCH, Verb.RECOVER) or task.drone not in crew:
+        return None
+    if task.verb == Verb.RECOVER:
+        return Step(recover=world.vehicle_ids[task.drone])
+    stops = taken_back(day, task.trip).stops
+    return Step(launch=world.vehicle_ids[task.drone], stops=stops, not_before_s=float(task.ready_s))

@@ -1,0 +1,1 @@
+"""What a finished day gives: its KPIs, frames, causes of delay and reasons for unserved orders."""

@@ -1,0 +1,88 @@
+"""Splits each late order's delay into its causes."""
+
+from typing import Any
+
+import numpy as np
+
+from ..jit.records import NONE
+from ..physics.distance import distance_m
+from ..physics.leg import drive_s, leg_s
+from ..state.day import Day, Doing, Fate
+from ..state.world import TOLERANCE
+from ..uncertainty.disruptions import is_disrupted, released_s
+
+CAUSES = ("released too late", "no free drone", "bay queue", "pad queue", "flying", "disruptions")
+_RELEASE, _NO_DRONE, _BAY, _PAD, _FLYING, _DISRUPTIONS = range(len(CAUSES))
+
+
+def delays_s(day: Day) -> Any:
+    """For each order and cause, its share of the order's seconds past due.
+
+    What even a direct trip at its release could not avoid is `released too late`. The rest is
+    shared in proportion to where the order's time went, beyond that direct trip.
+    """
+    orders, outcomes = day.world.orders, day.outcomes
+    shares_s = np.zeros((len(orders), len(CAUSES)))
+    is_late = (outcomes["fate"] == Fate.SERVED) & (
+        outcomes["served_s"] > orders["due_s"] + TOLERANCE
+    )
+    events = day.events[: day.event_count]
+    events = events[np.argsort(events["vehicle"], kind="stable")]
+    bounds = np.searchsorted(events["vehicle"], np.arange(len(day.vehicles) + 1))
+    for index in np.flatnonzero(is_late).tolist():
+        order, outcome = orders[index], outcomes[index]
+        own = events[bounds[outcome.vehicle] : bounds[outcome.vehicle + 1]]
+        release_s = released_s(day, index)
+        # All the time up to the return from a failed attempt was lost to that.
+        again_s = max(release_s, day.fortunes[index].returned_s if is_disrupted(day) else 0.0)
+        spent_s = _spent_s(own, again_s, outcome.served_s, _loaded_s(own, outcome))
+        spent_s[_DISRUPTIONS] += again_s - release_s
+        direct_s = _direct_s(day, index)
+        spent_s[_FLYING] = max(spent_s[_FLYING] - direct_s, 0.0)
+        late_s = outcome.served_s - order.due_s
+        soonest_s = max(release_s + direct_s, order.earliest_s)
+        forced_s = min(max(soonest_s - order.due_s, 0.0), late_s)
+        if spent_s.sum() <= TOLERANCE:
+            forced_s = late_s
+        else:
+            shares_s[index] = (late_s - forced_s) * spent_s / spent_s.sum()
+        shares_s[index, _RELEASE] = forced_s
+    return shares_s
+
+
+def _loaded_s(events: Any, outcome: Any) -> float:
+    """When the vehicle took the order on."""
+    takes_on = np.isin(events["doing"], (Doing.LOAD, Doing.LAUNCH))
+    if outcome.trip == NONE:
+        takes_on = events["doing"] == Doing.LOAD
+    else:
+        takes_on &= events["trip"] == outcome.trip
+    return float(events["start_s"][takes_on & (events["start_s"] <= outcome.served_s)].max())
+
+
+def _spent_s(events: Any, release_s: float, served_s: float, loaded_s: float) -> Any:
+    def queued_s(kinds: tuple[Doing, ...], start_s: float, end_s: float) -> float:
+        rows = events[np.isin(events["doing"], kinds)]
+        overlap_s = np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], start_s)
+        return float(np.maximum(overlap_s, 0.0).sum())
+
+    pad_waits = (Doing.PAD_QUEUE, Doing.BATTERY_WAIT)
+    holdups = (Doing.WIND, Doing.OUTAGE, Doing.REPAIR)
+    spent_s = np.zeros(len(CAUSES))
+    spent_s[_DISRUPTIONS] = queued_s(holdups, release_s, served_s)
+    spent_s[_BAY] = queued_s((Doing.BAY_QUEUE,), release_s, served_s)
+    spent_s[_PAD] = queued_s(pad_waits, release_s, served_s)
+    spent_s[_FLYING] = served_s - loaded_s - queued_s((*pad_waits, *holdups), loaded_s, served_s)
+    spent_s[_NO_DRONE] = max(served_s - release_s - spent_s.sum(), 0.0)
+    return spent_s
+
+
+def _direct_s(day: Day, order: int) -> float:
+    """Setup and a direct leg from the depot, for the vehicle that served the order."""
+    world = day.world
+    vehicle = world.vehicles[day.outcomes[order].vehicle]
+    if vehicle.is_truck:
+        travel_s = drive_s(world, vehicle, vehicle.home, order)
+    else:
+        travel_s = leg_s(vehicle, distance_m(world, vehicle.home, order))
+    return world.orders[order].setup_s + travel_s

@@ -1,0 +1,151 @@
+"""A finished day as pandas frames. pandas is imported only when a frame is asked for."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..jit.records import NONE, UNLIMITED
+from ..state.day import Day, Doing
+from ..state.world import TOLERANCE
+from .delays import CAUSES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def orders(day: Day, reasons: Mapping[str, str], delays_s: Any) -> "pd.DataFrame":
+    rows, served_s = day.world.orders, day.outcomes["served_s"]
+    ids, is_served = day.world.place_ids[: len(rows)], ~np.isnan(served_s)
+    causes = {
+        f"delay_{cause.replace(' ', '_')}_s": delays_s[:, at] for at, cause in enumerate(CAUSES)
+    }
+    return _frame(
+        id=_names(ids, np.arange(len(ids))),
+        served_s=served_s,
+        vehicle=_names(day.world.vehicle_ids, np.where(is_served, day.outcomes["vehicle"], NONE)),
+        trip=_trip_numbers(day, np.where(is_served, day.outcomes["trip"], NONE)),
+        release_s=rows["release_s"],
+        due_s=_finite(rows["due_s"]),
+        priority=rows["priority"],
+        on_time=served_s <= rows["due_s"] + TOLERANCE,
+        late_s=np.maximum(served_s - rows["due_s"], 0.0),
+        **causes,
+        reason=[reasons.get(name) for name in ids],
+    )
+
+
+def events(day: Day) -> "pd.DataFrame":
+    """What each vehicle did, in order of start, then of the fleet."""
+    world, rows = day.world, _logged(day)
+    rows = rows[np.lexsort((rows["vehicle"], rows["start_s"]))]
+    return _frame(
+        vehicle=_names(world.vehicle_ids, rows["vehicle"]),
+        activity=_names([doing.name.lower() for doing in Doing], rows["doing"]),
+        start_s=rows["start_s"],
+        end_s=rows["end_s"],
+        origin=_names(world.place_ids, rows["origin"]),
+        place=_names(world.place_ids, rows["place"]),
+        trip=_trip_numbers(day, rows["trip"]),
+        distance_m=rows["distance_m"],
+        energy_wh=rows["energy_wh"],
+        battery_wh=_finite(_capacity_wh(day)[rows["vehicle"]] - rows["used_wh"]),
+        load_kg=rows["load_kg"],
+    )
+
+
+def trips(day: Day) -> "pd.DataFrame":
+    """One row for each trip or sortie that was loaded, in fleet order."""
+    world, rows = day.world, _logged(day)
+    rows = rows[rows["trip"] != NONE]
+    starts = rows[np.isin(rows["doing"], (Doing.LOAD, Doing.LAUNCH))]
+    starts = starts[np.argsort(starts["vehicle"], kind="stable")]
+    flown, flights = starts["trip"], day.trips[starts["trip"]]
+
+    def by_trip(combine: Any, values: Any) -> Any:
+        totals = np.zeros(day.trip_count)
+        combine.at(totals, rows["trip"], values)
+        return totals[flown]
+
+    spans = zip(flights["first_stop"], flights["last_stop"], strict=True)
+    places = day.stops["place"]
+    peak_wh = by_trip(np.maximum, np.where(rows["energy_wh"] > 0, rows["used_wh"], 0.0))
+    return _frame(
+        vehicle=_names(world.vehicle_ids, starts["vehicle"]),
+        trip=_trip_numbers(day, flown),
+        stops=[[world.place_ids[place] for place in places[first:last]] for first, last in spans],
+        served=by_trip(np.add, rows["doing"] == Doing.SERVE).astype(int),
+        load_kg=starts["load_kg"],
+        load_s=starts["start_s"],
+        depart_s=starts["end_s"],
+        return_s=by_trip(np.maximum, rows["end_s"]),
+        distance_m=by_trip(np.add, rows["distance_m"]),
+        energy_wh=by_trip(np.add, np.maximum(rows["energy_wh"], 0.0)),
+        lowest_battery_wh=_finite(_capacity_wh(day)[starts["vehicle"]] - peak_wh),
+    )
+
+
+def resources(day: Day) -> "pd.DataFrame":
+    """One row for each open site's bays, and one for its pads."""
+    world, rows, found = day.world, _logged(day), []
+    day_s = rows["end_s"].max(initial=0.0)
+    for site in world.sites[world.sites["is_open"]]:
+        here, name = rows[rows["place"] == site.place], world.place_ids[site.place]
+        if site.is_depot:
+            found.append((name, "bays", *_use(here, site.bays, day_s, Doing.BAY_QUEUE, Doing.LOAD)))
+        if site.pads > 0:
+            holds = (Doing.CHARGE, Doing.SWAP, Doing.BATTERY_WAIT)
+            found.append((name, "pads", *_use(here, site.pads, day_s, Doing.PAD_QUEUE, *holds)))
+    names = "site resource capacity uses busy_s utilisation peak queued queue_s longest_wait_s"
+    return _frame(**{name: [row[at] for row in found] for at, name in enumerate(names.split())})
+
+
+def _use(rows: Any, capacity: int, day_s: float, queue: Doing, *holds: Doing) -> tuple[Any, ...]:
+    held, queued = rows[np.isin(rows["doing"], holds)], rows[rows["doing"] == queue]
+    busy_s, waits_s = (held["end_s"] - held["start_s"]).sum(), queued["end_s"] - queued["start_s"]
+    starts_s, ends_s = np.sort(held["start_s"]), np.sort(held["end_s"])
+    at_once = np.arange(1, len(held) + 1) - np.searchsorted(ends_s, starts_s, side="right")
+    limit = np.nan if capacity >= UNLIMITED else float(capacity)
+    uses = int(np.sum(held["doing"] != Doing.BATTERY_WAIT))
+    share = busy_s / (limit * day_s) if day_s > 0 else np.nan
+    peak = int(at_once.max(initial=min(uses, 1)))
+    return limit, uses, busy_s, share, peak, len(queued), waits_s.sum(), waits_s.max(initial=0.0)
+
+
+def _capacity_wh(day: Day) -> Any:
+    return day.world.vehicles["battery_wh"] * day.vehicles["health"]
+
+
+def _logged(day: Day) -> Any:
+    return day.events[: day.event_count]
+
+
+def _trip_numbers(day: Day, indices: Any) -> Any:
+    """Each drone's trips count from 1. One that only recharges or waits has no number."""
+    import pandas as pd
+
+    flights = day.trips[: day.trip_count]
+    has_stops = flights["last_stop"] > flights["first_stop"]
+    counts = has_stops | (day.world.vehicles["carrier"][flights["vehicle"]] != NONE)
+    # Trips are not always flown in the order that they were listed.
+    began, logged = np.full(len(flights) + 1, day.event_count), _logged(day)["trip"]
+    np.minimum.at(began, logged, np.arange(len(logged)))
+    in_turn = pd.Series(counts).iloc[np.argsort(began[:-1], kind="stable")]
+    totals = in_turn.groupby(pd.Series(flights["vehicle"])).cumsum().sort_index()
+    numbers = totals.to_numpy(np.int64) * counts
+    picked = np.append(numbers, 0)[indices]
+    return pd.arrays.IntegerArray(picked, picked == 0)
+
+
+def _names(ids: list[str], indices: Any) -> Any:
+    return np.array([*ids, None], object)[indices]
+
+
+def _finite(values: Any) -> Any:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _frame(**columns: Any) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns)

@@ -1,0 +1,127 @@
+"""A day's KPIs, and the objective that they add up to."""
+
+import math
+
+from ..jit.kernel import kernel, shared_kernel
+from ..jit.records import NONE, Row, Table
+from ..state.day import Day, Fate, Mishap
+from ..state.objective import flying_cost, order_cost, order_terms
+from ..state.world import TOLERANCE
+from ..uncertainty.disruptions import is_disrupted
+from .costs import fixed_costs, robust_time_s
+
+
+class Kpis(Row):
+    orders: int
+    served: int
+    unserved: int
+    cancelled: int  # of those
+    late: int
+    on_time_share: float  # of the orders that were not cancelled
+    lateness_s: float
+    early_s: float
+    waiting_s: float
+    energy_wh: float
+    distance_m: float
+    driven_m: float
+    makespan_s: float
+    trips: int
+    diversions: int
+    forced_landings: int
+    groundings: int
+    breakdowns: int
+    failed_attempts: int
+    violations: int
+    cost: float
+    robust_time_s: float
+    risk: float
+    fleet_cost: float
+    objective: float
+
+
+@kernel
+def was_cancelled(day: Day, order: int) -> bool:
+    """At the day's end: whether the order is unserved, and its customer no longer wants it."""
+    if not is_disrupted(day) or day.outcomes[order].fate == Fate.SERVED:
+        return False
+    return day.fortunes[order].cancel_s < math.inf
+
+
+@kernel
+def _score_orders(day: Day, kpis: Kpis) -> None:
+    served, late, missed, lateness_s, early_s, waiting_s = 0, 0, 0, 0.0, 0.0, 0.0
+    cost, cancelled, starts_s = 0.0, 0, 0.0
+    for index in range(len(day.outcomes)):
+        order, outcome = day.world.orders[index], day.outcomes[index]
+        if outcome.fate == Fate.SERVED:
+            terms = order_terms(order, outcome.served_s)
+            lateness_s += terms[0]
+            early_s += terms[1]
+            waiting_s += terms[2]
+            late += terms[3]
+            cost += order_cost(day.world.weights, order, outcome.served_s)
+            served, starts_s = served + 1, starts_s + outcome.served_s
+            missed += outcome.served_s > order.latest_s + TOLERANCE
+        else:
+            cancelled += was_cancelled(day, index)
+    kpis.orders, kpis.served, kpis.unserved = len(day.outcomes), served, len(day.outcomes) - served
+    kpis.late, kpis.violations, kpis.objective = late, missed, cost
+    kpis.lateness_s, kpis.early_s, kpis.waiting_s = lateness_s, early_s, waiting_s
+    kpis.robust_time_s = robust_time_s(day, starts_s)
+    kpis.cancelled, wanted = cancelled, kpis.orders - cancelled
+    kpis.on_time_share = (served - late) / wanted if wanted else 1.0
+
+
+@kernel
+def _score_vehicles(day: Day, kpis: Kpis) -> None:
+    kpis.energy_wh, kpis.distance_m, kpis.driven_m, kpis.makespan_s = 0.0, 0.0, 0.0, 0.0
+    kpis.trips, kpis.diversions, kpis.forced_landings, kpis.groundings = 0, 0, 0, 0
+    kpis.breakdowns, kpis.failed_attempts, kpis.risk = 0, 0, 0.0
+    for index in range(len(day.vehicles)):
+        state, vehicle = day.vehicles[index], day.world.vehicles[index]
+        if vehicle.is_truck:
+            kpis.driven_m += state.distance_m
+        else:
+            kpis.distance_m += state.distance_m
+        kpis.energy_wh += state.energy_wh
+        kpis.makespan_s = max(kpis.makespan_s, state.back_s)
+        kpis.risk = max(kpis.risk, state.risk)
+        kpis.trips += state.trips
+        kpis.diversions += state.diversions
+        kpis.forced_landings += state.mishap == Mishap.FORCED_LANDING
+        kpis.groundings += state.mishap in (Mishap.GROUNDED, Mishap.WIND)
+        kpis.breakdowns += state.breakdowns
+        kpis.failed_attempts += state.failures
+        kpis.violations += is_home_late(day, index)
+
+
+@kernel
+def is_home_late(day: Day, vehicle: int) -> bool:
+    """A carried drone comes home with its truck, and a lost one never does."""
+    state = day.vehicles[vehicle]
+    comes_home = state.mishap == Mishap.NONE and day.world.vehicles[vehicle].carrier == NONE
+    return comes_home and state.back_s > day.world.end_s + TOLERANCE
+
+
+@kernel
+def _score_costs(day: Day, kpis: Kpis) -> None:
+    prices, weights = day.world.prices, day.world.weights
+    kpis.cost, kpis.fleet_cost = fixed_costs(day)
+    kpis.objective += weights.cost * kpis.cost + weights.fleet_cost * kpis.fleet_cost
+    kpis.objective += weights.robust_time_s * kpis.robust_time_s + weights.risk * kpis.risk
+    kpis.cost += prices.distance_m * kpis.distance_m + prices.driven_m * kpis.driven_m
+    kpis.cost += prices.early_s * kpis.early_s + prices.lateness_s * kpis.lateness_s
+    kpis.fleet_cost += prices.energy_wh * kpis.energy_wh
+
+
+@shared_kernel
+def score(day: Day, table: Table[Kpis], row: int) -> None:
+    kpis, weights = table[row], day.world.weights
+    _score_orders(day, kpis)
+    _score_vehicles(day, kpis)
+    _score_costs(day, kpis)
+    kpis.objective += flying_cost(weights, kpis.distance_m, kpis.energy_wh)
+    kpis.objective += weights.driven_m * kpis.driven_m + weights.makespan_s * kpis.makespan_s
+    kpis.objective += weights.trips * kpis.trips + weights.unserved * (
+        kpis.unserved - kpis.cancelled
+    )

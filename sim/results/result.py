@@ -1,0 +1,163 @@
+"""What happened on a day."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...scenarios import Plan, Scenario
+from ..plans.record import plan_of
+from ..state.day import Day, Fate, Mishap
+from ..state.world import TOLERANCE
+from . import frames
+from .delays import CAUSES, delays_s
+from .kpis import Kpis, score
+from .notebook import Displayed
+from .reasons import why_unserved
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class PlannerRun:
+    """How a plan was found. `details` holds what is particular to the planner."""
+
+    name: str
+    seconds: float
+    proved: bool = False
+    bound: float | None = None
+    history: tuple[tuple[float, int, float], ...] = ()  # seconds, evaluations, best objective
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        bound = {} if self.bound is None else {"bound": self.bound}
+        head = {"name": self.name, "seconds": self.seconds, "proved": self.proved}
+        return {**head, **bound, **self.details}
+
+
+class Result(Displayed):
+    """A finished day: its `kpis`, `violations` and `plan`, and frames of what happened.
+
+    `run` tells how to get the same day again. `planner` is set if a planner made the plan.
+    """
+
+    def __init__(
+        self, day: Day, plan: Plan | None, left_out: Mapping[int, str], run: Mapping[str, Any]
+    ) -> None:
+        self._day, self._plan, self._left_out = day, plan, left_out
+        self.scenario: Scenario = day.world.scenario
+        self.run = dict(run)
+        self.planner: PlannerRun | None = None
+        table = Kpis.table(1)
+        score(day, table, 0)
+        self.kpis: dict[str, Any] = {name: table[name].item() for name in Kpis.__annotations__}
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan that was flown, or the decisions that the policy made."""
+        return self._plan or plan_of(self._day, self._left_out)
+
+    @cached_property
+    def unserved(self) -> dict[str, str]:
+        """The reason for each order that was not served."""
+        orders = np.flatnonzero(self._day.outcomes["fate"] != Fate.SERVED).tolist()
+        return {
+            self._day.world.place_ids[n]: why_unserved(self._day, n, self._left_out) for n in orders
+        }
+
+    @cached_property
+    def violations(self) -> list[dict[str, Any]]:
+        """Each missed `latest_s` and `end_s`."""
+        world, found = self._day.world, []
+        served_s, latest_s = self._day.outcomes["served_s"], world.orders["latest_s"]
+        for order in np.flatnonzero(served_s > latest_s + TOLERANCE).tolist():
+            name = world.place_ids[order]
+            found.append(_missed("latest_s", name, "is served", served_s[order], latest_s[order]))
+        states = self._day.vehicles
+        comes_home = (states["mishap"] == Mishap.NONE) & (world.vehicles["carrier"] < 0)
+        for index in np.flatnonzero(comes_home & (states["back_s"] > world.end_s + TOLERANCE)):
+            name = world.vehicle_ids[index]
+            found.append(_missed("end_s", name, "is home", states[index].back_s, world.end_s))
+        return found
+
+    @cached_property
+    def delay_causes(self) -> dict[str, float]:
+        """The late orders' seconds past due, by cause, without priorities."""
+        return dict(zip(CAUSES, self._delays_s.sum(axis=0).tolist(), strict=True))
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The cause of the most delay, or None if no order is late."""
+        causes = self.delay_causes
+        return max(causes, key=causes.__getitem__) if self.kpis["late"] else None
+
+    @cached_property
+    def orders(self) -> "pd.DataFrame":
+        return frames.orders(self._day, self.unserved, self._delays_s)
+
+    @cached_property
+    def trips(self) -> "pd.DataFrame":
+        return frames.trips(self._day)
+
+    @cached_property
+    def events(self) -> "pd.DataFrame":
+        return frames.events(self._day)
+
+    @cached_property
+    def resources(self) -> "pd.DataFrame":
+        return frames.resources(self._day)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        planner = {} if self.planner is None else {"planner": self.planner.to_dict()}
+        return {
+            "format": RESULT_FORMAT,
+            "scenario": self.scenario.name,
+            "run": self.run,
+            **planner,
+            "kpis": self.kpis,
+            "delay_causes_s": self.delay_causes,
+            "bottleneck": self.bottleneck,
+            "orders": self._order_entries(),
+            "violations": self.violations,
+        }
+
+    def __repr__(self) -> str:
+        kpis = self.kpis
+        return (
+            f"<Result {self.scenario.name!r}: {kpis['served']} of {kpis['orders']} served, "
+            f"{kpis['late']} late, objective {kpis['objective']:.6g}>"
+        )
+
+    @cached_property
+    def _delays_s(self) -> Any:
+        return delays_s(self._day)
+
+    def _order_entries(self) -> list[dict[str, Any]]:
+        world, outcomes, entries = self._day.world, self._day.outcomes, []
+        times_s, vehicles = outcomes["served_s"].tolist(), outcomes["vehicle"].tolist()
+        for name, served_s, vehicle in zip(world.place_ids, times_s, vehicles, strict=False):
+            if math.isnan(served_s):
+                reason = self.unserved[name]
+                entries.append({"id": name, "served_s": None, "vehicle": None, "reason": reason})
+            else:
+                carrier = world.vehicle_ids[vehicle]
+                entries.append({"id": name, "served_s": served_s, "vehicle": carrier})
+        return entries
+
+
+def _missed(rule: str, name: str, verb: str, at_s: float, limit_s: float) -> dict[str, Any]:
+    message = f"{name} {verb} at {at_s:.1f} s, {at_s - limit_s:.1f} s after its {rule}"
+    return {
+        "rule": rule,
+        "id": name,
+        "at_s": float(at_s),
+        "limit_s": float(limit_s),
+        "message": message,
+    }

@@ -1,0 +1,58 @@
+"""What drones and trucks share as SimPy processes: taking turns, and queueing."""
+
+from collections.abc import Callable, Generator
+from heapq import heappush
+from typing import TYPE_CHECKING, Any
+
+import simpy
+
+from ..activities.turnaround import site_index
+from ..state.day import Day
+from ..state.event_log import note_bay_queue
+
+if TYPE_CHECKING:
+    from .simulation import Simulation
+
+Steps = Generator[simpy.Event, Any, None]
+Activity = Callable[[Day, int, float], float]
+
+# SimPy's own events, and so a user's, have priorities 0 and 1.
+RELEASE_PRIORITY = 2
+_FIRST_VEHICLE_PRIORITY = 3
+
+
+class Turn(simpy.Event):
+    """A timeout with a priority, at an exact time: now + (time - now) may round differently."""
+
+    def __init__(self, env: simpy.Environment, time_s: float, priority: Any) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, [], True, None
+        heappush(env._queue, (time_s, priority, next(env._eid), self))
+
+
+class Actor:
+    def __init__(self, sim: "Simulation", index: int) -> None:
+        self.sim, self.env, self.day, self.index = sim, sim.env, sim.day, index
+        self.priority = _FIRST_VEHICLE_PRIORITY + index
+
+    def turn(self) -> Turn:
+        """Let the vehicles that come earlier in the fleet act first."""
+        return Turn(self.env, self.env.now, self.priority)
+
+    def do(self, activity: Activity) -> tuple[Turn, ...]:
+        """Start an activity, and wait for its end if it takes any time."""
+        now_s = float(self.env.now)
+        end_s = activity(self.day, self.index, now_s)
+        return (Turn(self.env, end_s, self.priority),) if end_s > now_s else ()
+
+    def queue(self, request: simpy.Event, note: Callable[[Day, int, float, float], None]) -> Steps:
+        """Wait for a bay or a pad, if none is free, and log the wait."""
+        if not request.triggered:
+            since_s = float(self.env.now)
+            yield request
+            yield self.turn()
+            note(self.day, self.index, since_s, float(self.env.now))
+
+    def load_in_bay(self, load: Activity) -> Steps:
+        with self.sim.bays_at[site_index(self.day, self.index)].request() as bay:
+            yield from self.queue(bay, note_bay_queue)
+            yield from self.do(load)

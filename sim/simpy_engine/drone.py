@@ -1,0 +1,92 @@
+"""A drone's working day."""
+
+import math
+
+import simpy
+
+from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.service import await_window
+from ..activities.trip_end import end_trip, is_fit, repair
+from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
+from ..dispatch.idle import fall_asleep, has_trip, may_work, steps_up, wake_up
+from ..jit.records import NONE
+from ..state.event_log import note_pad_queue
+from .actor import Actor, Steps, Turn
+
+
+class Drone(Actor):
+    alarm: simpy.Event | None = None  # while it sleeps
+    has_timer = False
+
+    def work(self) -> Steps:
+        yield self.turn()
+        while is_fit(self.day, self.index):
+            if has_trip(self.day, self.index):
+                yield from self.fly_trip()
+            elif may_work(self.day, self.index):
+                yield from self.ask_for_work()
+            else:
+                return
+
+    def fly_trip(self) -> Steps:
+        if begin_trip(self.day, self.index):
+            yield from self.recharge()
+        yield from self.do(hold)
+        if has_stops(self.day, self.index):
+            yield from self.load_in_bay(load)
+            yield from self.fly_stops()
+
+    def fly_sortie(self) -> Steps:
+        yield self.turn()
+        yield from self.fly_stops()
+
+    def fly_stops(self) -> Steps:
+        while True:
+            yield from self.do(fly)
+            if has_fault(self.day, self.index):
+                yield from self.get_repaired()
+            match arrive(self.day, self.index):
+                case Arrival.ORDER:
+                    yield from self.do(await_window)
+                    yield from self.do(serve)
+                case Arrival.CHARGER:
+                    yield from self.recharge()
+                case Arrival.END:
+                    break
+        if end_trip(self.day, self.index, float(self.env.now)):
+            self.sim.wake_next(NONE)
+
+    def get_repaired(self) -> Steps:
+        mended = self.do(repair)
+        if self.day.is_rescuing:
+            self.sim.wake_next(NONE)
+        yield from mended
+
+    def recharge(self) -> Steps:
+        with self.sim.pads_at[site_index(self.day, self.index)].request() as pad:
+            yield from self.queue(pad, note_pad_queue)
+            yield from self.do(recharge)
+
+    def ask_for_work(self) -> Steps:
+        if steps_up(self.day, self.index, float(self.env.now)):
+            self.sim.ask(self.index)
+        self.sim.wake_next(self.index)
+        if not has_trip(self.day, self.index):
+            yield from self.sleep(fall_asleep(self.day, self.index))
+
+    def sleep(self, until_s: float) -> Steps:
+        """Wait for a new order, or until that time."""
+        alarm = self.alarm = self.env.event()
+        self.has_timer = until_s < math.inf
+        if self.has_timer:
+            yield alarm | Turn(self.env, until_s, self.priority)
+        else:
+            self.sim.count_busy(-1)
+            yield alarm
+        yield self.turn()
+
+    def wake(self) -> None:
+        assert self.alarm is not None
+        wake_up(self.day, self.index)
+        self.sim.count_busy(0 if self.has_timer else 1)
+        self.alarm.succeed()

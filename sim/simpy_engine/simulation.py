@@ -1,0 +1,87 @@
+"""A day on SimPy."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import simpy
+
+from ...scenarios import SkyhaulError
+from ..dispatch.idle import next_release_s, next_sleeper, release_orders
+from ..jit.records import NONE
+from ..state.day import Day
+from .actor import RELEASE_PRIORITY, Steps, Turn
+from .drone import Drone
+from .truck import Truck
+
+Process = Callable[["Simulation"], Steps]
+Decide = Callable[[Day, int, float], None]
+
+
+class Simulation:
+    """What a user's own process receives: `env`, `scenario`, and `bays` and `pads` by site id."""
+
+    def __init__(self, day: Day, decide: Decide | None = None) -> None:
+        world = day.world
+        self.env = simpy.Environment(0.0)
+        self.scenario = world.scenario
+        self.day, self._decide = day, decide
+        # A site with no pads never gets a request, and SimPy has no empty resource.
+        self.bays_at = [simpy.Resource(self.env, max(site.bays, 1)) for site in world.sites]
+        self.pads_at = [simpy.Resource(self.env, max(site.pads, 1)) for site in world.sites]
+        ids = world.place_ids[len(world.orders) :]
+        self.bays = dict(zip(ids[: len(self.scenario.depots)], self.bays_at, strict=False))
+        self.pads = dict(zip(ids, self.pads_at, strict=True))
+        is_truck = world.vehicles["is_truck"].tolist()
+        self.drones = [Drone(self, index) for index, truck in enumerate(is_truck) if not truck]
+        self._trucks = [Truck(self, index) for index, truck in enumerate(is_truck) if truck]
+        self._busy = 0
+        self._done = self.env.event()
+
+    def run(self, processes: Iterable[Process] = ()) -> None:
+        """Run until every vehicle has finished, whatever a user's processes still plan to do."""
+        for process in processes:
+            self.env.process(process(self))
+        carriers = self.day.world.vehicles["carrier"]
+        self._start(self._release_orders())
+        for drone in self.drones:
+            if carriers[drone.index] == NONE:
+                self._start(drone.work())
+        for truck in self._trucks:
+            self._start(truck.work())
+        try:
+            self.env.run(self._done)
+        except RuntimeError:
+            if self.env.peek() < math.inf or self._busy == 0:
+                raise
+            raise SkyhaulError(
+                f"The day is stuck at {self.env.now:g} s: a vehicle waits for a bay or a pad "
+                "that one of your processes never gives back."
+            ) from None
+
+    def ask(self, drone: int) -> None:
+        assert self._decide is not None
+        self._decide(self.day, drone, float(self.env.now))
+
+    def wake_next(self, after: int) -> None:
+        if (sleeper := next_sleeper(self.day, after)) != NONE:
+            self.drones[sleeper].wake()
+
+    def count_busy(self, change: int) -> None:
+        """Count the processes that can still do something. At none, the day is over."""
+        self._busy += change
+        if self._busy == 0:
+            self._done.succeed()
+
+    def _start(self, steps: Steps) -> None:
+        self.count_busy(1)
+        self.env.process(steps).callbacks.append(self._finished)
+
+    def _finished(self, process: simpy.Event) -> None:
+        if process.ok:
+            self.count_busy(-1)
+
+    def _release_orders(self) -> Steps:
+        while (release_s := next_release_s(self.day)) < math.inf:
+            yield Turn(self.env, release_s, RELEASE_PRIORITY)
+            release_orders(self.day, release_s)
+            self.wake_next(NONE)

@@ -1,0 +1,48 @@
+"""A truck driver's working day."""
+
+import simpy
+
+from ..activities.service import await_window
+from ..activities.truck import (
+    awaited_drone,
+    drive,
+    hold_truck,
+    launch,
+    load_truck,
+    next_task,
+    recover,
+    serve_by_truck,
+)
+from ..jit.records import NONE
+from ..state.day import Verb
+from .actor import Actor, Steps
+
+
+class Truck(Actor):
+    def work(self) -> Steps:
+        sorties: dict[int, simpy.Process] = {}
+        yield self.turn()
+        while True:
+            match next_task(self.day, self.index, float(self.env.now)):
+                case Verb.LOAD:
+                    yield from self.do(hold_truck)
+                    yield from self.load_in_bay(load_truck)
+                case Verb.DRIVE:
+                    yield from self.do(drive)
+                case Verb.SERVE:
+                    yield from self.do(await_window)
+                    yield from self.do(serve_by_truck)
+                case Verb.LAUNCH:
+                    yield from self.do(hold_truck)
+                    yield from self.do(launch)
+                    drone = int(self.day.tasks[self.day.vehicles[self.index].task].drone)
+                    sorties[drone] = self.env.process(self.sim.drones[drone].fly_sortie())
+                case Verb.RECOVER:
+                    if (drone := awaited_drone(self.day, self.index)) != NONE:
+                        yield sorties[drone]
+                        yield self.turn()
+                    yield from self.do(recover)
+                case Verb.WAIT:
+                    yield from self.do(hold_truck)
+                case Verb.FINISH:
+                    return

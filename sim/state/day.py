@@ -1,0 +1,288 @@
+"""All that changes through a day. Both engines work on this one state."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..jit.records import NONE, FloatGrid, Floats, Ints, Row, Table, floats, grown, ints
+from ..jit.struct import Bundle
+from .order_pool import Pool, new_pool
+from .world import World
+
+# A stop, a trip or a truck's step logs no more events than this, diversions included.
+_MOST_EVENTS, _MOST_IF_DISRUPTED = 9, 16
+DRAWS_A_TRY = 1024  # An order that is tried again has new luck, from this many draws on.
+
+
+class Doing(IntEnum):
+    FLY = 0
+    DIVERT = 1
+    SERVE = 2
+    WAIT = 3
+    BAY_QUEUE = 4
+    LOAD = 5
+    PAD_QUEUE = 6
+    BATTERY_WAIT = 7
+    CHARGE = 8
+    SWAP = 9
+    DRIVE = 10
+    LAUNCH = 11
+    RECOVER = 12
+    HOVER = 13
+    FORCED_LANDING = 14
+    GROUNDED = 15
+    WIND = 16
+    OUTAGE = 17
+    REPAIR = 18
+    BROKEN = 19
+    FAILED = 20
+    CANCELLED = 21
+
+
+class Fate(IntEnum):
+    OPEN = 0
+    ASSIGNED = 1
+    SERVED = 2
+    LOST = 3  # on a trip that ended in a mishap
+    STRANDED = 4  # on a later trip of that drone
+    CANCELLED = 5
+    FAILED = 6  # at the door
+    RETURNED = 7  # to the depot after failing, with attempts left
+    WITHHELD = 8  # from the rescuing policy, because the plan leaves it out
+
+
+class Mishap(IntEnum):
+    NONE = 0
+    FORCED_LANDING = 1
+    GROUNDED = 2
+    WIND = 3
+    BREAKDOWN = 4
+
+
+class Shortfall(IntEnum):
+    """What a drone lacks the battery for, at nominal times."""
+
+    NONE = 0
+    LEG = 1
+    SERVICE = 2
+    SAFE_RETURN = 3
+    HOVER = 4
+
+
+class Verb(IntEnum):
+    LOAD = 0
+    DRIVE = 1
+    SERVE = 2
+    LAUNCH = 3
+    RECOVER = 4
+    FINISH = 5
+    WAIT = 6  # for a new plan
+
+
+class Stop(Row):
+    """A stop, and the nominal leg that leads to it."""
+
+    place: int
+    leg_m: float
+    leg_s: float
+    leg_wh: float
+    load_kg: float  # on that leg
+    ahead_wh: float  # from the start of that leg to the next planned recharge
+
+
+class Flight(Row):
+    """A trip from a depot, or a sortie from a truck."""
+
+    vehicle: int
+    first_stop: int
+    last_stop: int  # where it ends; the same as first_stop if it only recharges or waits
+    following: int  # the drone's next one, or NONE
+    decided_s: float
+    not_before_s: float
+    ready_s: float  # when it may queue for a bay
+    recharge: bool
+    is_after_rest: bool  # it was decided some time after the drone's last trip ended
+
+
+class Task(Row):
+    """A step of a truck's driver."""
+
+    verb: Verb
+    place: int
+    drone: int
+    trip: int
+    ready_s: float
+    drive_s: float
+    drive_m: float
+    visit: int  # how often the truck has driven here before
+    first_cargo: int
+    end_cargo: int
+
+
+class Roster(Row):
+    """Where a vehicle's work is listed."""
+
+    first_trip: int
+    last_trip: int
+    first_task: int
+
+
+class State(Row):
+    """A vehicle. An activity's effects show here from the moment that it starts."""
+
+    place: int
+    trip: int
+    next_trip: int
+    stop: int
+    task: int
+    used_wh: float
+    health: float  # the share of its capacity that its battery still has
+    load_kg: float
+    luck: np.uint64  # the key of the order that it served last, or its own
+    legs: int  # since then
+    recharges: int  # since then
+    has_diverted: bool  # since then
+    leg_owner: np.uint64  # whose luck its latest leg had
+    leg_draw: int
+    is_off_route: bool
+    is_broken: bool
+    was_asked: bool  # for work, since its last trip began
+    is_away: bool  # from its truck
+    mishap: Mishap
+    back_s: float  # when its latest trip or its last step ended
+    wake_s: float  # when it asks for work again, if no order comes first
+    mended_s: float  # when its latest repair ends
+    windy_s: float  # when the wind last kept it from asking for work
+    calm_s: float  # and until when
+    trips: int
+    diversions: int
+    breakdowns: int
+    failures: int
+    refills: int
+    energy_wh: float
+    distance_m: float
+    risk: float
+    shortfall: Shortfall
+    short_stop: int
+    short_wh: float
+
+
+class Outcome(Row):
+    fate: Fate
+    vehicle: int
+    trip: int
+    served_s: float
+
+
+class Fortune(Row):
+    """An order on a day with disruptions."""
+
+    release_s: float
+    cancel_s: float  # infinite if it is never cancelled
+    legs: int  # flown to it so far
+    attempts: int
+    returned_s: float  # when it last came back to its depot
+
+
+class Outage(Row):
+    place: int  # NONE if it does not happen today
+    start_s: float
+    end_s: float
+
+
+class Queued(Row):
+    """The time that vehicles have queued at a site."""
+
+    bay_s: float
+    pad_s: float
+
+
+class Event(Row):
+    vehicle: int
+    doing: Doing
+    start_s: float
+    end_s: float
+    origin: int
+    place: int
+    trip: int
+    distance_m: float
+    energy_wh: float  # spent; negative for a recharge
+    used_wh: float  # of the battery, at the end
+    load_kg: float
+
+
+class Day(Bundle):
+    world: World
+    key: np.uint64  # of the seed and the replication
+    is_noisy: bool
+    is_check: bool  # note where a battery falls short, and fly on regardless
+    is_logged: bool
+    is_dispatched: bool  # a policy decides the trips
+    is_rescuing: bool  # it decides only for the orders that a plan strands
+    planned_trips: int  # how many of the trips are that plan's
+    has_news: bool  # a trip has gone wrong since this was last cleared
+
+    shared_factor: float
+    fortunes: Table[Fortune]
+    outages: Table[Outage]
+    wind_hour: int
+    wind_mps: float
+    wind_east_mps: float
+    wind_north_mps: float
+    vehicles: Table[State]
+    outcomes: Table[Outcome]
+    queued: Table[Queued]
+    lags_s: FloatGrid  # by vehicle and pace
+    later_s: Floats  # by pace: the lags of all services so far
+    spares_left: Ints  # by site, where they are never refilled
+    shelves: Floats  # by site, a heap of the times when its spares are full
+    rosters: Table[Roster]
+    trips: Table[Flight]
+    trip_count: int
+    stops: Table[Stop]
+    stop_count: int
+    tasks: Table[Task]
+    cargo: Ints  # the orders of the trucks' loading tasks
+    events: Table[Event]
+    event_count: int
+    pool: Pool
+    idle: Ints  # a bit for each drone that waits for work
+    declined: Ints  # by kind of drone, the version of the pool that held nothing for it
+
+    def make_room(self, stops: int = 0, trips: int = 0) -> None:
+        """Let this many more stops and trips be added, and their events be logged."""
+        if self.stop_count + stops > len(self.stops):
+            self.stops = grown(self.stops, self.stop_count * 3 // 2 + stops)
+        if self.trip_count + trips > len(self.trips):
+            self.trips = grown(self.trips, self.trip_count * 3 // 2 + trips)
+        if self.is_logged:
+            listed = len(self.stops) + len(self.trips) + len(self.tasks)
+            most = _MOST_IF_DISRUPTED if self.world.hazards.has_disruptions else _MOST_EVENTS
+            self.events = grown(self.events, most * listed)
+
+
+def new_day(world: World, *, dispatched: bool = False) -> Day:
+    """A day with no trips yet."""
+    fleet, sites = len(world.vehicles), world.sites
+    return Day(
+        world=world,
+        is_dispatched=dispatched,
+        vehicles=State.table(fleet),
+        outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
+        fortunes=Fortune.table(len(world.orders) * world.hazards.has_disruptions),
+        outages=Outage.table(len(world.hazards.outages)),
+        queued=Queued.table(len(sites)),
+        lags_s=np.zeros((fleet, len(world.paces))),
+        later_s=floats(len(world.paces)),
+        spares_left=ints(len(sites)),
+        shelves=floats(int(sites["spares"][sites["first_spare"] != NONE].sum())),
+        rosters=Roster.table(fleet, first_trip=NONE, last_trip=NONE, first_task=NONE),
+        trips=Flight.table(0),
+        stops=Stop.table(0),
+        tasks=Task.table(0),
+        cargo=ints(0),
+        events=Event.table(0),
+        pool=new_pool(world, len(world.orders) if dispatched else 0),
+        idle=ints(fleet // 64 + 1),
+        declined=ints(fleet),
+    )

@@ -1,0 +1,211 @@
+"""The orders that wait for a drone, ranked by release, urgency or distance in logarithmic time.
+
+Orders are the leaves of a binary tree, with near ones close together. Each node bounds the
+waiting orders below it, so a best-first walk gives them in rank order. Ties go by row.
+"""
+
+import math
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from ..jit.kernel import kernel
+from ..jit.records import NONE, Ints, Row, Table
+from ..jit.struct import Bundle
+from .world import World
+
+
+class Rank(IntEnum):
+    RELEASE = 0
+    URGENCY = 1
+    DISTANCE = 2
+
+
+class Node(Row):
+    first: int  # the lowest row below it, or NONE if no order waits there
+    release_rank: int
+    urgency_rank: int
+    weight_kg: float
+    low_x_m: float
+    high_x_m: float
+    low_y_m: float
+    high_y_m: float
+    low_z_m: float
+    high_z_m: float
+
+
+class Lead(Row):
+    bound: float
+    first: int
+    node: int
+
+
+class Pool(Bundle):
+    by_release: Ints
+    released: int  # how many of those
+    now_s: float  # when the latest of them was
+    by_cancellation: Ints
+    cancelled: int  # how many of those have been looked at
+    waiting: int
+    version: int  # goes up whenever an order is added
+    leaves: Ints  # by order
+    nodes: Table[Node]  # node 1 is the root; node n has children 2n and 2n + 1
+    # The scan in progress
+    leads: Table[Lead]  # a heap
+    lead_count: int
+    rank: Rank
+    origin: int
+    most_kg: float
+
+
+def new_pool(world: World, size: int) -> Pool:
+    orders, places = world.orders[:size], world.places[:size]
+    width = 1 << max(size - 1, 0).bit_length()
+    leaves = width + _ranks(_z_order(places))
+    by_release = np.argsort(orders["release_s"], kind="stable")
+    nodes = Node.table(2 * width, first=NONE)
+    nodes["release_rank"][leaves] = _ranks(orders["release_s"])
+    urgency_s = np.minimum(orders["due_s"], orders["latest_s"])
+    nodes["urgency_rank"][leaves] = _ranks(orders["release_s"], urgency_s)
+    nodes["weight_kg"][leaves] = orders["weight_kg"]
+    for axis in "xyz":
+        nodes[f"low_{axis}_m"][leaves] = nodes[f"high_{axis}_m"][leaves] = places[f"{axis}_m"]
+    return Pool(
+        by_release=by_release,
+        by_cancellation=np.arange(size * world.hazards.has_disruptions),
+        leaves=leaves,
+        nodes=nodes,
+        leads=Lead.table(size + 2),
+    )
+
+
+def _ranks(*keys: Any) -> Any:
+    """Each row's position when sorted by the last key, then the one before, then by row."""
+    return np.argsort(np.lexsort(keys))
+
+
+def _z_order(places: Any) -> Any:
+    codes = np.zeros(len(places), np.int64)
+    axes = np.array([places[axis] for axis in ("x_m", "y_m", "z_m")])
+    if len(places):
+        axes -= axes.min(axis=1, keepdims=True)
+        cells = (axes * (65535 / max(axes.max(), 1.0))).astype(np.int64)
+        for bit in range(16):
+            for axis in range(3):
+                codes |= (cells[axis] >> bit & 1) << (3 * bit + axis)
+    return codes
+
+
+@kernel
+def _refresh_above(pool: Pool, index: int) -> None:
+    while index > 1:
+        index //= 2
+        node, a, b = pool.nodes[index], pool.nodes[2 * index], pool.nodes[2 * index + 1]
+        if a.first == NONE:
+            a = b
+        elif b.first == NONE:
+            b = a
+        node.first = min(a.first, b.first)
+        node.release_rank = min(a.release_rank, b.release_rank)
+        node.urgency_rank = min(a.urgency_rank, b.urgency_rank)
+        node.weight_kg = min(a.weight_kg, b.weight_kg)
+        node.low_x_m, node.high_x_m = min(a.low_x_m, b.low_x_m), max(a.high_x_m, b.high_x_m)
+        node.low_y_m, node.high_y_m = min(a.low_y_m, b.low_y_m), max(a.high_y_m, b.high_y_m)
+        node.low_z_m, node.high_z_m = min(a.low_z_m, b.low_z_m), max(a.high_z_m, b.high_z_m)
+
+
+@kernel
+def is_waiting(pool: Pool, order: int) -> bool:
+    return pool.nodes[int(pool.leaves[order])].first != NONE
+
+
+@kernel
+def put(pool: Pool, order: int) -> None:
+    pool.nodes[pool.leaves[order]].first = order
+    pool.waiting += 1
+    pool.version += 1
+    _refresh_above(pool, pool.leaves[order])
+
+
+@kernel
+def take(pool: Pool, order: int) -> None:
+    """Remove a waiting order. A scan in progress may go on, if it has already given it."""
+    pool.nodes[pool.leaves[order]].first = NONE
+    pool.waiting -= 1
+    _refresh_above(pool, pool.leaves[order])
+
+
+@kernel
+def _bound(world: World, pool: Pool, node: Node) -> float:
+    if pool.rank == Rank.RELEASE:
+        return float(node.release_rank)
+    if pool.rank == Rank.URGENCY:
+        return float(node.urgency_rank)
+    at = world.places[pool.origin]
+    dx_m = max(node.low_x_m - at.x_m, at.x_m - node.high_x_m, 0.0)
+    dy_m = max(node.low_y_m - at.y_m, at.y_m - node.high_y_m, 0.0)
+    dz_m = max(node.low_z_m - at.z_m, at.z_m - node.high_z_m, 0.0)
+    return math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
+
+
+@kernel
+def _precedes(bound: float, first: int, lead: Lead) -> bool:
+    return bound < lead.bound or (bound == lead.bound and first < lead.first)
+
+
+@kernel
+def _push(world: World, pool: Pool, index: int) -> None:
+    node = pool.nodes[index]
+    if node.first == NONE or node.weight_kg > pool.most_kg:
+        return
+    bound, at = _bound(world, pool, node), pool.lead_count
+    pool.lead_count += 1
+    while at > 0 and _precedes(bound, node.first, pool.leads[(at - 1) // 2]):
+        pool.leads[at] = pool.leads[(at - 1) // 2]
+        at = (at - 1) // 2
+    lead = pool.leads[at]
+    lead.bound, lead.first, lead.node = bound, node.first, index
+
+
+@kernel
+def _pop(pool: Pool) -> int:
+    leads, index, at = pool.leads, pool.leads[0].node, 0
+    pool.lead_count -= 1
+    last = leads[pool.lead_count]
+    while 2 * at + 1 < pool.lead_count:
+        child = 2 * at + 1
+        if _precedes(leads[child + 1].bound, leads[child + 1].first, leads[child]):
+            child += 1
+        if child == pool.lead_count or _precedes(last.bound, last.first, leads[child]):
+            break
+        leads[at] = leads[child]
+        at = child
+    leads[at] = last
+    return index
+
+
+@kernel
+def scan(world: World, pool: Pool, rank: Rank, origin: int, most_kg: float) -> None:
+    """Start to list the waiting orders of at most this weight. Distance is from `origin`."""
+    pool.rank, pool.origin, pool.most_kg, pool.lead_count = rank, origin, most_kg, 0
+    _push(world, pool, 1)
+
+
+@kernel
+def next_order(world: World, pool: Pool) -> int:
+    """The next order of the scan, or NONE."""
+    width = len(pool.nodes) // 2
+    while pool.lead_count > 0:
+        index = _pop(pool)
+        # Most of the tree is empty. A node with one child in use has that child's bounds.
+        while index < width:
+            left, right = pool.nodes[2 * index].first, pool.nodes[2 * index + 1].first
+            if left != NONE and right != NONE:
+                break
+            index = 2 * index + (left == NONE)
+        if index >= width:
+            return pool.nodes[index].first
+        _push(world, pool, 2 * index)
+        _push(world, pool, 2 * index + 1)
+    return NONE

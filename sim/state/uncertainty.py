@@ -1,0 +1,76 @@
+"""A scenario's uncertainty as arrays. `uncertainty/parameters.py` fills them."""
+
+from enum import IntEnum
+
+from ..jit.records import Floats, Row, Table
+from ..jit.struct import Bundle
+
+
+class Luck(IntEnum):
+    """What a draw decides. The numbers are part of every draw, so they never change."""
+
+    # Factors with mean 1
+    FLIGHT = 0
+    DRIVE = 1
+    SETUP = 2
+    SERVICE = 3
+    CHARGE = 4
+    ENERGY = 5
+    DAY = 6
+    WIND = 7
+    WIND_HOUR = 8
+    REPAIR = 9
+    WEAR = 10
+    DELAY = 11
+    DEMAND = 12
+    # Shares between 0 and 1
+    VEER = 13
+    BREAKDOWN = 14
+    OUTAGE = 15
+    CANCELLATION = 16
+    FAILURE = 17
+    LATE_RELEASE = 18
+    ARRIVAL = 19
+
+
+class Noise(Row):
+    cv: float
+    is_gamma: bool
+    sigma: float  # of the lognormal with that cv
+    first_sample: int
+    sample_count: int  # zero unless it is empirical
+    is_shared: bool  # the day's factor applies too
+
+
+class Forecast(Row):
+    speed_mps: float
+    from_rad: float
+
+
+class Blackout(Row):
+    """An outage that a site may have."""
+
+    place: int
+    occurrence: int
+    chance: float
+    earliest_s: float
+    spread_s: float  # it starts within this time of the earliest
+    duration_s: float
+
+
+class Hazards(Bundle):
+    noise: Table[Noise]  # a row for each kind of Luck
+    samples: Floats  # the empirical factors, end to end
+    has_disruptions: bool
+    forecast: Table[Forecast]  # by hour; empty in still air
+    veer_rad: float
+    breakdown_every_s: float
+    repair_s: float  # infinite if there is none
+    outages: Table[Blackout]
+    cancel_chance: float
+    cancel_within_s: float
+    failure_chance: float
+    attempts: int
+    battery_loss: float
+    late_chance: float
+    late_delay_s: float

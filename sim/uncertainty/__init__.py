@@ -1,0 +1,1 @@
+"""Everything random: noise, disruptions, wind and demand, drawn with common random numbers."""

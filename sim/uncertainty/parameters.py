@@ -1,0 +1,96 @@
+"""Turns a scenario's uncertainty into the arrays of `state/uncertainty.py`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...scenarios import Scenario
+from ..jit.records import NONE, Floats, Table
+from ..state.uncertainty import Blackout, Forecast, Hazards, Luck, Noise
+
+
+def build_hazards(scenario: Scenario, place_index: dict[str, int]) -> Hazards:
+    given = scenario.uncertainty
+    noise, samples = _noise(scenario)
+    hazards = Hazards(
+        noise=noise,
+        samples=samples,
+        forecast=_forecast(scenario),
+        outages=_outages(scenario, place_index),
+        breakdown_every_s=math.inf,
+    )
+    if wind := given.wind:
+        hazards.veer_rad = math.radians(wind.veer_deg)
+    if faults := given.breakdowns:
+        hazards.breakdown_every_s = faults.every_s
+        hazards.repair_s = math.inf if faults.repair_s is None else faults.repair_s
+    if cancelled := given.cancellations:
+        hazards.cancel_chance, hazards.cancel_within_s = cancelled.chance, cancelled.within_s
+    if failed := given.failed_deliveries:
+        hazards.failure_chance, hazards.attempts = failed.chance, failed.attempts
+    if worn := given.worn_batteries:
+        hazards.battery_loss = worn.loss
+    if late := given.late_releases:
+        hazards.late_chance, hazards.late_delay_s = late.chance, late.delay_s
+    hazards.has_disruptions = any((wind, faults, cancelled, failed, worn, late, given.outages))
+    return hazards
+
+
+def _noise(scenario: Scenario) -> tuple[Table[Noise], Floats]:
+    given, table = scenario.uncertainty, Noise.table(len(Luck))
+    samples: Any = np.zeros(0)
+    for luck in list(Luck)[: Luck.DAY + 1]:
+        row, noise = table[luck], getattr(given, luck.name.lower())
+        row.is_shared = given.day is not None and luck.name.lower() in given.day.on
+        if noise is not None and noise.samples is not None:
+            factors = np.sort(noise.samples) / np.mean(np.sort(noise.samples))
+            row.cv, row.first_sample, row.sample_count = factors.std(), len(samples), len(factors)
+            samples = np.append(samples, factors)
+        elif noise is not None:
+            row.cv, row.is_gamma = noise.cv, noise.dist == "gamma"
+    spreads = {
+        Luck.WIND: given.wind,
+        Luck.REPAIR: given.breakdowns,
+        Luck.WEAR: given.worn_batteries,
+        Luck.DELAY: given.late_releases,
+        Luck.DEMAND: given.demand,
+    }
+    for luck, owner in spreads.items():
+        table[luck].cv = getattr(owner, "cv", 0.0)
+    table[Luck.WIND_HOUR].cv = getattr(given.wind, "hourly_cv", 0.0)
+    table["sigma"] = [math.sqrt(math.log1p(cv**2)) for cv in table["cv"].tolist()]
+    return table, samples
+
+
+def _forecast(scenario: Scenario) -> Table[Forecast]:
+    if (wind := scenario.uncertainty.wind) is None:
+        return Forecast.table(0)
+    hours: Any = wind.hours or [wind]
+    from_deg = [wind.from_deg if hour.from_deg is None else hour.from_deg for hour in hours]
+    speeds_mps = [hour.speed_mps for hour in hours]
+    return Forecast.table(len(hours), speed_mps=speeds_mps, from_rad=np.radians(from_deg))
+
+
+def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[Blackout]:
+    outages, sites = scenario.uncertainty.outages, (*scenario.depots, *scenario.stations)
+    pairs = [
+        (occurrence, outage, site.id)
+        for occurrence, outage in enumerate(outages)
+        for site in sites
+        if outage.site in (None, site.id)
+    ]
+    table = Blackout.table(len(pairs), place=NONE)
+    for row, (occurrence, outage, site) in zip(table, pairs, strict=True):
+        row.place, row.occurrence, row.chance = place_index[site], occurrence, outage.chance
+        row.earliest_s, row.duration_s = outage.at_s or 0.0, outage.duration_s
+    if any(outage.at_s is None for outage in outages):
+        table["spread_s"] = [outage.at_s is None for _, outage, _ in pairs]
+        table["spread_s"] *= _working_s(scenario)
+    return table
+
+
+def _working_s(scenario: Scenario) -> float:
+    """How long the working day is: to its end, or to the last release or due time."""
+    times_s = (max(order.release_s, order.due_s or 0.0) for order in scenario.orders)
+    return max(times_s, default=0.0) if scenario.end_s is None else scenario.end_s

@@ -1,0 +1,61 @@
+"""The wind of each hour, and what it does to a leg."""
+
+import math
+
+import numpy as np
+
+from ..jit.kernel import kernel
+from ..physics.distance import heading
+from ..state.day import Day
+from ..state.uncertainty import Luck
+from ..state.world import Vehicle
+from .disruptions import is_disrupted
+from .draws import luck, roll
+from .variates import normal
+
+_HOUR_S = 3600.0
+_LONGEST_WAIT_H = 24
+
+
+@kernel
+def is_windy(day: Day) -> bool:
+    return is_disrupted(day) and len(day.world.hazards.forecast) > 0
+
+
+@kernel
+def wind_mps(day: Day, now_s: float) -> float:
+    """The wind's speed. The day keeps this hour's wind until it is asked for another."""
+    hazards, hour, sky = day.world.hazards, int(now_s // _HOUR_S), np.uint64(0)
+    if hour != day.wind_hour:
+        forecast = hazards.forecast[min(hour, len(hazards.forecast) - 1)]
+        strength = luck(day, Luck.WIND, sky, 0) * luck(day, Luck.WIND_HOUR, sky, hour)
+        from_rad = forecast.from_rad + hazards.veer_rad * normal(roll(day, Luck.VEER, sky, hour))
+        day.wind_hour, day.wind_mps = hour, forecast.speed_mps * strength
+        day.wind_east_mps = -day.wind_mps * math.sin(from_rad)
+        day.wind_north_mps = -day.wind_mps * math.cos(from_rad)
+    return day.wind_mps
+
+
+@kernel
+def calm_s(day: Day, drone: Vehicle, now_s: float) -> float:
+    """When the drone may next take off; infinite if not within a day."""
+    if not is_windy(day):
+        return now_s
+    for _ in range(_LONGEST_WAIT_H):
+        if wind_mps(day, now_s) <= drone.max_wind_mps:
+            return now_s
+        now_s = _HOUR_S * (now_s // _HOUR_S + 1)
+    return math.inf
+
+
+@kernel
+def stretch(day: Day, drone: Vehicle, origin: int, place: int, now_s: float) -> float:
+    """Airspeed over ground speed, for a drone that turns into the wind to hold its track."""
+    if not is_windy(day):
+        return 1.0
+    wind_mps(day, now_s)
+    east, north = heading(day.world, origin, place)
+    along_mps = day.wind_east_mps * east + day.wind_north_mps * north
+    across_mps = day.wind_east_mps * north - day.wind_north_mps * east
+    forward_mps = math.sqrt(drone.speed_mps * drone.speed_mps - across_mps * across_mps)
+    return drone.speed_mps / (along_mps + forward_mps)

@@ -1,0 +1,135 @@
+"""A day on the fast engine that can be paused, copied and pickled."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from ..planners.common.unserved import hopeless, reasons_for
+from ..planners.policy_registry import Dispatcher, NamedPolicy
+from ..scenarios import InputError, Plan
+from ..sim.dispatch.rescue import Rescue
+from ..sim.fast_engine.loop import advance, is_over
+from ..sim.fast_engine.state import new_engine, reset
+from ..sim.plans.load import planned_day
+from ..sim.restart import restart
+from ..sim.results.result import Result
+from ..sim.state.day import Day, Fate, new_day
+from ..sim.state.world import World
+
+
+class Player:
+    """Flies one plan or policy on day after day."""
+
+    def __init__(
+        self,
+        world: World,
+        decisions: Plan | NamedPolicy,
+        *,
+        is_noisy: bool,
+        rescue: NamedPolicy | None = None,
+    ) -> None:
+        """`rescue` is a policy for the orders that a plan strands."""
+        self.plan: Plan | None = None
+        self.dispatcher: Dispatcher | None = None
+        self._rescue: Rescue | None = None
+        policy = rescue if isinstance(decisions, Plan) else decisions
+        if policy is not None and world.vehicles["is_truck"].any():
+            fix = "Use the planner search." if policy is decisions else "Fly the plan as it is."
+            raise InputError(f"The policy {policy.name} cannot handle trucks. {fix}")
+        if isinstance(decisions, Plan):
+            if is_noisy and world.scenario.uncertainty.demand is not None:
+                raise InputError(
+                    "With random demand each day has new orders, which a fixed plan cannot name. "
+                    "Use a policy, or fly the nominal day."
+                )
+            self.plan, self.day = decisions, planned_day(world, decisions)
+            self._rescue = None if rescue is None else Rescue(self.day)
+        else:
+            self.day = new_day(world.with_homes_open(), dispatched=True)
+            self.day.make_room(3 * len(world.orders), len(world.orders))
+        if policy is not None:
+            self.dispatcher = policy.dispatcher_for(self.day)
+        self.day.is_noisy = is_noisy
+        self.engine = new_engine(self.day)
+
+    def keep_log(self) -> None:
+        self.day.is_logged = True
+        self.day.make_room()
+
+    def begin(self, seed: int, replication: int) -> None:
+        restart(self.day, seed, replication)
+        if self._rescue is not None:
+            self._rescue.restore(self.day)
+        reset(self.engine)
+        if self.dispatcher is not None:
+            self.dispatcher.restart()
+
+    def run_fast(self, until_s: float = math.inf) -> None:
+        if self.dispatcher is None:
+            advance(self.engine, until_s)
+        else:
+            self.dispatcher.run(self.engine, until_s)
+
+    def run_simpy(self, processes: Sequence[Any] = ()) -> None:
+        from ..sim.simpy_engine.simulation import Simulation
+
+        Simulation(self.day, self.dispatcher.decide if self.dispatcher else None).run(processes)
+
+    def result(self, run: Mapping[str, Any]) -> Result:
+        return Result(self.day, self.plan, left_out(self.day, self.plan), run)
+
+
+class RunningDay:
+    """A day in progress. `skyhaul.start` gives one, at second zero."""
+
+    def __init__(self, player: Player, run: Mapping[str, Any]) -> None:
+        self._player, self._run = player, run
+        self._until_s = 0.0
+
+    @property
+    def now_s(self) -> float:
+        """Everything before this second has happened."""
+        return self._player.engine.now_s if self._until_s == math.inf else self._until_s
+
+    @property
+    def is_over(self) -> bool:
+        return is_over(self._player.engine)
+
+    @property
+    def served(self) -> tuple[str, ...]:
+        """The orders served so far."""
+        day = self._player.day
+        done = np.flatnonzero(day.outcomes["fate"] == Fate.SERVED)
+        return tuple(day.world.place_ids[order] for order in done)
+
+    def run(self, until_s: float) -> Self:
+        """Go on to this second of the day."""
+        if not until_s >= self.now_s:
+            raise InputError(f"The day is at {self.now_s:g} s, and cannot run to {until_s:g} s.")
+        self._player.run_fast(until_s)
+        self._until_s = float(until_s)
+        return self
+
+    def copy(self) -> Self:
+        """An independent day with the same past, and the same luck to come."""
+        return copy.deepcopy(self)
+
+    def finish(self) -> Result:
+        """Run to the end."""
+        self.run(math.inf)
+        return self._player.result(self._run)
+
+
+def left_out(day: Day, plan: Plan | None) -> dict[int, str]:
+    world, open_orders = day.world, np.flatnonzero(day.outcomes["fate"] == Fate.OPEN).tolist()
+    given = {world.place_index[row.id]: row.reason for row in plan.unserved} if plan else {}
+    if not day.is_dispatched:
+        return given
+    reasons = reasons_for(world, open_orders)
+    if np.isinf(day.vehicles["calm_s"]).any():
+        windbound = set(open_orders) - set(hopeless(world, open_orders))
+        reasons |= dict.fromkeys(windbound, "the wind never dropped below the drones' limit")
+    return given | reasons

@@ -1,0 +1,104 @@
+"""Flies one day."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..planners.policy_registry import named_policy
+from ..scenarios import InputError, Scenario, load
+from ..sim.build import build_world
+from ..sim.results.result import Result
+from ..sim.uncertainty.demand import drawn_scenario
+from .arguments import PlanLike, ScenarioLike, as_plan, engine_named, whole
+from .plan import plan as make_plan
+from .running_day import Player, RunningDay
+
+
+def simulate(
+    scenario: ScenarioLike,
+    plan: PlanLike | None = None,
+    *,
+    planner: Any = None,
+    policy: Any = None,
+    rescue: Any = None,
+    engine: str | None = None,
+    seed: int = 0,
+    replication: int = 0,
+    nominal: bool = False,
+    processes: Sequence[Any] = (),
+) -> Result:
+    """Fly a day under one of a plan, a planner or a policy.
+
+    The day's luck follows from `seed` and `replication`; with `nominal` there is none.
+    `rescue` is a policy that takes over the orders that a plan strands.
+    `processes` are your own SimPy processes, which need the engine `simpy`.
+    """
+    engine = engine_named(engine or ("simpy" if processes else "fast"))
+    if processes and engine != "simpy":
+        raise InputError("Your own processes need the engine simpy.")
+    if sum(choice is not None for choice in (plan, planner, policy)) != 1:
+        raise InputError("Give one of a plan, a planner and a policy.")
+    scenario = load(scenario)
+    if planner is not None:
+        scenario = scenario_of_day(scenario, seed, replication, nominal)
+        plan = make_plan(scenario, planner, seed=seed)
+    player, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    if engine == "fast":
+        player.run_fast()
+    else:
+        player.run_simpy(processes)
+    result = player.result({"engine": engine, **run})
+    result.planner = plan.planner if isinstance(plan, Result) else None
+    return result
+
+
+def start(
+    scenario: ScenarioLike,
+    plan: PlanLike | None = None,
+    *,
+    policy: Any = None,
+    rescue: Any = None,
+    seed: int = 0,
+    replication: int = 0,
+    nominal: bool = False,
+) -> RunningDay:
+    """Like `simulate` on the fast engine, but gives the day at second zero, to run in steps."""
+    if (plan is None) == (policy is None):
+        raise InputError("Give one of a plan and a policy.")
+    player, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    return RunningDay(player, {"engine": "fast", **run})
+
+
+def scenario_of_day(scenario: Scenario, seed: int, replication: int, nominal: bool) -> Scenario:
+    """With random demand, the scenario with this day's orders."""
+    if nominal:
+        return scenario
+    return drawn_scenario(scenario, whole("seed", seed), whole("replication", replication))
+
+
+def _begun(
+    scenario: ScenarioLike,
+    plan: PlanLike | None,
+    policy: Any,
+    rescue: Any,
+    seed: int,
+    replication: int,
+    nominal: bool,
+) -> tuple[Player, dict[str, Any]]:
+    seed, replication = whole("seed", seed), whole("replication", replication)
+    run: dict[str, Any] = {"nominal": bool(nominal)}
+    if not nominal:
+        run |= {"seed": seed, "replication": replication}
+    scenario = load(scenario)
+    if plan is None:
+        if rescue is not None:
+            raise InputError("A rescue is for a plan. A policy sends stranded orders again itself.")
+        world = build_world(scenario_of_day(scenario, seed, replication, nominal))
+        named = named_policy(policy)
+        player, run["policy"] = Player(world, named, is_noisy=not nominal), named.name
+    else:
+        helper = None if rescue is None else named_policy(rescue)
+        player = Player(build_world(scenario), as_plan(plan), is_noisy=not nominal, rescue=helper)
+        run |= {} if helper is None else {"rescue": helper.name}
+    player.keep_log()
+    player.begin(seed, replication)
+    return player, run

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ..sim.jit.records import NONE
-from ..sim.state.day import Day, Fate, Mishap
+from ..sim.state.day import Day, Failure, OrderStatus
 from ..sim.uncertainty.disruptions import is_disrupted
 
 _SIZE, _MARGIN = 512, 28
@@ -24,9 +24,9 @@ def picture(day: Day, now_s: float) -> Any:
     """Sites are squares and vehicles triangles. Open orders are dots, and crosses once overdue."""
     world, image = day.world, Image.new("RGB", (_SIZE, _SIZE), "white")
     pen, points = ImageDraw.Draw(image), _points(day)
-    release_s = (day.fortunes if is_disrupted(day) else world.orders)["release_s"]
+    release_s = (day.disruptions if is_disrupted(day) else world.orders)["release_s"]
     is_served, is_known = day.outcomes["served_s"] <= now_s, release_s <= now_s
-    is_open = is_known & ~is_served & (day.outcomes["fate"] != Fate.CANCELLED)
+    is_open = is_known & ~is_served & (day.outcomes["status"] != OrderStatus.CANCELLED)
     is_overdue = is_open & (world.orders["due_s"] < now_s)
     orders = points[: len(world.orders)]
     for x, y in orders[is_served]:
@@ -44,7 +44,7 @@ def picture(day: Day, now_s: float) -> Any:
     for vehicle, state, (x, y) in zip(
         world.vehicles, day.vehicles, _vehicles(day, points, now_s), strict=True
     ):
-        is_lost = state.mishap != Mishap.NONE and state.back_s <= now_s
+        is_lost = state.failure != Failure.NONE and state.back_s <= now_s
         colour, size = (
             _INK if vehicle.is_truck else _RED if is_lost else _BLUE,
             6 + 3 * vehicle.is_truck,
@@ -83,6 +83,6 @@ def _vehicles(day: Day, points: Any, now_s: float) -> Any:
         latest["place"]
     ]
     states = day.vehicles
-    rides = (vehicles["carrier"] != NONE) & ~states["is_away"] & (states["mishap"] == Mishap.NONE)
+    rides = (vehicles["carrier"] != NONE) & ~states["is_away"] & (states["failure"] == Failure.NONE)
     found[rides] = found[vehicles["carrier"][rides]]
     return found

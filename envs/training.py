@@ -35,7 +35,7 @@ from ..studies.arguments import (
     whole,
     worker_count,
 )
-from ..studies.running_day import Player
+from ..studies.running_day import DayRunner
 from ..studies.stress.trial import Trial
 
 Report = Callable[[float, Agent], None]
@@ -138,12 +138,12 @@ class _Trainer:
         world, local = self.world_of(replication if has_demand else 0), self.local
         if getattr(local, "world", None) is not world:
             policy = named_policy(Agent(_unflattened(weights)))
-            local.world, local.player = world, Player(world, policy, is_noisy=True)
-        dispatcher: AgentDispatcher = local.player.dispatcher
+            local.world, local.runner = world, DayRunner(world, policy, is_noisy=True)
+        dispatcher: AgentDispatcher = local.runner.dispatcher
         dispatcher.scorer, kpis = new_scorer(_unflattened(weights)), Kpis.table(1)
-        local.player.begin(self.seed, replication)
-        local.player.run_fast()
-        score(local.player.day, kpis, 0)
+        local.runner.begin(self.seed, replication)
+        local.runner.run_fast()
+        score(local.runner.day, kpis, 0)
         return float(kpis[0].objective)
 
     def _fly_rule(self, name: str) -> float:
@@ -166,8 +166,8 @@ def _first_weights(rng: np.random.Generator) -> Any:
     for name in ("hidden_traits", "hidden_scene"):
         weights[name] = rng.normal(0, 0.5, SHAPES[name])
     first, later = weights["linear"]
-    first[[Trait.FITS, Trait.PRESSURE_RATE, Trait.SLACK, Trait.DEADLINE]] = 4, 4, -4, 8
-    later[[Trait.FITS, Trait.PRESSURE_RATE, Trait.ADDED, Trait.DEADLINE]] = 4, 4, -12, 8
+    first[[Trait.IS_FEASIBLE, Trait.PRESSURE_RATE, Trait.SLACK, Trait.DEADLINE]] = 4, 4, -4, 8
+    later[[Trait.IS_FEASIBLE, Trait.PRESSURE_RATE, Trait.ADDED, Trait.DEADLINE]] = 4, 4, -12, 8
     recharge, wait = (
         weights["others"][each - CANDIDATES] for each in (Action.RECHARGE, Action.WAIT)
     )

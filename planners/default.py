@@ -17,6 +17,6 @@ def plan(job: Job) -> Found:
         found = single.plan(job)
     else:
         found = route(job)
-    if job.outset is not None or not world.weights.early_s:
+    if job.initial is not None or not world.weights.early_s:
         return found
     return replace(found, plan=with_holds(chosen(world, found.plan), found.plan))

@@ -11,7 +11,7 @@ from ..scenarios.errors import show, unknown
 from ..sim.plans.network import has_tight_capacities
 from ..sim.state.world import World
 from .budget import Budget
-from .common.initial_state import Outset
+from .common.initial_state import InitialState
 from .common.settings import Settings
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
@@ -26,7 +26,7 @@ class Job:
     workers: int = 1
     changes: Mapping[str, Any] = field(default_factory=dict)
     start: Plan | None = None
-    outset: Outset | None = None  # if the day is under way
+    initial: InitialState | None = None  # if the day is under way
 
     def settings(self, kind: type[AnySettings]) -> AnySettings:
         """The planner's parameters, with the user's changes."""

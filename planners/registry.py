@@ -48,6 +48,6 @@ def check_size(name: str, orders: int) -> None:
     """A planner of the user's own has no limit."""
     most = MOST_ORDERS.get(PLANNERS.get(name, ""))
     if most is not None and orders > most:
-        fits = orders <= MOST_ORDERS[PLANNERS[DEFAULT]]
-        other = f"the planner {DEFAULT}" if fits else "a policy, such as insertion"
+        is_feasible = orders <= MOST_ORDERS[PLANNERS[DEFAULT]]
+        other = f"the planner {DEFAULT}" if is_feasible else "a policy, such as insertion"
         raise InputError(f"{name} takes at most {most:,} orders, not {orders:,}. Use {other}.")

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ..scenarios import Scenario
 from ..sim.jit.records import NONE
 from ..sim.results.paths import flown_path
-from ..sim.state.day import Day, Doing, Verb
+from ..sim.state.day import Activity, Day, TaskType
 
 Points = NDArray[np.float64]
-MOVES = (Doing.FLY, Doing.DIVERT, Doing.DRIVE)
+MOVES = (Activity.FLY, Activity.DIVERT, Activity.DRIVE)
 
 
 class Ride(NamedTuple):
@@ -52,8 +52,8 @@ def by_vehicle(day: Day) -> Any:
 def odd_paths(day: Day, events: Any) -> dict[int, Points]:
     """By position in `events`, each leg that is not the straight line between its two places."""
     world, paths = day.world, {}
-    is_flight = np.isin(events["doing"], (Doing.FLY, Doing.DIVERT))
-    is_cut = np.append(events["doing"][1:] == Doing.FORCED_LANDING, False)[: len(events)]
+    is_flight = np.isin(events["activity"], (Activity.FLY, Activity.DIVERT))
+    is_cut = np.append(events["activity"][1:] == Activity.FORCED_LANDING, False)[: len(events)]
     for at in np.flatnonzero(is_flight & (is_cut | world.has_detours)).tolist():
         event = events[at]
         path = np.array(
@@ -85,9 +85,11 @@ def rides(day: Day, events: Any) -> list[Ride]:
 def _drone_rides(day: Day, events: Any) -> Iterator[Ride]:
     flown = events[events["trip"] != NONE]
     ends_s = np.zeros(day.trip_count)
-    moving = flown[np.isin(flown["doing"], (Doing.LOAD, Doing.LAUNCH, Doing.SERVE, *MOVES))]
+    moving = flown[
+        np.isin(flown["activity"], (Activity.LOAD, Activity.LAUNCH, Activity.SERVE, *MOVES))
+    ]
     np.maximum.at(ends_s, moving["trip"], moving["end_s"])
-    starts = flown[np.isin(flown["doing"], (Doing.LOAD, Doing.LAUNCH))]
+    starts = flown[np.isin(flown["activity"], (Activity.LOAD, Activity.LAUNCH))]
     stops, trips = day.stops["place"].tolist(), day.trips[starts["trip"]]
     for vehicle, start_s, end_s, first, last in zip(
         starts["vehicle"].tolist(),
@@ -105,10 +107,12 @@ def _truck_rides(day: Day, events: Any) -> Iterator[Ride]:
     for truck in np.flatnonzero(day.world.vehicles["is_truck"]).tolist():
         first, last = np.searchsorted(events["vehicle"], [truck, truck + 1])
         own = events[first:last]
-        starts_s = own["start_s"][own["doing"] == Doing.LOAD].tolist()
+        starts_s = own["start_s"][own["activity"] == Activity.LOAD].tolist()
         ends_s = [*starts_s[1:], float(own["end_s"].max(initial=0.0))]
         tasks = (
-            task for task in day.tasks[day.rosters[truck].first_task :] if task.verb == Verb.LOAD
+            task
+            for task in day.tasks[day.rosters[truck].first_task :]
+            if task.task_type == TaskType.LOAD
         )
         for start_s, end_s, task in zip(starts_s, ends_s, tasks, strict=False):
             cargo = day.cargo[task.first_cargo : task.end_cargo].tolist()

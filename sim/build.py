@@ -12,9 +12,15 @@ from ..scenarios.model.costs import Costs
 from .airspace.sky import open_sky
 from .jit.records import NONE, UNLIMITED, Floats, Ints, Table
 from .plans.network import number_kinds
-from .results.costs import facilities_of, linear_weights, paces_of, prices_of, usual_facility
+from .results.costs import (
+    facilities_of,
+    linear_weights,
+    prices_of,
+    speed_scenarios_of,
+    usual_facility,
+)
 from .state.world import By, EnergyModel, Order, Place, Site, Vehicle, World
-from .uncertainty.parameters import build_hazards
+from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
 _LARGEST_SHELF = 1_000_000
@@ -42,11 +48,11 @@ def build_world(scenario: Scenario) -> World:
         orders=_orders(scenario, place_index),
         sites=_sites(scenario),
         vehicles=vehicles,
-        hazards=build_hazards(scenario, place_index),
+        uncertainty=build_uncertainty(scenario, place_index),
         weights=linear_weights(prices, scenario.weights, scenario.unserved_penalty),
         prices=prices,
         facilities=facilities_of(scenario),
-        paces=paces_of(scenario),
+        speed_scenarios=speed_scenarios_of(scenario),
         sky=open_sky(),
         road_s=road_s,
         road_node=road_node,

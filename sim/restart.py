@@ -6,10 +6,10 @@ import numpy as np
 
 from .jit.kernel import kernel, shared_kernel
 from .jit.records import NONE
-from .state.day import Day, Fate, Mishap, Shortfall
-from .state.uncertainty import Luck
-from .uncertainty.disruptions import draw_fortunes, is_disrupted
-from .uncertainty.draws import luck
+from .state.day import Day, Failure, OrderStatus, Shortfall
+from .state.uncertainty import Stream
+from .uncertainty.disruptions import draw_disruptions, is_disrupted
+from .uncertainty.draws import random_factor
 from .uncertainty.variates import day_key
 
 
@@ -17,25 +17,25 @@ from .uncertainty.variates import day_key
 def restart(day: Day, seed: int, replication: int) -> None:
     """A plan's trips stay. A policy's are forgotten."""
     day.key, day.event_count = day_key(seed, replication), 0
-    day.shared_factor, day.has_news = luck(day, Luck.DAY, np.uint64(0), 0), False
+    day.shared_factor, day.has_news = random_factor(day, Stream.DAY, np.uint64(0), 0), False
     if day.is_dispatched:
         _forget_decisions(day)
     for outcome in day.outcomes:
-        outcome.fate = Fate.OPEN if outcome.vehicle == NONE else Fate.ASSIGNED
+        outcome.status = OrderStatus.OPEN if outcome.vehicle == NONE else OrderStatus.ASSIGNED
         outcome.served_s = math.nan
     for index in range(len(day.spares_left)):
         day.spares_left[index] = day.world.sites[index].spares
         day.queued[index].bay_s, day.queued[index].pad_s = 0.0, 0.0
     for index in range(len(day.shelves)):
         day.shelves[index] = 0.0
-    for pace in range(len(day.later_s)):
-        day.later_s[pace] = 0.0
+    for speed in range(len(day.later_s)):
+        day.later_s[speed] = 0.0
         for index in range(len(day.vehicles)):
-            day.lags_s[index, pace] = 0.0
+            day.lags_s[index, speed] = 0.0
     for index in range(len(day.vehicles)):
         _send_home(day, index)
     if is_disrupted(day):
-        draw_fortunes(day)
+        draw_disruptions(day)
 
 
 @kernel
@@ -61,13 +61,13 @@ def _forget_decisions(day: Day) -> None:
 @kernel
 def _send_home(day: Day, index: int) -> None:
     state, vehicle, roster = day.vehicles[index], day.world.vehicles[index], day.rosters[index]
-    state.place, state.luck = vehicle.home, vehicle.key
+    state.place, state.random_key = vehicle.home, vehicle.key
     state.trip, state.next_trip, state.task = NONE, roster.first_trip, roster.first_task - 1
     state.used_wh, state.load_kg, state.energy_wh, state.distance_m = 0.0, 0.0, 0.0, 0.0
     state.legs, state.recharges, state.trips, state.diversions = 0, 0, 0, 0
     state.has_diverted, state.is_off_route, state.is_away = False, False, False
-    state.mishap, state.shortfall = Mishap.NONE, Shortfall.NONE
-    state.health, state.breakdowns, state.failures = 1.0, 0, 0
+    state.failure, state.shortfall = Failure.NONE, Shortfall.NONE
+    state.health, state.breakdowns, state.failed_attempts = 1.0, 0, 0
     state.is_broken, state.was_asked = False, False
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0

@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from ..planners.budget import Budget, Progress
-from ..planners.common.initial_state import Outset
+from ..planners.common.initial_state import InitialState
 from ..planners.common.settings import Settings
 from ..planners.job import Found, Job
 from ..planners.plugins import function_in, function_of, name_of
 from ..planners.registry import DEFAULT, TAKE_A_START, check_size, planner_named
-from ..planners.search.warm_start import outset_of
+from ..planners.search.warm_start import initial_state_of
 from ..scenarios import InputError, Plan, load
 from ..scenarios.errors import show
 from ..sim.build import build_world
 from ..sim.results.result import PlannerRun, Result
 from ..sim.state.world import World
 from .arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole, worker_count
-from .running_day import Player, RunningDay
+from .running_day import DayRunner, RunningDay
 
 
 def plan(
@@ -44,9 +44,9 @@ def plan(
     planner = DEFAULT if planner is None else planner
     day = load(scenario)
     check_size(str(planner), len(day.orders))
-    world, outset = build_world(day), None
+    world, initial = build_world(day), None
     if isinstance(start, RunningDay):
-        world, outset, start = _under_way(start, world)
+        world, initial, start = _under_way(start, world)
     job = Job(
         name=str(planner) if isinstance(planner, str | Path) else name_of(planner),
         world=world,
@@ -59,7 +59,7 @@ def plan(
         workers=worker_count(workers),
         changes=dict(settings or {}),
         start=None if start is None else as_plan(start),
-        outset=outset,
+        initial=initial,
     )
     if robust is None:
         found = _run(planner, job)
@@ -71,26 +71,26 @@ def plan(
     details = {**found.details, **({"interrupted": True} if budget.is_interrupted else {})}
     history = tuple(budget.history)
     record = PlannerRun(job.name, budget.elapsed_s, found.proved, found.bound, history, details)
-    player = Player(job.world, found.plan, is_noisy=False)
-    player.keep_log()
-    player.begin(0, 0)
-    player.run_fast()
-    result = player.result({"engine": "fast", "nominal": True})
+    runner = DayRunner(job.world, found.plan, is_noisy=False)
+    runner.keep_log()
+    runner.begin(0, 0)
+    runner.run_fast()
+    result = runner.result({"engine": "fast", "nominal": True})
     result.planner = record
     return result
 
 
-def _under_way(day: RunningDay, world: World) -> tuple[World, Outset, Plan | None]:
-    player = day._player
-    if player.day.world.scenario != world.scenario:
+def _under_way(day: RunningDay, world: World) -> tuple[World, InitialState, Plan | None]:
+    runner = day._runner
+    if runner.day.world.scenario != world.scenario:
         raise InputError("The running day to start from belongs to another scenario.")
-    return player.day.world, outset_of(player.engine, day.now_s, player.plan), player.plan
+    return runner.day.world, initial_state_of(runner.engine, day.now_s, runner.plan), runner.plan
 
 
 def _run(planner: Any, job: Job) -> Found:
     is_named = isinstance(planner, str | Path)
     search = planner_named(job.name) if is_named and ".py" not in job.name else None
-    if (job.start or job.outset) and job.name not in TAKE_A_START:
+    if (job.start or job.initial) and job.name not in TAKE_A_START:
         job.refuse("a plan or a day to start from")
     if search is not None:
         with job.budget.ending_on_ctrl_c():

@@ -7,7 +7,7 @@ from ..scenarios import InputError, load
 from ..scenarios.model.risk.model import DRONE, ZONE, Risk
 from ..scenarios.model.risk.nodes import event
 from ..sim.risk.inference import ImpossibleEvidence
-from ..sim.risk.rates import outcome_chances, ranked_causes, risk_per_km
+from ..sim.risk.rates import outcome_probabilities, ranked_causes, risk_per_km
 from .arguments import ScenarioLike
 
 ASSESSMENT_FORMAT = 1
@@ -37,8 +37,8 @@ def assess_risk(
         "evidence": known,
         "risk_per_km": risk_per_km(risk, known),
         "outcomes": [
-            {"outcome": name, "weight": weights[name], "chance_per_km": chance}
-            for name, chance in outcome_chances(risk, known).items()
+            {"outcome": name, "weight": weights[name], "chance_per_km": probability}
+            for name, probability in outcome_probabilities(risk, known).items()
         ],
         "consistency_ratio": consistency_ratio,
         "rates": [

@@ -16,11 +16,11 @@ from ..sim.fast_engine.state import new_engine, reset
 from ..sim.plans.load import planned_day
 from ..sim.restart import restart
 from ..sim.results.result import Result
-from ..sim.state.day import Day, Fate, new_day
+from ..sim.state.day import Day, OrderStatus, new_day
 from ..sim.state.world import World
 
 
-class Player:
+class DayRunner:
     """Flies one plan or policy on day after day."""
 
     def __init__(
@@ -85,31 +85,31 @@ class Player:
 class RunningDay:
     """A day in progress. `skyhaul.start` gives one, at second zero."""
 
-    def __init__(self, player: Player, run: Mapping[str, Any]) -> None:
-        self._player, self._run = player, run
+    def __init__(self, runner: DayRunner, run: Mapping[str, Any]) -> None:
+        self._runner, self._run = runner, run
         self._until_s = 0.0
 
     @property
     def now_s(self) -> float:
         """Everything before this second has happened."""
-        return self._player.engine.now_s if self._until_s == math.inf else self._until_s
+        return self._runner.engine.now_s if self._until_s == math.inf else self._until_s
 
     @property
     def is_over(self) -> bool:
-        return is_over(self._player.engine)
+        return is_over(self._runner.engine)
 
     @property
     def served(self) -> tuple[str, ...]:
         """The orders served so far."""
-        day = self._player.day
-        done = np.flatnonzero(day.outcomes["fate"] == Fate.SERVED)
+        day = self._runner.day
+        done = np.flatnonzero(day.outcomes["status"] == OrderStatus.SERVED)
         return tuple(day.world.place_ids[order] for order in done)
 
     def run(self, until_s: float) -> Self:
         """Go on to this second of the day."""
         if not until_s >= self.now_s:
             raise InputError(f"The day is at {self.now_s:g} s, and cannot run to {until_s:g} s.")
-        self._player.run_fast(until_s)
+        self._runner.run_fast(until_s)
         self._until_s = float(until_s)
         return self
 
@@ -120,11 +120,14 @@ class RunningDay:
     def finish(self) -> Result:
         """Run to the end."""
         self.run(math.inf)
-        return self._player.result(self._run)
+        return self._runner.result(self._run)
 
 
 def left_out(day: Day, plan: Plan | None) -> dict[int, str]:
-    world, open_orders = day.world, np.flatnonzero(day.outcomes["fate"] == Fate.OPEN).tolist()
+    world, open_orders = (
+        day.world,
+        np.flatnonzero(day.outcomes["status"] == OrderStatus.OPEN).tolist(),
+    )
     given = {world.place_index[row.id]: row.reason for row in plan.unserved} if plan else {}
     if not day.is_dispatched:
         return given

@@ -10,7 +10,7 @@ from ..sim.results.result import Result
 from ..sim.uncertainty.demand import drawn_scenario
 from .arguments import PlanLike, ScenarioLike, as_plan, engine_named, whole
 from .plan import plan as make_plan
-from .running_day import Player, RunningDay
+from .running_day import DayRunner, RunningDay
 
 
 def simulate(
@@ -41,12 +41,12 @@ def simulate(
     if planner is not None:
         scenario = scenario_of_day(scenario, seed, replication, nominal)
         plan = make_plan(scenario, planner, seed=seed)
-    player, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    runner, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
     if engine == "fast":
-        player.run_fast()
+        runner.run_fast()
     else:
-        player.run_simpy(processes)
-    result = player.result({"engine": engine, **run})
+        runner.run_simpy(processes)
+    result = runner.result({"engine": engine, **run})
     result.planner = plan.planner if isinstance(plan, Result) else None
     return result
 
@@ -64,8 +64,8 @@ def start(
     """Like `simulate` on the fast engine, but gives the day at second zero, to run in steps."""
     if (plan is None) == (policy is None):
         raise InputError("Give one of a plan and a policy.")
-    player, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
-    return RunningDay(player, {"engine": "fast", **run})
+    runner, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    return RunningDay(runner, {"engine": "fast", **run})
 
 
 def scenario_of_day(scenario: Scenario, seed: int, replication: int, nominal: bool) -> Scenario:
@@ -83,7 +83,7 @@ def _begun(
     seed: int,
     replication: int,
     nominal: bool,
-) -> tuple[Player, dict[str, Any]]:
+) -> tuple[DayRunner, dict[str, Any]]:
     seed, replication = whole("seed", seed), whole("replication", replication)
     run: dict[str, Any] = {"nominal": bool(nominal)}
     if not nominal:
@@ -94,11 +94,13 @@ def _begun(
             raise InputError("A rescue is for a plan. A policy sends stranded orders again itself.")
         world = build_world(scenario_of_day(scenario, seed, replication, nominal))
         named = named_policy(policy)
-        player, run["policy"] = Player(world, named, is_noisy=not nominal), named.name
+        runner, run["policy"] = DayRunner(world, named, is_noisy=not nominal), named.name
     else:
         helper = None if rescue is None else named_policy(rescue)
-        player = Player(build_world(scenario), as_plan(plan), is_noisy=not nominal, rescue=helper)
+        runner = DayRunner(
+            build_world(scenario), as_plan(plan), is_noisy=not nominal, rescue=helper
+        )
         run |= {} if helper is None else {"rescue": helper.name}
-    player.keep_log()
-    player.begin(seed, replication)
-    return player, run
+    runner.keep_log()
+    runner.begin(seed, replication)
+    return runner, run

@@ -48,14 +48,23 @@ def command(
         if planner is None and any(value is not None for value in search.values()):
             raise InputError("--set, --seconds, --iterations and --workers need a --planner.")
         # Checked here, so that a slip does not cost a whole search.
-        luck: dict[str, Any] = {"seed": seed, "replication": whole("replication", replication)}
+        randomness: dict[str, Any] = {
+            "seed": seed,
+            "replication": whole("replication", replication),
+        }
         engine_named(engine)
         if planner is not None:
             day = scenario_of_day(day, seed, replication, nominal)
         with running_own_code(planner, policy, rescue):
             flown = plan if planner is None else planned(day, planner, seed=seed, **search)
             return simulate(
-                day, flown, policy=policy, rescue=rescue, engine=engine, nominal=nominal, **luck
+                day,
+                flown,
+                policy=policy,
+                rescue=rescue,
+                engine=engine,
+                nominal=nominal,
+                **randomness,
             )
 
     fly_and_show(fly, out, report, as_json, plan)

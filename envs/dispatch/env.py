@@ -83,9 +83,9 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
     def candidates(self) -> tuple[str, ...]:
         """The ids of the orders that the first actions would add."""
         episode = self._episodes.episode
-        count = 0 if episode.is_over else episode.board.candidate_count
+        count = 0 if episode.is_over else episode.builder.candidate_count
         ids = episode.engine.day.world.place_ids
-        return tuple(ids[order] for order in episode.board.candidates["order"][:count])
+        return tuple(ids[order] for order in episode.builder.candidates["order"][:count])
 
     def result(self) -> Result:
         """The finished day, as `simulate` gives it. Later episodes do not change it."""

@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium import spaces
 
 from ...planners.policies.learned.actions import make_room_to_answer
-from ...planners.policies.learned.state import ACTIONS, FEATURES, new_board
+from ...planners.policies.learned.state import ACTIONS, FEATURES, new_trip_builder
 from ...scenarios import InputError
 from ...sim.build import build_world
 from ...sim.fast_engine.state import new_engine
@@ -41,7 +41,7 @@ class Episodes:
     def bind(self, observation: Any, mask: Any, step: Table[Step], lines: Any) -> None:
         """A copy must be bound again, since copying parts arrays that shared their memory."""
         self._observation, self._mask, self._step, self._lines = observation, mask, step, lines
-        self.episode.board.observation, self.episode.board.mask = observation, mask
+        self.episode.builder.observation, self.episode.builder.mask = observation, mask
         lines[0] = lines_of(self.episode)
 
     def prepare(self, seed: int, replication: int) -> None:
@@ -62,13 +62,15 @@ class Episodes:
         self.make_room()
 
     def make_room(self) -> None:
-        make_room_to_answer(self.episode.board)
+        make_room_to_answer(self.episode.builder)
 
     def _new_episode(self, world: World) -> Episode:
         day = new_day(world.with_homes_open(), dispatched=True)
         day.is_noisy, day.is_logged = True, self.is_logged
-        board = new_board(day)
+        builder = new_trip_builder(day)
         day.make_room(3 * len(world.orders), len(world.orders))
-        make_room_to_answer(board)
+        make_room_to_answer(builder)
         accounts = Account.table(len(world.vehicles))
-        return Episode(engine=new_engine(day), board=board, accounts=accounts, kpis=Kpis.table(1))
+        return Episode(
+            engine=new_engine(day), builder=builder, accounts=accounts, kpis=Kpis.table(1)
+        )

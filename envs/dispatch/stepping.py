@@ -12,7 +12,7 @@ import numpy as np
 
 from ...planners.policies.learned.actions import act, ask, has_room_to_answer, legal
 from ...planners.policies.learned.backlog import is_hopeless
-from ...planners.policies.learned.state import CANDIDATES, Action, Board, clear_board
+from ...planners.policies.learned.state import CANDIDATES, Action, TripBuilder, reset_trip_builder
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine, reset
 from ...sim.jit.kernel import kernel
@@ -20,7 +20,7 @@ from ...sim.jit.records import NONE, IntGrid, Ints, Row, Table
 from ...sim.jit.struct import Bundle
 from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
-from ...sim.state.day import Fate
+from ...sim.state.day import OrderStatus
 from ...sim.state.objective import flying_cost, order_cost
 from .lanes import bundle_at, count_up, fetch_ahead
 
@@ -47,7 +47,7 @@ class Step(Row):
 
 class Episode(Bundle):
     engine: Engine
-    board: Board
+    builder: TripBuilder
     accounts: Table[Account]
     kpis: Table[Kpis]
     booked: float  # the cost of the trips sent
@@ -60,8 +60,8 @@ class Episode(Bundle):
 @kernel
 def _book(episode: Episode) -> None:
     """Enter the trip that has just been sent."""
-    day, router = episode.engine.day, episode.board.desk.router
-    account = episode.accounts[episode.board.drone]
+    day, router = episode.engine.day, episode.builder.dispatch.router
+    account = episode.accounts[episode.builder.drone]
     account.trip, account.expected = day.trip_count - 1, router.order_cost + router.flying_cost
     episode.booked += account.expected + day.world.weights.trips
     episode.back_s = max(episode.back_s, router.back_s)
@@ -76,26 +76,26 @@ def _settle(episode: Episode, drone: int) -> None:
     episode.booked += flown - account.flown - account.expected
     for at in range(trip.first_stop, trip.last_stop):
         order = day.stops[at].place
-        if order < len(day.outcomes) and day.outcomes[order].fate == Fate.SERVED:
+        if order < len(day.outcomes) and day.outcomes[order].status == OrderStatus.SERVED:
             served_s = day.outcomes[order].served_s
             episode.booked += order_cost(weights, day.world.orders[order], served_s)
     account.trip, account.flown = NONE, flown
 
 
 @kernel
-def _later_s(board: Board, position: int) -> float:
+def _later_s(builder: TripBuilder, position: int) -> float:
     """Roughly when a waiting order will be served, by its place in the queue."""
-    turns = position / (_ORDERS_A_TRIP * len(board.desk.day.vehicles))
-    return board.desk.now_s + board.trip_s * (1 + turns)
+    turns = position / (_ORDERS_A_TRIP * len(builder.dispatch.day.vehicles))
+    return builder.dispatch.now_s + builder.trip_s * (1 + turns)
 
 
 @kernel
 def _reckon(episode: Episode) -> None:
-    board, world = episode.board, episode.engine.day.world
+    builder, world = episode.builder, episode.engine.day.world
     weights = world.weights
     cost = episode.booked + weights.makespan_s * episode.back_s
-    for position in range(board.backlog_count):
-        row, later_s = board.backlog[position], _later_s(board, position)
+    for position in range(builder.backlog_count):
+        row, later_s = builder.backlog[position], _later_s(builder, position)
         if (row.due_s < later_s or weights.waiting_s > 0) and not is_hopeless(row):
             cost += order_cost(weights, world.orders[row.order], later_s)
     episode.cost = cost
@@ -103,34 +103,34 @@ def _reckon(episode: Episode) -> None:
 
 @kernel
 def _run_to_choice(episode: Episode) -> None:
-    engine, board = episode.engine, episode.board
+    engine, builder = episode.engine, episode.builder
     while True:
         drone = advance(engine, math.inf)
         if drone == NONE:
             break
         if episode.accounts[drone].trip != NONE:
             _settle(episode, drone)
-        if ask(board, drone, engine.now_s):
+        if ask(builder, drone, engine.now_s):
             _reckon(episode)
             return
     score(engine.day, episode.kpis, 0)
     episode.cost, episode.is_over = episode.kpis[0].objective, True
-    for at in range(len(board.observation)):
-        board.observation[at] = np.float32(0)
-    for action in range(len(board.mask)):
-        board.mask[action] = action == Action.WAIT.value
+    for at in range(len(builder.observation)):
+        builder.observation[at] = np.float32(0)
+    for action in range(len(builder.mask)):
+        builder.mask[action] = action == Action.WAIT.value
 
 
 @kernel
 def _take(episode: Episode, action: int) -> bool:
     """Gives whether the drone has its answer."""
-    board, world = episode.board, episode.engine.day.world
+    builder, world = episode.builder, episode.engine.day.world
     if action < CANDIDATES:
-        candidate = board.candidates[action]
+        candidate = builder.candidates[action]
         order = world.orders[candidate.order]
         episode.cost += order_cost(world.weights, order, candidate.served_s)
-        episode.cost -= order_cost(world.weights, order, _later_s(board, candidate.position))
-    is_answered = act(board, action)
+        episode.cost -= order_cost(world.weights, order, _later_s(builder, candidate.position))
+    is_answered = act(builder, action)
     if action == Action.LAUNCH.value:
         _book(episode)
     return is_answered
@@ -140,7 +140,7 @@ def _take(episode: Episode, action: int) -> bool:
 def _begin(episode: Episode, seed: int, replication: int) -> None:
     restart(episode.engine.day, seed, replication)
     reset(episode.engine)
-    clear_board(episode.board)
+    reset_trip_builder(episode.builder)
     episode.booked, episode.back_s, episode.charged, episode.is_over = 0.0, 0.0, 0.0, False
     for account in episode.accounts:
         account.trip, account.flown = NONE, 0.0
@@ -152,7 +152,7 @@ def _step(episode: Episode, step: Step) -> None:
         _begin(episode, step.seed, step.replication)
         is_answered = True
     else:
-        action = legal(episode.board, step.action)
+        action = legal(episode.builder, step.action)
         step.was_illegal = action != step.action
         is_answered = not episode.is_over and _take(episode, action)
     if is_answered:
@@ -161,7 +161,7 @@ def _step(episode: Episode, step: Step) -> None:
     if step.replication == NONE:
         step.saving, episode.charged = episode.charged - episode.cost, episode.cost
     step.is_over, step.replication = episode.is_over, NONE
-    step.needs_room = is_answered and not has_room_to_answer(episode.board)
+    step.needs_room = is_answered and not has_room_to_answer(episode.builder)
 
 
 @kernel

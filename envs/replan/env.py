@@ -21,7 +21,7 @@ from ...sim.results.result import Result
 from ...sim.uncertainty.demand import drawn_scenario
 from ...studies import plan as planning
 from ...studies.arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole
-from ...studies.running_day import Player, left_out
+from ...studies.running_day import DayRunner, left_out
 from .. import common
 from .observation import Feature, next_disruption_s, observation
 from .proposals import proposal
@@ -70,7 +70,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         self._reward = None if reward is None else common.OwnReward(reward)
         self._calendar, self._given = common.Calendar(), None if plan is None else as_plan(plan)
         if self._given is not None:
-            Player(build_world(self.scenario), self._given, is_noisy=True)  # It may be refused.
+            DayRunner(build_world(self.scenario), self._given, is_noisy=True)  # It may be refused.
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -82,14 +82,14 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
             self._given or planning.plan(scenario, iterations=_FIRST_PLAN * steps, workers=1).plan
         )
         self._given = self.plan if scenario is self.scenario else None
-        player = Player(build_world(scenario), self.plan, is_noisy=True)
-        player.keep_log()
-        player.begin(seed, replication)
-        player.engine.is_watched = True
+        runner = DayRunner(build_world(scenario), self.plan, is_noisy=True)
+        runner.keep_log()
+        runner.begin(seed, replication)
+        runner.engine.is_watched = True
         self.now_s, self._charged, self._is_over = 0.0, 0.0, False
-        self._adopt(player.engine)
+        self._adopt(runner.engine)
         if self._reward is not None:
-            self._reward.begin(player.day)
+            self._reward.begin(runner.day)
         return self._observe(is_news=False), {"action_mask": self.action_masks()}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -102,9 +102,9 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
             "illegal": not is_legal,
             "changed": name != "keep" and self._replan(name),
         }
-        known = self._mishaps()
+        known = self._failures()
         is_news = self._fly_on(self._prices_s[name] + self._interval_s)
-        is_news |= bool(self._mishaps() - known)
+        is_news |= bool(self._failures() - known)
         day = self._engine.day
         self._is_over = is_over(self._engine) and not (is_news and self.stranded)
         seen, cost = self._observe(is_news), float(self._ahead.kpis.objective)
@@ -166,11 +166,11 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
 
         return picture(self._engine.day, self.now_s) if self.render_mode else None
 
-    def _mishaps(self) -> set[tuple[int, int]]:
+    def _failures(self) -> set[tuple[int, int]]:
         """Each stranded order, with the attempts made at it."""
         day = self._engine.day
         orders = stranded_orders(day, self.now_s).tolist()
-        return {(at, day.fortunes[at].attempts if len(day.fortunes) else 0) for at in orders}
+        return {(at, day.disruptions[at].attempts if len(day.disruptions) else 0) for at in orders}
 
     def _adopt(self, engine: Engine) -> None:
         self._engine, self._planned_s = engine, self.now_s

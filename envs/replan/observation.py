@@ -8,7 +8,7 @@ import numpy as np
 
 from ...sim.jit.records import NONE
 from ...sim.replan.revision import Forecast, stranded_orders
-from ...sim.state.day import Day, Mishap
+from ...sim.state.day import Day, Failure
 from ...sim.uncertainty.disruptions import is_disrupted
 from ...sim.uncertainty.wind import is_windy, wind_mps
 
@@ -36,10 +36,10 @@ def next_disruption_s(day: Day, now_s: float) -> float:
     """Of those that no vehicle brings about. A late release shows when it was due."""
     if not is_disrupted(day):
         return math.inf
-    fortunes, due_s = day.fortunes, day.world.orders["release_s"]
+    disruptions, due_s = day.disruptions, day.world.orders["release_s"]
     times_s: Any = [
-        fortunes["cancel_s"][np.isnan(day.outcomes["served_s"])],
-        due_s[fortunes["release_s"] > due_s],
+        disruptions["cancel_s"][np.isnan(day.outcomes["served_s"])],
+        due_s[disruptions["release_s"] > due_s],
         day.outages["start_s"][day.outages["place"] != NONE],
     ]
     if _wind(day, hour_s := 3600 * (now_s // 3600 + 1)) > 1:
@@ -59,7 +59,7 @@ def observation(
     seen[Feature.PROGRESS] = now_s / max(kpis.makespan_s, 1.0)
     seen[Feature.SERVED] = np.sum(day.outcomes["served_s"] <= now_s) / orders
     seen[Feature.STRANDED] = _squashed(len(stranded_orders(day, now_s)) / 4)
-    seen[Feature.LOST] = np.sum(states["mishap"] != Mishap.NONE) / fleet
+    seen[Feature.LOST] = np.sum(states["failure"] != Failure.NONE) / fleet
     seen[Feature.IN_REPAIR] = np.sum(states["mended_s"] > now_s) / fleet
     seen[Feature.SITES_OUT] = np.sum(is_out) / len(day.world.sites)
     seen[Feature.WIND] = _squashed(_wind(day, now_s))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...planners.budget import Budget
-from ...planners.common.initial_state import Outset
-from ...planners.common.rng import new_dice
+from ...planners.common.initial_state import InitialState
+from ...planners.common.rng import new_rng
 from ...planners.job import Job
 from ...planners.registry import planner_named
 from ...planners.replan.remainder import remainder
@@ -20,9 +20,9 @@ from ...sim.build import build_world
 from ...sim.physics.leg import drive_s
 from ...sim.replan.drones import working_drones
 from ...sim.replan.revision import Revision, forecast, trips_begun
-from ...sim.state.day import Day, Mishap
+from ...sim.state.day import Day, Failure
 
-_HEAT, _SLICES = (0.2, 0.01), 10
+_TEMPERATURES, _SLICES = (0.2, 0.01), 10
 
 
 def proposal(revision: Revision, planner: str, iterations: int) -> Plan:
@@ -48,13 +48,15 @@ def _searched(
     """From the present plan, with each drone free when it is expected back."""
     world, states = ahead.world, ahead.vehicles
     free_s = np.maximum(states["back_s"], revision.now_s)
-    done = np.where(states["mishap"] == Mishap.NONE, states["trips"], world.vehicles["max_trips"])
-    outset = Outset(orders, free_s, states["used_wh"].copy(), done, revision.now_s, trucks=())
-    searcher = Searcher(world, outset, new_dice(0), table_of_gaps(world))
+    done = np.where(states["failure"] == Failure.NONE, states["trips"], world.vehicles["max_trips"])
+    initial = InitialState(
+        orders, free_s, states["used_wh"].copy(), done, revision.now_s, trucks=()
+    )
+    searcher = Searcher(world, initial, new_rng(0), table_of_gaps(world))
     searcher.load(Plan(drones=revision.rest.drones))
     searcher.restart()
     for part in range(_SLICES if iterations else 0):
-        searcher.core.heat = cooled(_HEAT, part / (_SLICES - 1))
+        searcher.state.relative_temperature = cooled(_TEMPERATURES, part / (_SLICES - 1))
         searcher.run(math.ceil(iterations / _SLICES))
     searcher.recall(searcher)
     trips = searcher.trips()
@@ -84,10 +86,10 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
     )
     while end + 1 < len(steps) and steps[end + 1].recover:
         end += 1
-    this_round, later = steps[: end + 1], steps[end + 1 :]
+    this_trip, later = steps[: end + 1], steps[end + 1 :]
     named, kept = (
         {world.place_index[name] for s in part for name in (s.serve, *s.stops) if name}
-        for part in (this_round, later)
+        for part in (this_trip, later)
     )
     if halt.place == home:  # It can load again what it has brought back.
         crew = [truck, *np.flatnonzero(world.vehicles["carrier"] == truck)]
@@ -101,7 +103,7 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
     plan = None
     with suppress(InputError):  # The steps may not fit a depot that has moved.
         present = TruckPlan(
-            truck=entry.truck, steps=tuple(_delayed(s, -start_s) for s in this_round)
+            truck=entry.truck, steps=tuple(_delayed(s, -start_s) for s in this_trip)
         )
         plan = _plan(scenario, "search", iterations, Plan(trucks=(present,)))
     plan = plan or _plan(scenario, "search", iterations)
@@ -114,7 +116,7 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
 def _from_the_halt(revision: Revision, truck: int, orders: list[int], start_s: float) -> Scenario:
     day, world, halt = revision.day, revision.day.world, revision.halts[truck]
     whole, vehicle, name = world.scenario, world.vehicles[truck], world.vehicle_ids[truck]
-    is_crew = (world.vehicles["carrier"] == truck) & (day.vehicles["mishap"] == Mishap.NONE)
+    is_crew = (world.vehicles["carrier"] == truck) & (day.vehicles["failure"] == Failure.NONE)
     scenario = _later(day, start_s, orders, np.flatnonzero(is_crew).tolist())
     rows: Any = (*whole.orders, *whole.depots, *whole.stations)
     position = {key: getattr(rows[halt.place], key) for key in ("x_m", "y_m", "lat", "lon")}

@@ -19,7 +19,7 @@ from ...sim.state.day import Outcome, Roster, Shortfall
 from ...sim.state.world import World
 
 
-class Listed(Row):
+class ListedTrip(Row):
     drone: int
     first: int
     end: int
@@ -30,12 +30,12 @@ class Listed(Row):
 class Listing(Bundle):
     """Each drone's trips are in the order that it flies them."""
 
-    trips: Table[Listed]
+    trips: Table[ListedTrip]
     trip_count: int
     stops: Ints
     stop_count: int
     engine: Engine
-    kpis: Table[Kpis]  # one row, filled by `judge`
+    kpis: Table[Kpis]  # one row, filled by `simulate_listing`
     broken: int  # the hard rules that it found broken
     # The day as the trucks' steps alone leave it
     sorties: int
@@ -56,7 +56,7 @@ def new_listing(
     trips = orders + spare_trips
     day.make_room(stops + trips, trips)
     return Listing(
-        trips=Listed.table(trips),
+        trips=ListedTrip.table(trips),
         stops=ints(stops),
         engine=new_engine(day),
         kpis=Kpis.table(1),
@@ -114,7 +114,7 @@ def _keep_only_trucks(listing: Listing) -> None:
 
 
 @shared_kernel
-def judge(listing: Listing) -> float:
+def simulate_listing(listing: Listing) -> float:
     """The simulated objective. A broken hard rule costs more than an unserved order."""
     day = listing.engine.day
     _keep_only_trucks(listing)

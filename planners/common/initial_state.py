@@ -10,7 +10,7 @@ from ...sim.state.world import World
 
 
 @dataclass(frozen=True)
-class Outset:
+class InitialState:
     orders: Ints  # those that are still to be planned
     # By vehicle, once its fixed trips are flown
     free_s: Floats
@@ -21,6 +21,6 @@ class Outset:
     trucks: tuple[TruckPlan, ...] | None = None  # fixed, if they are under way
 
 
-def morning(world: World) -> Outset:
+def start_of_day(world: World) -> InitialState:
     fleet = len(world.vehicles)
-    return Outset(np.arange(len(world.orders)), floats(fleet), floats(fleet), ints(fleet))
+    return InitialState(np.arange(len(world.orders)), floats(fleet), floats(fleet), ints(fleet))

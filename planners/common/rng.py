@@ -5,39 +5,39 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import Ints
 from ...sim.jit.struct import Bundle
-from ...sim.uncertainty import variates as chance
+from ...sim.uncertainty import variates
 
 _STEP = np.uint64(0xD1342543DE82EF95)  # odd, so the counter visits every value
 
 
-class Dice(Bundle):
+class Rng(Bundle):
     counter: np.uint64
 
 
-def new_dice(seed: int, stream: int = 0) -> Dice:
-    return Dice(counter=np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)[0])
+def new_rng(seed: int, stream: int = 0) -> Rng:
+    return Rng(counter=np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)[0])
 
 
 @kernel
-def uniform(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """Strictly between 0 and 1."""
-    dice.counter += _STEP
-    return chance.uniform(chance.mix(dice.counter))
+    rng.counter += _STEP
+    return variates.uniform(variates.mix(rng.counter))
 
 
 @kernel
-def below(dice: Dice, count: int) -> int:
+def below(rng: Rng, count: int) -> int:
     """One of 0 to `count - 1`."""
-    return int(uniform(dice) * count)
+    return int(uniform(rng) * count)
 
 
 @kernel
-def normal(dice: Dice) -> float:
-    return chance.normal(uniform(dice))
+def normal(rng: Rng) -> float:
+    return variates.normal(uniform(rng))
 
 
 @kernel
-def shuffle(dice: Dice, values: Ints) -> None:
+def shuffle(rng: Rng, values: Ints) -> None:
     for index in range(1, len(values)):
-        other = below(dice, index + 1)
+        other = below(rng, index + 1)
         values[index], values[other] = values[other], values[index]

@@ -9,8 +9,8 @@ from ...sim.airspace.sky import is_sealed
 from ...sim.jit.records import NONE
 from ...sim.state.world import By, World
 from .trip.evaluate import may_carry
-from .trip.router import Fit, Router, depart, new_router
-from .trip.stations import fit_trip
+from .trip.router import Feasibility, Router, depart, new_router
+from .trip.stations import route_trip
 from .unserved_by_trucks import beyond_the_trucks
 
 
@@ -74,19 +74,19 @@ def _alone(router: Router, kinds: list[int], index: int) -> str | None:
     """Why no drone could serve the order even with nothing else to do; None if one could."""
     world, trip = router.world, np.array([index], np.int64)
     order, clock = world.orders[index], world.scenario.clock
-    served_s, back_s, fits = math.inf, math.inf, set()
+    served_s, back_s, feasibilities = math.inf, math.inf, set()
     for kind in kinds:
         depart(router, kind, order.release_s, 0.0)
         router.keeps_time = True
-        if fit_trip(router, trip) == Fit.OK:
+        if route_trip(router, trip) == Feasibility.OK:
             return None
         router.keeps_time = False
-        fits.add(fit := fit_trip(router, trip))
-        if fit == Fit.OK:
+        feasibilities.add(feasibility := route_trip(router, trip))
+        if feasibility == Feasibility.OK:
             served_s, back_s = min(served_s, router.served_s[0]), min(back_s, router.back_s)
-    if Fit.OK not in fits and Fit.BATTERY not in fits:
+    if Feasibility.OK not in feasibilities and Feasibility.BATTERY not in feasibilities:
         return "every drone that could lift it has max_parcels = 0"
-    if Fit.OK not in fits:
+    if Feasibility.OK not in feasibilities:
         stations = ", even through the stations" if len(router.stations) else ""
         return f"out of range: no drone can reach it and come back above its reserve{stations}"
     if served_s > order.latest_s:

@@ -9,7 +9,7 @@ from pydantic import Field
 from ...sim.jit.records import UNLIMITED, FloatGrid, Floats, Row, Table, floats
 from ...sim.jit.struct import Bundle
 from ...sim.state.world import World
-from ..common.rng import Dice, new_dice
+from ..common.rng import Rng, new_rng
 from ..common.settings import Settings
 from ..rules.decoder import Decoder, new_decoder
 
@@ -59,7 +59,7 @@ class Flock(Bundle):
     """The rows of `keys` and `ranks` are the coots, then the leaders, then the best ever seen."""
 
     decoder: Decoder
-    dice: Dice
+    rng: Rng
     keys: FloatGrid  # each row has the orders' keys, then the drones'
     ranks: Table[Rank]
     coots: int
@@ -94,7 +94,7 @@ def new_flock(world: World, variant: Variant, settings: CootSettings, seed: int)
     rows = coots + leaders + 1
     return Flock(
         decoder=new_decoder(world),
-        dice=new_dice(seed),
+        rng=new_rng(seed),
         keys=np.zeros((rows, width)),
         ranks=Rank.table(rows, unserved=UNLIMITED),
         coots=coots,

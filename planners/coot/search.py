@@ -25,13 +25,13 @@ def _copy(flock: Flock, source: int, target: int) -> None:
 @kernel
 def _draw_swings(flock: Flock, swings: Floats) -> None:
     for at in range(len(swings)):
-        swings[at] = swing(uniform(flock.dice), 2 * uniform(flock.dice) - 1)
+        swings[at] = swing(uniform(flock.rng), 2 * uniform(flock.rng) - 1)
 
 
 @kernel
 def _choose_swings(flock: Flock) -> None:
     """A move takes the generation's random factors with probability P1, and else draws its own."""
-    if uniform(flock.dice) < flock.p1:
+    if uniform(flock.rng) < flock.p1:
         for at in range(len(flock.swings)):
             flock.swings[at] = flock.shared_swings[at]
     else:
@@ -42,7 +42,7 @@ def _choose_swings(flock: Flock) -> None:
 def _scatter(flock: Flock, coot: int) -> None:
     """Equation 38."""
     for at in range(flock.keys.shape[1]):
-        flock.keys[coot, at] = uniform(flock.dice)
+        flock.keys[coot, at] = uniform(flock.rng)
 
 
 @kernel
@@ -66,14 +66,14 @@ def _chain(flock: Flock, coot: int) -> None:
 def _wander(flock: Flock, coot: int) -> None:
     keys = flock.keys[coot]
     for at in range(len(keys)):
-        keys[at] = wandered(keys[at], uniform(flock.dice), uniform(flock.dice), flock.reach)
+        keys[at] = wandered(keys[at], uniform(flock.rng), uniform(flock.rng), flock.reach)
 
 
 @kernel
 def _lead(flock: Flock, leader: int) -> None:
     keys, best = flock.keys[leader], flock.keys[-1]
     _choose_swings(flock)
-    is_plus = uniform(flock.dice) < 0.5
+    is_plus = uniform(flock.rng) < 0.5
     for at in range(len(keys)):
         keys[at] = bounded(led(keys[at], best[at], flock.swings[at], flock.stride, is_plus))
 
@@ -84,9 +84,9 @@ def _move(flock: Flock, row: int) -> None:
         _scatter(flock, row)
     elif row >= flock.coots:
         _lead(flock, row)
-    elif uniform(flock.dice) < 0.5:
+    elif uniform(flock.rng) < 0.5:
         _follow(flock, row)
-    elif uniform(flock.dice) < 0.5 and row > 0:
+    elif uniform(flock.rng) < 0.5 and row > 0:
         _chain(flock, row)
     else:
         _wander(flock, row)
@@ -116,7 +116,7 @@ def _rival(flock: Flock, coot: int) -> int:
 
 
 @kernel
-def _offer(flock: Flock, row: int, holder: int) -> None:
+def _keep_if_better(flock: Flock, row: int, holder: int) -> None:
     """Many keys decode to one plan. Ties go to the newer, so that the search can cross them."""
     if not _beats(flock.ranks[holder], flock.ranks[row]):
         _copy(flock, row, holder)
@@ -135,7 +135,7 @@ def _regenerate(flock: Flock) -> None:
 def _next_generation(flock: Flock) -> None:
     flock.generations, flock.age = flock.generations + 1, flock.age + 1
     flock.turn, flock.is_scattering = 0, False
-    if uniform(flock.dice) < flock.regeneration:
+    if uniform(flock.rng) < flock.regeneration:
         _regenerate(flock)
     flock.reach = flock.alpha1**flock.age
     flock.stride = 1 + flock.alpha2**flock.age
@@ -151,9 +151,9 @@ def swim(flock: Flock, until: int) -> None:
         _move(flock, row)
         _evaluate(flock, row)
         is_better = _beats(flock.ranks[row], flock.ranks[best])
-        _offer(flock, row, best)
+        _keep_if_better(flock, row, best)
         if row < flock.coots:
-            _offer(flock, row, _rival(flock, row))
+            _keep_if_better(flock, row, _rival(flock, row))
         flock.turn += 1
         moving_leaders = flock.leaders if flock.moves_leaders and not flock.is_scattering else 0
         if flock.turn == flock.coots + moving_leaders:

@@ -115,7 +115,7 @@ def _find_arcs(world: World, empty_wh: Any, wh_per_kg: Any, is_arc: Any) -> None
                 load_kg = first.weight_kg + (a != b) * last.weight_kg
                 used_wh = empty_wh[index, depot, a] + load_kg * wh_per_kg[index, depot, a]
                 used_wh += empty_wh[index, a, b] + last.weight_kg * wh_per_kg[index, a, b]
-                fits = (
+                is_feasible = (
                     used_wh + empty_wh[index, b, depot] <= drone.usable_wh + TOLERANCE
                     and load_kg <= drone.payload_kg + TOLERANCE
                     and first.parcels + (a != b) * last.parcels <= drone.max_parcels
@@ -123,6 +123,6 @@ def _find_arcs(world: World, empty_wh: Any, wh_per_kg: Any, is_arc: Any) -> None
                     and may_carry(drone, last)
                 )
                 if a == b:
-                    is_arc[index, depot, a] = is_arc[index, a, depot] = fits
+                    is_arc[index, depot, a] = is_arc[index, a, depot] = is_feasible
                 else:
-                    is_arc[index, a, b] = fits
+                    is_arc[index, a, b] = is_feasible

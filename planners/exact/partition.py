@@ -43,7 +43,7 @@ class Partition:
             self.fewest_unserved = tours.orders
             return True
         cover = fewest_unserved(tours, budget)
-        self._offer(_greedy(tours, cover.used))
+        self._keep_if_better(_greedy(tours, cover.used))
         self.fewest_unserved = max(math.ceil(cover.bound - _SLACK / 2), 0)
         while not budget.is_over():
             costs = least_cost(tours, self.fewest_unserved, cover.used, budget)
@@ -82,7 +82,7 @@ class Partition:
         solved = solve(model, self._budget, nodes=None if limit is None else limit - self.nodes)
         self.nodes += solved.nodes
         if solved.has_solution:
-            self._offer([tour for tour, pick in picks.items() if model.getVal(pick) > 0.5])
+            self._keep_if_better([tour for tour, pick in picks.items() if model.getVal(pick) > 0.5])
         return solved
 
     def _cost_to_beat(self) -> float:
@@ -93,7 +93,7 @@ class Partition:
             cost = min(cost, self._penalty)  # The best plan may yet leave one more out.
         self.bound = max(self.bound, cost + self._penalty * self.fewest_unserved)
 
-    def _offer(self, chosen: list[int]) -> None:
+    def _keep_if_better(self, chosen: list[int]) -> None:
         tours = self._tours
         unserved = tours.orders - sum(len(tours.orders_of(tour)) for tour in chosen)
         self.best = min(self.best, Choice(unserved, float(tours.cost[chosen].sum()), tuple(chosen)))

@@ -23,7 +23,7 @@ MOST_STOPS = 20
 MOST_STEPS = 20_000_000  # for one set, which is about a second's work
 
 
-class Visit(Row):
+class PathStep(Row):
     """The drone as it leaves a stop."""
 
     member: int  # of the set; the depot comes after the last
@@ -40,7 +40,7 @@ class Sequencer(Bundle):
     world: World
     length_m: FloatGrid  # between members
     flight_s: FloatGrid
-    path: Table[Visit]
+    path: Table[PathStep]
     best: Ints
     gave_up: bool  # some set took more than MOST_STEPS
 
@@ -51,7 +51,7 @@ def new_sequencer(world: World) -> Sequencer:
         world=world,
         length_m=np.zeros(shape),
         flight_s=np.zeros(shape),
-        path=Visit.table(MOST_STOPS + 1),
+        path=PathStep.table(MOST_STOPS + 1),
         best=ints(MOST_STOPS),
     )
 
@@ -103,7 +103,7 @@ def _visit(sequencer: Sequencer, drone: Vehicle, orders: Ints, depth: int, membe
 
 
 @kernel
-def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: Visit) -> float:
+def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: PathStep) -> float:
     """A bound on the whole trip's cost, which is exact once every order is served."""
     world, home = sequencer.world, len(orders)
     cost, onward_m = at.order_cost, sequencer.length_m[at.member, home]

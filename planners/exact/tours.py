@@ -87,9 +87,9 @@ class Lister:
             for _ in self._sizes(fleet[0]):
                 first = len(blocks)
                 for sets, costs in self._slices(fleet[0], self._grown(np.concatenate(parents))):
-                    fits = costs < math.inf
-                    blocks.append((kind, sets[fits].astype(np.int32), costs[fits]))
-                    count += int(fits.sum())
+                    is_feasible = costs < math.inf
+                    blocks.append((kind, sets[is_feasible].astype(np.int32), costs[is_feasible]))
+                    count += int(is_feasible.sum())
                     check(count)
                 parents = [sets for _, sets, _ in blocks[first:] if len(sets)]
                 if not parents:
@@ -117,13 +117,13 @@ class Lister:
 
     def _try_sample(self, drone: int, sets: IntGrid) -> tuple[IntGrid, float, float]:
         """The sets that fit, their share, and the processor time for each set tried."""
-        fits, started_s = list[bool](), time.thread_time()
+        is_feasible, started_s = list[bool](), time.thread_time()
         for _, costs in self._slices(drone, iter([sets])):
-            fits += (costs < math.inf).tolist()
-            if time.thread_time() - started_s > _SAMPLE_S and any(fits):
+            is_feasible += (costs < math.inf).tolist()
+            if time.thread_time() - started_s > _SAMPLE_S and any(is_feasible):
                 break
-        each_s = (time.thread_time() - started_s) / len(fits)
-        return sets[np.flatnonzero(fits)], sum(fits) / len(fits), each_s
+        each_s = (time.thread_time() - started_s) / len(is_feasible)
+        return sets[np.flatnonzero(is_feasible)], sum(is_feasible) / len(is_feasible), each_s
 
     def _slices(self, drone: int, batches: Iterator[IntGrid]) -> Iterator[tuple[IntGrid, Floats]]:
         """Sequence the sets, in slices that grow while they stay short."""

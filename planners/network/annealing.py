@@ -16,7 +16,7 @@ _COOLING = 0.02  # the last temperature, as a share of the first
 class Annealer(Bundle):
     mover: Mover
     weights: Floats  # all zero for the scenario's own objective
-    heat: float  # the first temperature, as a share of the sum for an average order
+    temperature: float  # the first temperature, as a share of the sum for an average order
     steps: int
     level: int  # of caution: the one that the world has now
     current: Ints
@@ -35,25 +35,25 @@ def _weighted(annealer: Annealer) -> float:
 @kernel
 def _anneal(annealer: Annealer, best: Ints, values: Floats) -> float:
     """Gives the faults of the best genome, which takes the place of the one given."""
-    decoder, dice, trial = (
+    decoder, rng, trial = (
         annealer.mover.decoder,
-        annealer.mover.dice,
+        annealer.mover.rng,
         annealer.mover.decoder.genome.genes,
     )
     faults, total, best_faults, left_count = math.inf, math.inf, math.inf, 0
     copy_row(best, annealer.current)
     for step in range(annealer.steps + 1):
         copy_row(annealer.current, trial)
-        for _ in range(int(step > 0) + int(step > 0 and uniform(dice) < 0.3)):
-            is_rescue = left_count > 0 and uniform(dice) < 0.5
+        for _ in range(int(step > 0) + int(step > 0 and uniform(rng) < 0.3)):
+            is_rescue = left_count > 0 and uniform(rng) < 0.5
             orders = annealer.left_out[:left_count] if is_rescue else decoder.orders
-            nudge(annealer.mover, int(orders[below(dice, len(orders))]))
+            nudge(annealer.mover, int(orders[below(rng, len(orders))]))
         evaluate(decoder)
-        new_total, heat = (
+        new_total, temperature = (
             _weighted(annealer),
-            annealer.heat * _COOLING ** (step / (annealer.steps + 1)),
+            annealer.temperature * _COOLING ** (step / (annealer.steps + 1)),
         )
-        limit = total * (1 - heat * math.log(uniform(dice)) / len(decoder.orders))
+        limit = total * (1 - temperature * math.log(uniform(rng)) / len(decoder.orders))
         if (decoder.faults, new_total) <= (faults, limit):
             faults, total, left_count = decoder.faults, new_total, decoder.left_count
             copy_row(trial, annealer.current)

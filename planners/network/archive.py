@@ -66,7 +66,7 @@ def _nearest(archive: Archive, values: Floats) -> int:
 
 
 @kernel
-def offer(archive: Archive, genes: Ints, values: Floats, unserved: int) -> None:
+def add_if_undominated(archive: Archive, genes: Ints, values: Floats, unserved: int) -> None:
     """Serving more comes before every objective. A full archive gives up the plan most like it."""
     if unserved > archive.unserved:
         return

@@ -21,12 +21,12 @@ class Breeder(Bundle):
 
 @kernel
 def scatter(breeder: Breeder, members: IntGrid) -> None:
-    decoder, dice = breeder.mover.decoder, breeder.mover.dice
+    decoder, rng = breeder.mover.decoder, breeder.mover.rng
     for genes in members:
         for gene in range(len(genes)):
-            genes[gene] = below(dice, decoder.choices.genes[gene])
+            genes[gene] = below(rng, decoder.choices.genes[gene])
         copy_row(decoder.orders, genes)
-        shuffle(dice, genes[: len(decoder.orders)])
+        shuffle(rng, genes[: len(decoder.orders)])
 
 
 @kernel
@@ -36,18 +36,18 @@ def _cross(breeder: Breeder, child: Genome, father: Genome) -> None:
     The plain version keeps a stretch of the sequence. The default keeps the whole days of those
     drones that keep their depots.
     """
-    dice, sequence, is_kept = breeder.mover.dice, child.sequence, breeder.is_kept
-    one, other = below(dice, len(sequence)), below(dice, len(sequence))
+    rng, sequence, is_kept = breeder.mover.rng, child.sequence, breeder.is_kept
+    one, other = below(rng, len(sequence)), below(rng, len(sequence))
     for position, order in enumerate(sequence):
         is_kept[order] = breeder.is_plain and min(one, other) <= position <= max(one, other)
     for drone in range(len(child.depots)):
-        if uniform(dice) < 0.5:
+        if uniform(rng) < 0.5:
             child.depots[drone] = father.depots[drone]
         elif not breeder.is_plain:
             for order in sequence:
                 is_kept[order] |= child.drones[order] == drone
     for gene in range(len(child.genes) - len(child.sites) - 1, len(child.genes)):
-        child.genes[gene] = child.genes[gene] if uniform(dice) < 0.5 else father.genes[gene]
+        child.genes[gene] = child.genes[gene] if uniform(rng) < 0.5 else father.genes[gene]
     position = 0
     for order in father.sequence:
         if not is_kept[order]:
@@ -60,10 +60,10 @@ def _cross(breeder: Breeder, child: Genome, father: Genome) -> None:
 
 @kernel
 def _mutate(breeder: Breeder, child: Ints) -> None:
-    decoder, dice = breeder.mover.decoder, breeder.mover.dice
+    decoder, rng = breeder.mover.decoder, breeder.mover.rng
     for gene in range(len(child)):
-        if uniform(dice) < breeder.gene_mutation:
-            value = below(dice, decoder.choices.genes[gene])
+        if uniform(rng) < breeder.gene_mutation:
+            value = below(rng, decoder.choices.genes[gene])
             if gene < len(decoder.orders):
                 child[gene], child[value] = child[value], child[gene]
             else:
@@ -73,20 +73,20 @@ def _mutate(breeder: Breeder, child: Ints) -> None:
 @kernel
 def breed(breeder: Breeder, parents: IntGrid, children: IntGrid) -> None:
     """The parents are in order of fitness, so the lower of two numbers wins a tournament."""
-    decoder, dice, size = breeder.mover.decoder, breeder.mover.dice, len(parents)
+    decoder, rng, size = breeder.mover.decoder, breeder.mover.rng, len(parents)
     genes, archive = decoder.genome.genes, decoder.archive
     for child in children:
-        copy_row(parents[min(below(dice, size), below(dice, size))], genes)
-        is_crossed = uniform(dice) < breeder.crossover
+        copy_row(parents[min(below(rng, size), below(rng, size))], genes)
+        is_crossed = uniform(rng) < breeder.crossover
         if is_crossed:
-            copy_row(parents[min(below(dice, size), below(dice, size))], breeder.father.genes)
+            copy_row(parents[min(below(rng, size), below(rng, size))], breeder.father.genes)
             _cross(breeder, decoder.genome, breeder.father)
-        if uniform(dice) < breeder.mutation:
+        if uniform(rng) < breeder.mutation:
             _mutate(breeder, genes)
         elif not (breeder.is_plain or is_crossed):
             # A copy would teach nothing. It becomes a neighbour of any plan that is still unbeaten.
             if archive.count:
-                copy_row(archive.genes[below(dice, archive.count)], genes)
-            nudge(breeder.mover, int(decoder.orders[below(dice, len(decoder.orders))]))
-            genes[-1] = below(dice, decoder.choices.genes[-1]) if uniform(dice) < 0.2 else genes[-1]
+                copy_row(archive.genes[below(rng, archive.count)], genes)
+            nudge(breeder.mover, int(decoder.orders[below(rng, len(decoder.orders))]))
+            genes[-1] = below(rng, decoder.choices.genes[-1]) if uniform(rng) < 0.2 else genes[-1]
         copy_row(genes, child)

@@ -9,10 +9,10 @@ from ...sim.jit.records import NONE, Ints
 from ...sim.physics.charging import is_full, recharge_s
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE, Site
-from ..common.engine_eval import clear, judge, list_trip
-from ..common.trip.router import Fit, claim_spares, depart, restock
-from ..common.trip.stations import fit_direct, fit_trip
-from .archive import offer
+from ..common.engine_eval import clear, list_trip, simulate_listing
+from ..common.trip.router import Feasibility, claim_spares, depart, restock
+from ..common.trip.stations import route_direct, route_trip
+from .archive import add_if_undominated
 from .genome import Cut, Decoder
 
 
@@ -97,19 +97,21 @@ def _try_trip(decoder: Decoder, drone: int, orders: Ints, back_s: float, used_wh
         if decoder.genome.pads[order] and site_at(world, pad).is_open:
             decoder.stops[count], count = pad, count + 1
     vehicle, cut = world.vehicles[drone], decoder.genome.cuts[orders[0]]
-    home, fit = site_at(world, vehicle.home), Fit.BATTERY
+    home, feasibility = site_at(world, vehicle.home), Feasibility.BATTERY
     recharges = is_full(vehicle, used_wh)
     can_fill = home.recharges and not recharges
     if cut < Cut.FILLED or not can_fill:
         depart(router, drone, max(back_s, ready_s), used_wh)
-        fit = fit_direct(router, decoder.stops[:count])
-    if fit == Fit.BATTERY and can_fill:
+        feasibility = route_direct(router, decoder.stops[:count])
+    if feasibility == Feasibility.BATTERY and can_fill:
         depart(router, drone, max(back_s + recharge_s(home, used_wh), ready_s), 0.0)
-        fit, recharges = fit_direct(router, decoder.stops[:count]), True
-    if fit == Fit.BATTERY and (cut == Cut.RELAYED or len(orders) == 1):
-        fit = fit_trip(router, orders)
+        feasibility, recharges = route_direct(router, decoder.stops[:count]), True
+    if feasibility == Feasibility.BATTERY and (cut == Cut.RELAYED or len(orders) == 1):
+        feasibility = route_trip(router, orders)
     stops = router.stops[: router.stop_count]
-    return fit == Fit.OK and list_trip(decoder.listing, drone, stops, 0.0, recharges)
+    return feasibility == Feasibility.OK and list_trip(
+        decoder.listing, drone, stops, 0.0, recharges
+    )
 
 
 @kernel
@@ -181,10 +183,10 @@ def evaluate(decoder: Decoder) -> None:
     for drone in range(len(decoder.world.vehicles)):
         _list_drone(decoder, drone)
     _economise(decoder)
-    judge(listing)
+    simulate_listing(listing)
     values[0], values[1] = kpis.cost, kpis.robust_time_s
     values[2], values[3] = kpis.risk, kpis.fleet_cost
     decoder.objective = kpis.objective - decoder.world.weights.unserved * kpis.unserved
     decoder.faults = decoder.left_count + 1.5 * listing.broken
     if listing.broken == 0:
-        offer(decoder.archive, decoder.genome.genes, values, decoder.left_count)
+        add_if_undominated(decoder.archive, decoder.genome.genes, values, decoder.left_count)

@@ -22,13 +22,13 @@ from .hypervolume import best_few, scaled
 from .rerouting import Rerouter, part_of
 from .workshop import CAUTIONS, Workshop
 
-Chance = Annotated[float, Field(ge=0, le=1)]
+Probability = Annotated[float, Field(ge=0, le=1)]
 
 _MOST_ORDERS = 2_000
 _SEEDS = 10
 _SEED_ITERATIONS, _REROUTE_ITERATIONS = 5, 10  # for each order
 _REROUTE_EVERY = 4  # generations
-_ANNEAL_STEPS, _HEAT = 240, 0.1
+_ANNEAL_STEPS, _TEMPERATURES = 240, 0.1
 _EVENNESS = 0.6  # of the random weights: below 1, one objective tends to stand out
 _SNAPSHOT_GROWTH = 1.2
 
@@ -37,9 +37,9 @@ class ParetoSettings(Settings):
     """The first four are the paper's."""
 
     population: Annotated[int, Field(ge=4, le=2_000)] = 120
-    crossover: Chance = 0.7
-    mutation: Chance = 0.1
-    gene_mutation: Chance = 0.1
+    crossover: Probability = 0.7
+    mutation: Probability = 0.1
+    gene_mutation: Probability = 0.1
     plain: bool = False
     most_plans: Annotated[int, Field(ge=len(OBJECTIVES), le=1_500)] = 120
     cautions: Annotated[tuple[Caution, ...], Field(min_length=1, max_length=8)] = CAUTIONS
@@ -157,7 +157,7 @@ class _Improver:
         if generation % _REROUTE_EVERY == 0:
             budget = Budget(None, _REROUTE_ITERATIONS * len(shop.orders))
             genes = self._rerouter.reroute(genes, weights, budget)
-        shop.anneal(genes, weights, _ANNEAL_STEPS, _HEAT)
+        shop.anneal(genes, weights, _ANNEAL_STEPS, _TEMPERATURES)
         return genes
 
     def _direction(self) -> tuple[Floats, int]:

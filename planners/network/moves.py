@@ -3,14 +3,14 @@
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, IntGrid, Ints
 from ...sim.jit.struct import Bundle
-from ..common.rng import Dice, below, uniform
+from ..common.rng import Rng, below, uniform
 from ..common.sequences import relocate
 from .genome import Cut, Decoder
 
 
 class Mover(Bundle):
     decoder: Decoder
-    dice: Dice
+    rng: Rng
     near: IntGrid  # by order, its nearest others
     trip: Ints
 
@@ -86,7 +86,7 @@ def _give_trip(mover: Mover, length: int, drone: int) -> None:
     for position, order in enumerate(sequence[: len(sequence) - len(trip)]):
         if drones[order] == drone and cuts[order] != Cut.JOIN:
             seen += 1
-            target = position if below(mover.dice, seen) == 0 else target
+            target = position if below(mover.rng, seen) == 0 else target
     for count, order in enumerate(trip):
         drones[order] = drone
         if target < len(sequence):
@@ -97,11 +97,11 @@ def _give_trip(mover: Mover, length: int, drone: int) -> None:
 @kernel
 def _some_drone(mover: Mover, other: int) -> int:
     """Most often one that works near by. One that is taken at random may change its depot too."""
-    decoder, dice = mover.decoder, mover.dice
+    decoder, rng = mover.decoder, mover.rng
     working: int = decoder.genome.drones[other]
-    if uniform(dice) < 0.6:
+    if uniform(rng) < 0.6:
         return working
-    drone = below(dice, len(decoder.world.vehicles))
+    drone = below(rng, len(decoder.world.vehicles))
     for order in decoder.orders:
         if decoder.genome.drones[order] == drone:
             return drone
@@ -112,9 +112,9 @@ def _some_drone(mover: Mover, other: int) -> int:
 @kernel
 def _change_fleet(mover: Mover, order: int, other: int) -> None:
     """Trade two drones' days, stand one down, or move it or its whole depot."""
-    decoder, dice, roll = mover.decoder, mover.dice, uniform(mover.dice)
+    decoder, rng, roll = mover.decoder, mover.rng, uniform(mover.rng)
     drones, depots = decoder.genome.drones, decoder.genome.depots
-    drone, second = int(drones[order]), below(dice, len(depots))
+    drone, second = int(drones[order]), below(rng, len(depots))
     if roll < 0.3:
         for each in decoder.orders:
             if drones[each] in (drone, second):
@@ -122,12 +122,12 @@ def _change_fleet(mover: Mover, order: int, other: int) -> None:
         depots[drone], depots[second] = depots[second], depots[drone]
     elif roll < 0.45:
         for each in decoder.orders:
-            second = int(drones[decoder.orders[below(dice, len(decoder.orders))]])
+            second = int(drones[decoder.orders[below(rng, len(decoder.orders))]])
             if drones[each] == drone and second != drone:
                 _give_trip(mover, _gather_trip(mover, int(each)), second)
     else:
-        old, target = depots[drone], below(dice, decoder.choices.depots[drone])
-        target = int(depots[drones[other]]) if uniform(dice) < 0.3 else target
+        old, target = depots[drone], below(rng, decoder.choices.depots[drone])
+        target = int(depots[drones[other]]) if uniform(rng) < 0.3 else target
         for peer in range(len(depots)):
             if peer == drone or (roll < 0.7 and depots[peer] == old):
                 depots[peer] = target
@@ -136,12 +136,12 @@ def _change_fleet(mover: Mover, order: int, other: int) -> None:
 @kernel
 def nudge(mover: Mover, order: int) -> None:
     """One change that concerns this order."""
-    decoder, dice, roll = mover.decoder, mover.dice, uniform(mover.dice)
-    other = mover.near[order, int(uniform(dice) ** 2 * mover.near.shape[1])]
-    if uniform(dice) < 0.15:
-        other = decoder.orders[below(dice, len(decoder.orders))]
+    decoder, rng, roll = mover.decoder, mover.rng, uniform(mover.rng)
+    other = mover.near[order, int(uniform(rng) ** 2 * mover.near.shape[1])]
+    if uniform(rng) < 0.15:
+        other = decoder.orders[below(rng, len(decoder.orders))]
     if roll < 0.28 and other != order:
-        _put(decoder, order, other, uniform(dice) < 0.5)
+        _put(decoder, order, other, uniform(rng) < 0.5)
     elif roll < 0.42:
         _swap(decoder, order, other)
     elif roll < 0.52:
@@ -153,16 +153,16 @@ def nudge(mover: Mover, order: int) -> None:
         _give_trip(mover, _gather_trip(mover, order), _some_drone(mover, other))
     elif roll < 0.74:
         trip = mover.trip[: _gather_trip(mover, order)]
-        trip = trip[below(dice, len(trip)) :] if uniform(dice) < 0.4 else trip
+        trip = trip[below(rng, len(trip)) :] if uniform(rng) < 0.4 else trip
         for at in range(len(trip) // 2):
             _swap(decoder, trip[at], trip[len(trip) - 1 - at])
     elif roll < 0.86:
-        if decoder.pad_of[order] != NONE and uniform(dice) < 0.6:
+        if decoder.pad_of[order] != NONE and uniform(rng) < 0.6:
             decoder.genome.pads[order] ^= 1
         else:
-            decoder.genome.cuts[order] = int(uniform(dice) ** 2 * 3.3)
+            decoder.genome.cuts[order] = int(uniform(rng) ** 2 * 3.3)
     elif roll < 0.98:
         _change_fleet(mover, order, other)
     else:
-        site = below(dice, len(decoder.ledgers))
-        decoder.genome.sites[site] = below(dice, decoder.choices.sites[site])
+        site = below(rng, len(decoder.ledgers))
+        decoder.genome.sites[site] = below(rng, decoder.choices.sites[site])

@@ -34,7 +34,7 @@ def part_of(budget: Budget, iterations: int) -> Budget:
     return Budget(left_s, iterations)
 
 
-def guided(world: World, drones: int) -> World:
+def with_linear_objective(world: World, drones: int) -> World:
     """The objective as `search` can follow it: weights on distance, energy, trips and times.
 
     Fixed costs are settled by the design. Risk falls with distance, and with days of even length.
@@ -50,12 +50,12 @@ def guided(world: World, drones: int) -> World:
     # `search` breaks its ties as if a second cost about 1.
     size = weights["distance_m"] * speed_mps + weights["waiting_s"] + weights["makespan_s"]
     size = size + weights["energy_wh"] / 4 or 1.0
-    guide = copy.copy(world)
-    guide.weights = Weights(
+    linearised = copy.copy(world)
+    linearised.weights = Weights(
         **{name: weight / size for name, weight in weights.items() if name not in OBJECTIVES}
         | {"unserved": weights["unserved"]}
     )
-    return guide
+    return linearised
 
 
 class Rerouter:
@@ -137,4 +137,4 @@ class Rerouter:
         if weights is not None:
             wanted = dict(zip(OBJECTIVES, weights.tolist(), strict=True))
             world.weights = linear_weights(world.prices, wanted, world.weights.unserved)
-        return guided(world, len(design.flies))
+        return with_linear_objective(world, len(design.flies))

@@ -18,18 +18,18 @@ from ..job import Found, Job
 from ..search.candidate_stations import SearchSettings
 from ..search.planner import route, usual_seconds
 from .genome import genome_of
-from .rerouting import Design, Rerouter, guided, part_of
+from .rerouting import Design, Rerouter, part_of, with_linear_objective
 from .workshop import CAUTIONS, Workshop
 
 _DESIGNS, _LONG_RUN = 0.35, 0.3  # of the budget: for new designs, then for the best one's routes
 _TRUCKS_ALONE = 0.2
 _ITERATIONS, _MOST_ITERATIONS = 10, 5_000  # of one call of `route`: for each order, and in all
-_ANNEAL_STEPS, _HEATS = 600, (0.03, 0.15, 0.7)
+_ANNEAL_STEPS, _TEMPERATURES = 600, (0.03, 0.15, 0.7)
 
 
 def plan(job: Job) -> Found:
     job.settings(SearchSettings)
-    if job.outset is not None or job.world.vehicles["is_truck"].any():
+    if job.initial is not None or job.world.vehicles["is_truck"].any():
         return _as_it_stands(job)
     if _is_routing_only(job.world):
         return route(job)
@@ -61,19 +61,22 @@ def _is_routing_only(world: World) -> bool:
 def _as_it_stands(job: Job) -> Found:
     """With trucks, or on a day under way, every vehicle keeps its depot."""
     if has_tight_capacities(job.world):
-        what = "a day under way" if job.outset else "trucks"
+        what = "a day under way" if job.initial else "trucks"
         raise InputError(f"No planner handles depot or facility capacities together with {what}.")
-    vehicles, guide = job.world.vehicles, guided(job.world, len(job.world.vehicles))
-    if job.outset is not None:
-        return route(replace(job, world=guide))
+    vehicles, linearised = (
+        job.world.vehicles,
+        with_linear_objective(job.world, len(job.world.vehicles)),
+    )
+    if job.initial is not None:
+        return route(replace(job, world=linearised))
     # `route` does not see what it costs to use a drone at all, so the trucks also try alone.
-    grounded = copy.copy(guide)
+    grounded = copy.copy(linearised)
     grounded.vehicles = vehicles.copy()
     grounded.vehicles["max_trips"] = 0
-    job.budget.start(seconds=usual_seconds(len(guide.orders)))
+    job.budget.start(seconds=usual_seconds(len(linearised.orders)))
     lone = replace(job, world=grounded, start=None, budget=job.budget.part(_TRUCKS_ALONE))
     alone = _with_used_depots(job.world, route(lone).plan)
-    found = route(replace(job, world=guide, budget=job.budget.part(job.budget.unshared)))
+    found = route(replace(job, world=linearised, budget=job.budget.part(job.budget.unshared)))
     plans = [_with_used_depots(job.world, found.plan), found.plan, *filter(None, [job.start])]
     details = dict(found.details)
     _, unserved, objective = _rank(job, alone)
@@ -108,8 +111,8 @@ class _Designer:
 
     def consider(self, genes: Ints) -> None:
         shop = self._shop
-        heat = shop.rng.choice(_HEATS)
-        if (rank := shop.anneal(genes, None, _ANNEAL_STEPS, heat)) <= self._rank:
+        temperature = shop.rng.choice(_TEMPERATURES)
+        if (rank := shop.anneal(genes, None, _ANNEAL_STEPS, temperature)) <= self._rank:
             self.best, self._rank = genes, rank
         missing = self._rank[0] + len(shop.hopeless)
         self._budget.report(self.iterations, self._rank[1] + missing * shop.world.weights.unserved)

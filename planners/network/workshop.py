@@ -10,7 +10,7 @@ from ...sim.plans.network import anywhere, cautious
 from ...sim.state.world import World
 from ..common.engine_eval import trips_by_drone
 from ..common.finalize import finished_plan
-from ..common.rng import new_dice
+from ..common.rng import new_rng
 from ..common.unserved import hopeless
 from .annealing import Annealer, anneal
 from .archive import OBJECTIVES
@@ -34,7 +34,7 @@ class Workshop:
         )
         self.decoder = decoder = new_decoder(world, self.orders, len(self.cautions))
         self.mover = Mover(
-            decoder=decoder, dice=new_dice(seed), near=self._near(), trip=ints(len(self.orders))
+            decoder=decoder, rng=new_rng(seed), near=self._near(), trip=ints(len(self.orders))
         )
         self._annealer = Annealer(
             mover=self.mover,
@@ -49,12 +49,12 @@ class Workshop:
         return self._run(members)
 
     def anneal(
-        self, genes: Ints, weights: Floats | None, steps: int, heat: float
+        self, genes: Ints, weights: Floats | None, steps: int, temperature: float
     ) -> tuple[float, float]:
         """In place, on these weights or else the scenario's objective. Gives its faults and sum."""
         annealer = self._annealer
         annealer.weights[:] = 0.0 if weights is None else weights
-        annealer.steps, annealer.heat = steps, heat
+        annealer.steps, annealer.temperature = steps, temperature
         return float(self._run(genes[None])[1][0]), annealer.best_sum
 
     def plan_of(self, genes: Ints) -> Plan:

@@ -10,17 +10,17 @@ from ...sim.activities.turnaround import gains_from_recharge
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE, Ints
-from ...sim.plans.validate import Audit
+from ...sim.plans.validate import PlanValidator
 from ...sim.state.day import Day
-from ..common.trip.router import Fit
-from ..common.trip.stations import fit_direct, fit_trip
+from ..common.trip.router import Feasibility
+from ..common.trip.stations import route_direct, route_trip
 from .dispatcher import (
     Rule,
-    clear_desk,
-    new_desk,
-    open_desk,
+    begin_decision,
+    new_dispatch_state,
+    reset_dispatch_state,
     saves_spares,
-    send_fitted,
+    send_routed,
     send_to_recharge,
 )
 from .view import View, Wait
@@ -30,25 +30,25 @@ Policy = Callable[[View], Any]
 
 class CustomDispatcher:
     def __init__(self, day: Day, policy: Policy, name: str) -> None:
-        self.desk, self.policy, self.name = new_desk(day, Rule.FIFO), policy, name
+        self.dispatch, self.policy, self.name = new_dispatch_state(day, Rule.FIFO), policy, name
         self._specs = [row for row in day.world.scenario.drones for _ in row.ids]
 
     def restart(self) -> None:
-        clear_desk(self.desk)
+        reset_dispatch_state(self.dispatch)
 
     def run(self, engine: Engine, until_s: float) -> None:
         while (drone := advance(engine, until_s)) != NONE:
             self.decide(engine.day, drone, engine.now_s)
 
     def decide(self, day: Day, drone: int, now_s: float) -> None:
-        desk = self.desk
-        desk.now_s = now_s
-        day.make_room(len(desk.router.stops) + 1, 1)
+        dispatch = self.dispatch
+        dispatch.now_s = now_s
+        day.make_room(len(dispatch.router.stops) + 1, 1)
         if gains_from_recharge(day, drone) and not saves_spares(day, drone):
-            send_to_recharge(desk, drone)
+            send_to_recharge(dispatch, drone)
         elif day.pool.waiting > 0:
-            open_desk(desk, drone)
-            view = View(desk, drone, self._specs)
+            begin_decision(dispatch, drone)
+            view = View(dispatch, drone, self._specs)
             answer = self.policy(view)
             try:
                 self._obey(view, drone, answer)
@@ -60,10 +60,10 @@ class CustomDispatcher:
         if isinstance(answer, Wait):
             if not view.now_s < answer.until_s <= math.inf:
                 raise InputError(f"Wait({answer.until_s}) is not a time in the future.")
-            self.desk.day.vehicles[drone].wake_s = answer.until_s
+            self.dispatch.day.vehicles[drone].wake_s = answer.until_s
         elif isinstance(answer, Trip):
             stops = view._orders(answer.stops, with_stations=True)
-            if not (stops < len(self.desk.day.outcomes)).any():
+            if not (stops < len(self.dispatch.day.outcomes)).any():
                 raise InputError("A trip needs an order. To send none, answer None or Wait.")
             self._send(drone, stops, answer)
         elif isinstance(answer, Iterable | Order):
@@ -74,25 +74,25 @@ class CustomDispatcher:
 
     def _send(self, drone: int, stops: Ints, trip: Trip | None) -> None:
         """Send a trip as it was written, or orders with the stations that they need."""
-        desk, router = self.desk, self.desk.router
+        dispatch, router = self.dispatch, self.dispatch.router
         if len(stops) > len(router.stops):
             raise InputError(f"A trip of {len(stops)} stops is too long.")
         not_before_s, full_wh = trip.not_before_s if trip else 0.0, router.start_wh
         router.loading_s = max(router.loading_s, not_before_s)
-        router.start_wh = desk.day.vehicles[drone].used_wh
-        fit_stops, recharge = fit_direct if trip else fit_trip, False
-        if gains_from_recharge(desk.day, drone):
-            recharge = trip.recharge if trip else fit_direct(router, stops) != Fit.OK
+        router.start_wh = dispatch.day.vehicles[drone].used_wh
+        route_stops, recharge = route_direct if trip else route_trip, False
+        if gains_from_recharge(dispatch.day, drone):
+            recharge = trip.recharge if trip else route_direct(router, stops) != Feasibility.OK
             router.start_wh = full_wh if recharge else router.start_wh
-        fit = fit_stops(router, stops)
-        if fit != Fit.OK:
+        feasibility = route_stops(router, stops)
+        if feasibility != Feasibility.OK:
             # As in a plan, a missed hard window is flown and listed.
             router.keeps_time = False
-            fit = fit_stops(router, stops)
+            feasibility = route_stops(router, stops)
             router.keeps_time = True
-        if fit != Fit.OK:
-            world, audit = desk.day.world, Audit(desk.day.world)
+        if feasibility != Feasibility.OK:
+            world, validator = dispatch.day.world, PlanValidator(dispatch.day.world)
             names = [world.place_ids[place] for place in stops]
-            audit.flight("its trip", drone, names)
-            raise InputError(audit.faults or f"not enough battery for {', '.join(names)}.")
-        send_fitted(desk, drone, not_before_s, recharge)
+            validator.flight("its trip", drone, names)
+            raise InputError(validator.faults or f"not enough battery for {', '.join(names)}.")
+        send_routed(dispatch, drone, not_before_s, recharge)

@@ -16,8 +16,8 @@ from ...sim.state.day import Day
 from ...sim.state.order_pool import next_order, take
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE
-from ..common.trip.router import Fit, Router, claim_spares, depart, new_router, restock
-from ..common.trip.stations import fit_direct, fit_trip
+from ..common.trip.router import Feasibility, Router, claim_spares, depart, new_router, restock
+from ..common.trip.stations import route_direct, route_trip
 
 Flags = np.ndarray[tuple[int, int], np.dtype[np.bool_]]
 
@@ -29,14 +29,14 @@ class Rule(IntEnum):
     INSERTION = 3
 
 
-class Desk(Bundle):
+class DispatchState(Bundle):
     day: Day
     router: Router
     rule: Rule
     now_s: float
     kinds: Ints  # one drone of each kind
     kind_of: Ints  # by drone, its position in `kinds`
-    is_unfit: Flags  # by kind and order: it cannot be flown, now or later
+    is_infeasible: Flags  # by kind and order: it cannot be flown, now or later
     bay_free_s: FloatGrid  # by depot and bay, at nominal times
     # The trip being put together
     chosen: Ints
@@ -53,7 +53,7 @@ class Desk(Bundle):
     trip_orders: float
 
 
-def new_desk(day: Day, rule: Rule) -> Desk:
+def new_dispatch_state(day: Day, rule: Rule) -> DispatchState:
     world, orders = day.world, len(day.world.orders)
     if has_tight_capacities(world):
         raise InputError(
@@ -62,13 +62,13 @@ def new_desk(day: Day, rule: Rule) -> Desk:
         )
     kinds, kind_of = np.unique(world.vehicles["kind"], return_inverse=True)
     bays = world.sites["bays"][world.sites["is_depot"]]
-    return Desk(
+    return DispatchState(
         day=day,
         router=new_router(world),
         rule=rule,
         kinds=kinds,
         kind_of=kind_of,
-        is_unfit=np.zeros((len(kinds), orders), np.bool_),
+        is_infeasible=np.zeros((len(kinds), orders), np.bool_),
         bay_free_s=np.zeros((len(bays), bays[bays < len(kind_of)].max(initial=0))),
         chosen=ints(orders + 1),
         trial=ints(orders + 1),
@@ -79,35 +79,39 @@ def new_desk(day: Day, rule: Rule) -> Desk:
 
 
 @kernel
-def clear_desk(desk: Desk) -> None:
-    restock(desk.router)
-    desk.trip_s, desk.trip_orders = 0.0, 0.0
-    for kind in range(len(desk.is_unfit)):
-        for order in range(desk.is_unfit.shape[1]):
-            desk.is_unfit[kind, order] = False
-    for depot in range(len(desk.bay_free_s)):
-        for bay in range(desk.bay_free_s.shape[1]):
-            desk.bay_free_s[depot, bay] = 0.0
+def reset_dispatch_state(dispatch: DispatchState) -> None:
+    restock(dispatch.router)
+    dispatch.trip_s, dispatch.trip_orders = 0.0, 0.0
+    for kind in range(len(dispatch.is_infeasible)):
+        for order in range(dispatch.is_infeasible.shape[1]):
+            dispatch.is_infeasible[kind, order] = False
+    for depot in range(len(dispatch.bay_free_s)):
+        for bay in range(dispatch.bay_free_s.shape[1]):
+            dispatch.bay_free_s[depot, bay] = 0.0
 
 
 @kernel
-def _first_bay(desk: Desk, drone: int) -> tuple[int, int]:
+def _first_bay(dispatch: DispatchState, drone: int) -> tuple[int, int]:
     """The drone's depot, and its bay that is free first: NONE if there is one for every drone."""
-    world = desk.day.world
+    world = dispatch.day.world
     depot, first = world.vehicles[drone].home - len(world.orders), 0
     if world.sites[depot].bays >= len(world.vehicles):
         return depot, NONE
     for bay in range(world.sites[depot].bays):
-        if desk.bay_free_s[depot, bay] < desk.bay_free_s[depot, first]:
+        if dispatch.bay_free_s[depot, bay] < dispatch.bay_free_s[depot, first]:
             first = bay
     return depot, first
 
 
 @kernel
-def loading_s(desk: Desk, drone: int) -> float:
+def loading_s(dispatch: DispatchState, drone: int) -> float:
     """When the drone would get a bay, if it joined the queue now."""
-    depot, bay = _first_bay(desk, drone)
-    return desk.now_s if bay == NONE else max(desk.now_s, float(desk.bay_free_s[depot, bay]))
+    depot, bay = _first_bay(dispatch, drone)
+    return (
+        dispatch.now_s
+        if bay == NONE
+        else max(dispatch.now_s, float(dispatch.bay_free_s[depot, bay]))
+    )
 
 
 @kernel
@@ -118,76 +122,85 @@ def saves_spares(day: Day, drone: int) -> bool:
 
 
 @kernel
-def send_to_recharge(desk: Desk, drone: int) -> None:
+def send_to_recharge(dispatch: DispatchState, drone: int) -> None:
     """The drone asks again once it is full, so its orders are chosen as late as can be."""
-    add_trip(desk.day, drone, desk.chosen[:0], desk.now_s, 0.0, True)
+    add_trip(dispatch.day, drone, dispatch.chosen[:0], dispatch.now_s, 0.0, True)
 
 
 @kernel
-def open_desk(desk: Desk, drone: int) -> None:
+def begin_decision(dispatch: DispatchState, drone: int) -> None:
     """Try trips for this drone from now on, with the best battery that it can get."""
-    day = desk.day
+    day = dispatch.day
     used_wh = day.vehicles[drone].used_wh
     if gains_from_recharge(day, drone) or is_full(day.world.vehicles[drone], used_wh):
         used_wh = 0.0
-    depart(desk.router, drone, loading_s(desk, drone), used_wh)
-    desk.chosen_count = 0
+    depart(dispatch.router, drone, loading_s(dispatch, drone), used_wh)
+    dispatch.chosen_count = 0
 
 
 @kernel
-def send_fitted(desk: Desk, drone: int, not_before_s: float, recharge: bool) -> None:
+def send_routed(dispatch: DispatchState, drone: int, not_before_s: float, recharge: bool) -> None:
     """Give the drone the trip that fitted last."""
-    router = desk.router
-    depot, bay = _first_bay(desk, drone)
+    router = dispatch.router
+    depot, bay = _first_bay(dispatch, drone)
     if bay != NONE:
-        desk.bay_free_s[depot, bay] = router.takeoff_s
+        dispatch.bay_free_s[depot, bay] = router.takeoff_s
     claim_spares(router)
-    add_trip(desk.day, drone, router.stops[: router.stop_count], desk.now_s, not_before_s, recharge)
+    add_trip(
+        dispatch.day,
+        drone,
+        router.stops[: router.stop_count],
+        dispatch.now_s,
+        not_before_s,
+        recharge,
+    )
 
 
 @kernel
-def send_chosen(desk: Desk, drone: int) -> None:
+def send_chosen(dispatch: DispatchState, drone: int) -> None:
     """Send the chosen orders, which fit a full battery, or first get the drone one."""
-    router, orders = desk.router, desk.chosen[: desk.chosen_count]
-    if gains_from_recharge(desk.day, drone):
-        router.start_wh = desk.day.vehicles[drone].used_wh
-        if fit_direct(router, orders) != Fit.OK:
-            send_to_recharge(desk, drone)
+    router, orders = dispatch.router, dispatch.chosen[: dispatch.chosen_count]
+    if gains_from_recharge(dispatch.day, drone):
+        router.start_wh = dispatch.day.vehicles[drone].used_wh
+        if route_direct(router, orders) != Feasibility.OK:
+            send_to_recharge(dispatch, drone)
             return
     else:
-        fit_trip(router, orders)
-    send_fitted(desk, drone, 0.0, False)
+        route_trip(router, orders)
+    send_routed(dispatch, drone, 0.0, False)
 
 
 @kernel
-def fits_alone(desk: Desk, order: int) -> bool:
+def is_feasible_alone(dispatch: DispatchState, order: int) -> bool:
     """Whether the drone can fly this order. One that no drone ever can stops waiting."""
-    router = desk.router
+    router = dispatch.router
     drone, start_s, used_wh = router.drone, router.loading_s, router.start_wh
-    if desk.is_unfit[desk.kind_of[drone], order]:
+    if dispatch.is_infeasible[dispatch.kind_of[drone], order]:
         return False
-    desk.trial[0] = order
-    if fit_trip(router, desk.trial[:1]) == Fit.OK:
+    dispatch.trial[0] = order
+    if route_trip(router, dispatch.trial[:1]) == Feasibility.OK:
         return True
     is_hopeless = True
-    for kind in range(len(desk.kinds)):
-        other = desk.kinds[kind]
-        if not desk.is_unfit[kind, order]:
-            depart(router, other, loading_s(desk, other), 0.0)
-            desk.is_unfit[kind, order] = fit_trip(router, desk.trial[:1]) != Fit.OK
-            is_hopeless &= desk.is_unfit[kind, order]
+    for kind in range(len(dispatch.kinds)):
+        other = dispatch.kinds[kind]
+        if not dispatch.is_infeasible[kind, order]:
+            depart(router, other, loading_s(dispatch, other), 0.0)
+            dispatch.is_infeasible[kind, order] = (
+                route_trip(router, dispatch.trial[:1]) != Feasibility.OK
+            )
+            is_hopeless &= dispatch.is_infeasible[kind, order]
     if is_hopeless:
-        take(desk.day.pool, order)
+        take(dispatch.day.pool, order)
     depart(router, drone, start_s, used_wh)
     return False
 
 
 @kernel
-def next_fitting(desk: Desk) -> int:
+def next_feasible(dispatch: DispatchState) -> int:
     """The next order of the pool's scan that the drone can fly alone, or NONE."""
     while True:
-        order = next_order(desk.day.world, desk.day.pool)
-        if order == NONE or fits_alone(desk, order):
+        order = next_order(dispatch.day.world, dispatch.day.pool)
+        if order == NONE or is_feasible_alone(dispatch, order):
             return order
 
 
@@ -200,12 +213,12 @@ def holds(orders: Ints, order: int) -> bool:
 
 
 @kernel
-def room_kg(desk: Desk) -> float:
+def room_kg(dispatch: DispatchState) -> float:
     """The weight that could still join the chosen orders."""
-    world = desk.day.world
-    drone, parcels = world.vehicles[desk.router.drone], 0
+    world = dispatch.day.world
+    drone, parcels = world.vehicles[dispatch.router.drone], 0
     left_kg = drone.payload_kg + TOLERANCE
-    for order in desk.chosen[: desk.chosen_count]:
+    for order in dispatch.chosen[: dispatch.chosen_count]:
         left_kg -= world.orders[order].weight_kg
         parcels += world.orders[order].parcels
     # A full drone can still collect.

@@ -13,9 +13,9 @@ from ...sim.physics.charging import recharge_s
 from ...sim.state.objective import order_cost
 from ...sim.state.order_pool import Rank, scan
 from ...sim.state.visits import site_at
-from ..common.trip.router import Fit
-from ..common.trip.stations import fit_direct, fit_trip
-from .dispatcher import Desk, holds, next_fitting, room_kg
+from ..common.trip.router import Feasibility
+from ..common.trip.stations import route_direct, route_trip
+from .dispatcher import DispatchState, holds, next_feasible, room_kg
 
 _SEEDS = 6  # of each kind
 _NEIGHBOURS = 12
@@ -28,75 +28,81 @@ _QUEUE_PRICE = 0.25
 
 
 @kernel
-def _time_weight(desk: Desk) -> float:
+def _time_weight(dispatch: DispatchState) -> float:
     """What the objective charges for a second's delay to an order that is already late."""
-    weights = desk.day.world.weights
-    return weights.lateness_s + weights.waiting_s + weights.late / desk.horizon_s
+    weights = dispatch.day.world.weights
+    return weights.lateness_s + weights.waiting_s + weights.late / dispatch.horizon_s
 
 
 @kernel
-def _cycle_s(desk: Desk) -> float:
+def _cycle_s(dispatch: DispatchState) -> float:
     """How long the trip that fitted last keeps its drone from the next one."""
-    world, router = desk.day.world, desk.router
+    world, router = dispatch.day.world, dispatch.router
     home = site_at(world, world.vehicles[router.drone].home)
     refill_s = recharge_s(home, router.back_wh) if home.recharges and router.back_wh > 0 else 0.0
     return router.back_s - router.loading_s + refill_s + 1.0
 
 
 @kernel
-def _appraise(desk: Desk, index: int) -> None:
+def _appraise(dispatch: DispatchState, index: int) -> None:
     """Note what the order would cost if it were left behind. It has just fitted alone."""
-    world, router = desk.day.world, desk.router
+    world, router = dispatch.day.world, dispatch.router
     order, served_s = world.orders[index], float(router.served_s[0])
-    later_s = served_s + desk.horizon_s
+    later_s = served_s + dispatch.horizon_s
     worth = order_cost(world.weights, order, later_s) + router.flying_cost + world.weights.trips
     # Its own trip would hold up the others that wait, so far orders gain most from company.
-    price = world.weights.makespan_s + _QUEUE_PRICE * _time_weight(desk) * desk.day.pool.waiting
-    worth += price * _cycle_s(desk) / len(world.vehicles)
+    price = (
+        world.weights.makespan_s + _QUEUE_PRICE * _time_weight(dispatch) * dispatch.day.pool.waiting
+    )
+    worth += price * _cycle_s(dispatch) / len(world.vehicles)
     # Even an order with time to spare will take a drone's time later on.
-    slack = max(order.due_s - served_s, 0.0) / desk.horizon_s
-    pressure = (_time_weight(desk) + 1e-9) * desk.horizon_s
+    slack = max(order.due_s - served_s, 0.0) / dispatch.horizon_s
+    pressure = (_time_weight(dispatch) + 1e-9) * dispatch.horizon_s
     worth += pressure * order.priority * _EARLY_WORTH / (1.0 + slack)
     # Missing a hard window loses the order.
-    spare = (order.latest_s - served_s) / desk.horizon_s
-    desk.worth[index] = worth + max(pressure, worth * 1e-3) * 8.0 / (1.0 + spare * spare)
+    spare = (order.latest_s - served_s) / dispatch.horizon_s
+    dispatch.worth[index] = worth + max(pressure, worth * 1e-3) * 8.0 / (1.0 + spare * spare)
 
 
 @kernel
-def _merit(desk: Desk, orders: Ints, uses_stations: bool) -> float:
-    router, weights = desk.router, desk.day.world.weights
-    if (fit_trip(router, orders) if uses_stations else fit_direct(router, orders)) != Fit.OK:
+def _merit(dispatch: DispatchState, orders: Ints, uses_stations: bool) -> float:
+    router, weights = dispatch.router, dispatch.day.world.weights
+    if (
+        route_trip(router, orders) if uses_stations else route_direct(router, orders)
+    ) != Feasibility.OK:
         return -math.inf
     saving = -router.order_cost - router.flying_cost - weights.trips
     for order in orders:
-        saving += desk.worth[order]
-    drone = desk.day.world.vehicles[router.drone]
+        saving += dispatch.worth[order]
+    drone = dispatch.day.world.vehicles[router.drone]
     # A drone with few trips must fill each; and where time is free, only the saving counts.
-    trips_left = drone.max_trips - desk.day.vehicles[router.drone].trips
-    if trips_left * len(desk.day.vehicles) < desk.day.pool.waiting:
+    trips_left = drone.max_trips - dispatch.day.vehicles[router.drone].trips
+    if trips_left * len(dispatch.day.vehicles) < dispatch.day.pool.waiting:
         return len(orders) * weights.unserved + saving
-    return saving / _cycle_s(desk) if _time_weight(desk) + weights.makespan_s > 0 else saving
+    return (
+        saving / _cycle_s(dispatch) if _time_weight(dispatch) + weights.makespan_s > 0 else saving
+    )
 
 
 @kernel
-def _shortlist(desk: Desk, rank: Rank, origin: int, count: int) -> None:
-    scan(desk.day.world, desk.day.pool, rank, origin, room_kg(desk))
+def _shortlist(dispatch: DispatchState, rank: Rank, origin: int, count: int) -> None:
+    scan(dispatch.day.world, dispatch.day.pool, rank, origin, room_kg(dispatch))
     for _ in range(count):
-        order = next_fitting(desk)
+        order = next_feasible(dispatch)
         if order == NONE:
             return
-        if not holds(desk.shortlist[: desk.shortlist_count], order):
-            _appraise(desk, order)
-            desk.shortlist[desk.shortlist_count] = order
-            desk.shortlist_count += 1
+        if not holds(dispatch.shortlist[: dispatch.shortlist_count], order):
+            _appraise(dispatch, order)
+            dispatch.shortlist[dispatch.shortlist_count] = order
+            dispatch.shortlist_count += 1
 
 
 @kernel
-def _try_inserting(desk: Desk, order: int, position: int) -> None:
+def _try_inserting(dispatch: DispatchState, order: int, position: int) -> None:
     """Make `trial` the chosen orders, with one more."""
-    for index in range(desk.chosen_count):
-        desk.trial[index + (index >= position)] = desk.chosen[index]
-    desk.trial[position] = order
+    for index in range(dispatch.chosen_count):
+        dispatch.trial[index + (index >= position)] = dispatch.chosen[index]
+    dispatch.trial[position] = order
 
 
 @kernel
@@ -107,48 +113,51 @@ def _copy(orders: Ints, target: Ints) -> int:
 
 
 @kernel
-def _grow(desk: Desk, seed: int) -> float:
+def _grow(dispatch: DispatchState, seed: int) -> float:
     """Make the chosen orders the best trip that grows from this one. Gives its merit."""
-    world = desk.day.world
-    desk.chosen[0], desk.chosen_count = seed, 1
-    merit = _merit(desk, desk.chosen[:1], True)
-    uses_stations = desk.router.stop_count > 1
+    world = dispatch.day.world
+    dispatch.chosen[0], dispatch.chosen_count = seed, 1
+    merit = _merit(dispatch, dispatch.chosen[:1], True)
+    uses_stations = dispatch.router.stop_count > 1
     while True:
-        _shortlist(desk, Rank.DISTANCE, seed, _NEIGHBOURS + desk.chosen_count)
-        best, best_position, most_kg = NONE, 0, room_kg(desk)
-        for order in desk.shortlist[: desk.shortlist_count]:
-            is_chosen = holds(desk.chosen[: desk.chosen_count], order)
+        _shortlist(dispatch, Rank.DISTANCE, seed, _NEIGHBOURS + dispatch.chosen_count)
+        best, best_position, most_kg = NONE, 0, room_kg(dispatch)
+        for order in dispatch.shortlist[: dispatch.shortlist_count]:
+            is_chosen = holds(dispatch.chosen[: dispatch.chosen_count], order)
             if is_chosen or world.orders[order].weight_kg > most_kg:
                 continue
-            for position in range(desk.chosen_count + 1):
-                _try_inserting(desk, order, position)
-                trial = _merit(desk, desk.trial[: desk.chosen_count + 1], uses_stations)
+            for position in range(dispatch.chosen_count + 1):
+                _try_inserting(dispatch, order, position)
+                trial = _merit(dispatch, dispatch.trial[: dispatch.chosen_count + 1], uses_stations)
                 if trial > merit:
                     merit, best, best_position = trial, order, position
         if best == NONE:
             return merit
-        _try_inserting(desk, best, best_position)
-        desk.chosen_count = _copy(desk.trial[: desk.chosen_count + 1], desk.chosen)
+        _try_inserting(dispatch, best, best_position)
+        dispatch.chosen_count = _copy(dispatch.trial[: dispatch.chosen_count + 1], dispatch.chosen)
 
 
 @shared_kernel
-def choose_by_insertion(desk: Desk) -> None:
-    day = desk.day
-    if desk.trip_orders == 0:
-        desk.trip_s, desk.trip_orders = _FIRST_TRIP_S, 1.0
-    desk.horizon_s = _HORIZON_TRIPS * desk.trip_s
-    home = day.world.vehicles[desk.router.drone].home
-    desk.shortlist_count, desk.best_count, best_merit = 0, 0, -math.inf
-    _shortlist(desk, Rank.URGENCY, home, _SEEDS)
-    _shortlist(desk, Rank.DISTANCE, home, _SEEDS)
-    seeds = desk.shortlist_count
-    for seed in desk.shortlist[:seeds]:
-        desk.shortlist_count = seeds
-        merit = _grow(desk, seed)
+def choose_by_insertion(dispatch: DispatchState) -> None:
+    day = dispatch.day
+    if dispatch.trip_orders == 0:
+        dispatch.trip_s, dispatch.trip_orders = _FIRST_TRIP_S, 1.0
+    dispatch.horizon_s = _HORIZON_TRIPS * dispatch.trip_s
+    home = day.world.vehicles[dispatch.router.drone].home
+    dispatch.shortlist_count, dispatch.best_count, best_merit = 0, 0, -math.inf
+    _shortlist(dispatch, Rank.URGENCY, home, _SEEDS)
+    _shortlist(dispatch, Rank.DISTANCE, home, _SEEDS)
+    seeds = dispatch.shortlist_count
+    for seed in dispatch.shortlist[:seeds]:
+        dispatch.shortlist_count = seeds
+        merit = _grow(dispatch, seed)
         if merit > best_merit:
-            best_merit, desk.best_count = merit, _copy(desk.chosen[: desk.chosen_count], desk.best)
-    desk.chosen_count = _copy(desk.best[: desk.best_count], desk.chosen)
-    if desk.chosen_count > 0:
-        fit_trip(desk.router, desk.chosen[: desk.chosen_count])
-        desk.trip_s += _MEMORY * (_cycle_s(desk) - desk.trip_s)
-        desk.trip_orders += _MEMORY * (desk.chosen_count - desk.trip_orders)
+            best_merit, dispatch.best_count = (
+                merit,
+                _copy(dispatch.chosen[: dispatch.chosen_count], dispatch.best),
+            )
+    dispatch.chosen_count = _copy(dispatch.best[: dispatch.best_count], dispatch.chosen)
+    if dispatch.chosen_count > 0:
+        route_trip(dispatch.router, dispatch.chosen[: dispatch.chosen_count])
+        dispatch.trip_s += _MEMORY * (_cycle_s(dispatch) - dispatch.trip_s)
+        dispatch.trip_orders += _MEMORY * (dispatch.chosen_count - dispatch.trip_orders)

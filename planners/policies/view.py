@@ -13,9 +13,9 @@ from ...sim.jit.records import NONE, Ints
 from ...sim.physics.distance import distance_m
 from ...sim.state.order_pool import is_waiting
 from ...sim.uncertainty.disruptions import released_s
-from ..common.trip.router import Fit
-from ..common.trip.stations import fit_trip
-from .dispatcher import Desk
+from ..common.trip.router import Feasibility
+from ..common.trip.stations import route_trip
+from .dispatcher import DispatchState
 
 
 @dataclass(frozen=True)
@@ -38,20 +38,20 @@ class Estimate:
 class View:
     """What a dispatcher knows when `drone` asks for work. It holds for that one decision."""
 
-    def __init__(self, desk: Desk, drone: int, specs: Sequence[Drone]) -> None:
-        self._desk, self._world, self._index = desk, desk.day.world, drone
-        self.now_s: float = desk.now_s
+    def __init__(self, dispatch: DispatchState, drone: int, specs: Sequence[Drone]) -> None:
+        self._dispatch, self._world, self._index = dispatch, dispatch.day.world, drone
+        self.now_s: float = dispatch.now_s
         self.drone: str = self._world.vehicle_ids[drone]
         self.spec: Drone = specs[drone]
         self.depot: str = self._world.place_ids[self._world.vehicles[drone].home]
-        self.battery_wh = float(self._world.vehicles[drone].battery_wh - desk.router.start_wh)
+        self.battery_wh = float(self._world.vehicles[drone].battery_wh - dispatch.router.start_wh)
         self.depots: tuple[Depot, ...] = self._world.scenario.depots
         self.stations: tuple[Station, ...] = self._world.scenario.stations
 
     @cached_property
     def waiting(self) -> tuple[Order, ...]:
         """The released orders that no drone has, in order of release."""
-        pool, rows = self._desk.day.pool, self._world.scenario.orders
+        pool, rows = self._dispatch.day.pool, self._world.scenario.orders
         released = pool.by_release[: pool.released]
         still_there = released[pool.nodes["first"][pool.leaves[released]] != NONE]
         return tuple(rows[index] for index in still_there.tolist())
@@ -60,7 +60,7 @@ class View:
     def idle(self) -> tuple[str, ...]:
         """The other drones that wait for work."""
         names = enumerate(self._world.vehicle_ids)
-        return tuple(name for drone, name in names if is_idle(self._desk.day, drone))
+        return tuple(name for drone, name in names if is_idle(self._dispatch.day, drone))
 
     def distance_m(self, origin: str | Order, place: str | Order) -> float:
         """The distance between two depots, stations or released orders."""
@@ -68,8 +68,8 @@ class View:
 
     def estimate(self, orders: Sequence[str | Order]) -> Estimate | None:
         """These orders as this drone's next trip; None if it would break a rule."""
-        router, ids, places = self._desk.router, self._world.place_ids, self._orders(orders)
-        if fit_trip(router, places) != Fit.OK:
+        router, ids, places = self._dispatch.router, self._world.place_ids, self._orders(orders)
+        if route_trip(router, places) != Feasibility.OK:
             return None
         return Estimate(
             stops=tuple(ids[place] for place in router.stops[: router.stop_count]),
@@ -81,7 +81,7 @@ class View:
     def _place(self, row: str | Order) -> int:
         name = getattr(row, "id", row)
         place = self._world.place_index.get(name, NONE) if isinstance(name, str) else NONE
-        day, orders = self._desk.day, self._world.orders
+        day, orders = self._dispatch.day, self._world.orders
         if place == NONE or (place < len(orders) and released_s(day, place) > self.now_s):
             raise InputError(f"{show(name)} is not a depot, a station or a released order.")
         return place
@@ -95,7 +95,7 @@ class View:
                 if not with_stations or site.is_depot or not site.is_open:
                     wanted = "an order or an open station" if with_stations else "an order"
                     raise InputError(f"{show(world.place_ids[place])} is not {wanted}.")
-            elif place in places or not is_waiting(self._desk.day.pool, place):
+            elif place in places or not is_waiting(self._dispatch.day.pool, place):
                 raise InputError(f"Order {show(world.place_ids[place])} is already on a trip.")
             places.append(place)
         return np.array(places, np.int64)

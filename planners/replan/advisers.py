@@ -13,12 +13,12 @@ from ...sim.jit.records import NONE
 from ...sim.state.day import Day
 from ...sim.state.world import World
 from ..budget import Budget
-from ..common.initial_state import Outset, morning
-from ..common.rng import new_dice
+from ..common.initial_state import InitialState, start_of_day
+from ..common.rng import new_rng
 from ..job import Job
 from ..plugins import function_of, name_of
 from ..registry import planner_named
-from ..search.drones.convert import recall_chains
+from ..search.drones.convert import recall_drone_routes
 from ..search.drones.profile import gather
 from ..search.searcher import Searcher
 from ..search.stages import cooled
@@ -26,7 +26,7 @@ from ..search.state import table_of_gaps
 from .policy import Advice, Adviser, ReplanDispatcher
 from .remainder import remainder
 
-_HEAT = 0.2, 0.02
+_TEMPERATURES = 0.2, 0.02
 _SLICES = 5
 _ITERATIONS_AN_ORDER = 60  # where few orders wait, more would only repeat themselves
 # Orders yet to come will want the drones too. This is what a second of a drone's time is worth
@@ -63,43 +63,49 @@ class WarmSearch:
 
     def __init__(self, world: World, policy: Replan) -> None:
         self.iterations = policy.iterations
-        self.searcher = Searcher(world, morning(world), new_dice(0), table_of_gaps(world))
-        core = self.searcher.core
-        core.end_price += _FUTURE_PRICE * (core.late_price + world.weights.waiting_s)
-        core.objective_is_guide = True
+        self.searcher = Searcher(world, start_of_day(world), new_rng(0), table_of_gaps(world))
+        state = self.searcher.state
+        state.end_price += _FUTURE_PRICE * (state.late_price + world.weights.waiting_s)
+        state.ranks_by_search_objective = True
         # Set from all the day's orders, these would let the future show in today's decisions.
-        core.has_deadlines = True
-        if self.searcher.chains is not None:
-            self.searcher.chains.is_timed = True
+        state.has_deadlines = True
+        if self.searcher.drone_routes is not None:
+            self.searcher.drone_routes.is_timed = True
 
     def restart(self) -> None:
-        self.searcher.core.dice = new_dice(0)
+        self.searcher.state.rng = new_rng(0)
         self.searcher.load(Plan())
 
-    def advise(self, outset: Outset, drone: int, bay_wait_s: float) -> Advice:
-        searcher, core, chains = self.searcher, self.searcher.core, self.searcher.chains
-        assert chains is not None
-        searcher.begin_at(outset)
-        chains.bay_wait_s = bay_wait_s
-        listed = chains.best[: chains.best_ends[-1]]
-        is_kept = (listed < 0) | np.isin(listed, outset.orders)
+    def advise(self, initial: InitialState, drone: int, bay_wait_s: float) -> Advice:
+        searcher, state, drone_routes = (
+            self.searcher,
+            self.searcher.state,
+            self.searcher.drone_routes,
+        )
+        assert drone_routes is not None
+        searcher.begin_at(initial)
+        drone_routes.bay_wait_s = bay_wait_s
+        listed = drone_routes.best[: drone_routes.best_ends[-1]]
+        is_kept = (listed < 0) | np.isin(listed, initial.orders)
         # A trip that has lost all its orders loses its end mark too.
         kept = np.flatnonzero(is_kept)
         is_kept[kept[(listed[kept] < 0) & (np.append(-1, listed[kept[:-1]]) < 0)[: len(kept)]]] = (
             False
         )
-        chains.best_ends[:] = np.append(0, np.cumsum(is_kept))[chains.best_ends]
-        chains.best[: is_kept.sum()] = listed[is_kept]
-        recall_chains(core, chains, outset.free_s, outset.used_wh)
+        drone_routes.best_ends[:] = np.append(0, np.cumsum(is_kept))[drone_routes.best_ends]
+        drone_routes.best[: is_kept.sum()] = listed[is_kept]
+        recall_drone_routes(state, drone_routes, initial.free_s, initial.used_wh)
         searcher.restart()
-        iterations = min(self.iterations, _ITERATIONS_AN_ORDER * len(outset.orders))
+        iterations = min(self.iterations, _ITERATIONS_AN_ORDER * len(initial.orders))
         for part in range(_SLICES):
-            core.heat = cooled(_HEAT, part / (_SLICES - 1))
+            state.relative_temperature = cooled(_TEMPERATURES, part / (_SLICES - 1))
             searcher.run(math.ceil(iterations / _SLICES))
         searcher.recall(searcher)
-        first, has_trips = chains.trips[drone].after, chains.totals[0].trips > 0
-        count = 0 if first == drone else gather(chains, first, NONE, NONE)
-        return Advice(chains.trial[:count].copy(), chains.trips[first].start_wh == 0, has_trips)
+        first, has_trips = drone_routes.trips[drone].after, drone_routes.totals[0].trips > 0
+        count = 0 if first == drone else gather(drone_routes, first, NONE, NONE)
+        return Advice(
+            drone_routes.trial[:count].copy(), drone_routes.trips[first].start_wh == 0, has_trips
+        )
 
 
 class AnyPlanner:
@@ -111,11 +117,11 @@ class AnyPlanner:
     def restart(self) -> None:
         """It remembers nothing."""
 
-    def advise(self, outset: Outset, drone: int, bay_wait_s: float) -> Advice:
+    def advise(self, initial: InitialState, drone: int, bay_wait_s: float) -> Advice:
         world, planner = self.world, self.policy.planner
-        free = np.flatnonzero(outset.free_s <= outset.now_s).tolist()
-        flown = {at: int(outset.trips_done[at]) for at in free}
-        scenario = remainder(world, outset.now_s, outset.orders.tolist(), flown)
+        free = np.flatnonzero(initial.free_s <= initial.now_s).tolist()
+        flown = {at: int(initial.trips_done[at]) for at in free}
+        scenario = remainder(world, initial.now_s, initial.orders.tolist(), flown)
         if isinstance(planner, str):
             job = Job(planner, build_world(scenario), Budget(None, self.policy.iterations))
             plan = planner_named(planner)(job).plan
@@ -124,4 +130,4 @@ class AnyPlanner:
         trips = {entry.drone: [t for t in entry.trips if t.stops] for entry in plan.drones}
         stops = next((trip.stops for trip in trips.get(world.vehicle_ids[drone], ())), ())
         places = np.array([world.place_index[stop] for stop in stops], np.int64)
-        return Advice(places[np.isin(places, outset.orders)], True, any(trips.values()))
+        return Advice(places[np.isin(places, initial.orders)], True, any(trips.values()))

@@ -12,19 +12,19 @@ from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE, Ints, Table, floats
 from ...sim.physics.charging import recharge_s
-from ...sim.state.day import Day, Flight, Mishap
+from ...sim.state.day import Day, Failure, ScheduledTrip
 from ...sim.state.visits import site_at
-from ..common.initial_state import Outset
-from ..common.trip.router import Fit
-from ..common.trip.stations import fit_trip
+from ..common.initial_state import InitialState
+from ..common.trip.router import Feasibility
+from ..common.trip.stations import route_trip
 from ..policies.dispatcher import (
     Rule,
-    clear_desk,
-    new_desk,
-    open_desk,
+    begin_decision,
+    new_dispatch_state,
+    reset_dispatch_state,
     saves_spares,
     send_chosen,
-    send_fitted,
+    send_routed,
     send_to_recharge,
 )
 from ..policies.insertion import choose_by_insertion
@@ -44,19 +44,19 @@ class Advice:
 class Adviser(Protocol):
     def restart(self) -> None: ...
 
-    def advise(self, outset: Outset, drone: int, bay_wait_s: float) -> Advice: ...
+    def advise(self, initial: InitialState, drone: int, bay_wait_s: float) -> Advice: ...
 
 
 class ReplanDispatcher:
     def __init__(self, day: Day, adviser: Adviser) -> None:
-        self.desk, self.adviser = new_desk(day, Rule.INSERTION), adviser
+        self.dispatch, self.adviser = new_dispatch_state(day, Rule.INSERTION), adviser
         self.restart()
 
     def restart(self) -> None:
-        clear_desk(self.desk)
+        reset_dispatch_state(self.dispatch)
         self.adviser.restart()
         # As the dispatcher expects them, at nominal times.
-        self.back_s, self.back_wh = (floats(len(self.desk.day.vehicles)) for _ in range(2))
+        self.back_s, self.back_wh = (floats(len(self.dispatch.day.vehicles)) for _ in range(2))
         self.bay_wait_s = 0.0
 
     def run(self, engine: Engine, until_s: float) -> None:
@@ -64,12 +64,12 @@ class ReplanDispatcher:
             self.decide(engine.day, drone, engine.now_s)
 
     def decide(self, day: Day, drone: int, now_s: float) -> None:
-        desk, state = self.desk, day.vehicles[drone]
-        desk.now_s, self.back_s[drone], self.back_wh[drone] = now_s, now_s, state.used_wh
-        day.make_room(len(desk.router.stops) + 1, 1)
-        advice = Advice(desk.chosen[:0], recharges=True, has_trips=False)
+        dispatch, state = self.dispatch, day.vehicles[drone]
+        dispatch.now_s, self.back_s[drone], self.back_wh[drone] = now_s, now_s, state.used_wh
+        day.make_room(len(dispatch.router.stops) + 1, 1)
+        advice = Advice(dispatch.chosen[:0], recharges=True, has_trips=False)
         if day.pool.waiting > 0:
-            advice = self.adviser.advise(self._outset(drone), drone, self.bay_wait_s)
+            advice = self.adviser.advise(self._initial_state(drone), drone, self.bay_wait_s)
         is_wanted = advice.recharges if len(advice.orders) else not saves_spares(day, drone)
         if is_wanted and gains_from_recharge(day, drone):
             self._recharge(drone)
@@ -78,10 +78,10 @@ class ReplanDispatcher:
         elif advice.has_trips:
             state.wake_s = now_s + _LOOK_AGAIN_S
 
-    def _outset(self, asking: int) -> Outset:
-        day, now_s = self.desk.day, self.desk.now_s
+    def _initial_state(self, asking: int) -> InitialState:
+        day, now_s = self.dispatch.day, self.dispatch.now_s
         states, free_s = day.vehicles, np.maximum(self.back_s, now_s)
-        is_out = states["mishap"] != Mishap.NONE
+        is_out = states["failure"] != Failure.NONE
         for drone in range(asking):
             # Sleepers that come later in the fleet are asked next. These wait for their alarms.
             if is_idle(day, drone):
@@ -89,14 +89,14 @@ class ReplanDispatcher:
                 free_s[drone] = now_s if is_out[drone] else states[drone].wake_s
         flown = np.bincount(self._flights()["vehicle"], minlength=len(states))
         trips_done = np.where(is_out, day.world.vehicles["max_trips"], flown)
-        return Outset(self._waiting(asking), free_s, self.back_wh.copy(), trips_done, now_s)
+        return InitialState(self._waiting(asking), free_s, self.back_wh.copy(), trips_done, now_s)
 
-    def _flights(self) -> Table[Flight]:
-        trips = self.desk.day.trips[: self.desk.day.trip_count]
+    def _flights(self) -> Table[ScheduledTrip]:
+        trips = self.dispatch.day.trips[: self.dispatch.day.trip_count]
         return trips[trips["last_stop"] > trips["first_stop"]]
 
     def _waiting(self, drone: int) -> Ints:
-        world, pool = self.desk.day.world, self.desk.day.pool
+        world, pool = self.dispatch.day.world, self.dispatch.day.pool
         waiting = np.flatnonzero(pool.nodes["first"][pool.leaves] != NONE)
         if len(waiting) <= _MOST_PLANNED:
             return waiting
@@ -110,29 +110,29 @@ class ReplanDispatcher:
         return waiting[np.union1d(*firsts)]
 
     def _recharge(self, drone: int) -> None:
-        world = self.desk.day.world
+        world = self.dispatch.day.world
         home = site_at(world, world.vehicles[drone].home)
         self.back_s[drone] += recharge_s(home, self.back_wh[drone])
         self.back_wh[drone] = 0.0
-        send_to_recharge(self.desk, drone)
+        send_to_recharge(self.dispatch, drone)
 
     def _send(self, drone: int, orders: Ints) -> None:
         """Send as much of the trip as fits the real bay and spares, or else a quick choice."""
-        desk, router, day = self.desk, self.desk.router, self.desk.day
-        open_desk(desk, drone)
+        dispatch, router, day = self.dispatch, self.dispatch.router, self.dispatch.day
+        begin_decision(dispatch, drone)
         router.start_wh, count = day.vehicles[drone].used_wh, len(orders)
-        while count and fit_trip(router, orders[:count]) != Fit.OK:
+        while count and route_trip(router, orders[:count]) != Feasibility.OK:
             count -= 1
         if count:
-            send_fitted(desk, drone, 0.0, False)
+            send_routed(dispatch, drone, 0.0, False)
         else:
-            open_desk(desk, drone)
-            choose_by_insertion(desk)
-            if not desk.chosen_count:
+            begin_decision(dispatch, drone)
+            choose_by_insertion(dispatch)
+            if not dispatch.chosen_count:
                 return
-            send_chosen(desk, drone)
+            send_chosen(dispatch, drone)
         if day.trips[day.trip_count - 1].recharge:
             self.back_wh[drone] = 0.0
         else:
             self.back_s[drone], self.back_wh[drone] = router.back_s, router.back_wh
-            self.bay_wait_s += _MEMORY * (router.loading_s - desk.now_s - self.bay_wait_s)
+            self.bay_wait_s += _MEMORY * (router.loading_s - dispatch.now_s - self.bay_wait_s)

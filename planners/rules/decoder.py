@@ -17,13 +17,20 @@ from ...sim.physics.distance import distance_m
 from ...sim.physics.leg import leg_s
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE, Order, Vehicle, World
-from ..common.engine_eval import Listing, clear, has_queues, judge, list_trip, new_listing
-from ..common.trip.router import Fit, Router, claim_spares, depart, new_router, restock
-from ..common.trip.stations import fit_trip
+from ..common.engine_eval import (
+    Listing,
+    clear,
+    has_queues,
+    list_trip,
+    new_listing,
+    simulate_listing,
+)
+from ..common.trip.router import Feasibility, Router, claim_spares, depart, new_router, restock
+from ..common.trip.stations import route_trip
 from .sorting import sort_by_falling_key
 
 
-class Tour(Row):
+class OpenTrip(Row):
     """A drone, and the trip that is open for more orders."""
 
     flown_s: float
@@ -45,7 +52,7 @@ class Decoder(Bundle):
     router: Router
     listing: Listing  # the trips of the last decoding
     needs_engine: bool  # for the objective
-    tours: Table[Tour]
+    open_trips: Table[OpenTrip]
     open_orders: IntGrid  # by drone
     sequence: Ints  # the orders, by falling key
     fleet: Ints  # the drones, likewise
@@ -61,7 +68,7 @@ def new_decoder(world: World) -> Decoder:
         router=new_router(world),
         listing=new_listing(world),
         needs_engine=has_queues(world) or world.weights.weighs_network,
-        tours=Tour.table(len(drones)),
+        open_trips=OpenTrip.table(len(drones)),
         open_orders=np.zeros((len(drones), longest + 1), np.int64),
         sequence=np.arange(len(orders)),
         fleet=np.arange(len(drones)),
@@ -72,78 +79,81 @@ def new_decoder(world: World) -> Decoder:
 @kernel
 def _next_start(decoder: Decoder, drone: int) -> tuple[float, float, bool]:
     """When a trip after the open one could load, the battery used then, and if it recharges."""
-    world, tour = decoder.router.world, decoder.tours[drone]
+    world, trip = decoder.router.world, decoder.open_trips[drone]
     vehicle = world.vehicles[drone]
-    if is_full(vehicle, tour.back_wh):
-        return tour.back_s, 0.0, True
+    if is_full(vehicle, trip.back_wh):
+        return trip.back_s, 0.0, True
     if decoder.spares_left[vehicle.home - len(world.orders)] <= 0:
-        return tour.back_s, tour.back_wh, False
-    return tour.back_s + recharge_s(site_at(world, vehicle.home), tour.back_wh), 0.0, True
+        return trip.back_s, trip.back_wh, False
+    return trip.back_s + recharge_s(site_at(world, vehicle.home), trip.back_wh), 0.0, True
 
 
 @kernel
 def _close(decoder: Decoder, drone: int) -> None:
     """List the open trip. It sheds orders if another trip has taken a spare that it needed."""
-    router, tour, count = decoder.router, decoder.tours[drone], decoder.tours[drone].count
-    depart(router, drone, tour.loading_s, tour.start_wh)
-    while count > 0 and fit_trip(router, decoder.open_orders[drone, :count]) != Fit.OK:
+    router, trip, count = decoder.router, decoder.open_trips[drone], decoder.open_trips[drone].count
+    depart(router, drone, trip.loading_s, trip.start_wh)
+    while count > 0 and route_trip(router, decoder.open_orders[drone, :count]) != Feasibility.OK:
         count -= 1
     stops = router.stops[: router.stop_count]
-    if count > 0 and list_trip(decoder.listing, drone, stops, 0.0, tour.recharge):
+    if count > 0 and list_trip(decoder.listing, drone, stops, 0.0, trip.recharge):
         claim_spares(router)
         decoder.unserved -= count
         decoder.objective += router.order_cost + router.flying_cost + router.world.weights.trips
-    tour.trips, tour.count, tour.parcels, tour.weight_kg = tour.trips + 1, 0, 0, 0.0
+    trip.trips, trip.count, trip.parcels, trip.weight_kg = trip.trips + 1, 0, 0, 0.0
 
 
 @kernel
-def _has_room(tour: Tour, vehicle: Vehicle, order: Order) -> bool:
+def _has_room(trip: OpenTrip, vehicle: Vehicle, order: Order) -> bool:
     """The quick checks on the open trip. They do not branch, as they run for every drone."""
-    is_light = tour.weight_kg + order.weight_kg <= vehicle.payload_kg + TOLERANCE
-    is_few = tour.parcels + order.parcels <= vehicle.max_parcels
-    return is_light & is_few & (tour.trips < vehicle.max_trips)
+    is_light = trip.weight_kg + order.weight_kg <= vehicle.payload_kg + TOLERANCE
+    is_few = trip.parcels + order.parcels <= vehicle.max_parcels
+    return is_light & is_few & (trip.trips < vehicle.max_trips)
 
 
 @kernel
 def _append(decoder: Decoder, drone: int, index: int) -> bool:
-    router, tour = decoder.router, decoder.tours[drone]
+    router, trip = decoder.router, decoder.open_trips[drone]
     world = router.world
     vehicle, order = world.vehicles[drone], world.orders[index]
-    if not _has_room(tour, vehicle, order):
+    if not _has_room(trip, vehicle, order):
         return False
-    orders = decoder.open_orders[drone, : tour.count + 1]
-    orders[tour.count] = index
-    loading_s = max(tour.loading_s if tour.count else tour.free_s, order.release_s)
-    depart(router, drone, loading_s, tour.start_wh)
-    if fit_trip(router, orders) != Fit.OK:
+    orders = decoder.open_orders[drone, : trip.count + 1]
+    orders[trip.count] = index
+    loading_s = max(trip.loading_s if trip.count else trip.free_s, order.release_s)
+    depart(router, drone, loading_s, trip.start_wh)
+    if route_trip(router, orders) != Feasibility.OK:
         return False
-    origin = orders[tour.count - 1] if tour.count else vehicle.home
-    tour.flown_s += leg_s(vehicle, distance_m(world, origin, index))
-    tour.count, tour.parcels = tour.count + 1, tour.parcels + order.parcels
-    tour.weight_kg += order.weight_kg
-    tour.loading_s, tour.takeoff_s = loading_s, router.takeoff_s
-    tour.back_s, tour.back_wh = router.back_s, router.back_wh
+    origin = orders[trip.count - 1] if trip.count else vehicle.home
+    trip.flown_s += leg_s(vehicle, distance_m(world, origin, index))
+    trip.count, trip.parcels = trip.count + 1, trip.parcels + order.parcels
+    trip.weight_kg += order.weight_kg
+    trip.loading_s, trip.takeoff_s = loading_s, router.takeoff_s
+    trip.back_s, trip.back_wh = router.back_s, router.back_wh
     return True
 
 
 @kernel
 def _start_another(decoder: Decoder, drone: int, index: int) -> bool:
-    router, tour = decoder.router, decoder.tours[drone]
+    router, trip = decoder.router, decoder.open_trips[drone]
     world = router.world
     vehicle = world.vehicles[drone]
-    if tour.count == 0 or tour.trips + 1 >= vehicle.max_trips:
+    if trip.count == 0 or trip.trips + 1 >= vehicle.max_trips:
         return False
     free_s, start_wh, recharge = _next_start(decoder, drone)
     depart(router, drone, max(free_s, world.orders[index].release_s), start_wh)
-    decoder.open_orders[drone, tour.count] = index
-    if fit_trip(router, decoder.open_orders[drone, tour.count : tour.count + 1]) != Fit.OK:
+    decoder.open_orders[drone, trip.count] = index
+    if (
+        route_trip(router, decoder.open_orders[drone, trip.count : trip.count + 1])
+        != Feasibility.OK
+    ):
         return False
-    last = decoder.open_orders[drone, tour.count - 1]
-    tour.flown_s += leg_s(vehicle, distance_m(world, last, vehicle.home))
-    if recharge and not is_full(vehicle, tour.back_wh):
+    last = decoder.open_orders[drone, trip.count - 1]
+    trip.flown_s += leg_s(vehicle, distance_m(world, last, vehicle.home))
+    if recharge and not is_full(vehicle, trip.back_wh):
         decoder.spares_left[vehicle.home - len(world.orders)] -= 1
     _close(decoder, drone)
-    tour.free_s, tour.start_wh, tour.recharge = free_s, start_wh, recharge
+    trip.free_s, trip.start_wh, trip.recharge = free_s, start_wh, recharge
     return _append(decoder, drone, index)
 
 
@@ -152,11 +162,11 @@ def _least_flown(decoder: Decoder, order: int) -> int:
     """The next drone to try for an order, or NONE."""
     world, best, least_s = decoder.router.world, NONE, math.inf
     for drone in decoder.fleet:
-        tour, vehicle = decoder.tours[drone], world.vehicles[drone]
-        has_trips_left = tour.trips + 1 < vehicle.max_trips
-        may_fit = _has_room(tour, vehicle, world.orders[order]) | has_trips_left
-        if may_fit & (tour.refused != order) & (tour.flown_s < least_s):
-            best, least_s = int(drone), tour.flown_s
+        trip, vehicle = decoder.open_trips[drone], world.vehicles[drone]
+        has_trips_left = trip.trips + 1 < vehicle.max_trips
+        may_take = _has_room(trip, vehicle, world.orders[order]) | has_trips_left
+        if may_take & (trip.refused != order) & (trip.flown_s < least_s):
+            best, least_s = int(drone), trip.flown_s
     return best
 
 
@@ -167,11 +177,11 @@ def _place(decoder: Decoder, order: int) -> None:
         best = _least_flown(decoder, order)
         if best == NONE:
             return
-        if release_s > decoder.tours[best].takeoff_s and _start_another(decoder, best, order):
+        if release_s > decoder.open_trips[best].takeoff_s and _start_another(decoder, best, order):
             return
         if _append(decoder, best, order) or _start_another(decoder, best, order):
             return
-        decoder.tours[best].refused = order
+        decoder.open_trips[best].refused = order
 
 
 @kernel
@@ -183,10 +193,10 @@ def _begin(decoder: Decoder) -> None:
     for index, site in enumerate(world.sites):
         spares = UNLIMITED if site.charge_w > 0 else site.spares
         decoder.spares_left[index] = spares if site.recharges else 0
-    for tour in decoder.tours:
-        tour.flown_s, tour.free_s, tour.start_wh, tour.weight_kg = 0.0, 0.0, 0.0, 0.0
-        tour.trips, tour.count, tour.parcels, tour.refused = 0, 0, 0, NONE
-        tour.recharge, tour.takeoff_s, tour.back_s = True, 0.0, 0.0
+    for trip in decoder.open_trips:
+        trip.flown_s, trip.free_s, trip.start_wh, trip.weight_kg = 0.0, 0.0, 0.0, 0.0
+        trip.trips, trip.count, trip.parcels, trip.refused = 0, 0, 0, NONE
+        trip.recharge, trip.takeoff_s, trip.back_s = True, 0.0, 0.0
 
 
 @kernel
@@ -198,11 +208,11 @@ def decode(decoder: Decoder, order_keys: Floats, drone_keys: Floats) -> float:
     sort_by_falling_key(decoder.fleet, drone_keys)
     for order in decoder.sequence:
         _place(decoder, int(order))
-    for drone, tour in enumerate(decoder.tours):
+    for drone, trip in enumerate(decoder.open_trips):
         _close(decoder, drone)
-        makespan_s = max(makespan_s, tour.back_s)
+        makespan_s = max(makespan_s, trip.back_s)
     decoder.objective += weights.makespan_s * makespan_s + weights.unserved * decoder.unserved
     if decoder.needs_engine:
-        decoder.objective = judge(decoder.listing)
+        decoder.objective = simulate_listing(decoder.listing)
         decoder.unserved += decoder.listing.kpis[0].violations
     return decoder.objective

@@ -20,7 +20,7 @@ def with_stations(job: Job) -> World:
         planned_day(job.world, job.start)
         world = world.opening(job.start.open)
     closed = world.sites["place"][~world.sites["is_open"] & ~world.sites["is_depot"]].tolist()
-    if not closed or job.outset is not None:
+    if not closed or job.initial is not None:
         return world
     if settings.candidates == "any":
         return world.opening(world.place_ids[place] for place in closed)

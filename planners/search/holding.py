@@ -4,7 +4,7 @@ import numpy as np
 
 from ...scenarios import Plan
 from ...sim.plans.load import battery_faults, listed_day
-from ...sim.state.day import Doing
+from ...sim.state.day import Activity
 from ...sim.state.world import World
 from ..common.ranking import best_plan
 
@@ -36,7 +36,7 @@ def _starts_s(world: World, plan: Plan, position: int, number: int) -> list[floa
     trip = sum(len(entry.trips) for entry in plan.drones[:position]) + number
     own, events = day.outcomes["trip"] == trip, day.events[: day.event_count]
     early_s = np.unique(world.orders["from_s"][own] - day.outcomes["served_s"][own])
-    loading_s = events["start_s"][(events["trip"] == trip) & (events["doing"] == Doing.LOAD)]
+    loading_s = events["start_s"][(events["trip"] == trip) & (events["activity"] == Activity.LOAD)]
     return [float(loading_s[0] + each) for each in early_s[early_s > 0]]
 
 

@@ -6,13 +6,21 @@ import numpy as np
 
 from ...scenarios import Plan
 from ...sim.jit.records import NONE
-from ..common.initial_state import Outset
+from ..common.initial_state import InitialState
 from ..common.ranking import best_plan, kpis_of
 from ..common.unserved import hopeless
 from .pacing import Stage
 from .queues import Waits, allow_for_queues, switch_to_engine
 from .searcher import Searcher
-from .stages import HEAT, POLISH_HEAT, best_of, compile_tour, find_tour, ruin_and_recreate, unite
+from .stages import (
+    POLISH_TEMPERATURES,
+    TEMPERATURES,
+    best_of,
+    compile_tour,
+    find_tour,
+    ruin_and_recreate,
+    unite,
+)
 from .trucks.tour_setup import suits_a_tour
 
 # Shares of the pass
@@ -21,8 +29,8 @@ _WHOLE_TOUR, _FIRST_TOUR = 0.95, 0.2  # where the tour is the whole plan, or onl
 _FIRST_POLISH = 0.05
 _BEFORE_ENGINE = 0.4
 
-_AFTER_TOUR_HEAT = 0.2, 0.01
-_ENGINE_HEAT = 1.0, 0.08  # Queues make the objective rugged.
+_AFTER_TOUR_TEMPERATURES = 0.2, 0.01
+_ENGINE_TEMPERATURES = 1.0, 0.08  # Queues make the objective rugged.
 
 
 def run_pass(
@@ -31,11 +39,15 @@ def run_pass(
     """Add the best plans to `rivals`. Gives that of the trucks alone, if it makes one."""
     lead, alone = team[0], None
     if _begin(team, start):
-        if lead.meets_queues and lead.rounds is None:
+        if lead.meets_queues and lead.truck_routes is None:
             _search_with_queues(team, stage, rivals, waits)
         elif lead.meets_queues:
             _search_with_trucks_and_queues(team, stage, rivals)
-        elif lead.chains is None and lead.rounds is not None and len(lead.rounds.crew):
+        elif (
+            lead.drone_routes is None
+            and lead.truck_routes is not None
+            and len(lead.truck_routes.crew)
+        ):
             rivals.append(alone := _truck_alone(lead, stage.part(0.0, _TRUCK_ALONE)))
             if start is None:
                 # Sorties pin a round to its stops, so the trucks should share out the map first.
@@ -52,14 +64,14 @@ def compile_pass(lead: Searcher) -> None:
     lead.run(-1)
     lead.trips()
     kpis_of(lead.world, Plan())
-    if lead.rounds is not None and suits_a_tour(lead.core, lead.rounds):
+    if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
         compile_tour(lead)
-    if lead.meets_queues and lead.rounds is not None:
-        _successor(lead, replace(lead.outset, trucks=())).run(-1)
+    if lead.meets_queues and lead.truck_routes is not None:
+        _successor(lead, replace(lead.initial, trucks=())).run(-1)
 
 
-def _successor(searcher: Searcher, outset: Outset, sorties: bool = True) -> Searcher:
-    return Searcher(searcher.world, outset, searcher.core.dice, searcher.core.gaps_m, sorties)
+def _successor(searcher: Searcher, initial: InitialState, sorties: bool = True) -> Searcher:
+    return Searcher(searcher.world, initial, searcher.state.rng, searcher.state.gaps_m, sorties)
 
 
 def _begin(team: list[Searcher], start: Plan | None) -> bool:
@@ -67,37 +79,39 @@ def _begin(team: list[Searcher], start: Plan | None) -> bool:
     lead = team[0]
     lead.load(start or Plan())
     lead.restart()
-    core = lead.core
-    if lost := hopeless(lead.world, core.pending[: core.pending_count].tolist()):
-        orders = np.setdiff1d(core.orders, list(lost))
+    state = lead.state
+    if lost := hopeless(lead.world, state.pending[: state.pending_count].tolist()):
+        orders = np.setdiff1d(state.orders, list(lost))
         for searcher in team:
             searcher.plan_only(orders)
     for searcher in team:
         searcher.recall(lead)
     for searcher in team:
         searcher.restart()
-    return len(core.orders) > 0
+    return len(state.orders) > 0
 
 
 def _truck_alone(lead: Searcher, stage: Stage) -> Plan:
-    alone = _successor(lead, lead.outset, sorties=False)
+    alone = _successor(lead, lead.initial, sorties=False)
     alone.restart()
     _search([alone], stage, reports=False)
     return alone.best_plan()
 
 
 def _search(team: list[Searcher], stage: Stage, reports: bool = True) -> None:
-    lead, heat, share = team[0], HEAT, 0.0
-    if lead.rounds is not None and suits_a_tour(lead.core, lead.rounds):
+    lead, temperatures, share = team[0], TEMPERATURES, 0.0
+    if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
         # The tour knows one drone, and one sequence for the driver's tasks at a stop.
-        truck = lead.world.vehicles[lead.rounds.routes[0].truck]
-        is_whole = len(lead.rounds.crew) <= 1 and truck.launch_s + truck.recover_s == 0
-        is_whole &= bool((lead.world.vehicles["max_parcels"][lead.rounds.crew["drone"]] == 1).all())
-        share = _WHOLE_TOUR if is_whole or not len(lead.rounds.crew) else _FIRST_TOUR
+        truck = lead.world.vehicles[lead.truck_routes.by_truck[0].truck]
+        is_whole = len(lead.truck_routes.crew) <= 1 and truck.launch_s + truck.recover_s == 0
+        is_whole &= bool(
+            (lead.world.vehicles["max_parcels"][lead.truck_routes.crew["drone"]] == 1).all()
+        )
+        share = _WHOLE_TOUR if is_whole or not len(lead.truck_routes.crew) else _FIRST_TOUR
         find_tour(team, stage.part(0.0, share))
         unite(team)
-        heat = POLISH_HEAT if share > 0.5 else _AFTER_TOUR_HEAT
-    ruin_and_recreate(team, stage.part(share, 1.0), heat, reports)
+        temperatures = POLISH_TEMPERATURES if share > 0.5 else _AFTER_TOUR_TEMPERATURES
+    ruin_and_recreate(team, stage.part(share, 1.0), temperatures, reports)
     unite(team)
 
 
@@ -108,8 +122,8 @@ def _search_with_queues(
     start = best_plan(team[0].world, rivals) if rivals else team[0].best_plan()
     for searcher in team:
         allow_for_queues(searcher, waits, start)
-    ruin_and_recreate(team, stage.part(0.0, _FIRST_POLISH), POLISH_HEAT, reports=False)
-    ruin_and_recreate(team, stage.part(_FIRST_POLISH, _BEFORE_ENGINE), HEAT, reports=False)
+    ruin_and_recreate(team, stage.part(0.0, _FIRST_POLISH), POLISH_TEMPERATURES, reports=False)
+    ruin_and_recreate(team, stage.part(_FIRST_POLISH, _BEFORE_ENGINE), TEMPERATURES, reports=False)
     rivals.append(best_of(team).best_plan())
     # An earlier pass's plan is already polished, and would win over a better one that is not.
     start = rivals[-1] if stage.start > 0 else best_plan(team[0].world, rivals)
@@ -122,17 +136,17 @@ def _search_with_trucks_and_queues(team: list[Searcher], stage: Stage, rivals: l
     lead = team[0]
     rivals.append(best_of(team).best_plan())
     best = best_plan(lead.world, rivals)
-    drones = [_successor(each, replace(lead.outset, trucks=best.trucks)) for each in team]
-    left = lead.core.orders[drones[0].listing.outcomes["vehicle"][lead.core.orders] == NONE]
+    drones = [_successor(each, replace(lead.initial, trucks=best.trucks)) for each in team]
+    left = lead.state.orders[drones[0].listing.outcomes["vehicle"][lead.state.orders] == NONE]
     if len(left):
         for searcher in drones:
             searcher.plan_only(left)
         _search_on_engine(drones, stage, best)
         rivals.append(best_of(drones).best_plan())
-        lead.core.iterations += drones[0].core.iterations
+        lead.state.iterations += drones[0].state.iterations
 
 
 def _search_on_engine(team: list[Searcher], stage: Stage, start: Plan) -> None:
     for searcher in team:
         switch_to_engine(searcher, start)
-    ruin_and_recreate(team, stage.part(_BEFORE_ENGINE, 1.0), _ENGINE_HEAT)
+    ruin_and_recreate(team, stage.part(_BEFORE_ENGINE, 1.0), _ENGINE_TEMPERATURES)

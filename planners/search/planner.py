@@ -5,9 +5,9 @@ from itertools import pairwise
 from ...scenarios import Plan
 from ..budget import Budget
 from ..common.finalize import finished_plan
-from ..common.initial_state import morning
+from ..common.initial_state import start_of_day
 from ..common.ranking import best_plan, kpis_of, sound
-from ..common.rng import new_dice
+from ..common.rng import new_rng
 from ..job import Found, Job
 from .candidate_stations import closing_unused, with_stations
 from .pacing import Stage
@@ -29,26 +29,26 @@ def usual_seconds(orders: int) -> float:
 
 def route(job: Job) -> Found:
     world = with_stations(job)
-    outset = job.outset or morning(world)
-    rivals = [] if job.start is None or job.outset else [sound(world, job.start)]
-    gaps_m, dice = table_of_gaps(world), [new_dice(job.seed, n) for n in range(job.workers)]
-    team = [Searcher(world, outset, each, gaps_m) for each in dice]
+    initial = job.initial or start_of_day(world)
+    rivals = [] if job.start is None or job.initial else [sound(world, job.start)]
+    gaps_m, rng = table_of_gaps(world), [new_rng(job.seed, n) for n in range(job.workers)]
+    team = [Searcher(world, initial, each, gaps_m) for each in rng]
     lead = team[0]
-    if not len(outset.orders) or (lead.chains is None and lead.rounds is None):
-        return Found(finished_plan(world, outset.trips, outset.trucks or (), outset.trips))
+    if not len(initial.orders) or (lead.drone_routes is None and lead.truck_routes is None):
+        return Found(finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
     compile_pass(lead)
     waits = Waits()
     if lead.meets_queues and not world.scenario.trucks:
         waits = mean_waits(world, dispatched := dispatched_plan(world))
-        rivals += [] if job.outset else [sound(world, dispatched)]
-    job.budget.start(seconds=usual_seconds(len(outset.orders)))
+        rivals += [] if job.initial else [sound(world, dispatched)]
+    job.budget.start(seconds=usual_seconds(len(initial.orders)))
     start, iterations, alone = job.start, 0, list[Plan]()
     for stage in _passes(job.budget):
         if stage.start > 0:
-            team = [Searcher(world, outset, each, gaps_m) for each in dice]
+            team = [Searcher(world, initial, each, gaps_m) for each in rng]
             start = start if alone else rivals[0]
         alone += filter(None, [run_pass(team, stage, start, rivals, waits)])
-        rivals, iterations = [best_plan(world, rivals)], iterations + team[0].core.iterations
+        rivals, iterations = [best_plan(world, rivals)], iterations + team[0].state.iterations
         if job.budget.is_over():
             break
     details: dict[str, float] = {"iterations": iterations}

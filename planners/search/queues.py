@@ -10,14 +10,14 @@ from ...sim.fast_engine.state import new_engine, reset
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
 from ...sim.restart import restart
-from ...sim.state.day import Doing, new_day
+from ...sim.state.day import Activity, new_day
 from ...sim.state.world import World
 from ..policies.compiled import SimpleDispatcher
 from ..policies.dispatcher import Rule
 from .searcher import Searcher
 
 _PEAK = 2.0  # times the mean wait, since queues are longest when orders are late
-_DOUBT = 3.0  # temperatures
+_ESTIMATE_MARGIN = 3.0  # temperatures
 _MOST_REMOVED = 4  # Queues make a large change a poor bet.
 
 
@@ -46,33 +46,35 @@ def mean_waits(world: World, plan: Plan) -> Waits:
     events = day.events[: day.event_count]
     events = events[np.isin(events["place"], world.vehicles["home"])]
 
-    def mean_s(waits: tuple[Doing, ...], uses: tuple[Doing, ...]) -> float:
-        waited = events[np.isin(events["doing"], waits)]
-        count = max(np.isin(events["doing"], uses).sum(), 1)
+    def mean_s(waits: tuple[Activity, ...], uses: tuple[Activity, ...]) -> float:
+        waited = events[np.isin(events["activity"], waits)]
+        count = max(np.isin(events["activity"], uses).sum(), 1)
         return float(np.sum(waited["end_s"] - waited["start_s"]) / count)
 
     return Waits(
-        mean_s((Doing.BAY_QUEUE,), (Doing.LOAD,)),
-        mean_s((Doing.PAD_QUEUE, Doing.BATTERY_WAIT), (Doing.CHARGE, Doing.SWAP)),
+        mean_s((Activity.BAY_QUEUE,), (Activity.LOAD,)),
+        mean_s((Activity.PAD_QUEUE, Activity.BATTERY_WAIT), (Activity.CHARGE, Activity.SWAP)),
     )
 
 
 def allow_for_queues(searcher: Searcher, waits: Waits, plan: Plan) -> None:
     """Start from this plan, and allow for these waits on every trip."""
-    assert searcher.chains is not None
-    searcher.chains.bay_wait_s, searcher.chains.pad_wait_s = (_PEAK * each for each in waits)
+    assert searcher.drone_routes is not None
+    searcher.drone_routes.bay_wait_s, searcher.drone_routes.pad_wait_s = (
+        _PEAK * each for each in waits
+    )
     searcher.load(plan)
     searcher.restart()
 
 
 def switch_to_engine(searcher: Searcher, plan: Plan) -> None:
     """From now on the fast engine judges each change."""
-    assert searcher.chains is not None
-    if searcher.core.has_deadlines:
+    assert searcher.drone_routes is not None
+    if searcher.state.has_deadlines:
         # An allowance would rule out trips that meet no queue.
-        searcher.chains.bay_wait_s, searcher.chains.pad_wait_s = 0.0, 0.0
-    searcher.core.is_judged = True
-    searcher.core.doubt = _DOUBT
-    searcher.core.most_removed = _MOST_REMOVED
+        searcher.drone_routes.bay_wait_s, searcher.drone_routes.pad_wait_s = 0.0, 0.0
+    searcher.state.uses_engine = True
+    searcher.state.estimate_margin = _ESTIMATE_MARGIN
+    searcher.state.most_removed = _MOST_REMOVED
     searcher.load(plan)
     searcher.restart(completes=False)

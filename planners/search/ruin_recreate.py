@@ -5,24 +5,33 @@ import math
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
 from ..common.rng import below, shuffle, uniform
-from .drones.editing import best_in_chains, place_in_chains, score_chains
+from .drones.editing import best_drone_insertion, insert_on_drone, score_drone_routes
 from .drones.ruin import cut_string, move_trip
-from .drones.state import Chains
-from .state import Core, gap_m
-from .trucks.editing import cut_rounds, place_in_rounds, score_rounds, settle_rounds
+from .drones.state import DroneRoutes
+from .state import SearchState, gap_m
+from .trucks.editing import (
+    insert_on_truck,
+    ruin_truck_route,
+    score_truck_routes,
+    settle_truck_routes,
+)
 from .trucks.reshaping import reshape
-from .trucks.state import Rounds
+from .trucks.state import TruckRoutes
 
 # Shares of the iterations, where there are trucks
 _RESHAPES, _SMALL_RUINS, _LARGE_RUINS = 0.15, 0.45, 0.05
 
 
 @kernel
-def sort_pending(core: Core, first: int) -> None:
+def sort_pending(state: SearchState, first: int) -> None:
     """By one of several keys, chosen at random."""
-    world, pending, roll = core.world, core.pending[first : core.pending_count], uniform(core.dice)
-    shuffle(core.dice, pending)
-    is_timed, home = core.has_deadlines or core.has_time_cost, world.vehicles[0].home
+    world, pending, roll = (
+        state.world,
+        state.pending[first : state.pending_count],
+        uniform(state.rng),
+    )
+    shuffle(state.rng, pending)
+    is_timed, home = state.has_deadlines or state.has_time_cost, world.vehicles[0].home
     for position in range(len(pending) if roll > 0.35 else 0):
         index, at = pending[position], position
         order = world.orders[index]
@@ -31,102 +40,118 @@ def sort_pending(core: Core, first: int) -> None:
         elif roll < 0.7:
             key = min(order.due_s, order.latest_s)
         elif roll < 0.9:
-            key = -gap_m(core, index, home)
+            key = -gap_m(state, index, home)
         else:
-            key = gap_m(core, index, home) / (order.priority + 1e-9)
-        while at > 0 and core.keys[at - 1] > key:
-            core.keys[at], pending[at] = core.keys[at - 1], pending[at - 1]
+            key = gap_m(state, index, home) / (order.priority + 1e-9)
+        while at > 0 and state.keys[at - 1] > key:
+            state.keys[at], pending[at] = state.keys[at - 1], pending[at - 1]
             at -= 1
-        core.keys[at], pending[at] = key, index
+        state.keys[at], pending[at] = key, index
 
 
 @kernel
-def _reshape_or_resize(core: Core, rounds: Rounds, seed: int, wanted: int) -> int:
+def _reshape_or_resize(
+    state: SearchState, truck_routes: TruckRoutes, seed: int, wanted: int
+) -> int:
     """Gives how many orders to take out. A whole village may have to go from truck to drones."""
-    roll, number = uniform(core.dice), rounds.sorties[seed].route
+    roll, number = uniform(state.rng), truck_routes.sorties[seed].route
     if roll < _RESHAPES and number != NONE:
-        reshape(core, rounds, number)
-        return wanted * below(core.dice, 2)
+        reshape(state, truck_routes, number)
+        return wanted * below(state.rng, 2)
     if roll > 1 - _LARGE_RUINS:
         return 4 * wanted
     return 1 + wanted // 3 if roll < _RESHAPES + _SMALL_RUINS else wanted
 
 
 @kernel
-def ruin(core: Core, chains: Chains | None, rounds: Rounds | None) -> None:
-    dice, already = core.dice, core.pending_count
-    seed = int(core.orders[below(dice, len(core.orders))])
-    if already > 0 and uniform(dice) < 0.3:
-        seed = core.pending[already - 1]
-    wanted = 1 + below(dice, core.most_removed)
-    if chains is not None:
-        if uniform(dice) < core.trip_moves:
-            move_trip(core, chains, seed)
-            wanted *= below(dice, 2)
-        longest = min(core.longest_string, len(core.orders) / max(chains.totals[0].trips, 1))
-        chains.stamp += 1
-    if rounds is not None:
-        wanted = _reshape_or_resize(core, rounds, seed, wanted)
-    for order in core.neighbours[seed]:
-        if core.pending_count - already >= wanted:
+def ruin(
+    state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
+) -> None:
+    rng, already = state.rng, state.pending_count
+    seed = int(state.orders[below(rng, len(state.orders))])
+    if already > 0 and uniform(rng) < 0.3:
+        seed = state.pending[already - 1]
+    wanted = 1 + below(rng, state.most_removed)
+    if drone_routes is not None:
+        if uniform(rng) < state.trip_moves:
+            move_trip(state, drone_routes, seed)
+            wanted *= below(rng, 2)
+        longest = min(
+            state.longest_string, len(state.orders) / max(drone_routes.totals[0].trips, 1)
+        )
+        drone_routes.stamp += 1
+    if truck_routes is not None:
+        wanted = _reshape_or_resize(state, truck_routes, seed, wanted)
+    for order in state.neighbours[seed]:
+        if state.pending_count - already >= wanted:
             break
-        if chains is not None:
-            index = chains.visits[order].trip
-            if index != NONE and chains.trips[index].seen != chains.stamp:
-                chains.trips[index].seen = chains.stamp
-                cut_string(core, chains, int(order), longest)
-        if rounds is not None:
-            cut_rounds(
-                core, rounds, int(order), 1 + below(dice, wanted + already - core.pending_count)
+        if drone_routes is not None:
+            index = drone_routes.visits[order].trip
+            if index != NONE and drone_routes.trips[index].seen != drone_routes.stamp:
+                drone_routes.trips[index].seen = drone_routes.stamp
+                cut_string(state, drone_routes, int(order), longest)
+        if truck_routes is not None:
+            ruin_truck_route(
+                state,
+                truck_routes,
+                int(order),
+                1 + below(rng, wanted + already - state.pending_count),
             )
-    if rounds is not None:
-        settle_rounds(core, rounds)
+    if truck_routes is not None:
+        settle_truck_routes(state, truck_routes)
 
 
 @kernel
 def recreate(
-    core: Core, chains: Chains | None, rounds: Rounds | None, first: int, most: int, bar: float
+    state: SearchState,
+    drone_routes: DroneRoutes | None,
+    truck_routes: TruckRoutes | None,
+    first: int,
+    most: int,
+    threshold: float,
 ) -> None:
     """Place the pending orders from `first` on.
 
     Give up once more than `most` are left, or once the guide has reached the bar.
     """
-    left, count = first, core.pending_count
+    left, count = first, state.pending_count
     for position in range(first, count):
-        order, cost, is_placed = core.pending[position], math.inf, False
-        score_trial(core, chains, rounds)
-        if left <= most and core.trial[0].guide < bar:
-            if chains is not None:
-                cost = best_in_chains(core, chains, order)
-            if rounds is not None:
-                is_placed = place_in_rounds(core, rounds, order, cost)
-            if chains is not None:
+        order, cost, is_placed = state.pending[position], math.inf, False
+        score_trial(state, drone_routes, truck_routes)
+        if left <= most and state.trial[0].search_objective < threshold:
+            if drone_routes is not None:
+                cost = best_drone_insertion(state, drone_routes, order)
+            if truck_routes is not None:
+                is_placed = insert_on_truck(state, truck_routes, order, cost)
+            if drone_routes is not None:
                 if cost < math.inf and not is_placed:
-                    place_in_chains(core, chains, order)
+                    insert_on_drone(state, drone_routes, order)
                     is_placed = True
         if not is_placed:
-            core.pending[left] = order
+            state.pending[left] = order
             left += 1
-    core.pending_count = left
+    state.pending_count = left
 
 
 @kernel
-def score_trial(core: Core, chains: Chains | None, rounds: Rounds | None) -> bool:
+def score_trial(
+    state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
+) -> bool:
     """Fill in `trial`. Gives whether every rule is kept."""
-    score, is_sound = core.trial[0], True
-    score.unserved, score.objective, score.guide, core.makespan_s = (
-        core.pending_count,
+    score, is_sound = state.trial[0], True
+    score.unserved, score.objective, score.search_objective, state.makespan_s = (
+        state.pending_count,
         0.0,
         0.0,
         0.0,
     )
-    if chains is not None:
-        is_sound &= score_chains(core, chains, score)
-    if rounds is not None:
-        is_sound &= score_rounds(core, rounds, score)
-    score.objective += core.world.weights.makespan_s * core.makespan_s
-    score.guide += score.objective
-    score.rough = score.guide
-    if core.objective_is_guide:
-        score.objective = score.guide
+    if drone_routes is not None:
+        is_sound &= score_drone_routes(state, drone_routes, score)
+    if truck_routes is not None:
+        is_sound &= score_truck_routes(state, truck_routes, score)
+    score.objective += state.world.weights.makespan_s * state.makespan_s
+    score.search_objective += score.objective
+    score.estimate = score.search_objective
+    if state.ranks_by_search_objective:
+        score.objective = score.search_objective
     return is_sound

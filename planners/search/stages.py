@@ -9,17 +9,17 @@ from .trucks.tour import anneal_tour
 from .trucks.tour_setup import new_tour, tour_steps
 
 # Temperatures are shares of the cost of an average order.
-_TOUR_HEAT = 0.25, 0.02
-HEAT = 0.4, 0.01
-POLISH_HEAT = 0.05, 0.005
+_TOUR_TEMPERATURES = 0.25, 0.02
+TEMPERATURES = 0.4, 0.01
+POLISH_TEMPERATURES = 0.05, 0.005
 _TOUR_MOVES = 40  # that count as one iteration
 # More than this many iterations for each order are better spent on starting hot again.
 _CYCLE = 10
 _TOUR_CYCLE = 30
 
 
-def cooled(heat: tuple[float, float], share: float) -> float:
-    return float(heat[0] * (heat[1] / heat[0]) ** min(share, 1.0))
+def cooled(temperatures: tuple[float, float], share: float) -> float:
+    return float(temperatures[0] * (temperatures[1] / temperatures[0]) ** min(share, 1.0))
 
 
 class Cycles:
@@ -50,19 +50,22 @@ def unite(searchers: Sequence[Searcher]) -> None:
 
 def _shown(searcher: Searcher) -> float:
     unserved, objective, _ = searcher.rank
-    beyond = 0 if searcher.core.is_judged else searcher.core.beyond
+    beyond = 0 if searcher.state.uses_engine else searcher.state.beyond
     return objective + (unserved + beyond) * searcher.world.weights.unserved
 
 
 def ruin_and_recreate(
-    searchers: Sequence[Searcher], stage: Stage, heat: tuple[float, float], reports: bool = True
+    searchers: Sequence[Searcher],
+    stage: Stage,
+    temperatures: tuple[float, float],
+    reports: bool = True,
 ) -> None:
     def work(searcher: Searcher, is_first: bool) -> None:
-        orders = len(searcher.core.orders)
+        orders = len(searcher.state.orders)
         cycles = Cycles(_CYCLE * orders * (orders + 20))
         report = (lambda: _shown(searcher)) if reports else lambda: None
         for count, share in stage.slices(report if is_first else None):
-            searcher.core.heat = cooled(heat, cycles.advance(count, share))
+            searcher.state.relative_temperature = cooled(temperatures, cycles.advance(count, share))
             searcher.run(count)
 
     on_threads(work, searchers)
@@ -70,19 +73,21 @@ def ruin_and_recreate(
 
 def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
     def work(searcher: Searcher, is_first: bool) -> None:
-        assert searcher.rounds is not None
-        core, rounds = searcher.core, searcher.rounds
-        tour, orders = new_tour(core, rounds), len(core.orders)
+        assert searcher.truck_routes is not None
+        state, truck_routes = searcher.state, searcher.truck_routes
+        tour, orders = new_tour(state, truck_routes), len(state.orders)
         cycles = Cycles(_TOUR_CYCLE * orders * orders)
         for count, share in stage.slices((lambda: None) if is_first else None):
-            anneal_tour(tour, cooled(_TOUR_HEAT, cycles.advance(count, share)), count * _TOUR_MOVES)
-        set_steps(core, rounds, 0, tour_steps(core, rounds, tour))
-        core.completes = True
+            anneal_tour(
+                tour, cooled(_TOUR_TEMPERATURES, cycles.advance(count, share)), count * _TOUR_MOVES
+            )
+        set_steps(state, truck_routes, 0, tour_steps(state, truck_routes, tour))
+        state.completes = True
         searcher.run(0)
 
     on_threads(work, searchers)
 
 
 def compile_tour(searcher: Searcher) -> None:
-    assert searcher.rounds is not None
-    anneal_tour(new_tour(searcher.core, searcher.rounds), 0.0, 0)
+    assert searcher.truck_routes is not None
+    anneal_tour(new_tour(searcher.state, searcher.truck_routes), 0.0, 0)

@@ -7,7 +7,7 @@ toll of its own, which grows while it is missing, so that others take their turn
 
 from ...sim.jit.kernel import kernel
 from ..common.rng import below
-from .state import Core
+from .state import SearchState
 
 LEEWAY = 1  # orders that may be missing, beyond those that the best plan leaves out
 _SHORT_SHARE = 0.5
@@ -18,24 +18,24 @@ _TOLL = 0.5  # for each iteration, in temperatures
 _FADING = 0.9
 
 
-def reset_prices(core: Core) -> None:
-    core.absence_price, core.tolls[:] = _FIRST_PRICE, 0.0
+def reset_prices(state: SearchState) -> None:
+    state.absence_price, state.tolls[:] = _FIRST_PRICE, 0.0
 
 
 @kernel
-def absence_cost(core: Core, order_cost: float) -> float:
+def absence_cost(state: SearchState, order_cost: float) -> float:
     """Of the pending orders, if an average order costs this much."""
-    cost = core.absence_price * order_cost * (core.pending_count - core.best[0].unserved)
-    for order in core.pending[: core.pending_count]:
-        cost += core.tolls[order]
+    cost = state.absence_price * order_cost * (state.pending_count - state.best[0].unserved)
+    for order in state.pending[: state.pending_count]:
+        cost += state.tolls[order]
     return cost
 
 
 @kernel
-def steer_prices(core: Core, temperature: float) -> None:
-    is_short = core.pending_count > core.best[0].unserved
-    price = core.absence_price * (1 + _STEERING * (is_short - _SHORT_SHARE))
-    core.absence_price = min(max(price, _PRICES[0]), _PRICES[1])
-    for order in core.pending[: core.pending_count]:
-        core.tolls[order] += _TOLL * temperature
-    core.tolls[core.orders[below(core.dice, len(core.orders))]] *= _FADING
+def steer_prices(state: SearchState, temperature: float) -> None:
+    is_short = state.pending_count > state.best[0].unserved
+    price = state.absence_price * (1 + _STEERING * (is_short - _SHORT_SHARE))
+    state.absence_price = min(max(price, _PRICES[0]), _PRICES[1])
+    for order in state.pending[: state.pending_count]:
+        state.tolls[order] += _TOLL * temperature
+    state.tolls[state.orders[below(state.rng, len(state.orders))]] *= _FADING

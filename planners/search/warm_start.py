@@ -12,11 +12,11 @@ from ...sim.jit.records import NONE
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
 from ...sim.replan.drones import take_back_trips
-from ...sim.state.day import Mishap
-from ..common.initial_state import Outset
+from ...sim.state.day import Failure
+from ..common.initial_state import InitialState
 
 
-def outset_of(engine: Engine, now_s: float, plan: Plan | None) -> Outset:
+def initial_state_of(engine: Engine, now_s: float, plan: Plan | None) -> InitialState:
     """A trip is fixed once it has queued for a bay. Trucks keep their steps in `plan`."""
     engine = copy.deepcopy(engine)
     day, world = engine.day, engine.day.world
@@ -32,8 +32,8 @@ def outset_of(engine: Engine, now_s: float, plan: Plan | None) -> Outset:
     nominal = listed_day(world, Plan(drones=drones, trucks=trucks))
     battery_faults(nominal)
     back_s = np.maximum(day.vehicles["back_s"], nominal.vehicles["back_s"])
-    is_lost = day.vehicles["mishap"] != Mishap.NONE
-    return Outset(
+    is_lost = day.vehicles["failure"] != Failure.NONE
+    return InitialState(
         orders=np.flatnonzero(nominal.outcomes["vehicle"] == NONE),
         free_s=np.where(from_depots, np.maximum(back_s, now_s), 0.0),
         used_wh=np.maximum(day.vehicles["used_wh"], nominal.vehicles["used_wh"]),

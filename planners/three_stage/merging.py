@@ -56,7 +56,7 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
     queue: list[tuple[float, int, int]] = []  # each tour's best saving, negated
     trips, cost = len(singles), sum(tour.cost for tour in singles)
 
-    def offer(later: int) -> None:
+    def push_savings(later: int) -> None:
         if later:
             earlier = int(savings[later].argmax())
             heapq.heappush(queue, (-savings[later][earlier], later, earlier))
@@ -64,7 +64,7 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
     def add(tour: Tour) -> None:
         savings.append(merger.savings(tour, tours))
         tours.append(tour)
-        offer(len(tours) - 1)
+        push_savings(len(tours) - 1)
         merger.report(len(tours) / (2 * len(singles)), cost)
 
     for tour in singles:
@@ -78,7 +78,7 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
             add(merger.merged(first, second))
         elif second:
             savings[later][[tour is None for tour in tours[:later]]] = -math.inf
-            offer(later)
+            push_savings(later)
     return [tour for tour in tours if tour]
 
 

@@ -11,7 +11,7 @@ from ...sim.state.world import Weights, World
 from ..common.finalize import finished_plan
 from ..common.reach import depot_kinds, full_load_kg, radii, reach_of
 from ..common.siting import SitingSettings, site
-from ..common.trip.evaluate import walk
+from ..common.trip.evaluate import evaluate_trip
 from ..common.trip.router import depart, new_router
 from ..job import Found, Job
 from .allocation import balance
@@ -108,7 +108,9 @@ def _energy_wh(world: World, decided: Plan) -> float:
     for entry in decided.drones:
         depart(router, world.vehicle_index[entry.drone], 0.0, 0.0)
         for trip in entry.trips:
-            walk(router, np.array([world.place_index[stop] for stop in trip.stops], np.int64))
+            evaluate_trip(
+                router, np.array([world.place_index[stop] for stop in trip.stops], np.int64)
+            )
             total_wh += router.flying_cost
     return total_wh
 

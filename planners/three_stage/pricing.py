@@ -14,9 +14,9 @@ from ...sim.jit.struct import Bundle
 from ...sim.state.world import TOLERANCE, EnergyModel, Weights, World
 from ...sim.uncertainty.variates import mix
 from ..common.reach import depot_kinds
-from ..common.trip.evaluate import walk
-from ..common.trip.router import Fit, Router, depart, new_router
-from ..common.trip.stations import fit_trip
+from ..common.trip.evaluate import evaluate_trip
+from ..common.trip.router import Feasibility, Router, depart, new_router
+from ..common.trip.stations import route_trip
 
 _MEMORY = 1 << 14
 _TIE_BREAK = 1e-6
@@ -86,7 +86,7 @@ def ready_s(world: World, orders: Ints) -> float:
 
 
 @kernel
-def fitted_cost(router: Router) -> float:
+def routed_cost(router: Router) -> float:
     """Of the trip that the router tried last."""
     return router.flying_cost + router.order_cost + router.world.weights.trips
 
@@ -95,11 +95,15 @@ def fitted_cost(router: Router) -> float:
 def kind_cost(router: Router, kind: int, orders: Ints, to_beat: float) -> float:
     """The cost for one kind of drone if it is below `to_beat`; else infinite."""
     depart(router, kind, ready_s(router.world, orders), 0.0)
-    fit = walk(router, orders)
+    feasibility = evaluate_trip(router, orders)
     # Stations only add flying, so most losers need no repair.
-    if fit == Fit.BATTERY and router.flying_cost < to_beat:
-        fit = fit_trip(router, orders)
-    return fitted_cost(router) if fit == Fit.OK and fitted_cost(router) < to_beat else math.inf
+    if feasibility == Feasibility.BATTERY and router.flying_cost < to_beat:
+        feasibility = route_trip(router, orders)
+    return (
+        routed_cost(router)
+        if feasibility == Feasibility.OK and routed_cost(router) < to_beat
+        else math.inf
+    )
 
 
 @kernel

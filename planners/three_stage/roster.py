@@ -9,7 +9,7 @@ import numpy as np
 from ...scenarios import Trip
 from ...sim.jit.records import NONE, UNLIMITED, Ints, ints
 from ...sim.state.world import World
-from ..common.engine_eval import clear, has_queues, judge, list_trip, new_listing
+from ..common.engine_eval import clear, has_queues, list_trip, new_listing, simulate_listing
 from ..common.reach import depot_kinds
 from .pricing import kind_cost, ready_s, thrifty_router
 from .shifts import Flyer, cheapest_place, fly_shift
@@ -59,8 +59,8 @@ class Roster:
 
         Gives the orders that are left.
         """
-        misfits = [tour for tour in sorted(tours, key=self._urgency) if not self._add_trip(tour)]
-        return self.deal_orders([order for tour in misfits for order in tour.tolist()])
+        infeasible = [tour for tour in sorted(tours, key=self._urgency) if not self._add_trip(tour)]
+        return self.deal_orders([order for tour in infeasible for order in tour.tolist()])
 
     def deal_orders(self, orders: list[int]) -> list[int]:
         """Each in turn joins a trip, or else starts one. Gives those that are left."""
@@ -114,7 +114,7 @@ class Roster:
         for drone, shift in enumerate(self.shifts):
             for stops, recharge in shift.flights:
                 list_trip(self._listing, drone, stops, 0.0, recharge)
-        return judge(self._listing)
+        return simulate_listing(self._listing)
 
     def trips(self) -> dict[int, list[Trip]]:
         ids = self.world.place_ids

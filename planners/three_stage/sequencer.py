@@ -7,7 +7,7 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import Floats, IntGrid, Ints, floats, ints
 from ...sim.jit.struct import Bundle
-from ..common.rng import Dice, new_dice, shuffle
+from ..common.rng import Rng, new_rng, shuffle
 from ..common.sequences import copy_row, relocate, reverse
 from .pricing import Pricer, hashed, may_share, price
 from .tours import mend_load
@@ -17,7 +17,7 @@ _WARM_STARTS = 5
 
 class Sequencer(Bundle):
     pricer: Pricer
-    dice: Dice
+    rng: Rng
     seed: np.uint64
     iterations: int
     warm_start: bool
@@ -36,11 +36,11 @@ class Sequencer(Bundle):
 def new_sequencer(
     pricer: Pricer, iterations: int, population: int, warm_start: bool, seed: int, run: int
 ) -> Sequencer:
-    orders, dice = len(pricer.router.world.orders), new_dice(seed, run)
+    orders, rng = len(pricer.router.world.orders), new_rng(seed, run)
     return Sequencer(
         pricer=pricer,
-        dice=dice,
-        seed=dice.counter,
+        rng=rng,
+        seed=rng.counter,
         iterations=iterations,
         warm_start=warm_start,
         orders=ints(orders),
@@ -58,7 +58,7 @@ def begin(search: Sequencer, first: Ints, second: Ints) -> bool:
     orders = search.orders[: search.count]
     copy_row(first, orders[: len(first)])
     copy_row(second, orders[len(first) :])
-    search.dice.counter = hashed(search.seed, orders)
+    search.rng.counter = hashed(search.seed, orders)
     return may_share(search.pricer, orders)
 
 
@@ -91,7 +91,7 @@ def populate(search: Sequencer) -> None:
         if search.warm_start and member < _WARM_STARTS:
             _join(search, tour, member)
         else:
-            shuffle(search.dice, tour)
+            shuffle(search.rng, tour)
         copy_row(tour, search.memories[member, : search.count])
         search.costs[member] = math.inf
         remember_if_better(search, member)

@@ -12,9 +12,9 @@ from ...sim.physics.charging import is_full, recharge_s
 from ...sim.state.visits import site_at
 from ..common.engine_eval import Listing, clear, list_trip
 from ..common.sequences import copy_row, relocate
-from ..common.trip.router import Fit, Router, claim_spares, depart
-from ..common.trip.stations import fit_trip
-from .pricing import fitted_cost, ready_s
+from ..common.trip.router import Feasibility, Router, claim_spares, depart
+from ..common.trip.stations import route_trip
+from .pricing import ready_s, routed_cost
 
 
 class Flyer(Bundle):
@@ -42,13 +42,16 @@ def fly_shift(flyer: Flyer, drone: int, shift: Ints) -> float:
             continue
         orders, first = shift[first:end], end + 1
         depart(router, drone, max(flyer.free_s, ready_s(world, orders)), used_wh)
-        if flyer.listing.trip_count == vehicle.max_trips or fit_trip(router, orders) != Fit.OK:
+        if (
+            flyer.listing.trip_count == vehicle.max_trips
+            or route_trip(router, orders) != Feasibility.OK
+        ):
             return math.inf
         stops, recharge = router.stops[: router.stop_count], is_full(vehicle, used_wh)
         if not list_trip(flyer.listing, drone, stops, 0.0, recharge):
             return math.inf
         claim_spares(router)
-        cost, flyer.home_swaps = cost + fitted_cost(router), flyer.home_swaps + swaps
+        cost, flyer.home_swaps = cost + routed_cost(router), flyer.home_swaps + swaps
         flyer.free_s, used_wh = router.back_s, router.back_wh
         has_spare = flyer.home_swaps < flyer.stock[vehicle.home - sites]
         swaps = has_spare and not is_full(vehicle, used_wh)

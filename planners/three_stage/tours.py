@@ -5,7 +5,7 @@ from ...sim.jit.records import Ints
 from ...sim.physics.distance import distance_m
 from ...sim.state.visits import load_after, start_load_kg
 from ...sim.state.world import TOLERANCE
-from ..common.rng import Dice, below
+from ..common.rng import Rng, below
 from ..common.sequences import relocate, reverse
 from .pricing import Pricer
 
@@ -25,10 +25,10 @@ def mend_load(pricer: Pricer, tour: Ints) -> None:
 
 
 @kernel
-def study(dice: Dice, tour: Ints, model: Ints, step: float) -> None:
+def study(rng: Rng, tour: Ints, model: Ints, step: float) -> None:
     """Take over a stretch of the model, of this share of the tour, by swapping orders into it."""
     length = max(1, int(step * len(tour) + 0.5))
-    first = below(dice, len(tour) - length + 1)
+    first = below(rng, len(tour) - length + 1)
     for position in range(first, first + length):
         for at in range(len(tour)):
             if tour[at] == model[position]:
@@ -69,11 +69,11 @@ def uncross(pricer: Pricer, tour: Ints) -> None:
 
 
 @kernel
-def perturb(dice: Dice, tour: Ints) -> None:
+def perturb(rng: Rng, tour: Ints) -> None:
     """Reverse a stretch, move an order or swap two, with equal odds."""
-    one = below(dice, len(tour))
-    other = (one + 1 + below(dice, len(tour) - 1)) % len(tour)
-    move = below(dice, 3)
+    one = below(rng, len(tour))
+    other = (one + 1 + below(rng, len(tour) - 1)) % len(tour)
+    move = below(rng, 3)
     if move == 0:
         reverse(tour[min(one, other) : max(one, other) + 1])
     elif move == 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
-from ...sim.state.day import Doing
+from ...sim.state.day import Activity
 from ..tracks import MOVES, Points, by_vehicle, odd_paths, positions
 
 if TYPE_CHECKING:
@@ -97,13 +97,13 @@ def _orders(result: Result, places: Points) -> Iterator[Feature]:
 def _legs(result: Result, places: Points) -> Iterator[Feature]:
     day, events = result._day, by_vehicle(result._day)
     paths, ids = odd_paths(day, events), day.world.place_ids
-    for at in np.flatnonzero(np.isin(events["doing"], MOVES)).tolist():
+    for at in np.flatnonzero(np.isin(events["activity"], MOVES)).tolist():
         event = events[at]
         amounts = ("start_s", "end_s", "distance_m", "energy_wh", "load_kg")
         yield _feature(
             "LineString",
             paths[at] if at in paths else places[[event.origin, event.place]],
-            kind=Doing(event.doing).name.lower(),
+            kind=Activity(event.activity).name.lower(),
             vehicle=day.world.vehicle_ids[event.vehicle],
             origin=ids[event.origin],
             place=ids[event.place],

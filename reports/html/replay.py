@@ -9,7 +9,7 @@ from ...sim.jit.records import UNLIMITED
 from ...sim.results.delays import CAUSES
 from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
-from ...sim.state.day import Day, Doing, Fate
+from ...sim.state.day import Activity, Day, OrderStatus
 from ...sim.state.world import TOLERANCE
 from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
 
@@ -23,7 +23,7 @@ def replay_data(result: Result) -> dict[str, Any]:
     paths = {at: flattened(scenario, path) for at, path in odd_paths(day, events).items()}
     return {
         "clockStart": start.seconds if start else 0,
-        "activities": [doing.name.lower() for doing in Doing],
+        "activities": [activity.name.lower() for activity in Activity],
         "causes": CAUSES,
         "places": {"id": day.world.place_ids, "x": _short(x_m), "y": _short(y_m)},
         "orders": _orders(result),
@@ -52,15 +52,15 @@ def replay_data(result: Result) -> dict[str, Any]:
 def _orders(result: Result) -> dict[str, Any]:
     day = result._day
     rows, outcomes = day.world.orders, day.outcomes
-    is_disrupted = day.is_noisy and len(day.fortunes) > 0
-    cancel_s = day.fortunes["cancel_s"] if is_disrupted else np.full(len(rows), np.inf)
+    is_disrupted = day.is_noisy and len(day.disruptions) > 0
+    cancel_s = day.disruptions["cancel_s"] if is_disrupted else np.full(len(rows), np.inf)
     is_late = outcomes["served_s"] > rows["due_s"] + TOLERANCE
     delays_s = result._delays_s
     return {
-        "release": _short((day.fortunes if is_disrupted else rows)["release_s"]),
+        "release": _short((day.disruptions if is_disrupted else rows)["release_s"]),
         "due": _short(rows["due_s"]),
         "served": _short(outcomes["served_s"]),
-        "cancelled": _short(np.where(outcomes["fate"] == Fate.SERVED, np.inf, cancel_s)),
+        "cancelled": _short(np.where(outcomes["status"] == OrderStatus.SERVED, np.inf, cancel_s)),
         "weight": _short(rows["weight_kg"], 3),
         "pickup": _short(rows["pickup_kg"], 3),
         "delays": [_short(delays_s[at]) if late else 0 for at, late in enumerate(is_late)],
@@ -93,7 +93,7 @@ def _vehicles(day: Day) -> dict[str, Any]:
 
 def _events(events: Any) -> dict[str, Any]:
     return {
-        **{key: events[key].tolist() for key in ("vehicle", "doing", "origin", "place", "trip")},
+        **{key: events[key].tolist() for key in ("vehicle", "activity", "origin", "place", "trip")},
         "start": _short(events["start_s"]),
         "end": _short(events["end_s"]),
         "length": _short(events["distance_m"], 0),

@@ -41,7 +41,7 @@ BOTTLENECKS = {
         "spare drones, a second site, or --rescue to hand a plan's stranded orders to a policy",
     ),
 }
-_MISHAPS = {
+_FAILURES = {
     "diversions": "diversion",
     "forced_landings": "forced landing",
     "groundings": "grounding",
@@ -98,7 +98,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     travel = f"{length(kpis['distance_m'])} flown in {counted(kpis['trips'], 'trip')}"
     if scenario.trucks:
         travel += f", {length(kpis['driven_m'])} driven"
-    mishaps = [counted(kpis[kpi], noun) for kpi, noun in _MISHAPS.items() if kpis[kpi]]
+    failures = [counted(kpis[kpi], noun) for kpi, noun in _FAILURES.items() if kpis[kpi]]
     is_network = scenario.costs or scenario.speeds or scenario.has_risk or scenario.facilities
     return [
         ("Run", how_run(result)),
@@ -108,7 +108,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("Violations", f"{len(result.violations):,}"),
         ("Energy", energy(kpis["energy_wh"])),
         ("Distance", travel),
-        *([("Mishaps", ", ".join(mishaps))] if mishaps else []),
+        *([("Mishaps", ", ".join(failures))] if failures else []),
         *([("Network", _network(result))] if is_network or "cost" in scenario.weights else []),
         (ending(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"),
         ("Objective", f"{number(kpis['objective'])} ({_objective(result)})"),
@@ -117,7 +117,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
 
 def ending(result: Result) -> str:
     """What to call the time when the last vehicle stops."""
-    lost = int(np.count_nonzero(result._day.vehicles["mishap"]))
+    lost = int(np.count_nonzero(result._day.vehicles["failure"]))
     return f"Over, {counted(lost, 'drone')} lost" if lost else "All home"
 
 
@@ -128,10 +128,10 @@ def how_run(result: Result) -> str:
         who = f"planner {result.planner.name}"
     if "rescue" in run:
         who += f" with {run['rescue']} for stranded orders"
-    luck = "nominal times"
+    randomness = "nominal times"
     if "seed" in run and result.scenario.uncertainty.model_fields_set:
-        luck = f"seed {run['seed']}, replication {run['replication']}"
-    return f"{who}, {run['engine']} engine, {luck}"
+        randomness = f"seed {run['seed']}, replication {run['replication']}"
+    return f"{who}, {run['engine']} engine, {randomness}"
 
 
 def _network(result: Result) -> str:

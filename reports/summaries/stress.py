@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...studies.stress.result import CHANCES, StressResult
+from ...studies.stress.result import PROBABILITIES, StressResult
 from ..sections import Section
 from ..wording import counted, duration, number, share
 
 _ALWAYS = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
-_IF_ANY = (*CHANCES.values(), "failed_attempts", "cancelled")
+_IF_ANY = (*PROBABILITIES.values(), "failed_attempts", "cancelled")
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
 
@@ -49,7 +49,7 @@ def _weak_points(run: Mapping[str, Any]) -> Section:
         return ", ".join(f"{row['id']} {share(row[key])}" for row in worst[:_MOST_NAMED])
 
     queues = sorted(run["resources"], key=lambda row: -row["mean_queue_s"])[:3]
-    mishaps = {what: found["chance"] for what, found in run["chances"].items() if found["chance"]}
+    failures = {what: found["chance"] for what, found in run["chances"].items() if found["chance"]}
     worst = run["worst"]
     rows = {
         "Most often late": highest(run["orders"], "late_chance"),
@@ -59,7 +59,7 @@ def _weak_points(run: Mapping[str, Any]) -> Section:
             for row in queues
             if row["mean_queue_s"] > 0
         ),
-        "Days with a": ", ".join(f"{k.replace('_', ' ')} {share(v)}" for k, v in mishaps.items()),
+        "Days with a": ", ".join(f"{k.replace('_', ' ')} {share(v)}" for k, v in failures.items()),
         "Most often lost": highest(run["vehicles"], "lost_chance"),
         "Worst day": f"replication {worst['replication']}, objective {number(worst['objective'])}",
         "Replay it": worst.get("command", ""),

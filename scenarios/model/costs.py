@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ..messages import Faults
 from .base import Amount, Frozen, Name, PositiveCount
-from .risk.nodes import SUM_TOLERANCE, Chance
+from .risk.nodes import SUM_TOLERANCE, Probability
 
 
 class Costs(Frozen):
@@ -39,7 +39,7 @@ class Speeds(Frozen):
         1.0,
         130 / 120,
     )
-    probabilities: tuple[Chance, ...] = (0.33, 0.33, 0.34)
+    probabilities: tuple[Probability, ...] = (0.33, 0.33, 0.34)
     variance_per_s: Amount = 0.001  # Mulvey's lambda
 
     @model_validator(mode="after")

@@ -34,13 +34,13 @@ class Step(Frozen):
     not_before_s: Amount = 0.0
 
     @model_validator(mode="after")
-    def _has_one_verb(self) -> Self:
-        verbs = [verb for verb in ("drive", "serve", "launch", "recover") if getattr(self, verb)]
-        if len(verbs) != 1:
-            found = " and ".join(verbs) or "none"
+    def _has_one_task(self) -> Self:
+        tasks = [task for task in ("drive", "serve", "launch", "recover") if getattr(self, task)]
+        if len(tasks) != 1:
+            found = " and ".join(tasks) or "none"
             raise ValueError(f"a step has one of drive, serve, launch and recover, not {found}.")
         if self.launch is None and (self.stops or self.not_before_s):
-            raise ValueError(f"stops and not_before_s belong to a launch, not to a {verbs[0]}.")
+            raise ValueError(f"stops and not_before_s belong to a launch, not to a {tasks[0]}.")
         return self
 
 

@@ -196,7 +196,7 @@ class Truck(Vehicle):
     revisits: Switch = True
 
     @model_validator(mode="after")
-    def _has_one_pace(self) -> Self:
+    def _has_speed_or_road_times(self) -> Self:
         if (self.speed_mps is None) == (self.road_times is None):
             raise ValueError("a truck needs either speed_mps or road_times. Give exactly one.")
         return self

@@ -8,7 +8,7 @@ from ..messages import Faults
 from .base import Amount, Frozen, Id, Positive, PositiveCount
 
 Spread = Annotated[float, Field(strict=True, ge=0, le=10)]
-Chance = Annotated[float, Field(strict=True, ge=0, le=1)]
+Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 Activity = Literal["flight", "drive", "setup", "service", "charge", "energy"]
 
 
@@ -85,20 +85,20 @@ class Outage(Frozen):
     site: Id | None = None
     at_s: Amount | None = None
     duration_s: Positive
-    chance: Chance = 1.0
+    chance: Probability = 1.0
 
 
 class Cancellations(Frozen):
     """Each order's chance of being cancelled, at a random time `within_s` of its release."""
 
-    chance: Chance
+    chance: Probability
     within_s: Amount = 0.0
 
 
 class FailedDeliveries(Frozen):
     """Each attempt's chance of failing. A policy makes up to `attempts` of them."""
 
-    chance: Chance
+    chance: Probability
     attempts: Annotated[PositiveCount, Field(le=10)] = 2
 
 
@@ -112,7 +112,7 @@ class WornBatteries(Frozen):
 class LateReleases(Frozen):
     """Each order's chance of being released late, by `delay_s` on average."""
 
-    chance: Chance
+    chance: Probability
     delay_s: Amount
     cv: Spread = 1.0
 

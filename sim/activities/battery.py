@@ -1,7 +1,7 @@
 """What is left in a drone's battery, and spending it."""
 
 from ..jit.kernel import kernel
-from ..state.day import Day, Mishap, Shortfall
+from ..state.day import Day, Failure, Shortfall
 from ..state.world import TOLERANCE
 
 
@@ -36,7 +36,7 @@ def drain(day: Day, drone: int, energy_wh: float, purpose: Shortfall) -> float:
     if day.is_check:
         check_battery(day, drone, energy_wh, purpose)
     elif energy_wh > max(charge_wh + TOLERANCE, 0.0):
-        state.mishap, share = Mishap.FORCED_LANDING, max(charge_wh, 0.0) / energy_wh
+        state.failure, share = Failure.FORCED_LANDING, max(charge_wh, 0.0) / energy_wh
     state.used_wh += share * energy_wh
     state.energy_wh += share * energy_wh
     return share

@@ -9,12 +9,12 @@ from ..jit.records import NONE
 from ..physics.distance import distance_m, refuge_m
 from ..physics.energy import leg_wh, service_wh
 from ..physics.leg import leg_s
-from ..state.day import DRAWS_A_TRY, Day, Doing, Mishap, Shortfall, State, Stop
-from ..state.event_log import note, note_effort, wait
-from ..state.uncertainty import Luck
+from ..state.day import DRAWS_A_TRY, Activity, Day, Failure, Shortfall, State, Stop
+from ..state.event_log import log_activity, log_effort, wait
+from ..state.uncertainty import Stream
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled, is_disrupted
-from ..uncertainty.draws import luck, roll
+from ..uncertainty.draws import random_factor, random_share
 from ..uncertainty.speed_scenarios import lag_by_cruise
 from ..uncertainty.wind import calm_s, stretch
 from .battery import alarm_wh, check_battery, drain, left_wh
@@ -88,10 +88,10 @@ def _await_take_off(day: Day, drone: int, now_s: float) -> float:
         return now_s
     take_off_s = calm_s(day, day.world.vehicles[drone], now_s)
     if take_off_s == math.inf:
-        state.mishap = Mishap.WIND
+        state.failure = Failure.WIND
         return now_s
     _skip_cancelled(day, state, take_off_s)
-    return wait(day, drone, Doing.WIND, now_s, take_off_s)
+    return wait(day, drone, Activity.WIND, now_s, take_off_s)
 
 
 @kernel
@@ -100,20 +100,20 @@ def _key_leg(day: Day, state: State) -> None:
     if state.place < len(day.outcomes) and state.stop < day.trips[state.trip].last_stop:
         state.leg_owner, state.leg_draw = day.world.places[state.place].key, 0
         if is_disrupted(day):
-            state.leg_draw = DRAWS_A_TRY * day.fortunes[state.place].legs
-            day.fortunes[state.place].legs += 1
+            state.leg_draw = DRAWS_A_TRY * day.disruptions[state.place].legs
+            day.disruptions[state.place].legs += 1
     else:
         state.legs += 1
-        state.leg_owner, state.leg_draw = state.luck, state.legs
+        state.leg_owner, state.leg_draw = state.random_key, state.legs
 
 
 @kernel
 def fly(day: Day, drone: int, now_s: float) -> float:
     """Fly to the next stop; or divert, or stay on the ground, if the battery is low."""
     state = day.vehicles[drone]
-    if is_disrupted(day) and state.mishap == Mishap.NONE:
+    if is_disrupted(day) and state.failure == Failure.NONE:
         now_s = _await_take_off(day, drone, now_s)
-    if state.mishap != Mishap.NONE:
+    if state.failure != Failure.NONE:
         return now_s
     stop, origin = day.stops[state.stop], state.place
     place, length_m, time_s, energy_wh = stop.place, stop.leg_m, stop.leg_s, stop.leg_wh
@@ -124,7 +124,7 @@ def fly(day: Day, drone: int, now_s: float) -> float:
     if length_m > 0 and state.used_wh + need_wh > alarm_wh(day, drone) and not day.is_check:
         place = _choose_when_low(day, drone, stop, energy_wh, now_s)
         if place == NONE:
-            state.mishap = Mishap.GROUNDED
+            state.failure = Failure.GROUNDED
             return now_s
         length_m, time_s, energy_wh = _leg(day, drone, origin, place, now_s)
     state.place = place
@@ -132,8 +132,8 @@ def fly(day: Day, drone: int, now_s: float) -> float:
         return now_s
 
     _key_leg(day, state)
-    slowness = luck(day, Luck.FLIGHT, state.leg_owner, state.leg_draw)
-    thirst = slowness * luck(day, Luck.ENERGY, state.leg_owner, state.leg_draw)
+    slowness = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
+    thirst = slowness * random_factor(day, Stream.ENERGY, state.leg_owner, state.leg_draw)
     share = drain(day, drone, thirst * energy_wh, Shortfall.LEG)
     state.distance_m += share * length_m
     vehicle = day.world.vehicles[drone]
@@ -142,11 +142,13 @@ def fly(day: Day, drone: int, now_s: float) -> float:
         state.risk += share * ask(sky.address, sky, vehicle.risk_class, origin, place)
     lag_by_cruise(day, drone, share * slowness * length_m / vehicle.speed_mps)
     end_s = now_s + share * slowness * time_s
-    note(day, drone, Doing.DIVERT if state.is_off_route else Doing.FLY, now_s, end_s)
-    note_effort(day, origin, share * length_m, share * thirst * energy_wh)
-    if is_disrupted(day) and state.mishap == Mishap.NONE:
-        chance = -math.expm1((now_s - end_s) / day.world.hazards.breakdown_every_s)
-        state.is_broken = roll(day, Luck.BREAKDOWN, state.leg_owner, state.leg_draw) < chance
+    log_activity(day, drone, Activity.DIVERT if state.is_off_route else Activity.FLY, now_s, end_s)
+    log_effort(day, origin, share * length_m, share * thirst * energy_wh)
+    if is_disrupted(day) and state.failure == Failure.NONE:
+        probability = -math.expm1((now_s - end_s) / day.world.uncertainty.breakdown_every_s)
+        state.is_broken = (
+            random_share(day, Stream.BREAKDOWN, state.leg_owner, state.leg_draw) < probability
+        )
     return end_s
 
 
@@ -159,7 +161,7 @@ def has_fault(day: Day, drone: int) -> bool:
 @kernel
 def arrive(day: Day, drone: int) -> Arrival:
     state = day.vehicles[drone]
-    if state.mishap != Mishap.NONE:
+    if state.failure != Failure.NONE:
         return Arrival.END
     if not state.is_off_route:
         if state.stop == day.trips[state.trip].last_stop:
@@ -174,13 +176,13 @@ def arrive(day: Day, drone: int) -> Arrival:
 def serve(day: Day, drone: int, now_s: float) -> float:
     world, state = day.world, day.vehicles[drone]
     vehicle, load_kg = world.vehicles[drone], state.load_kg
-    doing, time_s = start_service(day, drone, now_s, world.orders[state.place].service_s)
+    activity, time_s = start_service(day, drone, now_s, world.orders[state.place].service_s)
     energy_wh = service_wh(vehicle, time_s, load_kg)
     share = drain(day, drone, energy_wh, Shortfall.SERVICE)
     if day.is_check and vehicle.safe_return:
         escape_wh = leg_wh(vehicle, refuge_m(world, state.place), state.load_kg)
         check_battery(day, drone, escape_wh, Shortfall.SAFE_RETURN)
     state.stop += 1
-    note(day, drone, doing, now_s, now_s + share * time_s)
-    note_effort(day, state.place, 0.0, share * energy_wh)
+    log_activity(day, drone, activity, now_s, now_s + share * time_s)
+    log_effort(day, state.place, 0.0, share * energy_wh)
     return now_s + share * time_s

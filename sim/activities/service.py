@@ -1,13 +1,13 @@
 """What happens at an order's door, for a drone or a truck."""
 
 from ..jit.kernel import kernel
-from ..state.day import DRAWS_A_TRY, Day, Doing, Fate
+from ..state.day import DRAWS_A_TRY, Activity, Day, OrderStatus
 from ..state.event_log import wait
-from ..state.uncertainty import Luck
+from ..state.uncertainty import Stream
 from ..state.visits import load_after
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import fails, is_cancelled, is_disrupted
-from ..uncertainty.draws import luck
+from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait, lag_service
 
 
@@ -15,11 +15,11 @@ from ..uncertainty.speed_scenarios import lag_by_wait, lag_service
 def await_window(day: Day, vehicle: int, now_s: float) -> float:
     order = day.world.orders[day.vehicles[vehicle].place]
     lag_by_wait(day, vehicle, now_s, order.earliest_s)
-    return wait(day, vehicle, Doing.WAIT, now_s, order.earliest_s)
+    return wait(day, vehicle, Activity.WAIT, now_s, order.earliest_s)
 
 
 @kernel
-def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tuple[Doing, float]:
+def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tuple[Activity, float]:
     """Settle the order where the vehicle is. Gives what it does there, and for how long."""
     world, state = day.world, day.vehicles[vehicle]
     order, key = state.place, world.places[state.place].key
@@ -27,19 +27,19 @@ def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tup
     attempt, is_served = 0, True
     if is_disrupted(day):
         if is_cancelled(day, order, now_s):
-            return Doing.CANCELLED, 0.0
-        attempt = day.fortunes[order].attempts
-        day.fortunes[order].attempts += 1
+            return Activity.CANCELLED, 0.0
+        attempt = day.disruptions[order].attempts
+        day.disruptions[order].attempts += 1
         # Parcels that are going back can leave no room for a pickup.
         has_room = load_kg <= max(world.vehicles[vehicle].payload_kg + TOLERANCE, state.load_kg)
         is_served = has_room and not fails(day, key, attempt)
     if is_served:
-        outcome.fate, outcome.served_s, state.load_kg = Fate.SERVED, now_s, load_kg
+        outcome.status, outcome.served_s, state.load_kg = OrderStatus.SERVED, now_s, load_kg
         lag_service(day, vehicle)
     else:
-        outcome.fate = Fate.FAILED
-        state.failures += 1
-    state.luck, state.has_diverted = key, False
+        outcome.status = OrderStatus.FAILED
+        state.failed_attempts += 1
+    state.random_key, state.has_diverted = key, False
     state.legs = state.recharges = attempt * DRAWS_A_TRY
-    time_s = 0.0 if nominal_s == 0 else nominal_s * luck(day, Luck.SERVICE, key, attempt)
-    return Doing.SERVE if is_served else Doing.FAILED, time_s
+    time_s = 0.0 if nominal_s == 0 else nominal_s * random_factor(day, Stream.SERVICE, key, attempt)
+    return Activity.SERVE if is_served else Activity.FAILED, time_s

@@ -3,13 +3,13 @@
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.energy import hover_w
-from ..state.day import Day, Doing, Mishap, Shortfall, Task, Verb
-from ..state.event_log import note, note_effort, wait
-from ..state.uncertainty import Luck
+from ..state.day import Activity, Day, Failure, Shortfall, Task, TaskType
+from ..state.event_log import log_activity, log_effort, wait
+from ..state.uncertainty import Stream
 from ..state.visits import truck_service_s
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import await_site, released_s
-from ..uncertainty.draws import luck
+from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
 from .battery import alarm_wh, drain
 from .service import start_service
@@ -31,8 +31,8 @@ def next_task(day: Day, truck: int, now_s: float) -> int:
     while True:
         state.task += 1
         task = day.tasks[state.task]
-        if task.verb != Verb.LAUNCH or day.vehicles[task.drone].mishap == Mishap.NONE:
-            return task.verb
+        if task.task_type != TaskType.LAUNCH or day.vehicles[task.drone].failure == Failure.NONE:
+            return task.task_type
 
 
 @kernel
@@ -43,7 +43,7 @@ def hold_truck(day: Day, truck: int, now_s: float) -> float:
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         ready_s = max(ready_s, released_s(day, order))
     lag_by_wait(day, truck, now_s, ready_s)
-    return wait(day, truck, Doing.WAIT, now_s, ready_s)
+    return wait(day, truck, Activity.WAIT, now_s, ready_s)
 
 
 @kernel
@@ -53,7 +53,7 @@ def load_truck(day: Day, truck: int, now_s: float) -> float:
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
-    note(day, truck, Doing.LOAD, now_s, now_s + total_s)
+    log_activity(day, truck, Activity.LOAD, now_s, now_s + total_s)
     return now_s + total_s
 
 
@@ -67,12 +67,12 @@ def drive(day: Day, truck: int, now_s: float) -> float:
     if task.place < len(day.world.orders):
         owner, occurrence = day.world.places[task.place].key, 2 * task.visit
     else:
-        owner, occurrence = state.luck, 2 * state.legs + 1
+        owner, occurrence = state.random_key, 2 * state.legs + 1
         state.legs += 1
-    end_s = now_s + task.drive_s * luck(day, Luck.DRIVE, owner, occurrence)
+    end_s = now_s + task.drive_s * random_factor(day, Stream.DRIVE, owner, occurrence)
     state.distance_m += task.drive_m
-    note(day, truck, Doing.DRIVE, now_s, end_s)
-    note_effort(day, origin, task.drive_m, 0.0)
+    log_activity(day, truck, Activity.DRIVE, now_s, end_s)
+    log_effort(day, origin, task.drive_m, 0.0)
     if task.place == day.world.vehicles[truck].home:
         state.load_kg = 0.0
     return end_s
@@ -82,26 +82,28 @@ def drive(day: Day, truck: int, now_s: float) -> float:
 def serve_by_truck(day: Day, truck: int, now_s: float) -> float:
     order = day.world.orders[day.vehicles[truck].place]
     nominal_s = truck_service_s(day.world.vehicles[truck], order)
-    doing, time_s = start_service(day, truck, now_s, nominal_s)
-    note(day, truck, doing, now_s, now_s + time_s)
+    activity, time_s = start_service(day, truck, now_s, nominal_s)
+    log_activity(day, truck, activity, now_s, now_s + time_s)
     return now_s + time_s
 
 
 @kernel
-def _handle(day: Day, truck: int, doing: Doing, now_s: float) -> float:
+def _handle(day: Day, truck: int, activity: Activity, now_s: float) -> float:
     """The driver and the drone are both busy. The luck is that of the sortie's first order."""
     world, task = day.world, task_of(day, truck)
     trip, owner = day.trips[task.trip], world.vehicles[task.drone].key
     for at in range(trip.last_stop - 1, trip.first_stop - 1, -1):
         if day.stops[at].place < len(world.orders):
             owner = world.places[day.stops[at].place].key
-    if doing == Doing.LAUNCH:
-        end_s = now_s + world.vehicles[truck].launch_s * luck(day, Luck.SETUP, owner, _LAUNCH_DRAW)
+    if activity == Activity.LAUNCH:
+        end_s = now_s + world.vehicles[truck].launch_s * random_factor(
+            day, Stream.SETUP, owner, _LAUNCH_DRAW
+        )
     else:
-        slowness = luck(day, Luck.SETUP, owner, _RECOVERY_DRAW)
+        slowness = random_factor(day, Stream.SETUP, owner, _RECOVERY_DRAW)
         end_s = now_s + world.vehicles[truck].recover_s * slowness
-    note(day, truck, doing, now_s, end_s)
-    note(day, task.drone, doing, now_s, end_s)
+    log_activity(day, truck, activity, now_s, end_s)
+    log_activity(day, task.drone, activity, now_s, end_s)
     return end_s
 
 
@@ -113,7 +115,7 @@ def launch(day: Day, truck: int, now_s: float) -> float:
     lag_by_meeting(day, truck, now_s, drone, state.back_s)
     state.place, state.is_away, state.load_kg = carrier.place, True, day.stops[state.stop].load_kg
     carrier.load_kg = max(carrier.load_kg - state.load_kg, 0.0)
-    return _handle(day, truck, Doing.LAUNCH, now_s)
+    return _handle(day, truck, Activity.LAUNCH, now_s)
 
 
 @kernel
@@ -134,9 +136,9 @@ def _hover(day: Day, drone: int, now_s: float) -> None:
         landed_s = state.back_s + 3600 * energy_wh / power_w
     if landed_s > state.back_s:
         drain(day, drone, energy_wh, Shortfall.HOVER)
-        note(day, drone, Doing.HOVER, state.back_s, landed_s)
-        note_effort(day, state.place, 0.0, energy_wh)
-    wait(day, drone, Doing.WAIT, landed_s, now_s)
+        log_activity(day, drone, Activity.HOVER, state.back_s, landed_s)
+        log_effort(day, state.place, 0.0, energy_wh)
+    wait(day, drone, Activity.WAIT, landed_s, now_s)
 
 
 @kernel
@@ -144,8 +146,8 @@ def recover(day: Day, truck: int, now_s: float) -> float:
     """Take the drone back and give it a fresh battery, unless it is lost."""
     carrier, drone = day.vehicles[truck], task_of(day, truck).drone
     state = day.vehicles[drone]
-    wait(day, truck, Doing.WAIT, carrier.back_s, now_s)
-    if state.mishap != Mishap.NONE:
+    wait(day, truck, Activity.WAIT, carrier.back_s, now_s)
+    if state.failure != Failure.NONE:
         return now_s
     _hover(day, drone, now_s)
     lag_by_meeting(day, truck, carrier.back_s, drone, state.back_s)
@@ -153,6 +155,6 @@ def recover(day: Day, truck: int, now_s: float) -> float:
     state.refills += used_wh > 0
     carrier.load_kg += state.load_kg
     state.load_kg = 0.0
-    end_s = _handle(day, truck, Doing.RECOVER, now_s)
-    note_effort(day, state.place, 0.0, -used_wh)
+    end_s = _handle(day, truck, Activity.RECOVER, now_s)
+    log_effort(day, state.place, 0.0, -used_wh)
     return end_s

@@ -5,13 +5,13 @@ import math
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.charging import charge_s, is_full, recharge_s
-from ..state.day import Day, Doing
-from ..state.event_log import note, note_effort, wait
-from ..state.uncertainty import Luck
+from ..state.day import Activity, Day
+from ..state.event_log import log_activity, log_effort, wait
+from ..state.uncertainty import Stream
 from ..state.visits import site_at
 from ..state.world import Site
 from ..uncertainty.disruptions import await_site, is_cancelled, is_disrupted, released_s
-from ..uncertainty.draws import luck
+from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait
 from ..uncertainty.wind import calm_s
 
@@ -25,7 +25,7 @@ def begin_trip(day: Day, drone: int) -> bool:
     state.was_asked = False
     lag_by_wait(day, drone, state.back_s, trip.decided_s)
     if state.windy_s < state.calm_s <= trip.decided_s:
-        wait(day, drone, Doing.WIND, state.windy_s, state.calm_s)
+        wait(day, drone, Activity.WIND, state.windy_s, state.calm_s)
     state.windy_s, state.calm_s = 0.0, 0.0
     return trip.recharge and gains_from_recharge(day, drone)
 
@@ -79,13 +79,13 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
     if not can_recharge(day, site):
         return now_s  # The last spare went while it queued.
     now_s = await_site(day, drone, now_s)
-    slowness = luck(day, Luck.CHARGE, state.luck, state.recharges)
+    slowness = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
     state.recharges, state.refills = state.recharges + 1, state.refills + 1
     is_shelved = site.first_spare != NONE and site.swaps and site.spares > 0
     if is_shelved:
         full_s = max(day.shelves[site.first_spare], now_s)
         day.queued[site_index(day, drone)].pad_s += full_s - now_s
-        now_s = wait(day, drone, Doing.BATTERY_WAIT, now_s, full_s)
+        now_s = wait(day, drone, Activity.BATTERY_WAIT, now_s, full_s)
     end_s = now_s + slowness * recharge_s(site, used_wh)
     if is_shelved:
         _shelve(day, site, end_s + slowness * charge_s(site, used_wh))
@@ -93,8 +93,8 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
         day.spares_left[site_index(day, drone)] -= 1
     state.used_wh = 0.0
     plugs_in = site.charge_w > 0 and not (site.swaps and site.spares > 0)
-    note(day, drone, Doing.CHARGE if plugs_in else Doing.SWAP, now_s, end_s)
-    note_effort(day, state.place, 0.0, -used_wh)
+    log_activity(day, drone, Activity.CHARGE if plugs_in else Activity.SWAP, now_s, end_s)
+    log_effort(day, state.place, 0.0, -used_wh)
     return end_s
 
 
@@ -108,11 +108,11 @@ def hold(day: Day, drone: int, now_s: float) -> float:
         if day.stops[at].place < len(day.outcomes):
             ready_s = max(ready_s, released_s(day, day.stops[at].place))
     lag_by_wait(day, drone, now_s, ready_s)
-    now_s = wait(day, drone, Doing.WAIT, now_s, ready_s)
+    now_s = wait(day, drone, Activity.WAIT, now_s, ready_s)
     if not may_slip:
         return now_s
     ready_s = calm_s(day, day.world.vehicles[drone], now_s)
-    return now_s if ready_s == math.inf else wait(day, drone, Doing.WIND, now_s, ready_s)
+    return now_s if ready_s == math.inf else wait(day, drone, Activity.WIND, now_s, ready_s)
 
 
 @kernel
@@ -120,7 +120,7 @@ def setup_s(day: Day, order: int) -> float:
     nominal_s = day.world.orders[order].setup_s
     if nominal_s == 0:
         return 0.0
-    return nominal_s * luck(day, Luck.SETUP, day.world.places[order].key, 0)
+    return nominal_s * random_factor(day, Stream.SETUP, day.world.places[order].key, 0)
 
 
 @kernel
@@ -140,5 +140,5 @@ def load(day: Day, drone: int, now_s: float) -> float:
             state.load_kg += day.world.orders[order].weight_kg
     if dropped > 0 and loaded == 0:
         state.stop = trip.last_stop
-    note(day, drone, Doing.LOAD, now_s, now_s + total_s)
+    log_activity(day, drone, Activity.LOAD, now_s, now_s + total_s)
     return now_s + total_s

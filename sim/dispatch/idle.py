@@ -9,7 +9,7 @@ import math
 from ..activities.turnaround import gains_from_recharge
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..state.day import Day, Fate
+from ..state.day import Day, OrderStatus
 from ..state.order_pool import is_waiting, put, take
 from ..state.visits import site_at
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
@@ -31,7 +31,7 @@ def release_orders(day: Day, now_s: float) -> None:
     while next_release_s(day) <= now_s:
         order = pool.by_release[pool.released]
         pool.released += 1
-        if day.outcomes[order].fate == Fate.OPEN:
+        if day.outcomes[order].status == OrderStatus.OPEN:
             put(pool, order)
 
 
@@ -40,7 +40,7 @@ def _withdraw_cancelled(day: Day, now_s: float) -> None:
     pool = day.pool
     while pool.cancelled < len(pool.by_cancellation):
         order = pool.by_cancellation[pool.cancelled]
-        if day.fortunes[order].cancel_s > now_s:
+        if day.disruptions[order].cancel_s > now_s:
             return
         if is_waiting(pool, order) and is_cancelled(day, order, now_s):
             take(pool, order)
@@ -85,7 +85,7 @@ def may_work(day: Day, drone: int) -> bool:
 
 
 @kernel
-def steps_up(day: Day, drone: int, now_s: float) -> bool:
+def prepare_to_ask(day: Day, drone: int, now_s: float) -> bool:
     """Get a free drone ready to ask for work. Gives whether there is any point in asking."""
     state = day.vehicles[drone]
     wake_up(day, drone)

@@ -1,7 +1,7 @@
 """A plan whose stranded orders go to a policy."""
 
 from ..jit.records import NONE
-from ..state.day import Day, Fate
+from ..state.day import Day, OrderStatus
 from ..state.order_pool import new_pool
 
 
@@ -21,5 +21,5 @@ class Rescue:
         day.vehicles["next_trip"] = self._rosters["first_trip"]
         for column in ("vehicle", "trip"):
             day.outcomes[column] = self._outcomes[column]
-        day.outcomes["fate"] = Fate.ASSIGNED
-        day.outcomes["fate"][self._outcomes["vehicle"] == NONE] = Fate.WITHHELD
+        day.outcomes["status"] = OrderStatus.ASSIGNED
+        day.outcomes["status"][self._outcomes["vehicle"] == NONE] = OrderStatus.WITHHELD

@@ -4,9 +4,9 @@ import math
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
 from ..activities.service import await_window
-from ..activities.trip_end import end_trip, is_fit, repair
+from ..activities.trip_end import end_trip, is_operational, repair
 from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
-from ..dispatch.idle import fall_asleep, has_trip, may_work, next_sleeper, steps_up, wake_up
+from ..dispatch.idle import fall_asleep, has_trip, may_work, next_sleeper, prepare_to_ask, wake_up
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..state.event_log import note_bay_queue, note_pad_queue
@@ -43,7 +43,7 @@ def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
         return engine.now_s
     if may_work(day, drone):
         actor.phase = Phase.ANSWERED
-        if not steps_up(day, drone, engine.now_s):
+        if not prepare_to_ask(day, drone, engine.now_s):
             return engine.now_s
         engine.asking = drone
     return math.inf
@@ -59,7 +59,7 @@ def _finish(engine: Engine, drone: int, actor: Actor) -> float:
         schedule(engine, truck, engine.now_s)
     if has_work_for_others:
         wake_next(engine, NONE)
-    return engine.now_s if is_fit(day, drone) and truck == NONE else math.inf
+    return engine.now_s if is_operational(day, drone) and truck == NONE else math.inf
 
 
 @kernel

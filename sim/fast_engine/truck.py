@@ -17,7 +17,7 @@ from ..activities.truck import (
 from ..activities.turnaround import site_index
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..state.day import Verb
+from ..state.day import TaskType
 from ..state.event_log import note_bay_queue
 from .state import Actor, Engine, Phase, release, request, schedule
 
@@ -25,22 +25,22 @@ from .state import Actor, Engine, Phase, release, request, schedule
 @kernel
 def _begin_task(engine: Engine, truck: int, actor: Actor) -> float:
     day, now_s = engine.day, engine.now_s
-    verb = next_task(day, truck, now_s)
-    if verb == Verb.DRIVE:
+    task_type = next_task(day, truck, now_s)
+    if task_type == TaskType.DRIVE:
         return drive(day, truck, now_s)
-    if verb == Verb.SERVE:
+    if task_type == TaskType.SERVE:
         actor.phase = Phase.SERVE
         return await_window(day, truck, now_s)
-    if verb == Verb.RECOVER:
+    if task_type == TaskType.RECOVER:
         actor.phase, drone = Phase.RECOVER, awaited_drone(day, truck)
         if drone == NONE:
             return now_s
         engine.actors[drone].is_awaited = True
         return math.inf
-    if verb == Verb.FINISH:
+    if task_type == TaskType.FINISH:
         return math.inf
-    if verb != Verb.WAIT:
-        actor.phase = Phase.LAUNCH if verb == Verb.LAUNCH else Phase.QUEUE_FOR_BAY
+    if task_type != TaskType.WAIT:
+        actor.phase = Phase.LAUNCH if task_type == TaskType.LAUNCH else Phase.QUEUE_FOR_BAY
     return hold_truck(day, truck, now_s)
 
 

@@ -14,12 +14,12 @@ from ..jit.records import NONE, Ints
 from ..physics.distance import straight_m
 from ..physics.leg import drive_s
 from ..restart import restart
-from ..state.day import Day, Fate, Shortfall, Task, Verb, new_day
+from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
 from .network import capacity_faults, choice_faults, chosen
 from .trips import add_flight, add_trip, look_ahead
-from .validate import Audit
-from .validate_trucks import audit_truck
+from .validate import PlanValidator
+from .validate_trucks import validate_truck
 
 _PURPOSES = {
     Shortfall.LEG: "to reach {stop}",
@@ -33,13 +33,13 @@ def planned_day(world: World, plan: Plan) -> Day:
     """The day of a plan that can be flown at nominal times. Any other raises PlanRefused."""
     _refuse([*choice_faults(world, plan)])
     world = chosen(world, plan)
-    audit = Audit(world)
+    validator = PlanValidator(world)
     for drone in plan.drones:
-        audit.drone(drone)
+        validator.drone(drone)
     for truck in plan.trucks:
-        audit_truck(audit, truck)
-    audit.unserved(plan)
-    _refuse(audit.faults)
+        validate_truck(validator, truck)
+    validator.unserved(plan)
+    _refuse(validator.faults)
     day = listed_day(world, plan)
     _refuse([*capacity_faults(day), *battery_faults(day)])
     return day
@@ -115,7 +115,7 @@ class TaskList:
     ) -> None:
         """The truck starts at `place`, with the orders `aboard` already loaded."""
         world, vehicle = self.world, self.world.vehicles[truck]
-        round_start, loaded = len(self.rows), len(self.cargo)
+        trip_start, loaded = len(self.rows), len(self.cargo)
         visits: Counter[int] = Counter()
         sorties: dict[int, int] = {}
         for position, step in enumerate(steps):
@@ -123,16 +123,18 @@ class TaskList:
                 origin, place = place, world.place_index[step.drive]
                 time_s = drive_s(world, vehicle, origin, place)
                 length_m = straight_m(world, origin, place)
-                self.add(Verb.DRIVE, place, drive_s=time_s, drive_m=length_m, visit=visits[place])
+                self.add(
+                    TaskType.DRIVE, place, drive_s=time_s, drive_m=length_m, visit=visits[place]
+                )
                 visits[place] += 1
                 if place == vehicle.home:
-                    self._load(round_start, loaded, place)
-                    round_start, loaded, aboard = len(self.rows), len(self.cargo), ()
+                    self._load(trip_start, loaded, place)
+                    trip_start, loaded, aboard = len(self.rows), len(self.cargo), ()
             elif step.serve is not None:
                 outcome = self.day.outcomes[place]
-                outcome.fate, outcome.vehicle, outcome.trip = Fate.ASSIGNED, truck, NONE
+                outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
                 self.cargo += [] if place in aboard else [place]
-                self.add(Verb.SERVE, place)
+                self.add(TaskType.SERVE, place)
             elif step.launch is not None:
                 drone, stops = world.vehicle_index[step.launch], places_of(world, step.stops)
                 end = self._rendezvous(steps, position, place)
@@ -140,12 +142,12 @@ class TaskList:
                 self.cargo += [
                     at for at in stops.tolist() if at < len(world.orders) and at not in aboard
                 ]
-                self.add(Verb.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
+                self.add(TaskType.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
             elif step.recover is not None:
                 drone = world.vehicle_index[step.recover]
-                self.add(Verb.RECOVER, place, drone=drone, trip=sorties[drone])
-        self._load(round_start, loaded, vehicle.home)
-        self.add(Verb.FINISH, place)
+                self.add(TaskType.RECOVER, place, drone=drone, trip=sorties[drone])
+        self._load(trip_start, loaded, vehicle.home)
+        self.add(TaskType.FINISH, place)
 
     def store(self) -> None:
         self.day.tasks = Task.table(len(self.rows))
@@ -153,13 +155,13 @@ class TaskList:
             self.day.tasks[name] = [row.get(name, 0) for row in self.rows]
         self.day.cargo = np.array(self.cargo, np.int64)
 
-    def add(self, verb: Verb, place: int, **fields: Any) -> None:
-        self.rows.append({"verb": verb, "place": place, **fields})
+    def add(self, task_type: TaskType, place: int, **fields: Any) -> None:
+        self.rows.append({"task_type": task_type, "place": place, **fields})
 
     def _load(self, position: int, first: int, depot: int) -> None:
         if first < len(self.cargo):
             ready_s = self.world.orders["release_s"][self.cargo[first:]].max()
-            self.add(Verb.LOAD, depot, ready_s=ready_s, first_cargo=first)
+            self.add(TaskType.LOAD, depot, ready_s=ready_s, first_cargo=first)
             self.rows[-1]["end_cargo"] = len(self.cargo)
             self.rows.insert(position, self.rows.pop())
 

@@ -5,7 +5,7 @@ from ..jit.records import NONE, Ints
 from ..physics.distance import distance_m
 from ..physics.energy import leg_wh, service_wh
 from ..physics.leg import leg_s
-from ..state.day import Day, Fate
+from ..state.day import Day, OrderStatus
 from ..state.order_pool import is_waiting, take
 from ..state.visits import load_after, site_at, start_load_kg
 
@@ -36,7 +36,7 @@ def add_flight(day: Day, drone: int, stops: Ints, origin: int, end: int) -> int:
             order, outcome = world.orders[origin], day.outcomes[origin]
             load_kg = load_after(order, load_kg)
             trip.ready_s = max(trip.ready_s, order.release_s)
-            outcome.fate, outcome.vehicle, outcome.trip = Fate.ASSIGNED, drone, index
+            outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, drone, index
             if day.is_dispatched and is_waiting(day.pool, origin):
                 take(day.pool, origin)
     look_ahead(day, index, 0.0)

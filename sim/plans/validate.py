@@ -9,7 +9,7 @@ from ..state.visits import load_after
 from ..state.world import TOLERANCE, By, World
 
 
-class Audit:
+class PlanValidator:
     """Collects a plan's faults. Each names the vehicle, the stop and the numbers."""
 
     def __init__(self, world: World) -> None:

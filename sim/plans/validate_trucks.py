@@ -5,14 +5,14 @@ import numpy as np
 from ...scenarios import Step, TruckPlan
 from ..jit.records import NONE
 from ..physics.leg import drive_s
-from .validate import Audit
+from .validate import PlanValidator
 
 
-class TruckAudit:
+class TruckValidator:
     """Follows one driver's steps on paper."""
 
-    def __init__(self, audit: Audit, truck: int) -> None:
-        self.audit, self.world, self.index = audit, audit.world, truck
+    def __init__(self, validator: PlanValidator, truck: int) -> None:
+        self.validator, self.world, self.index = validator, validator.world, truck
         self.truck = self.world.vehicles[truck]
         self.place = self.truck.home
         self.drives = 0
@@ -33,50 +33,52 @@ class TruckAudit:
                 self._launch(where, step, self._own_drone(where, step.launch))
             elif step.recover is not None:
                 self._recover(where, self._own_drone(where, step.recover))
-        self._weigh_round()
+        self._check_payload()
         for drone, (launch, _, _) in self.away.items():
             name = self.world.vehicle_ids[drone]
-            self.audit.refuse(launch, f"{name} is launched and never recovered.")
+            self.validator.refuse(launch, f"{name} is launched and never recovered.")
         for drone, sorties in self.sorties.items():
-            self.audit.count_trips(drone, sorties)
+            self.validator.count_trips(drone, sorties)
         if self.place != self.truck.home:
             here, home = self.world.place_ids[self.place], self.world.place_ids[self.truck.home]
-            self.audit.refuse(where, f"the truck ends at {here}. Add a drive to {home}.")
+            self.validator.refuse(where, f"the truck ends at {here}. Add a drive to {home}.")
 
     def _drive(self, where: str, name: str) -> None:
-        place = self.audit.place(where, name)
+        place = self.validator.place(where, name)
         if place in (NONE, self.place):
             return
         if place >= len(self.world.orders):
-            self.audit.require_open(where, place)
+            self.validator.require_open(where, place)
         if drive_s(self.world, self.truck, self.place, place) == float("inf"):
             here = self.world.place_ids[self.place]
-            self.audit.refuse(where, f"its road times have no entry from {here} to {name}.")
+            self.validator.refuse(where, f"its road times have no entry from {here} to {name}.")
         if place in self.visited and not self.truck.revisits:
-            self.audit.refuse(where, f"it drives to {name} again, and its revisits is false.")
+            self.validator.refuse(where, f"it drives to {name} again, and its revisits is false.")
         self.visited.add(place)
         self.place = place
         self.drives += 1
         if place == self.truck.home:
-            self._weigh_round()
+            self._check_payload()
 
     def _serve(self, where: str, name: str) -> None:
-        if (place := self.audit.place(where, name)) == NONE:
+        if (place := self.validator.place(where, name)) == NONE:
             return
         if place >= len(self.world.orders):
-            self.audit.refuse(where, f"{name} is not an order.")
+            self.validator.refuse(where, f"{name} is not an order.")
             return
         if place != self.place:
             here = self.world.place_ids[self.place]
-            self.audit.refuse(where, f"the truck is at {here}. Add a drive to {name} before this.")
-        self.audit.serve(where, self.index, place)
+            self.validator.refuse(
+                where, f"the truck is at {here}. Add a drive to {name} before this."
+            )
+        self.validator.serve(where, self.index, place)
         order = self.world.orders[place]
         self.changes.append((where, order.weight_kg, order.pickup_kg))
 
     def _own_drone(self, where: str, name: str) -> int:
-        drone = self.audit.vehicle(where, name, is_truck=False)
+        drone = self.validator.vehicle(where, name, is_truck=False)
         if drone != NONE and self.world.vehicles[drone].carrier != self.index:
-            self.audit.refuse(where, f"{name} does not ride on this truck.")
+            self.validator.refuse(where, f"{name} does not ride on this truck.")
             return NONE
         return drone
 
@@ -85,9 +87,9 @@ class TruckAudit:
             return
         if drone in self.away:
             problem = f"{step.launch} is launched again, with no recovery since"
-            self.audit.refuse(where, f"{problem} {self.away[drone][0]}.")
-        self.audit.may_fly(where, self.place)
-        places = self.audit.flight(f"{where}, {step.launch}", drone, step.stops)
+            self.validator.refuse(where, f"{problem} {self.away[drone][0]}.")
+        self.validator.may_fly(where, self.place)
+        places = self.validator.flight(f"{where}, {step.launch}", drone, step.stops)
         orders = self.world.orders[np.array(places, np.int64)]
         self.away[drone] = (where, self.drives, orders["pickup_kg"].sum())
         self.sorties[drone] = self.sorties.get(drone, 0) + 1
@@ -98,26 +100,28 @@ class TruckAudit:
             return
         name = self.world.vehicle_ids[drone]
         if drone not in self.away:
-            self.audit.refuse(where, f"{name} is recovered, but it has not been launched.")
+            self.validator.refuse(where, f"{name} is recovered, but it has not been launched.")
             return
-        self.audit.may_fly(where, self.place)
+        self.validator.may_fly(where, self.place)
         _, drives, pickup_kg = self.away.pop(drone)
         if drives == self.drives and not self.truck.loops:
-            self.audit.refuse(where, f"{name} is recovered with no drive, and loops is false.")
+            self.validator.refuse(where, f"{name} is recovered with no drive, and loops is false.")
         self.changes.append((where, 0.0, pickup_kg))
 
-    def _weigh_round(self) -> None:
+    def _check_payload(self) -> None:
         """Check the load from one visit to the depot to the next."""
         changes, self.changes = self.changes, []
         load_kg = sum(off_kg for _, off_kg, _ in changes)
-        if changes and self.audit.carries(changes[0][0], self.index, load_kg, "this step", "to"):
+        if changes and self.validator.carries(
+            changes[0][0], self.index, load_kg, "this step", "to"
+        ):
             for where, off_kg, on_kg in changes:
                 load_kg += on_kg - off_kg
-                if not self.audit.carries(where, self.index, load_kg, "this step", "from"):
+                if not self.validator.carries(where, self.index, load_kg, "this step", "from"):
                     return
 
 
-def audit_truck(audit: Audit, entry: TruckPlan) -> None:
-    if (truck := audit.vehicle("trucks", entry.truck, is_truck=True)) != NONE:
-        audit.enlist(truck, has_work=bool(entry.steps))
-        TruckAudit(audit, truck).follow(entry)
+def validate_truck(validator: PlanValidator, entry: TruckPlan) -> None:
+    if (truck := validator.vehicle("trucks", entry.truck, is_truck=True)) != NONE:
+        validator.enlist(truck, has_work=bool(entry.steps))
+        TruckValidator(validator, truck).follow(entry)

@@ -9,14 +9,14 @@ from ...scenarios import Trip
 from ..fast_engine.state import Engine, Phase, schedule
 from ..jit.records import NONE
 from ..plans.load import list_trips
-from ..state.day import Day, Fate, Mishap
+from ..state.day import Day, Failure, OrderStatus
 
 
 def working_drones(day: Day) -> list[int]:
     """Those that fly from depots and are not lost."""
     vehicles = day.world.vehicles
     from_depots = ~vehicles["is_truck"] & (vehicles["carrier"] == NONE)
-    return np.flatnonzero(from_depots & (day.vehicles["mishap"] == Mishap.NONE)).tolist()
+    return np.flatnonzero(from_depots & (day.vehicles["failure"] == Failure.NONE)).tolist()
 
 
 def take_back_trips(engine: Engine, drone: int, now_s: float) -> list[Trip]:
@@ -53,7 +53,7 @@ def taken_back(day: Day, index: int) -> Trip:
     flight, stops = day.trips[index], []
     for place in day.stops["place"][flight.first_stop : flight.last_stop].tolist():
         if place < len(day.outcomes):
-            if day.outcomes[place].fate != Fate.ASSIGNED:
+            if day.outcomes[place].status != OrderStatus.ASSIGNED:
                 continue
             free_order(day, place)
         stops.append(day.world.place_ids[place])
@@ -63,7 +63,7 @@ def taken_back(day: Day, index: int) -> Trip:
 
 def free_order(day: Day, order: int) -> None:
     outcome = day.outcomes[order]
-    outcome.fate, outcome.vehicle, outcome.trip = Fate.OPEN, NONE, NONE
+    outcome.status, outcome.vehicle, outcome.trip = OrderStatus.OPEN, NONE, NONE
 
 
 def end_roster(day: Day, drone: int, last: int) -> None:

@@ -11,10 +11,10 @@ from ..fast_engine.loop import advance
 from ..fast_engine.state import Engine
 from ..jit.records import NONE, Ints
 from ..plans.network import capacity_faults
-from ..plans.validate import Audit
-from ..plans.validate_trucks import TruckAudit
+from ..plans.validate import PlanValidator
+from ..plans.validate_trucks import TruckValidator
 from ..results.kpis import Kpis, score
-from ..state.day import Day, Fate, Mishap
+from ..state.day import Day, Failure, OrderStatus
 from ..uncertainty.disruptions import is_disrupted
 from .drones import give_trips, take_back_trips, working_drones
 from .trucks import give_steps, take_back_steps
@@ -38,7 +38,7 @@ def forecast(engine: Engine, now_s: float) -> Forecast:
     advance(ahead, math.inf)
     score(day, table, 0)
     kpis = table[0]
-    kpis.cancelled = int(np.sum(cancelled & (day.outcomes["fate"] != Fate.SERVED)))
+    kpis.cancelled = int(np.sum(cancelled & (day.outcomes["status"] != OrderStatus.SERVED)))
     kpis.objective -= kpis.cancelled * day.world.weights.unserved
     broken = kpis.violations + np.count_nonzero(day.vehicles["shortfall"])
     return Forecast(day, kpis, int(broken) + len([*capacity_faults(day)]))
@@ -46,23 +46,27 @@ def forecast(engine: Engine, now_s: float) -> Forecast:
 
 def is_cancelled_by(day: Day, now_s: float) -> Ints:
     cancel_s = (
-        day.fortunes["cancel_s"] if is_disrupted(day) else np.full(len(day.outcomes), math.inf)
+        day.disruptions["cancel_s"] if is_disrupted(day) else np.full(len(day.outcomes), math.inf)
     )
     return np.asarray(cancel_s <= now_s)
 
 
 def stranded_orders(day: Day, now_s: float) -> Ints:
     """Those that a mishap has left on no vehicle, and that one could still serve."""
-    fates = day.outcomes["fate"]
-    is_pickup_lost = (fates == Fate.LOST) & (day.world.orders["parcels"] == 0)
-    is_stranded = (fates == Fate.STRANDED) | (fates == Fate.RETURNED) | is_pickup_lost
-    for order in np.flatnonzero(fates == Fate.FAILED).tolist():
+    statuses = day.outcomes["status"]
+    is_pickup_lost = (statuses == OrderStatus.LOST) & (day.world.orders["parcels"] == 0)
+    is_stranded = (
+        (statuses == OrderStatus.STRANDED) | (statuses == OrderStatus.RETURNED) | is_pickup_lost
+    )
+    for order in np.flatnonzero(statuses == OrderStatus.FAILED).tolist():
         # A parcel that failed is on its truck again once any sortie with it is over.
         outcome = day.outcomes[order]
         vehicle, state = day.world.vehicles[outcome.vehicle], day.vehicles[outcome.vehicle]
-        is_out = outcome.trip == state.trip and (state.is_away or state.mishap != Mishap.NONE)
+        is_out = outcome.trip == state.trip and (state.is_away or state.failure != Failure.NONE)
         is_aboard = vehicle.is_truck or (vehicle.carrier != NONE and not is_out)
-        is_stranded[order] = is_aboard and day.fortunes[order].attempts < day.world.hazards.attempts
+        is_stranded[order] = (
+            is_aboard and day.disruptions[order].attempts < day.world.uncertainty.attempts
+        )
     return np.flatnonzero(is_stranded & ~is_cancelled_by(day, now_s))
 
 
@@ -79,7 +83,7 @@ class Revision:
             drones=tuple(DronePlan(drone=ids[at], trips=tuple(trips[at])) for at in trips),
             trucks=tuple(TruckPlan(truck=ids[at], steps=self.halts[at].steps) for at in trucks),
         )
-        is_open = (day.outcomes["fate"] == Fate.OPEN) & ~is_cancelled_by(day, now_s)
+        is_open = (day.outcomes["status"] == OrderStatus.OPEN) & ~is_cancelled_by(day, now_s)
         self.orders = np.union1d(np.flatnonzero(is_open), stranded_orders(day, now_s))
 
     def completed(self, plan: Plan) -> Plan:
@@ -105,32 +109,37 @@ class Revision:
 
     def faults(self, plan: Plan) -> list[str]:
         """Why the plan cannot be the rest of this day, batteries aside."""
-        audit = _RestAudit(self)
+        validator = _RemainderValidator(self)
         for entry in plan.drones:
-            audit.drone(entry)
+            validator.drone(entry)
         for steps in plan.trucks:
-            if (truck := audit.vehicle("trucks", steps.truck, is_truck=True)) != NONE:
-                audit.enlist(truck, has_work=bool(steps.steps))
-                audit.driver = TruckAudit(audit, truck)
-                audit.driver.place = self.halts[truck].place
-                audit.driver.follow(steps)
+            if (truck := validator.vehicle("trucks", steps.truck, is_truck=True)) != NONE:
+                validator.enlist(truck, has_work=bool(steps.steps))
+                validator.driver = TruckValidator(validator, truck)
+                validator.driver.place = self.halts[truck].place
+                validator.driver.follow(steps)
         for name in plan.open:
             if name not in self.day.world.opened():
-                audit.refuse("open", f"{name} was not opened in the morning, so it stays closed.")
+                validator.refuse(
+                    "open", f"{name} was not opened in the morning, so it stays closed."
+                )
         if plan.supply or plan.caution or any(entry.depot for entry in plan.drones):
-            audit.refuse(
+            validator.refuse(
                 "plan", "depots, supply and caution are chosen in the morning. Leave them out."
             )
-        return audit.faults
+        return validator.faults
 
 
-class _RestAudit(Audit):
-    driver: TruckAudit | None = None
+class _RemainderValidator(PlanValidator):
+    driver: TruckValidator | None = None
 
     def __init__(self, revision: Revision) -> None:
         super().__init__(revision.day.world)
         self._revision, self._day = revision, revision.day
-        is_idle = np.isin(self._day.outcomes["fate"], (Fate.OPEN, Fate.STRANDED, Fate.RETURNED))
+        is_idle = np.isin(
+            self._day.outcomes["status"],
+            (OrderStatus.OPEN, OrderStatus.STRANDED, OrderStatus.RETURNED),
+        )
         self._free = {*revision.orders.tolist(), *np.flatnonzero(is_idle).tolist()}
 
     def serve(self, where: str, vehicle: int, place: int) -> None:
@@ -138,7 +147,7 @@ class _RestAudit(Audit):
         world, halts, name = self.world, self._revision.halts, self.world.place_ids[place]
         holder = next((truck for truck, halt in halts.items() if place in halt.aboard), None)
         truck = None if self.driver is None else self.driver.index
-        if self._day.vehicles[vehicle].mishap != Mishap.NONE:
+        if self._day.vehicles[vehicle].failure != Failure.NONE:
             self.refuse(where, f"{world.vehicle_ids[vehicle]} is out for the day.")
         elif place not in self._free:
             self.refuse(where, f"{name} is already served, under way or lost.")

@@ -12,7 +12,7 @@ from ...scenarios import Step
 from ..fast_engine.state import Engine, Phase, schedule
 from ..jit.records import Table
 from ..plans.load import TaskList
-from ..state.day import Day, Fate, Mishap, Task, Verb
+from ..state.day import Day, Failure, OrderStatus, Task, TaskType
 from .drones import end_roster, free_order, taken_back
 
 
@@ -29,24 +29,26 @@ def take_back_steps(day: Day, truck: int) -> Halt:
     world, state, first = day.world, day.vehicles[truck], day.rosters[truck].first_task
     place, aboard, away, at = world.vehicles[truck].home, set[int](), set[int](), first
     last_sorties = {drone: day.vehicles[drone].trip for drone in _crew(day, truck)}
-    while (task := day.tasks[at]).verb != Verb.FINISH and (at <= state.task or away):
+    while (task := day.tasks[at]).task_type != TaskType.FINISH and (at <= state.task or away):
         place, at = task.place, at + 1
         aboard.update(day.cargo[task.first_cargo : task.end_cargo].tolist())
-        if task.verb == Verb.DRIVE and place == world.vehicles[truck].home:
+        if task.task_type == TaskType.DRIVE and place == world.vehicles[truck].home:
             aboard.clear()
-        elif task.verb == Verb.LAUNCH:
+        elif task.task_type == TaskType.LAUNCH:
             away.add(task.drone)
             last_sorties[task.drone] = task.trip
-        elif task.verb == Verb.RECOVER:
+        elif task.task_type == TaskType.RECOVER:
             away.remove(task.drone)
     steps = [
         step
-        for task in day.tasks[at : at + int(np.argmax(day.tasks["verb"][at:] == Verb.FINISH))]
+        for task in day.tasks[
+            at : at + int(np.argmax(day.tasks["task_type"][at:] == TaskType.FINISH))
+        ]
         if (step := _taken_back(day, task, last_sorties)) is not None
     ]
     for drone, sortie in last_sorties.items():
         end_roster(day, drone, sortie)
-    day.tasks[at].verb = Verb.FINISH
+    day.tasks[at].task_type = TaskType.FINISH
     return Halt(int(place), frozenset(aboard), tuple(steps))
 
 
@@ -61,12 +63,12 @@ def give_steps(
     day.make_room(sum(len(step.stops) + 1 for step in sorties), len(sorties))
     fixed = day.tasks[roster.first_task :]
     fixed, done = (
-        fixed[: int(np.argmax(fixed["verb"] == Verb.FINISH))],
+        fixed[: int(np.argmax(fixed["task_type"] == TaskType.FINISH))],
         state.task - roster.first_task,
     )
     tasks = TaskList(day, _rows(day.tasks) + _rows(fixed), day.cargo.tolist())
     first = len(day.tasks)
-    tasks.add(Verb.WAIT, halt.place, ready_s=from_s)
+    tasks.add(TaskType.WAIT, halt.place, ready_s=from_s)
     tasks.add_truck(truck, steps, halt.place, halt.aboard)
     tasks.store()
     day.make_room()
@@ -83,19 +85,19 @@ def _rows(tasks: Table[Task]) -> list[dict[str, object]]:
 def _crew(day: Day, truck: int) -> list[int]:
     """Its drones that are not lost."""
     rides = day.world.vehicles["carrier"] == truck
-    return np.flatnonzero(rides & (day.vehicles["mishap"] == Mishap.NONE)).tolist()
+    return np.flatnonzero(rides & (day.vehicles["failure"] == Failure.NONE)).tolist()
 
 
 def _taken_back(day: Day, task: Task, crew: dict[int, int]) -> Step | None:
     world = day.world
-    if task.verb == Verb.DRIVE:
+    if task.task_type == TaskType.DRIVE:
         return Step(drive=world.place_ids[task.place])
-    if task.verb == Verb.SERVE and day.outcomes[task.place].fate == Fate.ASSIGNED:
+    if task.task_type == TaskType.SERVE and day.outcomes[task.place].status == OrderStatus.ASSIGNED:
         free_order(day, task.place)
         return Step(serve=world.place_ids[task.place])
-    if task.verb not in (Verb.LAUNCH, Verb.RECOVER) or task.drone not in crew:
+    if task.task_type not in (TaskType.LAUNCH, TaskType.RECOVER) or task.drone not in crew:
         return None
-    if task.verb == Verb.RECOVER:
+    if task.task_type == TaskType.RECOVER:
         return Step(recover=world.vehicle_ids[task.drone])
     stops = taken_back(day, task.trip).stops
     return Step(launch=world.vehicle_ids[task.drone], stops=stops, not_before_s=float(task.ready_s))

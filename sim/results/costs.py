@@ -11,9 +11,9 @@ from ...scenarios import Scenario
 from ...scenarios.model.costs import Costs
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Table
-from ..state.day import Day, Fate
+from ..state.day import Day, OrderStatus
 from ..state.visits import site_at
-from ..state.world import Facility, Pace, Prices, Weights
+from ..state.world import Facility, Prices, SpeedScenario, Weights
 
 
 def facilities_of(scenario: Scenario) -> Table[Facility]:
@@ -34,10 +34,10 @@ def usual_facility(scenario: Scenario) -> int:
     return ranks.index(min(ranks))
 
 
-def paces_of(scenario: Scenario) -> Table[Pace]:
+def speed_scenarios_of(scenario: Scenario) -> Table[SpeedScenario]:
     if (speeds := scenario.speeds) is None:
-        return Pace.table(0)
-    return Pace.table(
+        return SpeedScenario.table(0)
+    return SpeedScenario.table(
         len(speeds.factors),
         stretch=[1 / factor - 1 for factor in speeds.factors],
         probability=[each / sum(speeds.probabilities) for each in speeds.probabilities],
@@ -78,7 +78,7 @@ def fixed_costs(day: Day) -> tuple[float, float]:
             fleet_cost += vehicle.fleet_cost + vehicle.battery_cost * state.refills
     for index in range(len(day.outcomes) if len(world.facilities) else 0):
         outcome = day.outcomes[index]
-        if outcome.fate == Fate.SERVED:
+        if outcome.status == OrderStatus.SERVED:
             facility = site_at(world, world.vehicles[outcome.vehicle].home).facility
             cost += world.orders[index].weight_kg * world.facilities[facility].cost_per_kg
     return cost, fleet_cost
@@ -89,6 +89,6 @@ def robust_time_s(day: Day, starts_s: float) -> float:
     """Mulvey's mean plus lambda times variance, of the day's sum of service starts."""
     mean_s, square_s2 = 0.0, 0.0
     for index in range(len(day.later_s)):
-        weighted_s = day.world.paces[index].probability * day.later_s[index]
+        weighted_s = day.world.speed_scenarios[index].probability * day.later_s[index]
         mean_s, square_s2 = mean_s + weighted_s, square_s2 + weighted_s * day.later_s[index]
     return starts_s + mean_s + day.world.prices.variance_per_s * (square_s2 - mean_s * mean_s)

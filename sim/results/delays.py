@@ -7,7 +7,7 @@ import numpy as np
 from ..jit.records import NONE
 from ..physics.distance import distance_m
 from ..physics.leg import drive_s, leg_s
-from ..state.day import Day, Doing, Fate
+from ..state.day import Activity, Day, OrderStatus
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_disrupted, released_s
 
@@ -23,7 +23,7 @@ def delays_s(day: Day) -> Any:
     """
     orders, outcomes = day.world.orders, day.outcomes
     shares_s = np.zeros((len(orders), len(CAUSES)))
-    is_late = (outcomes["fate"] == Fate.SERVED) & (
+    is_late = (outcomes["status"] == OrderStatus.SERVED) & (
         outcomes["served_s"] > orders["due_s"] + TOLERANCE
     )
     events = day.events[: day.event_count]
@@ -34,7 +34,7 @@ def delays_s(day: Day) -> Any:
         own = events[bounds[outcome.vehicle] : bounds[outcome.vehicle + 1]]
         release_s = released_s(day, index)
         # All the time up to the return from a failed attempt was lost to that.
-        again_s = max(release_s, day.fortunes[index].returned_s if is_disrupted(day) else 0.0)
+        again_s = max(release_s, day.disruptions[index].returned_s if is_disrupted(day) else 0.0)
         spent_s = _spent_s(own, again_s, outcome.served_s, _loaded_s(own, outcome))
         spent_s[_DISRUPTIONS] += again_s - release_s
         direct_s = _direct_s(day, index)
@@ -52,25 +52,25 @@ def delays_s(day: Day) -> Any:
 
 def _loaded_s(events: Any, outcome: Any) -> float:
     """When the vehicle took the order on."""
-    takes_on = np.isin(events["doing"], (Doing.LOAD, Doing.LAUNCH))
+    takes_on = np.isin(events["activity"], (Activity.LOAD, Activity.LAUNCH))
     if outcome.trip == NONE:
-        takes_on = events["doing"] == Doing.LOAD
+        takes_on = events["activity"] == Activity.LOAD
     else:
         takes_on &= events["trip"] == outcome.trip
     return float(events["start_s"][takes_on & (events["start_s"] <= outcome.served_s)].max())
 
 
 def _spent_s(events: Any, release_s: float, served_s: float, loaded_s: float) -> Any:
-    def queued_s(kinds: tuple[Doing, ...], start_s: float, end_s: float) -> float:
-        rows = events[np.isin(events["doing"], kinds)]
+    def queued_s(kinds: tuple[Activity, ...], start_s: float, end_s: float) -> float:
+        rows = events[np.isin(events["activity"], kinds)]
         overlap_s = np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], start_s)
         return float(np.maximum(overlap_s, 0.0).sum())
 
-    pad_waits = (Doing.PAD_QUEUE, Doing.BATTERY_WAIT)
-    holdups = (Doing.WIND, Doing.OUTAGE, Doing.REPAIR)
+    pad_waits = (Activity.PAD_QUEUE, Activity.BATTERY_WAIT)
+    holdups = (Activity.WIND, Activity.OUTAGE, Activity.REPAIR)
     spent_s = np.zeros(len(CAUSES))
     spent_s[_DISRUPTIONS] = queued_s(holdups, release_s, served_s)
-    spent_s[_BAY] = queued_s((Doing.BAY_QUEUE,), release_s, served_s)
+    spent_s[_BAY] = queued_s((Activity.BAY_QUEUE,), release_s, served_s)
     spent_s[_PAD] = queued_s(pad_waits, release_s, served_s)
     spent_s[_FLYING] = served_s - loaded_s - queued_s((*pad_waits, *holdups), loaded_s, served_s)
     spent_s[_NO_DRONE] = max(served_s - release_s - spent_s.sum(), 0.0)

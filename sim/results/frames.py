@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..jit.records import NONE, UNLIMITED
-from ..state.day import Day, Doing
+from ..state.day import Activity, Day
 from ..state.world import TOLERANCE
 from .delays import CAUSES
 
@@ -41,7 +41,7 @@ def events(day: Day) -> "pd.DataFrame":
     rows = rows[np.lexsort((rows["vehicle"], rows["start_s"]))]
     return _frame(
         vehicle=_names(world.vehicle_ids, rows["vehicle"]),
-        activity=_names([doing.name.lower() for doing in Doing], rows["doing"]),
+        activity=_names([activity.name.lower() for activity in Activity], rows["activity"]),
         start_s=rows["start_s"],
         end_s=rows["end_s"],
         origin=_names(world.place_ids, rows["origin"]),
@@ -58,7 +58,7 @@ def trips(day: Day) -> "pd.DataFrame":
     """One row for each trip or sortie that was loaded, in fleet order."""
     world, rows = day.world, _logged(day)
     rows = rows[rows["trip"] != NONE]
-    starts = rows[np.isin(rows["doing"], (Doing.LOAD, Doing.LAUNCH))]
+    starts = rows[np.isin(rows["activity"], (Activity.LOAD, Activity.LAUNCH))]
     starts = starts[np.argsort(starts["vehicle"], kind="stable")]
     flown, flights = starts["trip"], day.trips[starts["trip"]]
 
@@ -74,7 +74,7 @@ def trips(day: Day) -> "pd.DataFrame":
         vehicle=_names(world.vehicle_ids, starts["vehicle"]),
         trip=_trip_numbers(day, flown),
         stops=[[world.place_ids[place] for place in places[first:last]] for first, last in spans],
-        served=by_trip(np.add, rows["doing"] == Doing.SERVE).astype(int),
+        served=by_trip(np.add, rows["activity"] == Activity.SERVE).astype(int),
         load_kg=starts["load_kg"],
         load_s=starts["start_s"],
         depart_s=starts["end_s"],
@@ -92,21 +92,25 @@ def resources(day: Day) -> "pd.DataFrame":
     for site in world.sites[world.sites["is_open"]]:
         here, name = rows[rows["place"] == site.place], world.place_ids[site.place]
         if site.is_depot:
-            found.append((name, "bays", *_use(here, site.bays, day_s, Doing.BAY_QUEUE, Doing.LOAD)))
+            found.append(
+                (name, "bays", *_use(here, site.bays, day_s, Activity.BAY_QUEUE, Activity.LOAD))
+            )
         if site.pads > 0:
-            holds = (Doing.CHARGE, Doing.SWAP, Doing.BATTERY_WAIT)
-            found.append((name, "pads", *_use(here, site.pads, day_s, Doing.PAD_QUEUE, *holds)))
+            holds = (Activity.CHARGE, Activity.SWAP, Activity.BATTERY_WAIT)
+            found.append((name, "pads", *_use(here, site.pads, day_s, Activity.PAD_QUEUE, *holds)))
     names = "site resource capacity uses busy_s utilisation peak queued queue_s longest_wait_s"
     return _frame(**{name: [row[at] for row in found] for at, name in enumerate(names.split())})
 
 
-def _use(rows: Any, capacity: int, day_s: float, queue: Doing, *holds: Doing) -> tuple[Any, ...]:
-    held, queued = rows[np.isin(rows["doing"], holds)], rows[rows["doing"] == queue]
+def _use(
+    rows: Any, capacity: int, day_s: float, queue: Activity, *holds: Activity
+) -> tuple[Any, ...]:
+    held, queued = rows[np.isin(rows["activity"], holds)], rows[rows["activity"] == queue]
     busy_s, waits_s = (held["end_s"] - held["start_s"]).sum(), queued["end_s"] - queued["start_s"]
     starts_s, ends_s = np.sort(held["start_s"]), np.sort(held["end_s"])
     at_once = np.arange(1, len(held) + 1) - np.searchsorted(ends_s, starts_s, side="right")
     limit = np.nan if capacity >= UNLIMITED else float(capacity)
-    uses = int(np.sum(held["doing"] != Doing.BATTERY_WAIT))
+    uses = int(np.sum(held["activity"] != Activity.BATTERY_WAIT))
     share = busy_s / (limit * day_s) if day_s > 0 else np.nan
     peak = int(at_once.max(initial=min(uses, 1)))
     return limit, uses, busy_s, share, peak, len(queued), waits_s.sum(), waits_s.max(initial=0.0)

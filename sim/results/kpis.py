@@ -4,7 +4,7 @@ import math
 
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Row, Table
-from ..state.day import Day, Fate, Mishap
+from ..state.day import Day, Failure, OrderStatus
 from ..state.objective import flying_cost, order_cost, order_terms
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_disrupted
@@ -42,9 +42,9 @@ class Kpis(Row):
 @kernel
 def was_cancelled(day: Day, order: int) -> bool:
     """At the day's end: whether the order is unserved, and its customer no longer wants it."""
-    if not is_disrupted(day) or day.outcomes[order].fate == Fate.SERVED:
+    if not is_disrupted(day) or day.outcomes[order].status == OrderStatus.SERVED:
         return False
-    return day.fortunes[order].cancel_s < math.inf
+    return day.disruptions[order].cancel_s < math.inf
 
 
 @kernel
@@ -53,7 +53,7 @@ def _score_orders(day: Day, kpis: Kpis) -> None:
     cost, cancelled, starts_s = 0.0, 0, 0.0
     for index in range(len(day.outcomes)):
         order, outcome = day.world.orders[index], day.outcomes[index]
-        if outcome.fate == Fate.SERVED:
+        if outcome.status == OrderStatus.SERVED:
             terms = order_terms(order, outcome.served_s)
             lateness_s += terms[0]
             early_s += terms[1]
@@ -88,10 +88,10 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
         kpis.risk = max(kpis.risk, state.risk)
         kpis.trips += state.trips
         kpis.diversions += state.diversions
-        kpis.forced_landings += state.mishap == Mishap.FORCED_LANDING
-        kpis.groundings += state.mishap in (Mishap.GROUNDED, Mishap.WIND)
+        kpis.forced_landings += state.failure == Failure.FORCED_LANDING
+        kpis.groundings += state.failure in (Failure.GROUNDED, Failure.WIND)
         kpis.breakdowns += state.breakdowns
-        kpis.failed_attempts += state.failures
+        kpis.failed_attempts += state.failed_attempts
         kpis.violations += is_home_late(day, index)
 
 
@@ -99,7 +99,7 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
 def is_home_late(day: Day, vehicle: int) -> bool:
     """A carried drone comes home with its truck, and a lost one never does."""
     state = day.vehicles[vehicle]
-    comes_home = state.mishap == Mishap.NONE and day.world.vehicles[vehicle].carrier == NONE
+    comes_home = state.failure == Failure.NONE and day.world.vehicles[vehicle].carrier == NONE
     return comes_home and state.back_s > day.world.end_s + TOLERANCE
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from ..state.day import Day, Fate, Mishap
+from ..state.day import Day, Failure, OrderStatus
 from .kpis import was_cancelled
 
-_MISHAPS = {
-    Mishap.FORCED_LANDING: "{drone} ran out of battery and made a forced landing at {when}",
-    Mishap.GROUNDED: "{drone} stayed on the ground at {place} at {when}, short of battery",
-    Mishap.WIND: "{drone} stayed on the ground at {place} from {when}, in too much wind",
-    Mishap.BREAKDOWN: "{drone} broke down at {place} at {when}",
+_FAILURES = {
+    Failure.FORCED_LANDING: "{drone} ran out of battery and made a forced landing at {when}",
+    Failure.GROUNDED: "{drone} stayed on the ground at {place} at {when}, short of battery",
+    Failure.WIND: "{drone} stayed on the ground at {place} from {when}, in too much wind",
+    Failure.BREAKDOWN: "{drone} broke down at {place} at {when}",
 }
 
 
@@ -17,18 +17,18 @@ def why_unserved(day: Day, order: int, left_out: Mapping[int, str]) -> str:
     """`left_out` has the reasons for the orders that no vehicle was given."""
     world, outcome = day.world, day.outcomes[order]
     if was_cancelled(day, order):
-        return f"it was cancelled at {world.scenario.clock(day.fortunes[order].cancel_s)}"
-    if outcome.fate in (Fate.OPEN, Fate.WITHHELD):
+        return f"it was cancelled at {world.scenario.clock(day.disruptions[order].cancel_s)}"
+    if outcome.status in (OrderStatus.OPEN, OrderStatus.WITHHELD):
         return left_out.get(order, "the plan leaves it out")
-    if outcome.fate in (Fate.FAILED, Fate.RETURNED):
-        attempts = day.fortunes[order].attempts
+    if outcome.status in (OrderStatus.FAILED, OrderStatus.RETURNED):
+        attempts = day.disruptions[order].attempts
         if attempts > 1:
             return f"all {attempts} attempts at the door failed"
         return "the attempt at the door failed, and no other was made"
     state = day.vehicles[outcome.vehicle]
-    mishap = _MISHAPS[Mishap(state.mishap)].format(
+    failure = _FAILURES[Failure(state.failure)].format(
         drone=world.vehicle_ids[outcome.vehicle],
         place=world.place_ids[state.place],
         when=world.scenario.clock(state.back_s),
     )
-    return mishap if outcome.fate == Fate.LOST else f"its trip was never flown: {mishap}"
+    return failure if outcome.status == OrderStatus.LOST else f"its trip was never flown: {failure}"

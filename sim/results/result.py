@@ -10,7 +10,7 @@ import numpy as np
 
 from ...scenarios import Plan, Scenario
 from ..plans.record import plan_of
-from ..state.day import Day, Fate, Mishap
+from ..state.day import Day, Failure, OrderStatus
 from ..state.world import TOLERANCE
 from . import frames
 from .delays import CAUSES, delays_s
@@ -66,7 +66,7 @@ class Result(Displayed):
     @cached_property
     def unserved(self) -> dict[str, str]:
         """The reason for each order that was not served."""
-        orders = np.flatnonzero(self._day.outcomes["fate"] != Fate.SERVED).tolist()
+        orders = np.flatnonzero(self._day.outcomes["status"] != OrderStatus.SERVED).tolist()
         return {
             self._day.world.place_ids[n]: why_unserved(self._day, n, self._left_out) for n in orders
         }
@@ -80,7 +80,7 @@ class Result(Displayed):
             name = world.place_ids[order]
             found.append(_missed("latest_s", name, "is served", served_s[order], latest_s[order]))
         states = self._day.vehicles
-        comes_home = (states["mishap"] == Mishap.NONE) & (world.vehicles["carrier"] < 0)
+        comes_home = (states["failure"] == Failure.NONE) & (world.vehicles["carrier"] < 0)
         for index in np.flatnonzero(comes_home & (states["back_s"] > world.end_s + TOLERANCE)):
             name = world.vehicle_ids[index]
             found.append(_missed("end_s", name, "is home", states[index].back_s, world.end_s))
@@ -152,8 +152,8 @@ class Result(Displayed):
         return entries
 
 
-def _missed(rule: str, name: str, verb: str, at_s: float, limit_s: float) -> dict[str, Any]:
-    message = f"{name} {verb} at {at_s:.1f} s, {at_s - limit_s:.1f} s after its {rule}"
+def _missed(rule: str, name: str, happens: str, at_s: float, limit_s: float) -> dict[str, Any]:
+    message = f"{name} {happens} at {at_s:.1f} s, {at_s - limit_s:.1f} s after its {rule}"
     return {
         "rule": rule,
         "id": name,

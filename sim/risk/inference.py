@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...scenarios import InputError
 from ...scenarios.model.risk.nodes import Node, event
 
-Chances = NDArray[np.float64]
+Probabilities = NDArray[np.float64]
 Variable = tuple[str, int]  # a node and 0, or a step in the chain of a noisy-OR
 
 _LARGEST_FACTOR = 2**25
@@ -18,14 +18,14 @@ _LARGEST_FACTOR = 2**25
 
 class Factor(NamedTuple):
     variables: tuple[Variable, ...]
-    values: Chances  # with an axis for each
+    values: Probabilities  # with an axis for each
 
 
 class ImpossibleEvidence(InputError):
     """The network gives the evidence no chance."""
 
 
-def posterior(nodes: Mapping[str, Node], name: str, evidence: Mapping[str, str]) -> Chances:
+def posterior(nodes: Mapping[str, Node], name: str, evidence: Mapping[str, str]) -> Probabilities:
     """The chance of each of a node's states, given the states of others."""
     factors = [
         factor
@@ -73,10 +73,10 @@ def _factors(node: Node, nodes: Mapping[str, Node]) -> Iterator[Factor]:
     # A noisy-OR is a chain that takes in one cause at a time, so its size is linear in them.
     step, leak = len(node.causes or ()), node.leak or 0.0
     yield Factor(((node.id, step),), np.array([1 - leak, leak]))
-    for cause, chance in (node.causes or {}).items():
+    for cause, probability in (node.causes or {}).items():
         parent, state = event(cause, nodes)
         values = np.tile(np.eye(2), (len(nodes[parent].states), 1, 1))
-        values[state, 0] = 1 - chance, chance
+        values[state, 0] = 1 - probability, probability
         yield Factor(((parent, 0), (node.id, step), (node.id, step - 1)), values)
         step -= 1
 

@@ -17,18 +17,21 @@ class Cause(NamedTuple):
     times: float  # the risk, if it is known to be in its worst
 
 
-def outcome_chances(risk: Risk, evidence: Mapping[str, str]) -> dict[str, float]:
+def outcome_probabilities(risk: Risk, evidence: Mapping[str, str]) -> dict[str, float]:
     """`evidence` goes before the scenario's own."""
-    nodes, known, chances = risk.nodes, {**risk.evidence, **evidence}, {}
+    nodes, known, probabilities = risk.nodes, {**risk.evidence, **evidence}, {}
     for outcome in risk.weighing().weights:
         name, state = event(outcome, nodes)
-        chances[outcome] = float(posterior(nodes, name, known)[state])
-    return chances
+        probabilities[outcome] = float(posterior(nodes, name, known)[state])
+    return probabilities
 
 
 def risk_per_km(risk: Risk, evidence: Mapping[str, str]) -> float:
     weights = risk.weighing().weights
-    return sum(weights[name] * chance for name, chance in outcome_chances(risk, evidence).items())
+    return sum(
+        weights[name] * probability
+        for name, probability in outcome_probabilities(risk, evidence).items()
+    )
 
 
 def zone_rate(risk: Risk, kind: str | None, risk_class: str | None) -> float:

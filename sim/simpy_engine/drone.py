@@ -6,21 +6,21 @@ import simpy
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
 from ..activities.service import await_window
-from ..activities.trip_end import end_trip, is_fit, repair
+from ..activities.trip_end import end_trip, is_operational, repair
 from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
-from ..dispatch.idle import fall_asleep, has_trip, may_work, steps_up, wake_up
+from ..dispatch.idle import fall_asleep, has_trip, may_work, prepare_to_ask, wake_up
 from ..jit.records import NONE
 from ..state.event_log import note_pad_queue
-from .actor import Actor, Steps, Turn
+from .vehicle import Steps, Turn, VehicleProcess
 
 
-class Drone(Actor):
+class DroneProcess(VehicleProcess):
     alarm: simpy.Event | None = None  # while it sleeps
     has_timer = False
 
     def work(self) -> Steps:
         yield self.turn()
-        while is_fit(self.day, self.index):
+        while is_operational(self.day, self.index):
             if has_trip(self.day, self.index):
                 yield from self.fly_trip()
             elif may_work(self.day, self.index):
@@ -68,7 +68,7 @@ class Drone(Actor):
             yield from self.do(recharge)
 
     def ask_for_work(self) -> Steps:
-        if steps_up(self.day, self.index, float(self.env.now)):
+        if prepare_to_ask(self.day, self.index, float(self.env.now)):
             self.sim.ask(self.index)
         self.sim.wake_next(self.index)
         if not has_trip(self.day, self.index):

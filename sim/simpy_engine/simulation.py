@@ -9,9 +9,9 @@ from ...scenarios import SkyhaulError
 from ..dispatch.idle import next_release_s, next_sleeper, release_orders
 from ..jit.records import NONE
 from ..state.day import Day
-from .actor import RELEASE_PRIORITY, Steps, Turn
-from .drone import Drone
-from .truck import Truck
+from .drone import DroneProcess
+from .truck import TruckProcess
+from .vehicle import RELEASE_PRIORITY, Steps, Turn
 
 Process = Callable[["Simulation"], Steps]
 Decide = Callable[[Day, int, float], None]
@@ -32,8 +32,10 @@ class Simulation:
         self.bays = dict(zip(ids[: len(self.scenario.depots)], self.bays_at, strict=False))
         self.pads = dict(zip(ids, self.pads_at, strict=True))
         is_truck = world.vehicles["is_truck"].tolist()
-        self.drones = [Drone(self, index) for index, truck in enumerate(is_truck) if not truck]
-        self._trucks = [Truck(self, index) for index, truck in enumerate(is_truck) if truck]
+        self.drones = [
+            DroneProcess(self, index) for index, truck in enumerate(is_truck) if not truck
+        ]
+        self._trucks = [TruckProcess(self, index) for index, truck in enumerate(is_truck) if truck]
         self._busy = 0
         self._done = self.env.event()
 

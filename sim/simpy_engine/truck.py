@@ -14,35 +14,35 @@ from ..activities.truck import (
     serve_by_truck,
 )
 from ..jit.records import NONE
-from ..state.day import Verb
-from .actor import Actor, Steps
+from ..state.day import TaskType
+from .vehicle import Steps, VehicleProcess
 
 
-class Truck(Actor):
+class TruckProcess(VehicleProcess):
     def work(self) -> Steps:
         sorties: dict[int, simpy.Process] = {}
         yield self.turn()
         while True:
             match next_task(self.day, self.index, float(self.env.now)):
-                case Verb.LOAD:
+                case TaskType.LOAD:
                     yield from self.do(hold_truck)
                     yield from self.load_in_bay(load_truck)
-                case Verb.DRIVE:
+                case TaskType.DRIVE:
                     yield from self.do(drive)
-                case Verb.SERVE:
+                case TaskType.SERVE:
                     yield from self.do(await_window)
                     yield from self.do(serve_by_truck)
-                case Verb.LAUNCH:
+                case TaskType.LAUNCH:
                     yield from self.do(hold_truck)
                     yield from self.do(launch)
                     drone = int(self.day.tasks[self.day.vehicles[self.index].task].drone)
                     sorties[drone] = self.env.process(self.sim.drones[drone].fly_sortie())
-                case Verb.RECOVER:
+                case TaskType.RECOVER:
                     if (drone := awaited_drone(self.day, self.index)) != NONE:
                         yield sorties[drone]
                         yield self.turn()
                     yield from self.do(recover)
-                case Verb.WAIT:
+                case TaskType.WAIT:
                     yield from self.do(hold_truck)
-                case Verb.FINISH:
+                case TaskType.FINISH:
                     return

@@ -14,7 +14,7 @@ _MOST_EVENTS, _MOST_IF_DISRUPTED = 9, 16
 DRAWS_A_TRY = 1024  # An order that is tried again has new luck, from this many draws on.
 
 
-class Doing(IntEnum):
+class Activity(IntEnum):
     FLY = 0
     DIVERT = 1
     SERVE = 2
@@ -39,7 +39,7 @@ class Doing(IntEnum):
     CANCELLED = 21
 
 
-class Fate(IntEnum):
+class OrderStatus(IntEnum):
     OPEN = 0
     ASSIGNED = 1
     SERVED = 2
@@ -51,7 +51,7 @@ class Fate(IntEnum):
     WITHHELD = 8  # from the rescuing policy, because the plan leaves it out
 
 
-class Mishap(IntEnum):
+class Failure(IntEnum):
     NONE = 0
     FORCED_LANDING = 1
     GROUNDED = 2
@@ -69,7 +69,7 @@ class Shortfall(IntEnum):
     HOVER = 4
 
 
-class Verb(IntEnum):
+class TaskType(IntEnum):
     LOAD = 0
     DRIVE = 1
     SERVE = 2
@@ -90,7 +90,7 @@ class Stop(Row):
     ahead_wh: float  # from the start of that leg to the next planned recharge
 
 
-class Flight(Row):
+class ScheduledTrip(Row):
     """A trip from a depot, or a sortie from a truck."""
 
     vehicle: int
@@ -107,7 +107,7 @@ class Flight(Row):
 class Task(Row):
     """A step of a truck's driver."""
 
-    verb: Verb
+    task_type: TaskType
     place: int
     drone: int
     trip: int
@@ -138,7 +138,7 @@ class State(Row):
     used_wh: float
     health: float  # the share of its capacity that its battery still has
     load_kg: float
-    luck: np.uint64  # the key of the order that it served last, or its own
+    random_key: np.uint64  # the key of the order that it served last, or its own
     legs: int  # since then
     recharges: int  # since then
     has_diverted: bool  # since then
@@ -148,7 +148,7 @@ class State(Row):
     is_broken: bool
     was_asked: bool  # for work, since its last trip began
     is_away: bool  # from its truck
-    mishap: Mishap
+    failure: Failure
     back_s: float  # when its latest trip or its last step ended
     wake_s: float  # when it asks for work again, if no order comes first
     mended_s: float  # when its latest repair ends
@@ -157,7 +157,7 @@ class State(Row):
     trips: int
     diversions: int
     breakdowns: int
-    failures: int
+    failed_attempts: int
     refills: int
     energy_wh: float
     distance_m: float
@@ -168,13 +168,13 @@ class State(Row):
 
 
 class Outcome(Row):
-    fate: Fate
+    status: OrderStatus
     vehicle: int
     trip: int
     served_s: float
 
 
-class Fortune(Row):
+class OrderDisruption(Row):
     """An order on a day with disruptions."""
 
     release_s: float
@@ -199,7 +199,7 @@ class Queued(Row):
 
 class Event(Row):
     vehicle: int
-    doing: Doing
+    activity: Activity
     start_s: float
     end_s: float
     origin: int
@@ -223,7 +223,7 @@ class Day(Bundle):
     has_news: bool  # a trip has gone wrong since this was last cleared
 
     shared_factor: float
-    fortunes: Table[Fortune]
+    disruptions: Table[OrderDisruption]
     outages: Table[Outage]
     wind_hour: int
     wind_mps: float
@@ -237,7 +237,7 @@ class Day(Bundle):
     spares_left: Ints  # by site, where they are never refilled
     shelves: Floats  # by site, a heap of the times when its spares are full
     rosters: Table[Roster]
-    trips: Table[Flight]
+    trips: Table[ScheduledTrip]
     trip_count: int
     stops: Table[Stop]
     stop_count: int
@@ -257,7 +257,7 @@ class Day(Bundle):
             self.trips = grown(self.trips, self.trip_count * 3 // 2 + trips)
         if self.is_logged:
             listed = len(self.stops) + len(self.trips) + len(self.tasks)
-            most = _MOST_IF_DISRUPTED if self.world.hazards.has_disruptions else _MOST_EVENTS
+            most = _MOST_IF_DISRUPTED if self.world.uncertainty.has_disruptions else _MOST_EVENTS
             self.events = grown(self.events, most * listed)
 
 
@@ -269,15 +269,15 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         is_dispatched=dispatched,
         vehicles=State.table(fleet),
         outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
-        fortunes=Fortune.table(len(world.orders) * world.hazards.has_disruptions),
-        outages=Outage.table(len(world.hazards.outages)),
+        disruptions=OrderDisruption.table(len(world.orders) * world.uncertainty.has_disruptions),
+        outages=Outage.table(len(world.uncertainty.outages)),
         queued=Queued.table(len(sites)),
-        lags_s=np.zeros((fleet, len(world.paces))),
-        later_s=floats(len(world.paces)),
+        lags_s=np.zeros((fleet, len(world.speed_scenarios))),
+        later_s=floats(len(world.speed_scenarios)),
         spares_left=ints(len(sites)),
         shelves=floats(int(sites["spares"][sites["first_spare"] != NONE].sum())),
         rosters=Roster.table(fleet, first_trip=NONE, last_trip=NONE, first_task=NONE),
-        trips=Flight.table(0),
+        trips=ScheduledTrip.table(0),
         stops=Stop.table(0),
         tasks=Task.table(0),
         cargo=ints(0),

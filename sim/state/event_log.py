@@ -1,24 +1,24 @@
 """What every activity does: draw its luck, and write itself in the log."""
 
 from ..jit.kernel import kernel
-from .day import Day, Doing
+from .day import Activity, Day
 
 
 @kernel
-def note(day: Day, vehicle: int, doing: Doing, start_s: float, end_s: float) -> None:
+def log_activity(day: Day, vehicle: int, activity: Activity, start_s: float, end_s: float) -> None:
     """Log an activity, after its effects on the vehicle. It starts where the last one ended."""
     if not day.is_logged:
         return
     state, event = day.vehicles[vehicle], day.events[day.event_count]
     day.event_count += 1
-    event.vehicle, event.doing, event.start_s, event.end_s = vehicle, doing, start_s, end_s
+    event.vehicle, event.activity, event.start_s, event.end_s = vehicle, activity, start_s, end_s
     event.origin, event.place, event.trip = state.place, state.place, state.trip
     event.used_wh, event.load_kg = state.used_wh, state.load_kg
     event.distance_m, event.energy_wh = 0.0, 0.0
 
 
 @kernel
-def note_effort(day: Day, origin: int, distance_m: float, energy_wh: float) -> None:
+def log_effort(day: Day, origin: int, distance_m: float, energy_wh: float) -> None:
     """Add to the activity that was just logged."""
     if day.is_logged:
         event = day.events[day.event_count - 1]
@@ -26,21 +26,21 @@ def note_effort(day: Day, origin: int, distance_m: float, energy_wh: float) -> N
 
 
 @kernel
-def wait(day: Day, vehicle: int, doing: Doing, start_s: float, end_s: float) -> float:
+def wait(day: Day, vehicle: int, activity: Activity, start_s: float, end_s: float) -> float:
     """Log a wait, if there is one. Gives the time when the vehicle goes on."""
     if end_s <= start_s:
         return start_s
-    note(day, vehicle, doing, start_s, end_s)
+    log_activity(day, vehicle, activity, start_s, end_s)
     return end_s
 
 
 @kernel
 def note_bay_queue(day: Day, vehicle: int, since_s: float, now_s: float) -> None:
     day.queued[day.vehicles[vehicle].place - len(day.outcomes)].bay_s += now_s - since_s
-    wait(day, vehicle, Doing.BAY_QUEUE, since_s, now_s)
+    wait(day, vehicle, Activity.BAY_QUEUE, since_s, now_s)
 
 
 @kernel
 def note_pad_queue(day: Day, vehicle: int, since_s: float, now_s: float) -> None:
     day.queued[day.vehicles[vehicle].place - len(day.outcomes)].pad_s += now_s - since_s
-    wait(day, vehicle, Doing.PAD_QUEUE, since_s, now_s)
+    wait(day, vehicle, Activity.PAD_QUEUE, since_s, now_s)

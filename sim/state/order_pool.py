@@ -73,7 +73,7 @@ def new_pool(world: World, size: int) -> Pool:
         nodes[f"low_{axis}_m"][leaves] = nodes[f"high_{axis}_m"][leaves] = places[f"{axis}_m"]
     return Pool(
         by_release=by_release,
-        by_cancellation=np.arange(size * world.hazards.has_disruptions),
+        by_cancellation=np.arange(size * world.uncertainty.has_disruptions),
         leaves=leaves,
         nodes=nodes,
         leads=Lead.table(size + 2),

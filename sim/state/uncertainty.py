@@ -6,7 +6,7 @@ from ..jit.records import Floats, Row, Table
 from ..jit.struct import Bundle
 
 
-class Luck(IntEnum):
+class Stream(IntEnum):
     """What a draw decides. The numbers are part of every draw, so they never change."""
 
     # Factors with mean 1
@@ -42,35 +42,35 @@ class Noise(Row):
     is_shared: bool  # the day's factor applies too
 
 
-class Forecast(Row):
+class WindForecast(Row):
     speed_mps: float
     from_rad: float
 
 
-class Blackout(Row):
+class OutageRisk(Row):
     """An outage that a site may have."""
 
     place: int
     occurrence: int
-    chance: float
+    probability: float
     earliest_s: float
     spread_s: float  # it starts within this time of the earliest
     duration_s: float
 
 
-class Hazards(Bundle):
+class UncertaintyParameters(Bundle):
     noise: Table[Noise]  # a row for each kind of Luck
     samples: Floats  # the empirical factors, end to end
     has_disruptions: bool
-    forecast: Table[Forecast]  # by hour; empty in still air
+    forecast: Table[WindForecast]  # by hour; empty in still air
     veer_rad: float
     breakdown_every_s: float
     repair_s: float  # infinite if there is none
-    outages: Table[Blackout]
-    cancel_chance: float
+    outages: Table[OutageRisk]
+    cancel_probability: float
     cancel_within_s: float
-    failure_chance: float
+    failure_probability: float
     attempts: int
     battery_loss: float
-    late_chance: float
+    late_probability: float
     late_delay_s: float

@@ -15,7 +15,7 @@ from ...scenarios import Scenario
 from ..airspace.sky import Sky
 from ..jit.records import Floats, Ints, Row, Table
 from ..jit.struct import Bundle
-from .uncertainty import Hazards
+from .uncertainty import UncertaintyParameters
 
 TOLERANCE = 1e-6  # on every limit, in its own unit
 
@@ -137,7 +137,7 @@ class Facility(Row):
     cost_per_kg: float
 
 
-class Pace(Row):
+class SpeedScenario(Row):
     """One of the scenario's `speeds`."""
 
     stretch: float  # the share by which cruising takes longer
@@ -184,11 +184,11 @@ class World(Bundle):
     orders: Table[Order]
     sites: Table[Site]
     vehicles: Table[Vehicle]
-    hazards: Hazards
+    uncertainty: UncertaintyParameters
     weights: Weights
     prices: Prices
     facilities: Table[Facility]
-    paces: Table[Pace]
+    speed_scenarios: Table[SpeedScenario]
     sky: Sky
     has_risk: bool
     has_detours: bool  # some legs may not be straight

@@ -11,8 +11,8 @@ from ...scenarios.model.rows import MOST_ORDERS
 from ...scenarios.model.uncertainty import Demand
 from ..jit.kernel import kernel
 from ..jit.records import FloatGrid
-from ..state.uncertainty import Hazards, Luck
-from .parameters import build_hazards
+from ..state.uncertainty import Stream, UncertaintyParameters
+from .parameters import build_uncertainty
 from .variates import day_key, draw, factor, uniform
 
 _WINDOWS = ("due_s", "from_s", "earliest_s", "latest_s")
@@ -20,9 +20,9 @@ _SHARES = 4  # for each order: its arrival, its model or its jitter, and two for
 
 
 @kernel
-def _level(hazards: Hazards, seed: int, replication: int) -> float:
-    bits = draw(day_key(seed, replication), np.uint64(0), Luck.DEMAND.value, 0)
-    return factor(hazards, Luck.DEMAND.value, bits)
+def _level(uncertainty: UncertaintyParameters, seed: int, replication: int) -> float:
+    bits = draw(day_key(seed, replication), np.uint64(0), Stream.DEMAND.value, 0)
+    return factor(uncertainty, Stream.DEMAND.value, bits)
 
 
 @kernel
@@ -30,7 +30,7 @@ def _fill_shares(shares: FloatGrid, seed: int, replication: int) -> None:
     key = day_key(seed, replication)
     for row in range(len(shares)):
         for column in range(_SHARES):
-            shares[row, column] = uniform(draw(key, np.uint64(row), Luck.ARRIVAL.value, column))
+            shares[row, column] = uniform(draw(key, np.uint64(row), Stream.ARRIVAL.value, column))
 
 
 def model_of(name: str) -> str:
@@ -85,8 +85,8 @@ def _day_level(scenario: Scenario, demand: Demand, seed: int, replication: int) 
     if demand.cv == 0:
         return 1.0
     still = scenario.uncertainty.model_copy(update={"outages": ()})
-    hazards = build_hazards(scenario.model_copy(update={"uncertainty": still}), {})
-    return _level(hazards, seed, replication)
+    uncertainty = build_uncertainty(scenario.model_copy(update={"uncertainty": still}), {})
+    return _level(uncertainty, seed, replication)
 
 
 def _moved(scenario: Scenario, model: Order, release_s: float, offset_m: complex) -> dict[str, Any]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Ints
-from ..state.day import Day, Doing, Fate
+from ..state.day import Activity, Day, OrderStatus
 from ..state.event_log import wait
-from ..state.uncertainty import Luck
-from .draws import luck, roll
+from ..state.uncertainty import Stream
+from .draws import random_factor, random_share
 
 _WHEN = 1  # Draw 0 says whether a thing happens, and this one when.
 _MOST_WEAR = 0.95
@@ -17,42 +17,52 @@ _MOST_WEAR = 0.95
 
 @kernel
 def is_disrupted(day: Day) -> bool:
-    return day.is_noisy and day.world.hazards.has_disruptions
+    return day.is_noisy and day.world.uncertainty.has_disruptions
 
 
 @kernel
-def draw_fortunes(day: Day) -> None:
-    world, hazards = day.world, day.world.hazards
-    for order in range(len(day.fortunes)):
-        fortune, key = day.fortunes[order], world.places[order].key
-        fortune.release_s, fortune.cancel_s = world.orders[order].release_s, math.inf
-        fortune.legs, fortune.attempts, fortune.returned_s = 0, 0, 0.0
-        if roll(day, Luck.LATE_RELEASE, key, 0) < hazards.late_chance:
-            fortune.release_s += hazards.late_delay_s * luck(day, Luck.DELAY, key, 0)
-        if roll(day, Luck.CANCELLATION, key, 0) < hazards.cancel_chance:
-            after_s = hazards.cancel_within_s * roll(day, Luck.CANCELLATION, key, _WHEN)
-            fortune.cancel_s = fortune.release_s + after_s
+def draw_disruptions(day: Day) -> None:
+    world, uncertainty = day.world, day.world.uncertainty
+    for order in range(len(day.disruptions)):
+        disruption, key = day.disruptions[order], world.places[order].key
+        disruption.release_s, disruption.cancel_s = world.orders[order].release_s, math.inf
+        disruption.legs, disruption.attempts, disruption.returned_s = 0, 0, 0.0
+        if random_share(day, Stream.LATE_RELEASE, key, 0) < uncertainty.late_probability:
+            disruption.release_s += uncertainty.late_delay_s * random_factor(
+                day, Stream.DELAY, key, 0
+            )
+        if random_share(day, Stream.CANCELLATION, key, 0) < uncertainty.cancel_probability:
+            after_s = uncertainty.cancel_within_s * random_share(
+                day, Stream.CANCELLATION, key, _WHEN
+            )
+            disruption.cancel_s = disruption.release_s + after_s
     for index in range(len(day.vehicles)):
-        loss = hazards.battery_loss * luck(day, Luck.WEAR, world.vehicles[index].key, 0)
+        loss = uncertainty.battery_loss * random_factor(
+            day, Stream.WEAR, world.vehicles[index].key, 0
+        )
         day.vehicles[index].health = 1 - min(loss, _MOST_WEAR)
     for index in range(len(day.outages)):
-        risk, outage = hazards.outages[index], day.outages[index]
+        risk, outage = uncertainty.outages[index], day.outages[index]
         key, draw = world.places[risk.place].key, 2 * risk.occurrence
-        outage.place = risk.place if roll(day, Luck.OUTAGE, key, draw) < risk.chance else NONE
-        outage.start_s = risk.earliest_s + risk.spread_s * roll(day, Luck.OUTAGE, key, draw + _WHEN)
+        outage.place = (
+            risk.place if random_share(day, Stream.OUTAGE, key, draw) < risk.probability else NONE
+        )
+        outage.start_s = risk.earliest_s + risk.spread_s * random_share(
+            day, Stream.OUTAGE, key, draw + _WHEN
+        )
         outage.end_s = outage.start_s + risk.duration_s
     day.wind_hour = NONE
     if day.is_dispatched:
         _sort_by_time(day, day.pool.by_release, False)
         _sort_by_time(day, day.pool.by_cancellation, True)
-        for rank in range(len(day.fortunes)):
+        for rank in range(len(day.disruptions)):
             day.pool.nodes[day.pool.leaves[day.pool.by_release[rank]]].release_rank = rank
 
 
 @kernel
 def _rank(day: Day, order: int, by_cancellation: bool) -> tuple[float, int]:
-    fortune = day.fortunes[order]
-    return fortune.cancel_s if by_cancellation else fortune.release_s, order
+    disruption = day.disruptions[order]
+    return disruption.cancel_s if by_cancellation else disruption.release_s, order
 
 
 @kernel
@@ -71,15 +81,17 @@ def _sort_by_time(day: Day, orders: Ints, by_cancellation: bool) -> None:
 
 @kernel
 def released_s(day: Day, order: int) -> float:
-    return day.fortunes[order].release_s if is_disrupted(day) else day.world.orders[order].release_s
+    return (
+        day.disruptions[order].release_s if is_disrupted(day) else day.world.orders[order].release_s
+    )
 
 
 @kernel
 def is_cancelled(day: Day, order: int, now_s: float) -> bool:
     """Whether the order is cancelled by now. If so, that becomes its fate."""
-    if not is_disrupted(day) or day.fortunes[order].cancel_s > now_s:
+    if not is_disrupted(day) or day.disruptions[order].cancel_s > now_s:
         return False
-    day.outcomes[order].fate = Fate.CANCELLED
+    day.outcomes[order].status = OrderStatus.CANCELLED
     return True
 
 
@@ -92,9 +104,11 @@ def await_site(day: Day, vehicle: int, now_s: float) -> float:
         index += 1
         if outage.place == place and outage.start_s <= open_s < outage.end_s:
             open_s, index = outage.end_s, 0
-    return wait(day, vehicle, Doing.OUTAGE, now_s, open_s)
+    return wait(day, vehicle, Activity.OUTAGE, now_s, open_s)
 
 
 @kernel
 def fails(day: Day, key: np.uint64, attempt: int) -> bool:
-    return roll(day, Luck.FAILURE, key, attempt) < day.world.hazards.failure_chance
+    return (
+        random_share(day, Stream.FAILURE, key, attempt) < day.world.uncertainty.failure_probability
+    )

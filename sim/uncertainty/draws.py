@@ -4,25 +4,25 @@ import numpy as np
 
 from ..jit.kernel import kernel
 from ..state.day import Day
-from ..state.uncertainty import Luck
+from ..state.uncertainty import Stream
 from .variates import draw, factor, uniform
 
 
 @kernel
-def luck(day: Day, activity: Luck, owner: np.uint64, occurrence: int) -> float:
+def random_factor(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -> float:
     """A factor with mean 1."""
     if not day.is_noisy:
         return 1.0
-    hazards = day.world.hazards
-    noise = hazards.noise[activity.value]
+    uncertainty = day.world.uncertainty
+    noise = uncertainty.noise[stream.value]
     shared = day.shared_factor if noise.is_shared else 1.0
     if noise.cv == 0:
         return shared
-    bits = draw(day.key, owner, activity.value, occurrence)
-    return shared * factor(hazards, activity.value, bits)
+    bits = draw(day.key, owner, stream.value, occurrence)
+    return shared * factor(uncertainty, stream.value, bits)
 
 
 @kernel
-def roll(day: Day, activity: Luck, owner: np.uint64, occurrence: int) -> float:
+def random_share(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -> float:
     """A share between 0 and 1."""
-    return uniform(draw(day.key, owner, activity.value, occurrence))
+    return uniform(draw(day.key, owner, stream.value, occurrence))

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ..jit.records import NONE, Floats, Table
-from ..state.uncertainty import Blackout, Forecast, Hazards, Luck, Noise
+from ..state.uncertainty import Noise, OutageRisk, Stream, UncertaintyParameters, WindForecast
 
 
-def build_hazards(scenario: Scenario, place_index: dict[str, int]) -> Hazards:
+def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> UncertaintyParameters:
     given = scenario.uncertainty
     noise, samples = _noise(scenario)
-    hazards = Hazards(
+    uncertainty = UncertaintyParameters(
         noise=noise,
         samples=samples,
         forecast=_forecast(scenario),
@@ -21,28 +21,31 @@ def build_hazards(scenario: Scenario, place_index: dict[str, int]) -> Hazards:
         breakdown_every_s=math.inf,
     )
     if wind := given.wind:
-        hazards.veer_rad = math.radians(wind.veer_deg)
+        uncertainty.veer_rad = math.radians(wind.veer_deg)
     if faults := given.breakdowns:
-        hazards.breakdown_every_s = faults.every_s
-        hazards.repair_s = math.inf if faults.repair_s is None else faults.repair_s
+        uncertainty.breakdown_every_s = faults.every_s
+        uncertainty.repair_s = math.inf if faults.repair_s is None else faults.repair_s
     if cancelled := given.cancellations:
-        hazards.cancel_chance, hazards.cancel_within_s = cancelled.chance, cancelled.within_s
+        uncertainty.cancel_probability, uncertainty.cancel_within_s = (
+            cancelled.chance,
+            cancelled.within_s,
+        )
     if failed := given.failed_deliveries:
-        hazards.failure_chance, hazards.attempts = failed.chance, failed.attempts
+        uncertainty.failure_probability, uncertainty.attempts = failed.chance, failed.attempts
     if worn := given.worn_batteries:
-        hazards.battery_loss = worn.loss
+        uncertainty.battery_loss = worn.loss
     if late := given.late_releases:
-        hazards.late_chance, hazards.late_delay_s = late.chance, late.delay_s
-    hazards.has_disruptions = any((wind, faults, cancelled, failed, worn, late, given.outages))
-    return hazards
+        uncertainty.late_probability, uncertainty.late_delay_s = late.chance, late.delay_s
+    uncertainty.has_disruptions = any((wind, faults, cancelled, failed, worn, late, given.outages))
+    return uncertainty
 
 
 def _noise(scenario: Scenario) -> tuple[Table[Noise], Floats]:
-    given, table = scenario.uncertainty, Noise.table(len(Luck))
+    given, table = scenario.uncertainty, Noise.table(len(Stream))
     samples: Any = np.zeros(0)
-    for luck in list(Luck)[: Luck.DAY + 1]:
-        row, noise = table[luck], getattr(given, luck.name.lower())
-        row.is_shared = given.day is not None and luck.name.lower() in given.day.on
+    for stream in list(Stream)[: Stream.DAY + 1]:
+        row, noise = table[stream], getattr(given, stream.name.lower())
+        row.is_shared = given.day is not None and stream.name.lower() in given.day.on
         if noise is not None and noise.samples is not None:
             factors = np.sort(noise.samples) / np.mean(np.sort(noise.samples))
             row.cv, row.first_sample, row.sample_count = factors.std(), len(samples), len(factors)
@@ -50,29 +53,29 @@ def _noise(scenario: Scenario) -> tuple[Table[Noise], Floats]:
         elif noise is not None:
             row.cv, row.is_gamma = noise.cv, noise.dist == "gamma"
     spreads = {
-        Luck.WIND: given.wind,
-        Luck.REPAIR: given.breakdowns,
-        Luck.WEAR: given.worn_batteries,
-        Luck.DELAY: given.late_releases,
-        Luck.DEMAND: given.demand,
+        Stream.WIND: given.wind,
+        Stream.REPAIR: given.breakdowns,
+        Stream.WEAR: given.worn_batteries,
+        Stream.DELAY: given.late_releases,
+        Stream.DEMAND: given.demand,
     }
-    for luck, owner in spreads.items():
-        table[luck].cv = getattr(owner, "cv", 0.0)
-    table[Luck.WIND_HOUR].cv = getattr(given.wind, "hourly_cv", 0.0)
+    for stream, owner in spreads.items():
+        table[stream].cv = getattr(owner, "cv", 0.0)
+    table[Stream.WIND_HOUR].cv = getattr(given.wind, "hourly_cv", 0.0)
     table["sigma"] = [math.sqrt(math.log1p(cv**2)) for cv in table["cv"].tolist()]
     return table, samples
 
 
-def _forecast(scenario: Scenario) -> Table[Forecast]:
+def _forecast(scenario: Scenario) -> Table[WindForecast]:
     if (wind := scenario.uncertainty.wind) is None:
-        return Forecast.table(0)
+        return WindForecast.table(0)
     hours: Any = wind.hours or [wind]
     from_deg = [wind.from_deg if hour.from_deg is None else hour.from_deg for hour in hours]
     speeds_mps = [hour.speed_mps for hour in hours]
-    return Forecast.table(len(hours), speed_mps=speeds_mps, from_rad=np.radians(from_deg))
+    return WindForecast.table(len(hours), speed_mps=speeds_mps, from_rad=np.radians(from_deg))
 
 
-def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[Blackout]:
+def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[OutageRisk]:
     outages, sites = scenario.uncertainty.outages, (*scenario.depots, *scenario.stations)
     pairs = [
         (occurrence, outage, site.id)
@@ -80,9 +83,9 @@ def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[Blackout]
         for site in sites
         if outage.site in (None, site.id)
     ]
-    table = Blackout.table(len(pairs), place=NONE)
+    table = OutageRisk.table(len(pairs), place=NONE)
     for row, (occurrence, outage, site) in zip(table, pairs, strict=True):
-        row.place, row.occurrence, row.chance = place_index[site], occurrence, outage.chance
+        row.place, row.occurrence, row.probability = place_index[site], occurrence, outage.chance
         row.earliest_s, row.duration_s = outage.at_s or 0.0, outage.duration_s
     if any(outage.at_s is None for outage in outages):
         table["spread_s"] = [outage.at_s is None for _, outage, _ in pairs]

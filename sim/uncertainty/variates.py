@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..jit.kernel import kernel
-from ..state.uncertainty import Hazards
+from ..state.uncertainty import UncertaintyParameters
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _STIR_1 = np.uint64(0xBF58476D1CE4E5B9)
@@ -102,16 +102,18 @@ def _gamma(shape: float, bits: np.uint64) -> float:
 
 
 @kernel
-def draw(day: np.uint64, owner: np.uint64, activity: int, occurrence: int) -> np.uint64:
-    return mix(mix(day ^ owner) ^ np.uint64(occurrence * 64 + activity))
+def draw(day: np.uint64, owner: np.uint64, stream: int, occurrence: int) -> np.uint64:
+    return mix(mix(day ^ owner) ^ np.uint64(occurrence * 64 + stream))
 
 
 @kernel
-def factor(hazards: Hazards, activity: int, bits: np.uint64) -> float:
+def factor(uncertainty: UncertaintyParameters, stream: int, bits: np.uint64) -> float:
     """A factor with mean 1, from the activity's distribution."""
-    noise = hazards.noise[activity]
+    noise = uncertainty.noise[stream]
     if noise.sample_count > 0:
-        return float(hazards.samples[noise.first_sample + int(uniform(bits) * noise.sample_count)])
+        return float(
+            uncertainty.samples[noise.first_sample + int(uniform(bits) * noise.sample_count)]
+        )
     if noise.is_gamma:
         variance = noise.cv * noise.cv
         return variance * _gamma(1 / variance, bits)

@@ -7,10 +7,10 @@ import numpy as np
 from ..jit.kernel import kernel
 from ..physics.distance import heading
 from ..state.day import Day
-from ..state.uncertainty import Luck
+from ..state.uncertainty import Stream
 from ..state.world import Vehicle
 from .disruptions import is_disrupted
-from .draws import luck, roll
+from .draws import random_factor, random_share
 from .variates import normal
 
 _HOUR_S = 3600.0
@@ -19,17 +19,21 @@ _LONGEST_WAIT_H = 24
 
 @kernel
 def is_windy(day: Day) -> bool:
-    return is_disrupted(day) and len(day.world.hazards.forecast) > 0
+    return is_disrupted(day) and len(day.world.uncertainty.forecast) > 0
 
 
 @kernel
 def wind_mps(day: Day, now_s: float) -> float:
     """The wind's speed. The day keeps this hour's wind until it is asked for another."""
-    hazards, hour, sky = day.world.hazards, int(now_s // _HOUR_S), np.uint64(0)
+    uncertainty, hour, sky = day.world.uncertainty, int(now_s // _HOUR_S), np.uint64(0)
     if hour != day.wind_hour:
-        forecast = hazards.forecast[min(hour, len(hazards.forecast) - 1)]
-        strength = luck(day, Luck.WIND, sky, 0) * luck(day, Luck.WIND_HOUR, sky, hour)
-        from_rad = forecast.from_rad + hazards.veer_rad * normal(roll(day, Luck.VEER, sky, hour))
+        forecast = uncertainty.forecast[min(hour, len(uncertainty.forecast) - 1)]
+        strength = random_factor(day, Stream.WIND, sky, 0) * random_factor(
+            day, Stream.WIND_HOUR, sky, hour
+        )
+        from_rad = forecast.from_rad + uncertainty.veer_rad * normal(
+            random_share(day, Stream.VEER, sky, hour)
+        )
         day.wind_hour, day.wind_mps = hour, forecast.speed_mps * strength
         day.wind_east_mps = -day.wind_mps * math.sin(from_rad)
         day.wind_north_mps = -day.wind_mps * math.cos(from_rad)

@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 
 from ...planners.budget import Budget
-from ...planners.common.engine_eval import clear, judge, list_trip, new_listing, trips_by_drone
+from ...planners.common.engine_eval import (
+    clear,
+    list_trip,
+    new_listing,
+    simulate_listing,
+    trips_by_drone,
+)
 from ...planners.common.finalize import finished_plan
-from ...planners.common.trip.router import Fit, depart, new_router
-from ...planners.common.trip.stations import fit_trip
+from ...planners.common.trip.router import Feasibility, depart, new_router
+from ...planners.common.trip.stations import route_trip
 from ...scenarios import Plan
 from ...sim.plans.load import places_of
 from ...sim.plans.network import capacity_faults, has_tight_capacities
@@ -94,14 +100,14 @@ class Descent:
                 if not list_trip(listing, drone, places, route.not_before_s, route.recharge):
                     return False
         day.is_check, day.is_noisy = True, False
-        judge(listing)
+        simulate_listing(listing)
         day.is_check, day.is_noisy = False, True
         return listing.broken == 0 and not (self._may_overrun and any(capacity_faults(day)))
 
     def _with_stations(self, drone: int, route: Route) -> tuple[int, ...] | None:
         router = self._router
         depart(router, drone, 0.0, 0.0)
-        if fit_trip(router, np.array(route.orders, np.int64)) != Fit.OK:
+        if route_trip(router, np.array(route.orders, np.int64)) != Feasibility.OK:
             return None
         return tuple(router.stops[: router.stop_count].tolist())
 

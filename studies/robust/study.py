@@ -39,7 +39,7 @@ def robust_plan(job: Job, run: Callable[[Job], Found], measure: str) -> Found:
         raise InputError(unknown(measure, "a measure of robustness", MEASURES))
     if not scenario.uncertainty.to_dict():
         raise InputError(f"{scenario.name} has no uncertainty for a plan to be robust against.")
-    if job.outset is not None:
+    if job.initial is not None:
         raise InputError("A robust plan starts in the morning, not from a running day.")
     Trial(scenario, Plan(), None, "fast", job.seed).fly(0, 1)  # It compiles, or refuses.
     job.budget.start(seconds=min(max(len(scenario.orders) / 3, 10.0), 60.0))
@@ -56,15 +56,15 @@ class _Search:
         order_days = _ORDER_DAYS_A_SECOND * seconds if iterations is None else 5 * iterations
         self.days = min(max(int(order_days) // max(len(job.world.orders), 1), 400), 20_000)
         self.nominal = self.best = Plan()
-        self.best_value, self.has_mishaps = np.inf, False
+        self.best_value, self.has_failures = np.inf, False
 
     def improve(self) -> None:
         job = self.job
         self.nominal = self.run(replace(job, budget=job.budget.part(_NOMINAL_SHARE))).plan
-        self._offer(self.nominal)
+        self._keep_if_better(self.nominal)
         share = _PADDED_SHARE / (len(_SLOWNESSES) + len(_BATTERY_SHARES))
         battery_share, least = 1.0, _SLOWNESSES[0]
-        for trial in _BATTERY_SHARES if self.has_mishaps else ():
+        for trial in _BATTERY_SHARES if self.has_failures else ():
             battery_share = trial if self._try_padded(least, trial, share) else battery_share
         for slowness in _SLOWNESSES:
             self._try_padded(slowness, battery_share, share)
@@ -87,9 +87,9 @@ class _Search:
         job = self.job
         return Trial(job.world.scenario, plan, None, "fast", job.seed).fly(first, count).days
 
-    def _offer(self, plan: Plan) -> bool:
+    def _keep_if_better(self, plan: Plan) -> bool:
         days = self._fly(plan, FIRST_CHECK_DAY, self.days)
-        self.has_mishaps |= (
+        self.has_failures |= (
             days["diversions"] + days["forced_landings"] + days["groundings"]
         ).any()
         value = MEASURES[self.measure](days["objective"])
@@ -111,14 +111,14 @@ class _Search:
                 replace(job, world=world, start=start, budget=job.budget.part(share))
             ).plan
             completing = Job("search", job.world, Budget(None, 0), job.seed, start=plan)
-            return self._offer(planner_named("search")(completing).plan)
+            return self._keep_if_better(planner_named("search")(completing).plan)
         return False
 
     def _descend(self, turn: int) -> None:
         """Each turn has new days, so that the plan is not fitted to any one sample."""
         job, is_tail, count = self.job, self.measure == "cvar", max(self.days // 8, 100)
         scenario, first = job.world.scenario, FIRST_TRAINING_DAY + turn * count
-        if self.has_mishaps and turn % 2 == 0:
+        if self.has_failures and turn % 2 == 0:
             # A lost drone is too rare to show in a sample, and too dear to ignore.
             scenario = scenario.vary(noise_times(scenario, _ROUGHER))
         # For the same reason the tail is wider than the one reported.
@@ -128,4 +128,4 @@ class _Search:
         budget = job.budget.part(job.budget.unshared / (_TURNS - turn))
         budget.iterations = budget.iterations and budget.iterations // _ITERATIONS_A_CHANGE
         budget.start()
-        self._offer(descent.run(budget))
+        self._keep_if_better(descent.run(budget))

@@ -13,7 +13,7 @@ from ...sim.results.notebook import Displayed
 from ...sim.results.result import Result
 from ..simulate import simulate
 from .ledger import Ledger
-from .statistics import chance_and_interval, cvar_difference, mean_and_interval, statistics
+from .statistics import cvar_difference, mean_and_interval, probability_and_interval, statistics
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 STRESS_FORMAT = 1
 KPIS = tuple(Kpis.__annotations__)
 # What may happen on a day, and the KPI that counts it.
-CHANCES = {
+PROBABILITIES = {
     "diversion": "diversions",
     "forced_landing": "forced_landings",
     "grounding": "groundings",
@@ -123,7 +123,8 @@ class StressResult(Displayed):
                 "name": name,
                 "kpis": {kpi: statistics(kpi, each.days[kpi]) for kpi in KPIS},
                 "chances": {
-                    what: chance_and_interval(each.days[kpi] > 0) for what, kpi in CHANCES.items()
+                    what: probability_and_interval(each.days[kpi] > 0)
+                    for what, kpi in PROBABILITIES.items()
                 },
                 "orders": _orders(each),
                 "resources": _resources(each),

@@ -22,13 +22,16 @@ def mean_and_interval(values: Any) -> dict[str, Any]:
     return {"mean": mean, "ci95": [mean - half, mean + half]}
 
 
-def chance_and_interval(happened: Any) -> dict[str, Any]:
+def probability_and_interval(happened: Any) -> dict[str, Any]:
     """Wilson's interval, which still says something when nothing happened."""
-    count, chance, z = len(happened), float(np.mean(happened)), float(ndtri(0.975))
-    middle, scale = chance + z * z / (2 * count), 1 + z * z / count
-    half = z * math.sqrt(chance * (1 - chance) / count + z * z / (4 * count * count))
+    count, probability, z = len(happened), float(np.mean(happened)), float(ndtri(0.975))
+    middle, scale = probability + z * z / (2 * count), 1 + z * z / count
+    half = z * math.sqrt(probability * (1 - probability) / count + z * z / (4 * count * count))
     low, high = (middle - half) / scale, (middle + half) / scale
-    return {"chance": chance, "ci95": [low if chance > 0 else 0.0, high if chance < 1 else 1.0]}
+    return {
+        "chance": probability,
+        "ci95": [low if probability > 0 else 0.0, high if probability < 1 else 1.0],
+    }
 
 
 def cvar(values: Any, level: float = 0.95) -> float:

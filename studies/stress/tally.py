@@ -12,7 +12,7 @@ from ...sim.jit.kernel import kernel
 from ...sim.jit.records import Row, Table
 from ...sim.jit.struct import Bundle
 from ...sim.results.kpis import was_cancelled
-from ...sim.state.day import Day, Fate, Mishap
+from ...sim.state.day import Day, Failure, OrderStatus
 from ...sim.state.world import TOLERANCE, World
 
 _LONGEST_S = 1e9  # keeps a sum within 64 bits
@@ -65,7 +65,7 @@ def _ms(time_s: float) -> int:
 def count_day(day: Day, tally: Tally) -> None:
     for index in range(len(day.outcomes)):
         outcome, counts = day.outcomes[index], tally.orders[index]
-        if outcome.fate == Fate.SERVED:
+        if outcome.status == OrderStatus.SERVED:
             counts.wanted += 1
             late_s = outcome.served_s - day.world.orders[index].due_s
             if late_s > TOLERANCE:
@@ -79,4 +79,4 @@ def count_day(day: Day, tally: Tally) -> None:
         site.pad_days += queued.pad_s > 0
     for index in range(len(day.vehicles)):
         tally.vehicles[index].diverted += day.vehicles[index].diversions > 0
-        tally.vehicles[index].lost += day.vehicles[index].mishap != Mishap.NONE
+        tally.vehicles[index].lost += day.vehicles[index].failure != Failure.NONE

@@ -23,7 +23,7 @@ from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
 from ...sim.state.world import World
 from ...sim.uncertainty.demand import drawn_scenario, model_of
-from ..running_day import Player
+from ..running_day import DayRunner
 from .tally import Tally, count_day, new_tally
 
 
@@ -58,7 +58,7 @@ class Trial:
         self.scenario, self.decisions, self.engine, self.seed = scenario, decisions, engine, seed
         self.rescue = rescue if isinstance(decisions, Plan) else None
         self.world = build_world(scenario)
-        self._idle = [self._new_player(self.world)]  # A bad plan shows here, before any work.
+        self._idle = [self._new_runner(self.world)]  # A bad plan shows here, before any work.
 
         policy = self.rescue if isinstance(decisions, Plan) else decisions
         self._has_demand = scenario.uncertainty.demand is not None
@@ -84,11 +84,11 @@ class Trial:
                 self._fly_drawn(first + row, days[row : row + 1], tally)
         else:
             try:
-                player = self._idle.pop()
+                runner = self._idle.pop()
             except IndexError:
-                player = self._new_player(self.world)
-            self._fly_with(player, first, days, tally)
-            self._idle.append(player)
+                runner = self._new_runner(self.world)
+            self._fly_with(runner, first, days, tally)
+            self._idle.append(runner)
         return Flown(days, tally, time.perf_counter() - started)
 
     def rest(self) -> None:
@@ -107,28 +107,28 @@ class Trial:
             dumps = cloudpickle.dumps
         return bytes(dumps((self.scenario, self.decisions, self.rescue, self.engine, self.seed)))
 
-    def _new_player(self, world: World) -> Player:
-        return Player(world, self.decisions, is_noisy=True, rescue=self.rescue)
+    def _new_runner(self, world: World) -> DayRunner:
+        return DayRunner(world, self.decisions, is_noisy=True, rescue=self.rescue)
 
-    def _fly_with(self, player: Player, first: int, days: Table[Kpis], tally: Tally) -> None:
-        if self.engine == "fast" and player.dispatcher is None:
-            replay(player.engine, self.seed, first, days, tally)
+    def _fly_with(self, runner: DayRunner, first: int, days: Table[Kpis], tally: Tally) -> None:
+        if self.engine == "fast" and runner.dispatcher is None:
+            replay(runner.engine, self.seed, first, days, tally)
             return
         for row in range(len(days)):
-            player.begin(self.seed, first + row)
+            runner.begin(self.seed, first + row)
             if self.engine == "fast":
-                player.run_fast()
+                runner.run_fast()
             else:
-                player.run_simpy()
-            score(player.day, days, row)
-            count_day(player.day, tally)
+                runner.run_simpy()
+            score(runner.day, days, row)
+            count_day(runner.day, tally)
 
     def _fly_drawn(self, replication: int, day: Table[Kpis], tally: Tally) -> None:
         """A drawn order counts towards the one that it is modelled on."""
         world = build_world(drawn_scenario(self.scenario, self.seed, replication))
         own = new_tally(world)
         own.sites, own.vehicles = tally.sites, tally.vehicles
-        self._fly_with(self._new_player(world), replication, day, own)
+        self._fly_with(self._new_runner(world), replication, day, own)
         models = [self.world.place_index[model_of(order.id)] for order in world.scenario.orders]
         np.add.at(tally.grids()[0], np.array(models, int), own.grids()[0])
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...sim.results.notebook import Displayed
 from ..stress.result import KPIS
-from ..stress.statistics import chance_and_interval, statistics
+from ..stress.statistics import probability_and_interval, statistics
 from ..stress.trial import Trial
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class SweepResult(Displayed):
         if days is None:
             return point | {"meets_target": False, "surely_meets": False, "refusal": cell.refusal}
         target = self._about["target"]
-        good_days = chance_and_interval(days["on_time_share"] >= target["on_time"] - 1e-12)
+        good_days = probability_and_interval(days["on_time_share"] >= target["on_time"] - 1e-12)
         return point | {
             "good_days": good_days,
             "meets_target": good_days["chance"] >= target["on_days"],

@@ -8,9 +8,9 @@ from pytest import approx
 
 import skyhaul
 from skyhaul.reports import save
-from support.browser import chromium, drawn, player, scrub
+from support.browser import chromium, drawn, runner, scrub
 
-BAD_LUCK = {
+DISRUPTIONS = {
     "uncertainty.breakdowns": {"every_h": 3, "repair_min": 20},
     "uncertainty.cancellations": {"chance": 0.05, "within_min": 10},
     "uncertainty.failed_deliveries": {"chance": 0.05},
@@ -93,7 +93,7 @@ def assert_agrees_with_the_log(page, result, steps):
     compared = 0
     for time_s in np.linspace(0, result.kpis["makespan_s"], steps + 2)[1:-1].tolist():
         scrub(page, time_s)
-        shown, time_s = shown_m(page, result.scenario), player(page, "it.time")
+        shown, time_s = shown_m(page, result.scenario), runner(page, "it.time")
         for vehicle, position in logged_m(result, time_s).items():
             assert shown[vehicle] == approx(position, abs=1), (vehicle, time_s)
             compared += 1
@@ -106,13 +106,13 @@ def assert_agrees_with_the_log(page, result, steps):
 def assert_plays(page):
     page.click(".rewind")
     page.select_option(".speed", "10")
-    start_s = player(page, "it.time")
+    start_s = runner(page, "it.time")
     page.click(".play")
     page.wait_for_function(f"() => document.querySelector('.slider').valueAsNumber > {start_s + 2}")
     page.click(".play")
-    paused_s = player(page, "it.time")
+    paused_s = runner(page, "it.time")
     page.wait_for_timeout(100)
-    assert player(page, "it.time") == paused_s
+    assert runner(page, "it.time") == paused_s
 
 
 def test_a_drone_day_plays_and_agrees_with_its_log(opened, drone_day):
@@ -122,7 +122,7 @@ def test_a_drone_day_plays_and_agrees_with_its_log(opened, drone_day):
 
 
 def test_a_bad_day_agrees_with_its_log(opened):
-    result = skyhaul.simulate(skyhaul.load("demo").vary(BAD_LUCK), policy="insertion")
+    result = skyhaul.simulate(skyhaul.load("demo").vary(DISRUPTIONS), policy="insertion")
     assert result.kpis["forced_landings"] > 0
     page = opened(result)
     assert_agrees_with_the_log(page, result, 12)
@@ -161,7 +161,7 @@ def test_a_truck_day(opened, truck_day):
     assert [*shown["wren"], *shown["van"]] == approx([300, 400, 150, 0])
     assert "Served by wren" in click(page, "a")
     x, y = drawn(page)["van"]
-    paint = player(page, f"[...it.map.pen.getImageData({x - 5}, {y - 4}, 1, 1).data]")
+    paint = runner(page, f"[...it.map.pen.getImageData({x - 5}, {y - 4}, 1, 1).data]")
     assert paint == [0x1C, 0x27, 0x33, 255]
     assert "Truck van\nClose\n\nDrives to b" in click(page, "van")
     scrub(page, 150)
@@ -183,7 +183,7 @@ def test_going_back_in_time_leaves_no_trace(opened, drone_day):
     page, pictures = opened(drone_day), []
     for time_s in (9000, 30_000, 9000):
         scrub(page, time_s)
-        pictures.append(player(page, "it.map.canvas.toDataURL()"))
+        pictures.append(runner(page, "it.map.canvas.toDataURL()"))
     assert pictures[0] == pictures[2] != pictures[1]
 
 
@@ -203,10 +203,10 @@ def test_dragging_the_slider_moves_the_timeline(opened, drone_day):
     slider = page.locator(".slider")
     width = slider.bounding_box()["width"]
     slider.drag_to(slider, target_position={"x": width / 4, "y": 8})
-    scrub(page, player(page, "it.time"))
-    time_s, start_s, end_s = player(page, "[it.time, it.day.start, it.day.end]")
+    scrub(page, runner(page, "it.time"))
+    time_s, start_s, end_s = runner(page, "[it.time, it.day.start, it.day.end]")
     assert (time_s - start_s) / (end_s - start_s) == approx(0.25, abs=0.01)
-    assert player(page, "it.lanes.across(it.time) / it.lanes.canvas.clientWidth") == approx(
+    assert runner(page, "it.lanes.across(it.time) / it.lanes.canvas.clientWidth") == approx(
         0.55, abs=0.02
     )
 

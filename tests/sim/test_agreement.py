@@ -11,7 +11,7 @@ from support.networks import with_network
 
 POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 GROUND = {"load", "bay_queue", "pad_queue", "battery_wait", "charge", "swap", "wait", "serve"}
-MISHAPS = {"divert", "forced_landing", "grounded"}
+FAILURES = {"divert", "forced_landing", "grounded"}
 DISRUPTIONS = {"wind", "outage", "repair", "broken", "failed", "cancelled"}
 
 
@@ -31,14 +31,14 @@ def test_random_plans(trucks):
     for seed in range(100):
         scenario = random_scenario(seed, 14, trucks)
         seen += fly_both(scenario, seed, plan=random_plan(scenario, seed))
-    assert set(seen) >= GROUND | ({"drive", "launch", "recover", "hover"} if trucks else MISHAPS)
+    assert set(seen) >= GROUND | ({"drive", "launch", "recover", "hover"} if trucks else FAILURES)
 
 
 def test_policies():
     seen = Counter()
     for seed in range(200):
         seen += fly_both(random_scenario(seed), seed, policy=POLICIES[seed // 2 % 4])
-    assert set(seen) >= GROUND | MISHAPS
+    assert set(seen) >= GROUND | FAILURES
 
 
 @pytest.mark.parametrize("how", ["plan", "trucks", "policy"])

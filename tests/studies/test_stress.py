@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 import skyhaul
-from skyhaul.studies.stress.statistics import chance_and_interval, cvar_difference
+from skyhaul.studies.stress.statistics import cvar_difference, probability_and_interval
 from support.days import random_plan, random_scenario
 
 ONE_FLIGHT = {
@@ -89,7 +89,7 @@ def test_days_are_added_until_the_precision_is_reached():
 @pytest.mark.parametrize(("count", "of"), [(0, 20), (7, 20), (20, 20)])
 def test_chances_have_wilsons_interval(count, of):
     expected = stats.binomtest(count, of).proportion_ci(method="wilson")
-    assert chance_and_interval(np.arange(of) < count)["ci95"] == approx(list(expected))
+    assert probability_and_interval(np.arange(of) < count)["ci95"] == approx(list(expected))
 
 
 def test_the_interval_of_a_difference_in_cvar_covers_the_truth():

@@ -46,11 +46,11 @@ def scrub(page, time_s):
     )
 
 
-def player(page, script):
+def runner(page, script):
     """What a script gives, with the first replay's player as `it`."""
     return page.locator(".replay").first.evaluate(f"(root) => ((it) => {script})(root.player)")
 
 
 def drawn(page):
     """The pixel of each thing that the map last drew, by id."""
-    return dict(player(page, "it.map.targets.map((one) => [one.thing.id, [one.x, one.y]])"))
+    return dict(runner(page, "it.map.targets.map((one) => [one.thing.id, [one.x, one.y]])"))

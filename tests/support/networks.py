@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 import skyhaul
-from skyhaul.planners.common.engine_eval import clear, judge, list_trip, new_listing
+from skyhaul.planners.common.engine_eval import clear, list_trip, new_listing, simulate_listing
 from skyhaul.planners.network.archive import OBJECTIVES
 from skyhaul.planners.network.hypervolume import MARGIN, hypervolume, scaled
 from skyhaul.sim.build import build_world
@@ -101,8 +101,8 @@ def _best_of(world, days):
         [np.array([row for _, row in own])[at] for own, at in zip(days, picks, strict=True)]
     )
     (cost, _, fleet_cost), sums_s = parts.sum(axis=0)[:, :3].T, parts.sum(axis=0)[:, 3:]
-    mean_s = sums_s @ world.paces["probability"]
-    variance = (sums_s - mean_s[:, None]) ** 2 @ world.paces["probability"]
+    mean_s = sums_s @ world.speed_scenarios["probability"]
+    variance = (sums_s - mean_s[:, None]) ** 2 @ world.speed_scenarios["probability"]
     robust_s = mean_s + world.prices.variance_per_s * variance
     values = np.column_stack([cost, robust_s, parts[:, :, 1].max(axis=0), fleet_cost])
     for best in unbeaten(values):
@@ -159,5 +159,5 @@ def _flown(listing, days):
     for drone, trips in days.items():
         for stops, recharge in trips:
             list_trip(listing, drone, np.array(stops), 0.0, recharge)
-    judge(listing)
+    simulate_listing(listing)
     return None if listing.broken else [listing.kpis[0][name] for name in OBJECTIVES]

@@ -9,7 +9,7 @@ from ....sim.physics.leg import leg_s
 from ....sim.state.objective import flying_cost, order_cost
 from ....sim.state.visits import load_after, site_at, start_load_kg
 from ....sim.state.world import TOLERANCE, By, Order, Vehicle, World
-from .router import Fit, Router
+from .router import Feasibility, Router
 
 
 @kernel
@@ -18,18 +18,18 @@ def may_carry(drone: Vehicle, order: Order) -> bool:
 
 
 @kernel
-def check_load(world: World, drone: Vehicle, stops: Ints) -> Fit:
+def check_load(world: World, drone: Vehicle, stops: Ints) -> Feasibility:
     load_kg, parcels = start_load_kg(world, stops), 0
     most_kg = load_kg
     for place in stops:
         if place < len(world.orders):
             order = world.orders[place]
             if not may_carry(drone, order):
-                return Fit.BARRED
+                return Feasibility.BARRED
             load_kg = load_after(order, load_kg)
             most_kg, parcels = max(most_kg, load_kg), parcels + order.parcels
-    fits = most_kg <= drone.payload_kg + TOLERANCE and parcels <= drone.max_parcels
-    return Fit.OK if fits else Fit.LOAD
+    is_feasible = most_kg <= drone.payload_kg + TOLERANCE and parcels <= drone.max_parcels
+    return Feasibility.OK if is_feasible else Feasibility.LOAD
 
 
 @kernel
@@ -48,13 +48,13 @@ def escape_wh(world: World, drone: Vehicle, order: int, load_kg: float) -> float
 
 
 @shared_kernel
-def walk(router: Router, stops: Ints) -> Fit:
+def evaluate_trip(router: Router, stops: Ints) -> Feasibility:
     """Try exactly these stops. The router then holds the trip's times and costs."""
     world = router.world
     drone = world.vehicles[router.drone]
-    fit = check_load(world, drone, stops)
-    if fit != Fit.OK:
-        return fit
+    feasibility = check_load(world, drone, stops)
+    if feasibility != Feasibility.OK:
+        return feasibility
     router.takeoff_s = time_s = router.loading_s + total_setup_s(world, stops)
     load_kg, used_wh, origin = start_load_kg(world, stops), router.start_wh, drone.home
     most_wh, flown_m, spent_wh, cost, served, is_missed = 0.0, 0.0, 0.0, 0.0, 0, False
@@ -82,5 +82,5 @@ def walk(router: Router, stops: Ints) -> Fit:
     router.back_s, router.back_wh, router.order_cost = time_s, used_wh, cost
     router.flying_cost = flying_cost(world.weights, flown_m, spent_wh)
     if router.keeps_time and (is_missed or time_s > world.end_s + TOLERANCE):
-        return Fit.TIME
-    return Fit.OK if most_wh <= drone.usable_wh + TOLERANCE else Fit.BATTERY
+        return Feasibility.TIME
+    return Feasibility.OK if most_wh <= drone.usable_wh + TOLERANCE else Feasibility.BATTERY

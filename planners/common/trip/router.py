@@ -13,7 +13,7 @@ _MOST_LABELS = 200_000
 _MOST_RELAYS = 2_000
 
 
-class Fit(IntEnum):
+class Feasibility(IntEnum):
     """Whether a trip can be flown, or the first reason why not."""
 
     OK = 0

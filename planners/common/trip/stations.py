@@ -16,8 +16,8 @@ from ....sim.physics.leg import leg_s
 from ....sim.state.objective import flying_cost, order_cost
 from ....sim.state.visits import load_after, site_at, start_load_kg
 from ....sim.state.world import TOLERANCE
-from .evaluate import escape_wh, walk
-from .router import Fit, Label, Router, visits
+from .evaluate import escape_wh, evaluate_trip
+from .router import Feasibility, Label, Router, visits
 
 Rates = tuple[float, float]
 
@@ -153,22 +153,22 @@ def _ban_overdrawn(router: Router) -> bool:
 
 
 @kernel
-def fit_direct(router: Router, orders: Ints) -> Fit:
+def route_direct(router: Router, orders: Ints) -> Feasibility:
     """Try these stops with no more added. If they fit, they are the router's `stops`."""
-    fit = walk(router, orders)
-    if fit == Fit.OK:
+    feasibility = evaluate_trip(router, orders)
+    if feasibility == Feasibility.OK:
         router.stop_count = len(orders)
         for position in range(len(orders)):
             router.stops[position] = orders[position]
-    return fit
+    return feasibility
 
 
 @shared_kernel
-def fit_trip(router: Router, orders: Ints) -> Fit:
+def route_trip(router: Router, orders: Ints) -> Feasibility:
     """Try these orders in sequence, through stations if need be."""
-    fit = fit_direct(router, orders)
-    if fit != Fit.BATTERY or len(router.stations) == 0:
-        return fit
+    feasibility = route_direct(router, orders)
+    if feasibility != Feasibility.BATTERY or len(router.stations) == 0:
+        return feasibility
     router.is_hurried = False
     for station in range(len(router.stations)):
         router.is_banned[station] = 0
@@ -177,6 +177,6 @@ def fit_trip(router: Router, orders: Ints) -> Fit:
         if home == NONE and router.keeps_time and router.has_deadlines and not router.is_hurried:
             router.is_hurried = True
         elif home == NONE or not _trace(router, home):
-            return Fit.BATTERY
+            return Feasibility.BATTERY
         elif not _ban_overdrawn(router):
-            return walk(router, router.stops[: router.stop_count])
+            return evaluate_trip(router, router.stops[: router.stop_count])

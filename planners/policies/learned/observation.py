@@ -10,10 +10,10 @@ from ....sim.physics.leg import leg_s
 from ....sim.state.objective import order_cost
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE, Order, Vehicle
-from ...common.trip.router import Fit
-from ...common.trip.stations import fit_direct, fit_trip
+from ...common.trip.router import Feasibility
+from ...common.trip.stations import route_direct, route_trip
 from .backlog import kind_bit
-from .state import CANDIDATES, SCENES, TRAITS, Board, Candidate, Scene, Trait
+from .state import CANDIDATES, SCENES, TRAITS, Candidate, Scene, Trait, TripBuilder
 
 PATIENCE_S = 1800.0  # how long a fleet may wait with orders that it could fly
 
@@ -25,24 +25,24 @@ def _squashed(value: float) -> float:
 
 
 @kernel
-def _put(board: Board, slot: int, trait: Trait, value: float) -> None:
-    board.observation[SCENES + slot * TRAITS + trait.value] = min(max(value, -1.0), 1.0)
+def _put(builder: TripBuilder, slot: int, trait: Trait, value: float) -> None:
+    builder.observation[SCENES + slot * TRAITS + trait.value] = min(max(value, -1.0), 1.0)
 
 
 @kernel
-def _set(board: Board, feature: Scene, value: float) -> None:
-    board.observation[feature.value] = min(max(value, -1.0), 1.0)
+def _set(builder: TripBuilder, feature: Scene, value: float) -> None:
+    builder.observation[feature.value] = min(max(value, -1.0), 1.0)
 
 
 @kernel
-def _empty_wh(board: Board, length_m: float) -> float:
-    return rated_wh((board.leg_wh, board.wh_per_m), length_m)
+def _empty_wh(builder: TripBuilder, length_m: float) -> float:
+    return rated_wh((builder.leg_wh, builder.wh_per_m), length_m)
 
 
 @kernel
-def load_wh(board: Board, length_m: float) -> float:
+def load_wh(builder: TripBuilder, length_m: float) -> float:
     """What each kilogram adds to a leg."""
-    return rated_wh((board.leg_wh_per_kg, board.wh_per_kg_m), length_m)
+    return rated_wh((builder.leg_wh_per_kg, builder.wh_per_kg_m), length_m)
 
 
 @kernel
@@ -57,144 +57,156 @@ def _charge(drone: Vehicle, used_wh: float) -> float:
 
 
 @kernel
-def fit_draft(board: Board, count: int) -> Fit:
+def route_orders(builder: TripBuilder, count: int) -> Feasibility:
     """A drone that could recharge at home is not sent to a station instead."""
-    router, orders = board.desk.router, board.draft[:count]
-    return fit_direct(router, orders) if board.may_recharge else fit_trip(router, orders)
+    router, orders = builder.dispatch.router, builder.orders[:count]
+    return route_direct(router, orders) if builder.may_recharge else route_trip(router, orders)
 
 
 @kernel
-def _fit(board: Board, index: int, order: Order, used_wh: float) -> tuple[Fit, bool]:
+def _feasibility(
+    builder: TripBuilder, index: int, order: Order, used_wh: float
+) -> tuple[Feasibility, bool]:
     """Whether the order fits, and if through a station. Mostly its energy settles that."""
-    drone, router = board.desk.day.world.vehicles[board.drone], board.desk.router
-    if not (board.is_tricky or is_tricky(order)):
-        if board.parcels + order.parcels > drone.max_parcels:
-            return Fit.LOAD, False
+    drone, router = builder.dispatch.day.world.vehicles[builder.drone], builder.dispatch.router
+    if not (builder.is_tricky or is_tricky(order)):
+        if builder.parcels + order.parcels > drone.max_parcels:
+            return Feasibility.LOAD, False
         if used_wh <= drone.usable_wh:
-            return Fit.OK, False
-        is_short = board.is_affine and used_wh > drone.usable_wh + 2 * TOLERANCE
-        if is_short and (board.may_recharge or len(router.stations) == 0):
-            return Fit.BATTERY, False
-    board.draft[board.count] = index
-    fit = fit_draft(board, board.count + 1)
-    return fit, fit == Fit.OK and router.stop_count > board.count + 1
+            return Feasibility.OK, False
+        is_short = builder.is_affine and used_wh > drone.usable_wh + 2 * TOLERANCE
+        if is_short and (builder.may_recharge or len(router.stations) == 0):
+            return Feasibility.BATTERY, False
+    builder.orders[builder.count] = index
+    feasibility = route_orders(builder, builder.count + 1)
+    return feasibility, feasibility == Feasibility.OK and router.stop_count > builder.count + 1
 
 
 @kernel
-def _pressure(board: Board, order: Order, served_s: float, trips: float) -> float:
+def _pressure(builder: TripBuilder, order: Order, served_s: float, trips: float) -> float:
     """What this many trips' delay would cost, against that for a late order of priority 1."""
-    weights, delay_s = board.desk.day.world.weights, trips * board.trip_s
+    weights, delay_s = builder.dispatch.day.world.weights, trips * builder.trip_s
     cost = order_cost(weights, order, served_s + delay_s) - order_cost(weights, order, served_s)
     return cost / ((weights.lateness_s + weights.waiting_s) * delay_s + weights.late + 1e-12)
 
 
 @kernel
-def _describe(board: Board, slot: int, candidate: Candidate) -> Fit:
-    world, per_trip = board.desk.day.world, 1 / board.trip_s
-    drone, row = world.vehicles[board.drone], board.backlog[candidate.position]
+def _describe(builder: TripBuilder, slot: int, candidate: Candidate) -> Feasibility:
+    world, per_trip = builder.dispatch.day.world, 1 / builder.trip_s
+    drone, row = world.vehicles[builder.drone], builder.backlog[candidate.position]
     index = candidate.order = row.order
     order = world.orders[index]
-    candidate.leg_m = distance_m(world, board.last, index)
+    candidate.leg_m = distance_m(world, builder.last, index)
     candidate.home_m = distance_m(world, index, drone.home)
-    candidate.spent_wh = board.spent_wh + _empty_wh(board, candidate.leg_m)
-    candidate.spent_wh += order.weight_kg * (board.wh_per_kg + load_wh(board, candidate.leg_m))
-    used_wh = candidate.spent_wh + _empty_wh(board, candidate.home_m)
-    fit, needs_station = _fit(board, index, order, used_wh)
-    is_alone = board.count == 0 and board.desk.router.start_wh == 0
-    if is_alone and fit != Fit.OK and fit != Fit.TIME and kind_bit(board) != 0:
-        row.unfit_kinds, board.is_page_stale = row.unfit_kinds | kind_bit(board), True
+    candidate.spent_wh = builder.spent_wh + _empty_wh(builder, candidate.leg_m)
+    candidate.spent_wh += order.weight_kg * (builder.wh_per_kg + load_wh(builder, candidate.leg_m))
+    used_wh = candidate.spent_wh + _empty_wh(builder, candidate.home_m)
+    feasibility, needs_station = _feasibility(builder, index, order, used_wh)
+    is_alone = builder.count == 0 and builder.dispatch.router.start_wh == 0
+    if (
+        is_alone
+        and feasibility != Feasibility.OK
+        and feasibility != Feasibility.TIME
+        and kind_bit(builder) != 0
+    ):
+        row.infeasible_kinds, builder.is_page_stale = row.infeasible_kinds | kind_bit(builder), True
 
     there_s, home_s = leg_s(drone, candidate.leg_m), leg_s(drone, candidate.home_m)
-    served_s = candidate.served_s = max(board.leave_s + order.setup_s + there_s, order.earliest_s)
-    added_s = served_s + order.service_s + home_s - board.leave_s - leg_s(drone, board.home_m)
-    soon, later = _pressure(board, order, served_s, 0.5), _pressure(board, order, served_s, 2.0)
+    served_s = candidate.served_s = max(builder.leave_s + order.setup_s + there_s, order.earliest_s)
+    added_s = served_s + order.service_s + home_s - builder.leave_s - leg_s(drone, builder.home_m)
+    soon, later = _pressure(builder, order, served_s, 0.5), _pressure(builder, order, served_s, 2.0)
     candidate.pressure = (soon + later) / 2
     spare = (order.latest_s - served_s) * per_trip
-    _put(board, slot, Trait.FITS, 1.0 * (fit == Fit.OK))
-    _put(board, slot, Trait.ADDED, added_s * per_trip / 2)
-    _put(board, slot, Trait.LEG, there_s * per_trip)
-    _put(board, slot, Trait.WAY_HOME, home_s * per_trip)
-    _put(board, slot, Trait.SLACK, _squashed((order.due_s - served_s) * per_trip))
-    _put(board, slot, Trait.PRESSURE_SOON, _squashed(soon))
-    _put(board, slot, Trait.PRESSURE_LATER, _squashed(later))
+    _put(builder, slot, Trait.IS_FEASIBLE, 1.0 * (feasibility == Feasibility.OK))
+    _put(builder, slot, Trait.ADDED, added_s * per_trip / 2)
+    _put(builder, slot, Trait.LEG, there_s * per_trip)
+    _put(builder, slot, Trait.WAY_HOME, home_s * per_trip)
+    _put(builder, slot, Trait.SLACK, _squashed((order.due_s - served_s) * per_trip))
+    _put(builder, slot, Trait.PRESSURE_SOON, _squashed(soon))
+    _put(builder, slot, Trait.PRESSURE_LATER, _squashed(later))
     rate = candidate.pressure / (candidate.pressure + 2 * max(added_s, 1.0) * per_trip)
-    _put(board, slot, Trait.PRESSURE_RATE, rate if candidate.pressure > 0 else 0.0)
-    _put(board, slot, Trait.WEIGHT, order.weight_kg / (drone.payload_kg + TOLERANCE))
-    _put(board, slot, Trait.BATTERY_AFTER, _charge(drone, used_wh))
-    _put(board, slot, Trait.DEADLINE, 0.0 if spare == math.inf else 1 / (1 + spare * spare))
-    _put(board, slot, Trait.NEEDS_STATION, 1.0 * needs_station)
-    return fit
+    _put(builder, slot, Trait.PRESSURE_RATE, rate if candidate.pressure > 0 else 0.0)
+    _put(builder, slot, Trait.WEIGHT, order.weight_kg / (drone.payload_kg + TOLERANCE))
+    _put(builder, slot, Trait.BATTERY_AFTER, _charge(drone, used_wh))
+    _put(builder, slot, Trait.DEADLINE, 0.0 if spare == math.inf else 1 / (1 + spare * spare))
+    _put(builder, slot, Trait.NEEDS_STATION, 1.0 * needs_station)
+    return feasibility
 
 
 @kernel
-def _describe_company(board: Board) -> None:
+def _describe_company(builder: TripBuilder) -> None:
     """How well each candidate would go with another, if there is room for both."""
-    drone, count = board.desk.day.world.vehicles[board.drone], board.candidate_count
-    per_m = 1 / (drone.speed_mps * board.trip_s)
-    others = count if board.parcels + 1 < drone.max_parcels else 0
+    drone, count = builder.dispatch.day.world.vehicles[builder.drone], builder.candidate_count
+    per_m = 1 / (drone.speed_mps * builder.trip_s)
+    others = count if builder.parcels + 1 < drone.max_parcels else 0
     for slot in range(count):
-        one = board.candidates[slot]
-        here, saving_m, nearest_m = board.backlog[one.position], 0.0, math.inf
+        one = builder.candidates[slot]
+        here, saving_m, nearest_m = builder.backlog[one.position], 0.0, math.inf
         for other_slot in range(others):
-            other = board.candidates[other_slot]
-            there = board.backlog[other.position]
+            other = builder.candidates[other_slot]
+            there = builder.backlog[other.position]
             dx_m, dy_m, dz_m = here.x_m - there.x_m, here.y_m - there.y_m, here.z_m - there.z_m
             apart_m = math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
             apart_m = math.inf if other_slot == slot else apart_m
             worth = 0.3 + min(max(other.pressure, 0.0), 0.7)
             saving_m = max(saving_m, worth * (one.home_m + other.home_m - apart_m))
             nearest_m = min(nearest_m, apart_m)
-        _put(board, slot, Trait.SAVING, saving_m * per_m)
-        _put(board, slot, Trait.NEIGHBOUR, nearest_m * per_m)
+        _put(builder, slot, Trait.SAVING, saving_m * per_m)
+        _put(builder, slot, Trait.NEIGHBOUR, nearest_m * per_m)
 
 
 @kernel
-def describe_candidates(board: Board) -> int:
+def describe_candidates(builder: TripBuilder) -> int:
     """Fill in their features and their part of the mask. Gives how many fit."""
-    fitting, blocked = 0, 0
-    for slot in range(board.candidate_count):
-        fit = _describe(board, slot, board.candidates[slot])
-        board.mask[slot] = fit == Fit.OK
-        fitting, blocked = fitting + (fit == Fit.OK), blocked + (fit == Fit.BATTERY)
-    _describe_company(board)
-    for slot in range(board.candidate_count, CANDIDATES):
-        board.mask[slot] = False
-    for at in range(SCENES + board.candidate_count * TRAITS, len(board.observation)):
-        board.observation[at] = 0.0
-    _set(board, Scene.BLOCKED, blocked / max(board.candidate_count, 1))
-    return fitting
+    feasible_count, blocked = 0, 0
+    for slot in range(builder.candidate_count):
+        feasibility = _describe(builder, slot, builder.candidates[slot])
+        builder.mask[slot] = feasibility == Feasibility.OK
+        feasible_count, blocked = (
+            feasible_count + (feasibility == Feasibility.OK),
+            blocked + (feasibility == Feasibility.BATTERY),
+        )
+    _describe_company(builder)
+    for slot in range(builder.candidate_count, CANDIDATES):
+        builder.mask[slot] = False
+    for at in range(SCENES + builder.candidate_count * TRAITS, len(builder.observation)):
+        builder.observation[at] = 0.0
+    _set(builder, Scene.BLOCKED, blocked / max(builder.candidate_count, 1))
+    return feasible_count
 
 
 @kernel
-def describe_drone(board: Board) -> None:
+def describe_drone(builder: TripBuilder) -> None:
     """The features that hold for as long as this drone is asking."""
-    day, now_s = board.desk.day, board.desk.now_s
-    drone, used_wh = day.world.vehicles[board.drone], day.vehicles[board.drone].used_wh
-    per_drone, per_trip, idle = 1 / len(day.vehicles), 1 / board.trip_s, 0
+    day, now_s = builder.dispatch.day, builder.dispatch.now_s
+    drone, used_wh = day.world.vehicles[builder.drone], day.vehicles[builder.drone].used_wh
+    per_drone, per_trip, idle = 1 / len(day.vehicles), 1 / builder.trip_s, 0
     for word in day.idle:
         while word != 0:
             word, idle = word & (word - 1), idle + 1
-    refill_s = recharge_s(site_at(day.world, drone.home), used_wh) if board.may_recharge else 0.0
-    _set(board, Scene.BATTERY, _charge(drone, used_wh))
-    _set(board, Scene.BACKLOG, _squashed(day.pool.waiting * per_drone))
-    _set(board, Scene.OVERDUE, _squashed(board.overdue * per_drone))
-    _set(board, Scene.IDLE, idle * per_drone)
-    _set(board, Scene.BAY_WAIT, 2 * (board.loading_s - now_s) * per_trip)
-    _set(board, Scene.RECHARGE_TIME, _squashed(refill_s * per_trip))
-    _set(board, Scene.WAITED, max(now_s - board.waiting_since_s, 0.0) / PATIENCE_S)
-    _set(board, Scene.TIME_OF_DAY, now_s / 86_400)
-    _set(board, Scene.SPEED, drone.speed_mps / board.top_speed_mps)
+    refill_s = recharge_s(site_at(day.world, drone.home), used_wh) if builder.may_recharge else 0.0
+    _set(builder, Scene.BATTERY, _charge(drone, used_wh))
+    _set(builder, Scene.BACKLOG, _squashed(day.pool.waiting * per_drone))
+    _set(builder, Scene.OVERDUE, _squashed(builder.overdue * per_drone))
+    _set(builder, Scene.IDLE, idle * per_drone)
+    _set(builder, Scene.BAY_WAIT, 2 * (builder.loading_s - now_s) * per_trip)
+    _set(builder, Scene.RECHARGE_TIME, _squashed(refill_s * per_trip))
+    _set(builder, Scene.WAITED, max(now_s - builder.waiting_since_s, 0.0) / PATIENCE_S)
+    _set(builder, Scene.TIME_OF_DAY, now_s / 86_400)
+    _set(builder, Scene.SPEED, drone.speed_mps / builder.top_speed_mps)
 
 
 @kernel
-def describe_draft(board: Board) -> None:
-    drone = board.desk.day.world.vehicles[board.drone]
-    duration_s = board.leave_s + leg_s(drone, board.home_m) - board.loading_s
-    _set(board, Scene.IS_EMPTY, 1.0 * (board.count == 0))
-    _set(board, Scene.PARCELS, board.parcels / min(drone.max_parcels, board.parcels + 3))
-    _set(board, Scene.LOAD, board.peak_kg / (drone.payload_kg + TOLERANCE))
+def describe_trip(builder: TripBuilder) -> None:
+    drone = builder.dispatch.day.world.vehicles[builder.drone]
+    duration_s = builder.leave_s + leg_s(drone, builder.home_m) - builder.loading_s
+    _set(builder, Scene.IS_EMPTY, 1.0 * (builder.count == 0))
+    _set(builder, Scene.PARCELS, builder.parcels / min(drone.max_parcels, builder.parcels + 3))
+    _set(builder, Scene.LOAD, builder.peak_kg / (drone.payload_kg + TOLERANCE))
     _set(
-        board, Scene.BATTERY_AFTER, _charge(drone, board.spent_wh + _empty_wh(board, board.home_m))
+        builder,
+        Scene.BATTERY_AFTER,
+        _charge(drone, builder.spent_wh + _empty_wh(builder, builder.home_m)),
     )
-    _set(board, Scene.DURATION, duration_s / board.trip_s / 2)
-    _set(board, Scene.PRESSURE, _squashed(board.pressure))
+    _set(builder, Scene.DURATION, duration_s / builder.trip_s / 2)
+    _set(builder, Scene.PRESSURE, _squashed(builder.pressure))

@@ -20,12 +20,12 @@ from .state import (
     CANDIDATES,
     SCENES,
     TRAITS,
-    Board,
     Scene,
     Singles,
     Switches,
-    clear_board,
-    new_board,
+    TripBuilder,
+    new_trip_builder,
+    reset_trip_builder,
 )
 
 HIDDEN = 4
@@ -91,35 +91,35 @@ def choose(scorer: Scorer, seen: Singles, mask: Switches) -> int:
 
 
 @kernel
-def _decide(board: Board, scorer: Scorer, drone: int, now_s: float) -> bool:
+def _decide(builder: TripBuilder, scorer: Scorer, drone: int, now_s: float) -> bool:
     """Answer a drone. Gives False, having done nothing, if the day's tables must grow first."""
-    if not has_room_to_answer(board):
+    if not has_room_to_answer(builder):
         return False
-    is_answered = not ask(board, drone, now_s)
+    is_answered = not ask(builder, drone, now_s)
     while not is_answered:
-        is_answered = act(board, choose(scorer, board.observation, board.mask))
+        is_answered = act(builder, choose(scorer, builder.observation, builder.mask))
     return True
 
 
 @kernel
-def _run(board: Board, scorer: Scorer, engine: Engine, until_s: float) -> int:
+def _run(builder: TripBuilder, scorer: Scorer, engine: Engine, until_s: float) -> int:
     while True:
         drone = advance(engine, until_s)
-        if drone == NONE or not _decide(board, scorer, drone, engine.now_s):
+        if drone == NONE or not _decide(builder, scorer, drone, engine.now_s):
             return drone
 
 
 class AgentDispatcher:
     def __init__(self, day: Day, weights: dict[str, FloatGrid]) -> None:
-        self.board, self.scorer = new_board(day), new_scorer(weights)
+        self.builder, self.scorer = new_trip_builder(day), new_scorer(weights)
 
     def restart(self) -> None:
-        clear_board(self.board)
+        reset_trip_builder(self.builder)
 
     def decide(self, day: Day, drone: int, now_s: float) -> None:
-        make_room_to_answer(self.board)
-        _decide(self.board, self.scorer, drone, now_s)
+        make_room_to_answer(self.builder)
+        _decide(self.builder, self.scorer, drone, now_s)
 
     def run(self, engine: Engine, until_s: float) -> None:
-        while (drone := _run(self.board, self.scorer, engine, until_s)) != NONE:
+        while (drone := _run(self.builder, self.scorer, engine, until_s)) != NONE:
             self.decide(engine.day, drone, engine.now_s)

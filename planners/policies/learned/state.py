@@ -8,7 +8,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import Ints, Row, Table, ints
 from ....sim.jit.struct import Bundle
 from ....sim.state.day import Day
-from ..dispatcher import Desk, Rule, clear_desk, new_desk
+from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
 
 Singles = np.ndarray[tuple[int], np.dtype[np.float32]]
 Switches = np.ndarray[tuple[int], np.dtype[np.bool_]]
@@ -50,7 +50,7 @@ class Scene(IntEnum):
 class Trait(IntEnum):
     """The features of each candidate, if it were the trip's next stop."""
 
-    FITS = 0
+    IS_FEASIBLE = 0
     ADDED = 1
     LEG = 2
     WAY_HOME = 3
@@ -78,7 +78,7 @@ class Waiting(Row):
     due_s: float
     weight_kg: float
     depot: int
-    unfit_kinds: int  # a bit for each kind of drone that can never fly it
+    infeasible_kinds: int  # a bit for each kind of drone that can never fly it
     x_m: float
     y_m: float
     z_m: float
@@ -95,8 +95,8 @@ class Candidate(Row):
     spent_wh: float
 
 
-class Board(Bundle):
-    desk: Desk
+class TripBuilder(Bundle):
+    dispatch: DispatchState
     observation: Singles
     mask: Switches
     top_speed_mps: float
@@ -127,7 +127,7 @@ class Board(Bundle):
     wh_per_kg_m: float
 
     # Its draft
-    draft: Ints
+    orders: Ints
     count: int
     last: int  # place
     home_m: float  # from there
@@ -144,22 +144,22 @@ class Board(Bundle):
     waiting_since_s: float  # the first `WAIT` since a trip was last sent, or infinity
 
 
-def new_board(day: Day) -> Board:
+def new_trip_builder(day: Day) -> TripBuilder:
     vehicles, orders = day.world.vehicles, len(day.world.orders)
-    return Board(
-        desk=new_desk(day, Rule.FIFO),
+    return TripBuilder(
+        dispatch=new_dispatch_state(day, Rule.FIFO),
         observation=np.zeros(FEATURES, np.float32),
         mask=np.zeros(ACTIONS, np.bool_),
         top_speed_mps=vehicles["speed_mps"].max(initial=0.0),
         top_payload_kg=vehicles["payload_kg"].max(initial=0.0),
         backlog=Waiting.table(orders),
         candidates=Candidate.table(CANDIDATES),
-        draft=ints(orders + 1),
+        orders=ints(orders + 1),
     )
 
 
 @kernel
-def clear_board(board: Board) -> None:
-    clear_desk(board.desk)
-    board.backlog_count, board.seen_released, board.seen_version, board.count = 0, 0, 0, 0
-    board.trip_s, board.waiting_since_s, board.asks = _FIRST_TRIP_S, np.inf, 0
+def reset_trip_builder(builder: TripBuilder) -> None:
+    reset_dispatch_state(builder.dispatch)
+    builder.backlog_count, builder.seen_released, builder.seen_version, builder.count = 0, 0, 0, 0
+    builder.trip_s, builder.waiting_since_s, builder.asks = _FIRST_TRIP_S, np.inf, 0

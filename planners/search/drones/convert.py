@@ -6,98 +6,104 @@ from ....scenarios import Trip
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Floats
 from ...common.engine_eval import Listing, list_trip
-from ..state import Core
+from ..state import SearchState
 from .editing import link_visit, open_trip, release, settle
 from .profile import find_stations, gather
-from .state import Chains, commit_chains, head_of
+from .state import DroneRoutes, commit_drone_routes, head_of
 from .timing import retime
 
 _END, _EAGER_END = -1, -2
 
 
 @kernel
-def remember_chains(chains: Chains) -> None:
+def remember_drone_routes(routes: DroneRoutes) -> None:
     count = 0
-    for position in range(len(chains.drones)):
-        index = chains.drones[position]
-        for _ in range(chains.trips[index].count):
-            index = chains.trips[index].after
-            for order in chains.trial[: gather(chains, index, NONE, NONE)]:
-                chains.best[count], count = order, count + 1
-            chains.best[count] = _EAGER_END if chains.trips[index].is_eager else _END
+    for position in range(len(routes.drones)):
+        index = routes.drones[position]
+        for _ in range(routes.trips[index].count):
+            index = routes.trips[index].after
+            for order in routes.trial[: gather(routes, index, NONE, NONE)]:
+                routes.best[count], count = order, count + 1
+            routes.best[count] = _EAGER_END if routes.trips[index].is_eager else _END
             count += 1
-        chains.best_ends[position] = count
+        routes.best_ends[position] = count
 
 
-def note_trips(core: Core, chains: Chains, trips: Mapping[int, Sequence[Trip]]) -> None:
+def note_trips(
+    state: SearchState, routes: DroneRoutes, trips: Mapping[int, Sequence[Trip]]
+) -> None:
     """Make these the best trips, less their stations and any order that is not being planned."""
-    world, wanted, listed = core.world, set(core.orders.tolist()), list[int]()
-    for position, drone in enumerate(chains.drones.tolist()):
+    world, wanted, listed = state.world, set(state.orders.tolist()), list[int]()
+    for position, drone in enumerate(routes.drones.tolist()):
         for trip in trips.get(drone, ()):
             places = (world.place_index[stop] for stop in trip.stops)
             if orders := [place for place in places if place in wanted]:
                 listed += [*orders, _END]
-        chains.best_ends[position] = len(listed)
-    chains.best[: len(listed)] = listed
+        routes.best_ends[position] = len(listed)
+    routes.best[: len(listed)] = listed
 
 
 @kernel
-def _empty(core: Core, chains: Chains, free_s: Floats, used_wh: Floats) -> None:
-    totals, orders, fleet = chains.totals[0], len(core.world.orders), len(chains.cursors)
+def _empty(state: SearchState, routes: DroneRoutes, free_s: Floats, used_wh: Floats) -> None:
+    totals, orders, fleet = routes.totals[0], len(state.world.orders), len(routes.cursors)
     totals.cost, totals.ends_s, totals.broken, totals.trips, totals.free_count = 0.0, 0.0, 0, 0, 0
-    chains.touched_count = 0
+    routes.touched_count = 0
     for order in range(orders):
-        visit = chains.visits[order]
-        visit.place, visit.trip, visit.service_s = order, NONE, core.world.orders[order].service_s
-    for index in range(len(chains.trips) - 1):
-        trip = chains.trips[index]
-        trip.drone, trip.count, chains.touches[index] = NONE, 0, 0
-        chains.visits[orders + index].trip = index
+        visit = routes.visits[order]
+        visit.place, visit.trip, visit.service_s = order, NONE, state.world.orders[order].service_s
+    for index in range(len(routes.trips) - 1):
+        trip = routes.trips[index]
+        trip.drone, trip.count, routes.touches[index] = NONE, 0, 0
+        routes.visits[orders + index].trip = index
         if index >= fleet:
-            chains.free[totals.free_count] = index
+            routes.free[totals.free_count] = index
             totals.free_count += 1
     for drone in range(fleet):
-        head = chains.trips[drone]
+        head = routes.trips[drone]
         head.drone, head.before, head.after, head.end_s = drone, drone, drone, 0.0
-        head.back_s, head.back_wh, chains.cursors[drone] = free_s[drone], used_wh[drone], drone
-        retime(core, chains, drone)
+        head.back_s, head.back_wh, routes.cursors[drone] = free_s[drone], used_wh[drone], drone
+        retime(state, routes, drone)
 
 
 @kernel
-def recall_chains(core: Core, chains: Chains, free_s: Floats, used_wh: Floats) -> None:
+def recall_drone_routes(
+    state: SearchState, routes: DroneRoutes, free_s: Floats, used_wh: Floats
+) -> None:
     """Rebuild the best trips, on drones that are free at these times. What cannot fly is shed."""
-    _empty(core, chains, free_s, used_wh)
+    _empty(state, routes, free_s, used_wh)
     start, index = 0, NONE
-    for position in range(len(chains.drones)):
-        head = chains.trips[chains.drones[position]]
-        for at in range(start, chains.best_ends[position]):
-            if chains.best[at] >= 0 and head.count < chains.trips_left[head.drone] + (
+    for position in range(len(routes.drones)):
+        head = routes.trips[routes.drones[position]]
+        for at in range(start, routes.best_ends[position]):
+            if routes.best[at] >= 0 and head.count < routes.trips_left[head.drone] + (
                 index != NONE
             ):
-                index = open_trip(chains, head.before) if index == NONE else index
-                link_visit(chains, chains.best[at], chains.visits[head_of(chains, index)].before)
+                index = open_trip(routes, head.before) if index == NONE else index
+                link_visit(routes, routes.best[at], routes.visits[head_of(routes, index)].before)
             elif index != NONE:
-                trip = chains.trips[index]
-                trip.is_eager = chains.best[at] == _EAGER_END
-                settle(core, chains, index)
+                trip = routes.trips[index]
+                trip.is_eager = routes.best[at] == _EAGER_END
+                settle(state, routes, index)
                 while trip.is_broken and trip.count > 0:
-                    core.pending_count = 0
-                    release(core, chains, chains.visits[head_of(chains, index)].before)
-                    settle(core, chains, index)
+                    state.pending_count = 0
+                    release(state, routes, routes.visits[head_of(routes, index)].before)
+                    settle(state, routes, index)
                 index = NONE
-        start = chains.best_ends[position]
-    commit_chains(chains)
+        start = routes.best_ends[position]
+    commit_drone_routes(routes)
 
 
 @shared_kernel
-def list_chains(core: Core, chains: Chains, listing: Listing, not_before_s: float) -> None:
+def list_drone_routes(
+    state: SearchState, routes: DroneRoutes, listing: Listing, not_before_s: float
+) -> None:
     """Add every trip to the listing, with its stations."""
-    router = chains.router
-    for position in range(len(chains.drones)):
-        index = chains.drones[position]
-        for _ in range(chains.trips[index].count):
-            index = chains.trips[index].after
-            trip, stops = chains.trips[index], chains.trial[: gather(chains, index, NONE, NONE)]
-            if trip.has_stations and find_stations(core, chains, trip, stops):
+    router = routes.router
+    for position in range(len(routes.drones)):
+        index = routes.drones[position]
+        for _ in range(routes.trips[index].count):
+            index = routes.trips[index].after
+            trip, stops = routes.trips[index], routes.trial[: gather(routes, index, NONE, NONE)]
+            if trip.has_stations and find_stations(state, routes, trip, stops):
                 stops = router.stops[: router.stop_count]
             list_trip(listing, trip.drone, stops, not_before_s, trip.start_wh == 0)

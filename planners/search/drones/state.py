@@ -11,13 +11,13 @@ from ....sim.jit.records import NONE, Floats, IntGrid, Ints, Row, Table, floats,
 from ....sim.jit.struct import Bundle
 from ....sim.state.world import EnergyModel, World
 from ...common.trip.router import Router, new_router
-from ..state import Offer
+from ..state import Insertion
 
 _REMEMBERED_ROUTES = 1 << 15
 _LONGEST_REMEMBERED = 30
 
 
-class Visit(Row):
+class Node(Row):
     place: int
     before: int
     after: int
@@ -39,7 +39,7 @@ class Visit(Row):
     wh_per_kg_before: float  # for more load on all the legs before that
 
 
-class Trip(Row):
+class RouteTrip(Row):
     drone: int
     before: int
     after: int
@@ -49,7 +49,7 @@ class Trip(Row):
     seen: int
     is_eager: bool  # it starts with a recharge, even one that it does not need
     # Its shape, whenever it starts
-    is_unfit: bool
+    is_infeasible: bool
     has_stations: bool
     release_s: float
     idle_s: float  # loading before this gains nothing
@@ -88,7 +88,7 @@ class Totals(Row):
     free_count: int
 
 
-class Chains(Bundle):
+class DroneRoutes(Bundle):
     router: Router
     drones: Ints  # those that fly from a depot
     kinds: int
@@ -101,24 +101,24 @@ class Chains(Bundle):
     trips_left: Ints  # by drone, before any in its chain
     cursors: Ints  # by drone, a trip near the time that was looked at last
     kind_seen: Ints
-    visits: Table[Visit]
-    trips: Table[Trip]  # the last is for trying things out
+    visits: Table[Node]
+    trips: Table[RouteTrip]  # the last is for trying things out
     free: Ints
     totals: Table[Totals]  # now, and as kept
     stamp: int
     scanned: Ints
     scanned_count: int
-    choice: Table[Offer]
+    choice: Table[Insertion]
     # The trip being tried
     trial: Ints
     reach_s: Floats
     forced_s: Floats
     # The stations that sequences of orders were given
-    route_keys: Ints
-    routes: IntGrid  # how many stops, then the stops
+    cache_keys: Ints
+    cached_stops: IntGrid  # how many stops, then the stops
     # The journal
-    kept_visits: Table[Visit]
-    kept_trips: Table[Trip]
+    kept_visits: Table[Node]
+    kept_trips: Table[RouteTrip]
     touched: Ints
     touched_count: int
     touches: Ints  # by trip: 0, 1 if its row is kept, or 2 if its visits are too
@@ -127,7 +127,7 @@ class Chains(Bundle):
     best_ends: Ints
 
 
-def new_chains(world: World) -> Chains:
+def new_drone_routes(world: World) -> DroneRoutes:
     vehicles, orders, weights = world.vehicles, world.orders, world.weights
     drones = np.flatnonzero(~vehicles["is_truck"] & (vehicles["carrier"] == NONE))
     fleet, count = vehicles[drones], len(orders)
@@ -138,7 +138,7 @@ def new_chains(world: World) -> Chains:
     has_time_cost = time_weight + weights.makespan_s > 0
     router = new_router(world)
     remembered = _REMEMBERED_ROUTES if len(router.stations) else 1
-    return Chains(
+    return DroneRoutes(
         router=router,
         drones=drones,
         kinds=len(np.unique(fleet["kind"])),
@@ -149,19 +149,19 @@ def new_chains(world: World) -> Chains:
         trips_left=np.array(vehicles["max_trips"]),
         cursors=ints(len(vehicles)),
         kind_seen=ints(len(vehicles)),
-        visits=Visit.table(count + trips),
-        trips=Trip.table(trips),
+        visits=Node.table(count + trips),
+        trips=RouteTrip.table(trips),
         free=ints(trips),
         totals=Totals.table(2),
         scanned=ints(trips),
-        choice=Offer.table(1),
+        choice=Insertion.table(1),
         trial=ints(count + 1),
         reach_s=floats(count + 1),
         forced_s=floats(count + 1),
-        route_keys=ints(remembered),
-        routes=np.zeros((remembered, _LONGEST_REMEMBERED + 1), np.int64),
-        kept_visits=Visit.table(count + trips),
-        kept_trips=Trip.table(trips),
+        cache_keys=ints(remembered),
+        cached_stops=np.zeros((remembered, _LONGEST_REMEMBERED + 1), np.int64),
+        kept_visits=Node.table(count + trips),
+        kept_trips=RouteTrip.table(trips),
         touched=ints(trips),
         touches=ints(trips),
         best=ints(2 * count),
@@ -170,58 +170,58 @@ def new_chains(world: World) -> Chains:
 
 
 @kernel
-def head_of(chains: Chains, trip: int) -> int:
-    return len(chains.visits) - len(chains.trips) + trip
+def head_of(routes: DroneRoutes, trip: int) -> int:
+    return len(routes.visits) - len(routes.trips) + trip
 
 
 @kernel
-def keep_trip(chains: Chains, index: int) -> Trip:
+def keep_trip(routes: DroneRoutes, index: int) -> RouteTrip:
     """Gives the trip's row, ready to be changed."""
-    if chains.touches[index] == 0:
-        chains.touches[index], chains.kept_trips[index] = 1, chains.trips[index]
-        chains.touched[chains.touched_count] = index
-        chains.touched_count += 1
-    return chains.trips[index]
+    if routes.touches[index] == 0:
+        routes.touches[index], routes.kept_trips[index] = 1, routes.trips[index]
+        routes.touched[routes.touched_count] = index
+        routes.touched_count += 1
+    return routes.trips[index]
 
 
 @kernel
-def keep_visits(chains: Chains, index: int) -> Trip:
+def keep_visits(routes: DroneRoutes, index: int) -> RouteTrip:
     """Like `keep_trip`, where its visits change too."""
-    trip = keep_trip(chains, index)
-    if chains.touches[index] == 1:
-        chains.touches[index], at = 2, head_of(chains, index)
+    trip = keep_trip(routes, index)
+    if routes.touches[index] == 1:
+        routes.touches[index], at = 2, head_of(routes, index)
         for _ in range(trip.count + 1):
-            chains.kept_visits[at] = chains.visits[at]
-            at = chains.visits[at].after
+            routes.kept_visits[at] = routes.visits[at]
+            at = routes.visits[at].after
     return trip
 
 
 @kernel
-def commit_chains(chains: Chains) -> None:
-    totals = chains.totals[0]
-    for index in chains.touched[: chains.touched_count]:
-        chains.touches[index] = 0
-        if chains.trips[index].drone == NONE:
-            chains.free[totals.free_count] = index
+def commit_drone_routes(routes: DroneRoutes) -> None:
+    totals = routes.totals[0]
+    for index in routes.touched[: routes.touched_count]:
+        routes.touches[index] = 0
+        if routes.trips[index].drone == NONE:
+            routes.free[totals.free_count] = index
             totals.free_count += 1
-    chains.touched_count, chains.totals[1] = 0, totals
+    routes.touched_count, routes.totals[1] = 0, totals
 
 
 @kernel
-def undo_chains(chains: Chains) -> None:
-    for position in range(chains.touched_count):
-        index = chains.touched[position]
-        at = head_of(chains, index)
-        for _ in range(chains.trips[index].count if chains.touches[index] == 2 else 0):
-            at = chains.visits[at].after
-            chains.visits[at].trip = NONE
-    for position in range(chains.touched_count):
-        index = chains.touched[position]
-        chains.trips[index] = chains.kept_trips[index]
-        if chains.touches[index] == 2:
-            at = head_of(chains, index)
-            for _ in range(chains.trips[index].count + 1):
-                chains.visits[at] = chains.kept_visits[at]
-                at = chains.visits[at].after
-        chains.touches[index] = 0
-    chains.touched_count, chains.totals[0] = 0, chains.totals[1]
+def undo_drone_routes(routes: DroneRoutes) -> None:
+    for position in range(routes.touched_count):
+        index = routes.touched[position]
+        at = head_of(routes, index)
+        for _ in range(routes.trips[index].count if routes.touches[index] == 2 else 0):
+            at = routes.visits[at].after
+            routes.visits[at].trip = NONE
+    for position in range(routes.touched_count):
+        index = routes.touched[position]
+        routes.trips[index] = routes.kept_trips[index]
+        if routes.touches[index] == 2:
+            at = head_of(routes, index)
+            for _ in range(routes.trips[index].count + 1):
+                routes.visits[at] = routes.kept_visits[at]
+                at = routes.visits[at].after
+        routes.touches[index] = 0
+    routes.touched_count, routes.totals[0] = 0, routes.totals[1]

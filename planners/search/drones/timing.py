@@ -12,111 +12,113 @@ from ....sim.physics.charging import is_full, recharge_s
 from ....sim.state.objective import order_cost
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
-from ..state import Core, delay_price
+from ..state import SearchState, delay_price
 from .profile import measure, planned_wh
-from .state import Chains, Trip, head_of, keep_trip, keep_visits
+from .state import DroneRoutes, RouteTrip, head_of, keep_trip, keep_visits
 
 
 @kernel
 def next_start(
-    core: Core, chains: Chains, trip: Trip, back_s: float, used_wh: float
+    state: SearchState, routes: DroneRoutes, trip: RouteTrip, back_s: float, used_wh: float
 ) -> tuple[float, float]:
     """When the drone is ready for the trip, and the battery used then."""
-    drone = core.world.vehicles[trip.drone]
+    drone = state.world.vehicles[trip.drone]
     if is_full(drone, used_wh):
         return back_s, 0.0
-    home = site_at(core.world, drone.home)
+    home = site_at(state.world, drone.home)
     if not home.recharges:
         return back_s, used_wh
-    full_s = back_s + recharge_s(home, used_wh) + chains.pad_wait_s
+    full_s = back_s + recharge_s(home, used_wh) + routes.pad_wait_s
     is_free = full_s <= trip.idle_s and (home.charge_w > 0 or home.spares == UNLIMITED)
     must = trip.has_stations or used_wh + trip.need_wh > drone.usable_wh + TOLERANCE
     return (full_s, 0.0) if must or is_free or trip.is_eager else (back_s, used_wh)
 
 
 @kernel
-def outcome(core: Core, trip: Trip, loading_s: float, start_wh: float) -> tuple[float, float, bool]:
+def outcome(
+    state: SearchState, trip: RouteTrip, loading_s: float, start_wh: float
+) -> tuple[float, float, bool]:
     """When the trip is back, the battery used then, and whether it breaks a rule."""
     back_s = max(loading_s + trip.span_s, trip.forced_s)
-    is_broken = trip.is_unfit or loading_s > trip.loading_limit_s + TOLERANCE
-    is_broken |= back_s > core.world.end_s + TOLERANCE
-    is_broken |= start_wh + trip.need_wh > core.world.vehicles[trip.drone].usable_wh + TOLERANCE
+    is_broken = trip.is_infeasible or loading_s > trip.loading_limit_s + TOLERANCE
+    is_broken |= back_s > state.world.end_s + TOLERANCE
+    is_broken |= start_wh + trip.need_wh > state.world.vehicles[trip.drone].usable_wh + TOLERANCE
     return back_s, trip.end_wh + (0.0 if trip.has_stations else start_wh), is_broken
 
 
 @kernel
-def _orders_cost(core: Core, chains: Chains, index: int, loading_s: float) -> float:
-    cost, visit = 0.0, chains.visits[head_of(chains, index)]
-    for _ in range(chains.trips[index].count if core.has_time_cost else 0):
-        visit = chains.visits[visit.after]
+def _orders_cost(state: SearchState, routes: DroneRoutes, index: int, loading_s: float) -> float:
+    cost, visit = 0.0, routes.visits[head_of(routes, index)]
+    for _ in range(routes.trips[index].count if state.has_time_cost else 0):
+        visit = routes.visits[visit.after]
         served_s = max(loading_s + visit.reach_s, visit.forced_s)
-        cost += order_cost(core.world.weights, core.world.orders[visit.place], served_s)
+        cost += order_cost(state.world.weights, state.world.orders[visit.place], served_s)
     return cost
 
 
 @kernel
-def _price_orders(core: Core, chains: Chains, index: int) -> None:
-    trip, visit = chains.trips[index], chains.visits[head_of(chains, index)]
+def _price_orders(state: SearchState, routes: DroneRoutes, index: int) -> None:
+    trip, visit = routes.trips[index], routes.visits[head_of(routes, index)]
     trip.price, trip.due_s = 0.0, math.inf
-    for _ in range(trip.count if core.has_time_cost else 0):
-        visit = chains.visits[visit.after]
-        due_s = core.world.orders[visit.place].due_s
+    for _ in range(trip.count if state.has_time_cost else 0):
+        visit = routes.visits[visit.after]
+        due_s = state.world.orders[visit.place].due_s
         served_s = max(trip.loading_s + visit.reach_s, visit.forced_s)
         if served_s > visit.forced_s or trip.loading_s == 0:
-            trip.price += delay_price(core, visit.place, served_s)
+            trip.price += delay_price(state, visit.place, served_s)
         if served_s < due_s:
             trip.due_s = min(trip.due_s, due_s - visit.reach_s)
 
 
 @kernel
-def _time_onward(core: Core, chains: Chains, first: int) -> int:
+def _time_onward(state: SearchState, routes: DroneRoutes, first: int) -> int:
     """Time this trip and those that it moves. Gives the first that stays as it was."""
-    totals, index = chains.totals[0], first
-    while index >= len(chains.cursors):
-        trip = chains.trips[index]
-        before = chains.trips[trip.before]
-        if len(chains.router.stations) > 0 and trip.planned_wh != planned_wh(
-            core, trip, before.back_wh
+    totals, index = routes.totals[0], first
+    while index >= len(routes.cursors):
+        trip = routes.trips[index]
+        before = routes.trips[trip.before]
+        if len(routes.router.stations) > 0 and trip.planned_wh != planned_wh(
+            state, trip, before.back_wh
         ):
             # Its depot has no charger, so its stations depend on the trips before it.
-            keep_visits(chains, index)
-            measure(core, chains, index)
-        ready_s, start_wh = next_start(core, chains, trip, before.back_s, before.back_wh)
+            keep_visits(routes, index)
+            measure(state, routes, index)
+        ready_s, start_wh = next_start(state, routes, trip, before.back_s, before.back_wh)
         loading_s = max(ready_s, trip.release_s)
-        keep_trip(chains, trip.before).slack_s = max(trip.idle_s - ready_s, 0.0)
+        keep_trip(routes, trip.before).slack_s = max(trip.idle_s - ready_s, 0.0)
         before.refill_s = ready_s - before.back_s
         if index != first and loading_s == trip.loading_s and start_wh == trip.start_wh:
             return index
-        keep_trip(chains, index)
+        keep_trip(routes, index)
         totals.cost, totals.broken = totals.cost - trip.cost, totals.broken - trip.is_broken
         trip.loading_s, trip.start_wh = loading_s, start_wh
-        trip.back_s, trip.back_wh, trip.is_broken = outcome(core, trip, loading_s, start_wh)
-        trip.cost = trip.flying_cost + _orders_cost(core, chains, index, loading_s)
+        trip.back_s, trip.back_wh, trip.is_broken = outcome(state, trip, loading_s, start_wh)
+        trip.cost = trip.flying_cost + _orders_cost(state, routes, index, loading_s)
         totals.cost, totals.broken = totals.cost + trip.cost, totals.broken + trip.is_broken
-        _price_orders(core, chains, index)
+        _price_orders(state, routes, index)
         index = trip.after
-    head = keep_trip(chains, index)
-    last = keep_trip(chains, head.before)
+    head = keep_trip(routes, index)
+    last = keep_trip(routes, head.before)
     totals.ends_s += last.back_s - head.end_s
     head.end_s, last.slack_s, last.refill_s = last.back_s, 0.0, 0.0
     return index
 
 
 @kernel
-def _look_back(core: Core, chains: Chains, index: int) -> bool:
+def _look_back(state: SearchState, routes: DroneRoutes, index: int) -> bool:
     """Note on the trip before this one what a later return would mean. Gives if that is news."""
-    later, trip = chains.trips[index], chains.trips[chains.trips[index].before]
-    limit_s, due_s, price, tail_s = core.world.end_s, math.inf, core.end_price, 0.0
-    if index >= len(chains.cursors):
+    later, trip = routes.trips[index], routes.trips[routes.trips[index].before]
+    limit_s, due_s, price, tail_s = state.world.end_s, math.inf, state.end_price, 0.0
+    if index >= len(routes.cursors):
         limit_s = min(later.loading_limit_s, later.back_limit_s - later.span_s) - trip.refill_s
         due_s = min(later.due_s, later.back_due_s - later.span_s) - trip.refill_s
         price = later.price + (later.price_after if later.slack_s == 0 else 0.0)
-        if core.world.weights.makespan_s > 0:
+        if state.world.weights.makespan_s > 0:
             tail_s = trip.refill_s + later.span_s + later.tail_s
     noted = trip.back_limit_s, trip.back_due_s, trip.price_after, trip.tail_s
     if (limit_s, due_s, price, tail_s) == noted:
         return False
-    keep_trip(chains, later.before)
+    keep_trip(routes, later.before)
     trip.back_limit_s, trip.back_due_s, trip.price_after, trip.tail_s = (
         limit_s,
         due_s,
@@ -127,42 +129,44 @@ def _look_back(core: Core, chains: Chains, index: int) -> bool:
 
 
 @shared_kernel
-def retime(core: Core, chains: Chains, first: int) -> None:
+def retime(state: SearchState, routes: DroneRoutes, first: int) -> None:
     """Call when this trip, or the one before it, has changed."""
-    index, is_behind = _time_onward(core, chains, first), False
-    while chains.is_timed:
+    index, is_behind = _time_onward(state, routes, first), False
+    while routes.is_timed:
         is_behind |= index == first
-        is_news = _look_back(core, chains, index)
-        index = chains.trips[index].before
-        if index < len(chains.cursors) or (is_behind and not is_news):
+        is_news = _look_back(state, routes, index)
+        index = routes.trips[index].before
+        if index < len(routes.cursors) or (is_behind and not is_news):
             return
 
 
 @kernel
-def knock_on(core: Core, chains: Chains, index: int, back_s: float, used_wh: float) -> float:
+def knock_on(
+    state: SearchState, routes: DroneRoutes, index: int, back_s: float, used_wh: float
+) -> float:
     """What it would cost if the drone came to this trip, and all after it, in this state."""
     cost = 0.0
-    while index >= len(chains.cursors):
-        trip = chains.trips[index]
-        ready_s, start_wh = next_start(core, chains, trip, back_s, used_wh)
+    while index >= len(routes.cursors):
+        trip = routes.trips[index]
+        ready_s, start_wh = next_start(state, routes, trip, back_s, used_wh)
         loading_s = max(ready_s, trip.release_s)
         if loading_s == trip.loading_s and start_wh == trip.start_wh:
             return cost
-        back_s, used_wh, is_broken = outcome(core, trip, loading_s, start_wh)
+        back_s, used_wh, is_broken = outcome(state, trip, loading_s, start_wh)
         if is_broken:
             return math.inf
         if loading_s != trip.loading_s:
-            cost += trip.flying_cost + _orders_cost(core, chains, index, loading_s) - trip.cost
+            cost += trip.flying_cost + _orders_cost(state, routes, index, loading_s) - trip.cost
         index = trip.after
-    cost += core.world.weights.makespan_s * max(back_s - core.makespan_s, 0.0)
-    return cost + core.end_price * (back_s - chains.trips[index].end_s)
+    cost += state.world.weights.makespan_s * max(back_s - state.makespan_s, 0.0)
+    return cost + state.end_price * (back_s - routes.trips[index].end_s)
 
 
 @kernel
-def delay_cost(core: Core, trip: Trip, back_s: float) -> float:
+def delay_cost(state: SearchState, trip: RouteTrip, back_s: float) -> float:
     """A quick guess at `knock_on`, if this trip came back at this later time."""
     if back_s > trip.back_limit_s + TOLERANCE:
         return math.inf
     cost = trip.price_after * max(back_s - trip.back_s - trip.slack_s, 0.0)
-    cost += core.late_price * max(back_s - trip.back_due_s, 0.0)
-    return cost + core.world.weights.makespan_s * max(back_s + trip.tail_s - core.makespan_s, 0.0)
+    cost += state.late_price * max(back_s - trip.back_due_s, 0.0)
+    return cost + state.world.weights.makespan_s * max(back_s + trip.tail_s - state.makespan_s, 0.0)

@@ -10,14 +10,14 @@ from ....sim.jit.struct import Bundle
 from ....sim.physics.distance import straight_m
 from ....sim.physics.leg import drive_s
 from ....sim.state.world import World
-from ..state import MOST_TABLED_PLACES, Core
+from ..state import MOST_TABLED_PLACES, SearchState
 
 _MOST_CREW = 62  # the drones aboard are the bits of one number
 _MOST_STEPS = 2_000_000
 Cube = np.ndarray[tuple[int, int, int], np.dtype[np.float64]]
 
 
-class Act(IntEnum):
+class StepType(IntEnum):
     DRIVE = 0
     SERVE = 1
     LAUNCH = 2
@@ -25,13 +25,13 @@ class Act(IntEnum):
     RECOVER = 4
 
 
-class Step(Row):
-    act: Act
+class RouteStep(Row):
+    step_type: StepType
     place: int  # for a launch and its recovery, the sortie's first order
     kind: int  # of drone
 
 
-class Mark(Row):
+class StepTimes(Row):
     """A step, timed."""
 
     place: int  # of the truck
@@ -98,14 +98,14 @@ class Rider(Row):
     hover_w: float
 
 
-class Rounds(Bundle):
-    routes: Table[Route]
+class TruckRoutes(Bundle):
+    by_truck: Table[Route]
     crew: Table[Rider]
     room: int  # steps for each route
-    steps: Table[Step]
-    kept_steps: Table[Step]
-    best_steps: Table[Step]
-    marks: Table[Mark]
+    steps: Table[RouteStep]
+    kept_steps: Table[RouteStep]
+    best_steps: Table[RouteStep]
+    step_times: Table[StepTimes]
     sorties: Table[Sortie]
     drives_s: Cube  # by kind of truck; empty if there are too many places
     stops: Ints
@@ -115,7 +115,7 @@ class Rounds(Bundle):
     aloft_price: float
 
 
-def new_rounds(world: World, with_drones: bool = True) -> Rounds:
+def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
     vehicles, orders = world.vehicles, world.orders
     trucks = np.flatnonzero(vehicles["is_truck"])
     crews = [np.flatnonzero(vehicles["carrier"] == truck)[:_MOST_CREW] for truck in trucks]
@@ -127,8 +127,8 @@ def new_rounds(world: World, with_drones: bool = True) -> Rounds:
     _fill_drives(world, kinds, drives_s)
     room = min(4 * len(orders) + 16, max(_MOST_STEPS // len(trucks), 64))
     has_cargo_rules = orders["release_s"].any() or orders["setup_s"].any()
-    return Rounds(
-        routes=Route.table(
+    return TruckRoutes(
+        by_truck=Route.table(
             len(trucks),
             truck=trucks,
             first=room * np.arange(len(trucks)),
@@ -142,10 +142,10 @@ def new_rounds(world: World, with_drones: bool = True) -> Rounds:
             alike=[mask for crew in crews for mask in _alike(vehicles["kind"][crew].tolist())],
         ),
         room=room,
-        steps=Step.table(room * len(trucks)),
-        kept_steps=Step.table(room * len(trucks)),
-        best_steps=Step.table(room * len(trucks)),
-        marks=Mark.table(room * len(trucks)),
+        steps=RouteStep.table(room * len(trucks)),
+        kept_steps=RouteStep.table(room * len(trucks)),
+        best_steps=RouteStep.table(room * len(trucks)),
+        step_times=StepTimes.table(room * len(trucks)),
         sorties=Sortie.table(len(orders), route=NONE, key=NONE),
         drives_s=drives_s,
         stops=ints(len(orders)),
@@ -167,51 +167,53 @@ def _fill_drives(world: World, kinds: Ints, drives_s: Cube) -> None:
 
 
 @kernel
-def road_s(world: World, rounds: Rounds, route: Route, origin: int, place: int) -> float:
-    if rounds.drives_s.shape[1] == 0:
+def road_s(world: World, routes: TruckRoutes, route: Route, origin: int, place: int) -> float:
+    if routes.drives_s.shape[1] == 0:
         return drive_s(world, world.vehicles[route.truck], origin, place)
-    time_s: float = rounds.drives_s[np.uint64(route.road), np.uint64(origin), np.uint64(place)]
+    time_s: float = routes.drives_s[np.uint64(route.road), np.uint64(origin), np.uint64(place)]
     return time_s
 
 
 @kernel
-def road_m(core: Core, origin: int, place: int) -> float:
-    return straight_m(core.world, origin, place)
+def road_m(state: SearchState, origin: int, place: int) -> float:
+    return straight_m(state.world, origin, place)
 
 
 @kernel
-def last_drive(rounds: Rounds, route: Route) -> int:
+def last_drive(routes: TruckRoutes, route: Route) -> int:
     at = route.first + route.count - 1
-    while rounds.steps[at].act != Act.DRIVE:
+    while routes.steps[at].step_type != StepType.DRIVE:
         at -= 1
     return at
 
 
 @kernel
-def copy_steps(source: Table[Step], target: Table[Step], first: int, count: int) -> None:
+def copy_steps(source: Table[RouteStep], target: Table[RouteStep], first: int, count: int) -> None:
     for at in range(first, first + count):
         target[at] = source[at]
 
 
 @kernel
-def touch(rounds: Rounds, route: Route) -> None:
+def touch(routes: TruckRoutes, route: Route) -> None:
     """Call before changing a route, so that the change can be undone."""
     if not route.is_touched:
         route.is_touched, route.kept_count = True, route.count
-        copy_steps(rounds.steps, rounds.kept_steps, route.first, route.count)
+        copy_steps(routes.steps, routes.kept_steps, route.first, route.count)
 
 
 @kernel
-def insert_step(rounds: Rounds, route: Route, at: int, act: Act, place: int, kind: int) -> None:
+def insert_step(
+    routes: TruckRoutes, route: Route, at: int, step_type: StepType, place: int, kind: int
+) -> None:
     for index in range(route.first + route.count, at, -1):
-        rounds.steps[index] = rounds.steps[index - 1]
-    step = rounds.steps[at]
-    step.act, step.place, step.kind = act, place, kind
+        routes.steps[index] = routes.steps[index - 1]
+    step = routes.steps[at]
+    step.step_type, step.place, step.kind = step_type, place, kind
     route.count += 1
 
 
 @kernel
-def delete_steps(rounds: Rounds, route: Route, at: int, count: int) -> None:
+def delete_steps(routes: TruckRoutes, route: Route, at: int, count: int) -> None:
     route.count -= count
     for index in range(at, route.first + route.count):
-        rounds.steps[index] = rounds.steps[index + count]
+        routes.steps[index] = routes.steps[index + count]

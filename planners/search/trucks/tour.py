@@ -9,7 +9,7 @@ import math
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import IntGrid, Ints, Row, Table
 from ....sim.jit.struct import Bundle
-from ...common.rng import Dice, below, uniform
+from ...common.rng import Rng, below, uniform
 from .split import Cell, Splitter, split_s
 
 _MARGIN = 2  # nodes on each side of a join that are always split again
@@ -23,7 +23,7 @@ class Piece(Row):
 
 class Tour(Bundle):
     splitter: Splitter
-    dice: Dice
+    rng: Rng
     near: IntGrid  # by place
     places: int  # a node from here on is a repeat
     is_symmetric: bool
@@ -116,9 +116,9 @@ def _move(tour: Tour, low: int, high: int, after: int, is_reversed: bool, repeat
 @kernel
 def _propose(tour: Tour) -> None:
     """Make the pieces of a move that brings a node next to a near one, if it can be made."""
-    dice, last, tour.piece_count = tour.dice, tour.count - 1, 0
-    at, roll, side = 1 + below(dice, last - 1), uniform(dice), below(dice, 2)
-    place = tour.near[tour.cells[at].place, int(tour.near.shape[1] * uniform(dice) ** 1.5)]
+    rng, last, tour.piece_count = tour.rng, tour.count - 1, 0
+    at, roll, side = 1 + below(rng, last - 1), uniform(rng), below(rng, 2)
+    place = tour.near[tour.cells[at].place, int(tour.near.shape[1] * uniform(rng) ** 1.5)]
     other = tour.position[place] or side * last
     low, high = min(at, other), max(at, other)
     tour.cells[tour.count].node = tour.places + place
@@ -143,8 +143,8 @@ def _propose(tour: Tour) -> None:
         _add(tour, at + 1 - side, last, False)
     else:
         repeats = roll < 0.48 and tour.count < tour.most_count
-        more = 0 if roll < 0.68 else below(dice, 4) + 1 if roll < 0.9 else below(dice, 40)
-        forwards = below(dice, 2) == 1
+        more = 0 if roll < 0.68 else below(rng, 4) + 1 if roll < 0.9 else below(rng, 40)
+        forwards = below(rng, 2) == 1
         low, high = (at, at + more) if forwards else (at - more, at)
         after = other if repeats else other - side
         if low > 0 and high < last and 0 <= after < last and not low <= after <= high:
@@ -152,8 +152,8 @@ def _propose(tour: Tour) -> None:
 
 
 @kernel
-def anneal_tour(tour: Tour, heat: float, moves: int) -> None:
-    """`heat` is the temperature, as a share of the tour's time for each node."""
+def anneal_tour(tour: Tour, relative_temperature: float, moves: int) -> None:
+    """`relative_temperature` is the temperature, as a share of the tour's time for each node."""
     total_s = resplit(tour)
     for _ in range(moves):
         _propose(tour)
@@ -161,9 +161,9 @@ def anneal_tour(tour: Tour, heat: float, moves: int) -> None:
             continue
         rise_s = _joined_s(tour) - total_s
         # Many moves change nothing, and taking one costs a whole split.
-        if abs(rise_s) < _REPEAT_S / 10 and uniform(tour.dice) > 16 / tour.count:
+        if abs(rise_s) < _REPEAT_S / 10 and uniform(tour.rng) > 16 / tour.count:
             continue
-        if rise_s < -heat * tour.best_s / tour.count * math.log(uniform(tour.dice)):
+        if rise_s < -relative_temperature * tour.best_s / tour.count * math.log(uniform(tour.rng)):
             filled = 0
             for piece in tour.pieces[: tour.piece_count]:
                 filled = _copy(tour, piece.start, piece.end, filled)

@@ -11,36 +11,36 @@ from ....sim.physics.leg import leg_s
 from ....sim.state.visits import truck_service_s
 from ....sim.state.world import TOLERANCE, By, Vehicle, World
 from ...common.trip.evaluate import may_carry
-from ..state import Core
-from .convert import Listed
+from ..state import SearchState
+from .convert import StepList
 from .split import Cell, Node, Splitter
-from .state import Act, Rounds
+from .state import StepType, TruckRoutes
 from .tour import Piece, Tour, resplit
 
 _NEAR = 12
 
 
-def suits_a_tour(core: Core, rounds: Rounds) -> bool:
+def suits_a_tour(state: SearchState, routes: TruckRoutes) -> bool:
     """Whether the day is one truck's single round, to be done as soon as can be."""
-    world, orders = core.world, core.world.orders
-    if np.sum(world.vehicles["carrier"] == NONE) != 1 or len(core.orders) < 3:
+    world, orders = state.world, state.world.orders
+    if np.sum(world.vehicles["carrier"] == NONE) != 1 or len(state.orders) < 3:
         return False
-    truck = world.vehicles[rounds.routes[0].truck]
+    truck = world.vehicles[routes.by_truck[0].truck]
     return bool(
         world.weights.makespan_s > 0
-        and not (core.has_time_cost or core.has_deadlines or (orders["earliest_s"] > 0).any())
-        and rounds.drives_s.size > 0
-        and (orders["weight_kg"] + orders["pickup_kg"])[core.orders].sum() <= truck.payload_kg
+        and not (state.has_time_cost or state.has_deadlines or (orders["earliest_s"] > 0).any())
+        and routes.drives_s.size > 0
+        and (orders["weight_kg"] + orders["pickup_kg"])[state.orders].sum() <= truck.payload_kg
         and np.isin(orders["depot"], (NONE, truck.home)).all()
     )
 
 
-def new_tour(core: Core, rounds: Rounds) -> Tour:
-    world, route = core.world, rounds.routes[0]
+def new_tour(state: SearchState, routes: TruckRoutes) -> Tour:
+    world, route = state.world, routes.by_truck[0]
     truck, places = world.vehicles[route.truck], len(world.places)
-    stops = np.concatenate([[truck.home], core.orders])
+    stops = np.concatenate([[truck.home], state.orders])
     # What the truck cannot do gets a long time, so that the search can find its way out.
-    drives_s = rounds.drives_s[0]
+    drives_s = routes.drives_s[0]
     barred_s = 10 * drives_s[np.isfinite(drives_s)].max() + 1
     drives_s = np.minimum(drives_s, barred_s)
     nodes = Node.table(2 * places, place=np.tile(np.arange(places), 2), drone_s=math.inf)
@@ -50,12 +50,12 @@ def new_tour(core: Core, rounds: Rounds) -> Tour:
         flights_s=np.zeros((places, places)),
         handling_s=truck.launch_s + truck.recover_s,
     )
-    _describe(world, splitter, route.truck, _drone_of(rounds), core.gaps_m, barred_s)
-    gaps_m = core.gaps_m[:, stops] + np.where(np.arange(places)[:, None] == stops, np.inf, 0)
+    _describe(world, splitter, route.truck, _drone_of(routes), state.gaps_m, barred_s)
+    gaps_m = state.gaps_m[:, stops] + np.where(np.arange(places)[:, None] == stops, np.inf, 0)
     most_count = len(stops) + 1 + (4 + len(stops) // 10) * (truck.loops and truck.revisits)
     tour = Tour(
         splitter=splitter,
-        dice=core.dice,
+        rng=state.rng,
         near=stops[np.argsort(gaps_m, kind="stable")[:, : min(_NEAR, len(stops) - 1)]],
         places=places,
         is_symmetric=np.array_equal(drives_s, drives_s.T) and np.ptp(nodes["truck_s"]) == 0,
@@ -75,21 +75,22 @@ def new_tour(core: Core, rounds: Rounds) -> Tour:
     return tour
 
 
-def tour_steps(core: Core, rounds: Rounds, tour: Tour) -> Listed:
-    cells, end, backwards = tour.best, tour.best_count - 1, Listed()
-    orders = core.world.orders
-    kind = int(core.world.vehicles[max(_drone_of(rounds), 0)].kind)
+def tour_steps(state: SearchState, routes: TruckRoutes, tour: Tour) -> StepList:
+    cells, end, backwards = tour.best, tour.best_count - 1, StepList()
+    orders = state.world.orders
+    kind = int(state.world.vehicles[max(_drone_of(routes), 0)].kind)
     while end > 0:
         start, flown = cells[end].parted_at, cells[end].flown_at
-        steps = Listed()
+        steps = StepList()
         for at in range(start + 1, end + 1):
             if at != flown:
-                steps.append((Act.DRIVE, cells[at].place, 0))
+                steps.append((StepType.DRIVE, cells[at].place, 0))
                 if cells[at].node < len(orders) and orders[cells[at].node].by != By.DRONE:
-                    steps.append((Act.SERVE, cells[at].place, 0))
+                    steps.append((StepType.SERVE, cells[at].place, 0))
         if flown != NONE:
             launch, carry, recover = (
-                (act, cells[flown].place, kind) for act in (Act.LAUNCH, Act.CARRY, Act.RECOVER)
+                (step_type, cells[flown].place, kind)
+                for step_type in (StepType.LAUNCH, StepType.CARRY, StepType.RECOVER)
             )
             steps = [launch, carry, *steps, recover]
         backwards += reversed(steps)
@@ -97,8 +98,8 @@ def tour_steps(core: Core, rounds: Rounds, tour: Tour) -> Listed:
     return backwards[::-1]
 
 
-def _drone_of(rounds: Rounds) -> int:
-    return int(rounds.crew[0].drone) if len(rounds.crew) else NONE
+def _drone_of(routes: TruckRoutes) -> int:
+    return int(routes.crew[0].drone) if len(routes.crew) else NONE
 
 
 def _nearest_first(drives_s: FloatGrid, stops: list[int]) -> list[int]:

@@ -54,13 +54,13 @@ class Day {
     this.events = rowsOf(data.events);
     this.events.forEach((event, at) => {
       event.vehicle = this.vehicles[event.vehicle];
-      event.doing = data.activities[event.doing];
+      event.activity = data.activities[event.activity];
       event.place = places[event.place];
       if (data.paths[at]) event.path = points(data.paths[at]);
-      else if (MOVES.has(event.doing)) event.path = [places[event.origin], event.place];
+      else if (MOVES.has(event.activity)) event.path = [places[event.origin], event.place];
       // A forced landing is where the leg before it ended, and not where that was bound.
       event.spot = event.path?.at(-1) ?? event.place;
-      if (event.doing === "forced_landing") event.spot = event.vehicle.events.at(-1).spot;
+      if (event.activity === "forced_landing") event.spot = event.vehicle.events.at(-1).spot;
       event.vehicle.events.push(event);
       if (!event.path) event.place.visits.push(event);
     });
@@ -74,7 +74,7 @@ class Day {
   span() {
     let start = Infinity,
       end = 0;
-    for (const event of this.events.filter((one) => one.doing !== "wait")) {
+    for (const event of this.events.filter((one) => one.activity !== "wait")) {
       [start, end] = [Math.min(start, event.start), Math.max(end, event.end)];
     }
     for (const order of this.orders) {
@@ -92,14 +92,14 @@ class Day {
   // `event` is the activity under way, if there is one. `battery` is a share, or null.
   vehicleAt(vehicle, time) {
     const last = vehicle.events[lastStarted(vehicle.events, time)];
-    const isOut = ENDINGS.has(last?.doing),
+    const isOut = ENDINGS.has(last?.activity),
       event = isOut || time < last?.end ? last : null;
     const share = event && !isOut ? (time - event.start) / (event.end - event.start) : 1;
-    const isRiding = !!vehicle.carrier && !event && (!last || last.doing === "recover");
+    const isRiding = !!vehicle.carrier && !event && (!last || last.activity === "recover");
     let spot = last?.spot ?? vehicle.home;
     if (event?.path) spot = along(event.path, share);
     else if (isRiding) spot = this.vehicleAt(vehicle.carrier, time);
-    const isSwapping = event?.doing === "swap" || event?.doing === "recover";
+    const isSwapping = event?.activity === "swap" || event?.activity === "recover";
     const used = last ? last.used - last.energy * (isSwapping ? 1 : 1 - share) : 0;
     return {
       vehicle,

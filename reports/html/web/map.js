@@ -159,14 +159,14 @@ class DayMap {
     for (const site of open) {
       const here = now.sites.get(site),
         [x, top] = this.view.pixel(site);
-      const doing = (...kinds) => here.filter((state) => kinds.includes(state.event?.doing)).length;
+      const countOf = (...kinds) => here.filter((state) => kinds.includes(state.event?.activity)).length;
       const drones = here.filter((state) => !state.vehicle.isTruck).length;
       const isDown = site.outages.some(({ start, end }) => start <= now.time && now.time < end);
       if (open.length > MOST_NAMED && !drones && !isDown) continue;
       const facts = [clipped(site.id, 18), drones && counted(drones, "drone"), isDown && "OUTAGE"];
       let y = top + 21;
       this.drawPlate(facts.filter(Boolean).join(" · "), x, y, isDown ? RED : INK, 0);
-      const queues = { bay: doing("bay_queue"), pad: doing("pad_queue", "battery_wait") };
+      const queues = { bay: countOf("bay_queue"), pad: countOf("pad_queue", "battery_wait") };
       for (const [name, count] of Object.entries(queues).filter(([, size]) => size)) {
         this.drawPlate(`${name} queue ${count}`, x, (y += 15), RED, Math.min(count, 12));
       }

@@ -39,7 +39,7 @@ class Panel {
       this.counts.set(state, count);
       root.querySelector(".states").append(keyEntry(STATES[state].name, draw, count));
     }
-    const seen = new Set(day.events.map((event) => ACTIVITIES[event.doing][0]));
+    const seen = new Set(day.events.map((event) => ACTIVITIES[event.activity][0]));
     for (const kind of Object.keys(KINDS).filter((one) => seen.has(one))) {
       const draw = (pen) => drawActivity(pen, kind, 1, 10, 18, 18);
       root.querySelector(".activities").append(keyEntry(KINDS[kind].name, draw));

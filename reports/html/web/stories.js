@@ -12,9 +12,9 @@ function orderStory(day, order) {
     moments.push([start, waited >= 1 ? `${taken}, after waiting ${duration(waited)}` : taken]);
   }
   for (const visit of order.visits) {
-    if (visit.doing === "failed")
+    if (visit.activity === "failed")
       moments.push([visit.start, `${visit.vehicle.id} fails to deliver it`]);
-    if (visit.doing === "serve")
+    if (visit.activity === "serve")
       moments.push([visit.start, `Served by ${visit.vehicle.id}${margin(order)}`]);
   }
   if (order.cancelled !== null) moments.push([order.cancelled, "Cancelled"]);
@@ -51,9 +51,9 @@ function delays(day, order) {
 
 function vehicleStory(day, vehicle) {
   const { events, capacity } = vehicle,
-    count = (...kinds) => events.filter((e) => kinds.includes(e.doing)).length;
+    count = (...kinds) => events.filter((e) => kinds.includes(e.activity)).length;
   const queued = sum(
-    events.filter((event) => event.doing.endsWith("_queue")),
+    events.filter((event) => event.activity.endsWith("_queue")),
     lasted,
   );
   const lowest = 1 - events.reduce((most, event) => Math.max(most, event.used), 0) / capacity;
@@ -91,7 +91,7 @@ function vehicleStory(day, vehicle) {
 function siteStory(day, site) {
   const offers = (count, noun) =>
     count === null ? `No limit on ${noun}s.` : `${counted(count, noun)}.`;
-  const waits = site.visits.filter((event) => ACTIVITIES[event.doing][0] === "queueing");
+  const waits = site.visits.filter((event) => ACTIVITIES[event.activity][0] === "queueing");
   const longest = waits.sort((one, other) => lasted(other) - lasted(one)).slice(0, 20);
   const summary = [
     site.isDepot && offers(site.bays, "loading bay"),

@@ -126,12 +126,12 @@ class Lanes {
     for (let at = Math.max(lastStarted(events, this.start), 0); at < events.length; at++) {
       const event = events[at],
         x = Math.max(this.across(event.start), this.left);
-      const right = ENDINGS.has(event.doing) ? width : this.across(event.end);
+      const right = ENDINGS.has(event.activity) ? width : this.across(event.end);
       if (x > width) break;
       if (right <= x) continue;
-      drawActivity(pen, ACTIVITIES[event.doing][0], x, middle, Math.max(right - x - 1, 1), LANE);
+      drawActivity(pen, ACTIVITIES[event.activity][0], x, middle, Math.max(right - x - 1, 1), LANE);
       const name = event.place.id;
-      if (ACTIVITIES[event.doing][0] === "moving" && right - x > 7 * name.length + 8) {
+      if (ACTIVITIES[event.activity][0] === "moving" && right - x > 7 * name.length + 8) {
         write(pen, name, right - 5, middle + 0.5, { colour: "#fff", size: 11, align: "right" });
       }
     }

@@ -50,7 +50,7 @@ const ACTIVITIES = {
   cancelled: ["waiting", "Arrives after the cancellation of"],
 };
 
-const told = (event) => `${ACTIVITIES[event.doing][1]} ${event.place.id}`;
+const told = (event) => `${ACTIVITIES[event.activity][1]} ${event.place.id}`;
 
 // Text only ever enters the page this way, so no name is read as markup.
 function element(tag, className, ...children) {

@@ -12,7 +12,7 @@ from ...errors import show, suggest, unknown
 from ...messages import Fault, Faults
 from ..base import Frozen, Id
 
-Chance = Annotated[float, Field(strict=True, ge=0, le=1)]
+Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 SUM_TOLERANCE = 1e-4  # Published tables are rounded.
 _NO_AND_YES = ("no", "yes")
@@ -27,9 +27,9 @@ class Node(Frozen):
     id: Id
     states: tuple[Id, ...] = _NO_AND_YES
     parents: tuple[Id, ...] = ()
-    table: tuple[tuple[Chance, ...], ...] | None = None
-    causes: dict[str, Chance] | None = None
-    leak: Chance | None = None
+    table: tuple[tuple[Probability, ...], ...] | None = None
+    causes: dict[str, Probability] | None = None
+    leak: Probability | None = None
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:

@@ -7,8 +7,8 @@ import numpy as np
 from pytest import approx
 
 import skyhaul
-from skyhaul.planners.common.trip.router import Fit, depart, new_router
-from skyhaul.planners.common.trip.stations import fit_trip
+from skyhaul.planners.common.trip.router import Feasibility, depart, new_router
+from skyhaul.planners.common.trip.stations import route_trip
 from skyhaul.sim.build import build_world
 from support.days import Maker
 
@@ -48,7 +48,7 @@ def test_labelling_finds_the_least_energy():
         scenario = scenario_of(seed)
         router = new_router(build_world(scenario))
         depart(router, 0, 0.0, 0.0)
-        fits = fit_trip(router, np.array([0, 1])) == Fit.OK
+        fits = route_trip(router, np.array([0, 1])) == Feasibility.OK
         assert (router.flying_cost if fits else math.inf) == approx(least_energy_wh(scenario))
         kinds.add(min(router.stop_count, 4) if fits else None)
     assert kinds >= {None, 3, 4}

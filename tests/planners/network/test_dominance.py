@@ -7,7 +7,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pytest import approx
 
-from skyhaul.planners.network.archive import new_archive, offer
+from skyhaul.planners.network.archive import add_if_undominated, new_archive
 from skyhaul.planners.network.dominance import crowding, fittest_first, front_ranks
 from skyhaul.planners.network.hypervolume import best_few, hypervolume
 
@@ -42,9 +42,9 @@ def test_fewer_faults_go_first_and_then_more_room():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_archive_holds_each_unbeaten_point_once(seed):
     values, archive = points(seed, 4), new_archive(1)
-    offer(archive, np.array([-1]), np.zeros(4), 1)
+    add_if_undominated(archive, np.array([-1]), np.zeros(4), 1)
     for index, row in enumerate(values):
-        offer(archive, np.array([index]), row, 0)
+        add_if_undominated(archive, np.array([index]), row, 0)
     kept = values[archive.genes[: archive.count, 0]]
     unbeaten = values[NonDominatedSorting().do(values, only_non_dominated_front=True)]
     assert sorted(kept.tolist()) == np.unique(unbeaten, axis=0).tolist()
@@ -53,7 +53,7 @@ def test_the_archive_holds_each_unbeaten_point_once(seed):
 def test_a_full_archive_keeps_the_best_of_each_objective():
     values, archive = sphere(500), new_archive(1, most=20)
     for row in values:
-        offer(archive, np.zeros(1, int), row, 0)
+        add_if_undominated(archive, np.zeros(1, int), row, 0)
     assert archive.values.min(axis=0).tolist() == values.min(axis=0).tolist()
 
 

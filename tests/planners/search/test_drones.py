@@ -11,8 +11,8 @@ from pytest import approx
 import skyhaul
 from skyhaul import PlanRefused
 from skyhaul.planners.common.engine_eval import has_queues
-from skyhaul.planners.common.initial_state import morning
-from skyhaul.planners.common.rng import new_dice
+from skyhaul.planners.common.initial_state import start_of_day
+from skyhaul.planners.common.rng import new_rng
 from skyhaul.planners.search import planner
 from skyhaul.planners.search.pacing import Stage
 from skyhaul.planners.search.searcher import Searcher
@@ -41,9 +41,9 @@ def test_running_costs_equal_the_simulated_objective(trucks):
         scenario = without_queues(random_scenario(seed, trucks=trucks))
         world = build_world(scenario)
         assert not has_queues(world)
-        searcher = Searcher(world, morning(world), new_dice(seed), table_of_gaps(world))
+        searcher = Searcher(world, start_of_day(world), new_rng(seed), table_of_gaps(world))
         searcher.restart()
-        searcher.core.heat = 0.5
+        searcher.state.relative_temperature = 0.5
         searcher.run(200)
         unserved, objective, _ = searcher.rank
         kpis = skyhaul.simulate(scenario, searcher.best_plan(), nominal=True).kpis
@@ -106,8 +106,8 @@ def test_trips_under_way_stay_as_they_are():
     replanned = 0
     for seed in range(30):
         scenario = random_scenario(seed, trucks=seed % 5 == 0)
-        how = {"plan": random_plan(scenario, seed)} if seed % 5 < 2 else {"policy": "fifo"}
-        day = skyhaul.start(scenario, **how, nominal=True).run(600)
+        move = {"plan": random_plan(scenario, seed)} if seed % 5 < 2 else {"policy": "fifo"}
+        day = skyhaul.start(scenario, **move, nominal=True).run(600)
         old, new = day.copy().finish().events, search(scenario, start=day).events
         loads = [log.query("activity == 'load' and start_s < 600") for log in (old, new)]
         columns = ["vehicle", "start_s", "end_s", "load_kg"]

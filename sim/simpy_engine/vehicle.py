@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .simulation import Simulation
 
 Steps = Generator[simpy.Event, Any, None]
-Activity = Callable[[Day, int, float], float]
+ActivityKernel = Callable[[Day, int, float], float]
 
 # SimPy's own events, and so a user's, have priorities 0 and 1.
 RELEASE_PRIORITY = 2
@@ -29,7 +29,7 @@ class Turn(simpy.Event):
         heappush(env._queue, (time_s, priority, next(env._eid), self))
 
 
-class Actor:
+class VehicleProcess:
     def __init__(self, sim: "Simulation", index: int) -> None:
         self.sim, self.env, self.day, self.index = sim, sim.env, sim.day, index
         self.priority = _FIRST_VEHICLE_PRIORITY + index
@@ -38,7 +38,7 @@ class Actor:
         """Let the vehicles that come earlier in the fleet act first."""
         return Turn(self.env, self.env.now, self.priority)
 
-    def do(self, activity: Activity) -> tuple[Turn, ...]:
+    def do(self, activity: ActivityKernel) -> tuple[Turn, ...]:
         """Start an activity, and wait for its end if it takes any time."""
         now_s = float(self.env.now)
         end_s = activity(self.day, self.index, now_s)
@@ -52,7 +52,7 @@ class Actor:
             yield self.turn()
             note(self.day, self.index, since_s, float(self.env.now))
 
-    def load_in_bay(self, load: Activity) -> Steps:
+    def load_in_bay(self, load: ActivityKernel) -> Steps:
         with self.sim.bays_at[site_index(self.day, self.index)].request() as bay:
             yield from self.queue(bay, note_bay_queue)
             yield from self.do(load)

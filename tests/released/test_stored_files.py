@@ -5,7 +5,7 @@ import shutil
 import skyhaul
 from support.data import OWN_DATA
 
-STORED = OWN_DATA / "stored"
+STORED = OWN_DATA / "released"
 
 
 def test_an_agent_of_format_1_is_as_good_as_it_was():

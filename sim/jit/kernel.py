@@ -26,6 +26,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, Callee)
 
 
+def inline_kernel(function: Function) -> Function:
+    """Like `kernel`, but always inlined, so that a caller pays only for the results it uses."""
+    return _compile(function, Callee, forceinline=True)
+
+
 def shared_kernel(function: Function) -> Function:
     """Like `kernel`, for a large one with many callers, which then hold no copy of it."""
     return _compile(function, Reference)
@@ -67,7 +72,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return compiled
 
 
-def _compile(function: Function, callee: type[Callee]) -> Function:
+def _compile(function: Function, callee: type[Callee], forceinline: bool = False) -> Function:
     if config.DISABLE_JIT:
         return function
     options = {
@@ -76,6 +81,7 @@ def _compile(function: Function, callee: type[Callee]) -> Function:
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
         "_nrt": False,
+        "forceinline": forceinline,
     }
     compiled = _Kernel(function, locals={}, targetoptions=options)
     compiled.callee_kind = callee

@@ -16,12 +16,13 @@ from typing import Any
 import numpy as np
 
 from ..planners.budget import Budget
+from ..planners.features import require_support
 from ..planners.policies.compiled import RULES
 from ..planners.policies.learned.agent import Agent
 from ..planners.policies.learned.scorer import SHAPES, AgentDispatcher, new_scorer
-from ..planners.policies.learned.state import CANDIDATES, Action, Scene, Trait
+from ..planners.policies.learned.state import CANDIDATES, SUPPORTS, Action, Scene, Trait
 from ..planners.policy_registry import named_policy
-from ..scenarios import InputError, Scenario, load
+from ..scenarios import Scenario, load
 from ..scenarios.files import PathLike
 from ..sim.build import build_world
 from ..sim.results.kpis import Kpis, score
@@ -87,8 +88,7 @@ def train(
 
 class _Trainer:
     def __init__(self, scenario: Scenario, seed: int, pool: ThreadPoolExecutor) -> None:
-        if scenario.trucks:
-            raise InputError("An agent cannot dispatch trucks. Use the planner search.")
+        require_support("An agent", SUPPORTS, build_world(scenario))
         self.scenario, self.seed, self.pool = scenario, seed, pool
         self.rng, self.local = np.random.default_rng(seed), threading.local()
         self.mean = self.average = self.best = _first_weights(self.rng)

@@ -3,9 +3,12 @@
 from dataclasses import replace
 
 from ..sim.plans.network import chosen, has_tight_capacities
+from .features import SEARCH_SUPPORTS
 from .job import Found, Job
 from .search.holding import with_holds
 from .search.planner import route
+
+SUPPORTS = SEARCH_SUPPORTS
 
 
 def plan(job: Job) -> Found:

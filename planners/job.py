@@ -8,7 +8,6 @@ from pydantic import ValidationError
 
 from ..scenarios import InputError, Plan
 from ..scenarios.errors import show, unknown
-from ..sim.plans.network import has_tight_capacities
 from ..sim.state.world import World
 from .budget import Budget
 from .common.initial_state import InitialState
@@ -19,13 +18,15 @@ AnySettings = TypeVar("AnySettings", bound=Settings)
 
 @dataclass(frozen=True)
 class Job:
-    name: str  # of the planner
+    """One call of a planner."""
+
+    name: str  # of the planner, for modules that hold several
     world: World
     budget: Budget
     seed: int = 0
     workers: int = 1
-    changes: Mapping[str, Any] = field(default_factory=dict)
-    start: Plan | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)  # to its settings, from the user
+    start: Plan | None = None  # a plan to improve
     initial: InitialState | None = None  # if the day is under way
 
     def settings(self, kind: type[AnySettings]) -> AnySettings:
@@ -44,25 +45,11 @@ class Job:
                 for fault in error.errors()
             ) from None
 
-    def refuse(self, *features: str) -> None:
-        """Say which of the scenario's features this planner cannot handle, if there are any."""
-        if features:
-            raise InputError(
-                f"{self.name} cannot handle {', '.join(features)}. Use the planner search."
-            )
-
-    def refuse_trucks(self) -> None:
-        if self.world.vehicles["is_truck"].any():
-            self.refuse("trucks")
-
-    def refuse_trucks_and_capacities(self) -> None:
-        self.refuse_trucks()
-        if has_tight_capacities(self.world):
-            self.refuse("the capacities of depots and facilities")
-
 
 @dataclass(frozen=True)
 class Found:
+    """A planner's answer. `proved` means optimal, and `bound` is a lower bound on the objective."""
+
     plan: Plan
     proved: bool = False
     bound: float | None = None

@@ -1,8 +1,8 @@
-"""Finds the dispatcher for a policy's name, file or function."""
+"""The policies by name, and the dispatcher for a user's file, function or agent."""
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,9 +13,12 @@ from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
 from .plugins import function_in, function_of, name_of, source_of
+from .policies import compiled, custom
 from .policies.compiled import RULES, SimpleDispatcher
 from .policies.custom import CustomDispatcher
+from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
+from .replan import policy as replanning
 from .replan.advisers import Replan
 
 POLICIES = (*RULES, "replan")
@@ -28,7 +31,7 @@ class Dispatcher(Protocol):
         """Forget the day so far."""
 
     def decide(self, day: Day, drone: int, now_s: float) -> None:
-        """Add trips for a drone that asks for work, or leave it to sleep."""
+        """Add trips for a drone that asks for work, or leave it idle."""
 
     def run(self, engine: Engine, until_s: float) -> None:
         """Advance the fast engine, and answer every drone that asks."""
@@ -38,6 +41,7 @@ class Dispatcher(Protocol):
 class NamedPolicy:
     name: str
     dispatcher_for: Callable[[Day], Dispatcher]
+    supports: Set[str]  # among `features.FEATURES`
     is_compiled: bool = False
     is_own: bool = False  # it runs a user's code
     source: str = ""  # what tells it from another of the same name
@@ -47,13 +51,20 @@ def named_policy(policy: Any) -> NamedPolicy:
     if isinstance(policy, NamedPolicy):
         return policy
     if isinstance(policy, str) and policy in RULES:
-        return NamedPolicy(policy, partial(SimpleDispatcher, rule=RULES[policy]), is_compiled=True)
+        return NamedPolicy(
+            policy,
+            partial(SimpleDispatcher, rule=RULES[policy]),
+            compiled.SUPPORTS,
+            is_compiled=True,
+        )
     if isinstance(policy, str) and policy.partition(":")[0] == "replan":
         policy = Replan(policy.partition(":")[2] or "search")
     if isinstance(policy, Replan):
         is_own = not isinstance(policy.planner, str)
         source = f"{source_of(policy.planner)} {policy.iterations}"
-        return NamedPolicy(policy.name, policy.dispatcher_for, False, is_own, source)
+        return NamedPolicy(
+            policy.name, policy.dispatcher_for, replanning.SUPPORTS, is_own=is_own, source=source
+        )
     if isinstance(policy, Agent):
         return _agent("agent", policy)
     if isinstance(policy, str | Path) and not re.search(r"\.py(:\w*)?$", str(policy)):
@@ -70,8 +81,10 @@ def named_policy(policy: Any) -> NamedPolicy:
     else:
         name, function = name_of(policy), function_of(policy, "policy", "decide")
     dispatcher_for = partial(CustomDispatcher, policy=function, name=name)
-    return NamedPolicy(name, dispatcher_for, is_own=True, source=source_of(policy))
+    return NamedPolicy(name, dispatcher_for, custom.SUPPORTS, is_own=True, source=source_of(policy))
 
 
 def _agent(name: str, agent: Agent) -> NamedPolicy:
-    return NamedPolicy(name, agent.dispatcher_for, is_compiled=True, source=agent.digest)
+    return NamedPolicy(
+        name, agent.dispatcher_for, learned.SUPPORTS, is_compiled=True, source=agent.digest
+    )

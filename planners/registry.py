@@ -2,52 +2,58 @@
 
 from collections.abc import Callable
 from importlib import import_module
+from typing import NamedTuple
 
 from ..scenarios import InputError
 from ..scenarios.errors import unknown
+from .features import require_support
 from .job import Found, Job
 
 DEFAULT = "search"
 
-# Name: the module whose `plan(job)` runs it.
+
+class PlannerEntry(NamedTuple):
+    """A module with `plan(job) -> Found`, and `SUPPORTS`, the features that it handles."""
+
+    module: str
+    most_orders: int  # beyond this, its first plan or its tables would take too long or too much
+    takes_start: bool = False  # it can improve a given plan, or go on from a running day
+
+
+_THREE_STAGE = ("three-stage", "acws-ircsa", "cws-ircsa", "acws-rcsa", "acws-rsaa", "acws-rfwa")
+_SWARMS = ("ga", "gwo", "woa", "dbo")
+
 PLANNERS = {
-    "search": "default",
-    "rules": "rules.planner",
-    **dict.fromkeys(("ccoa", "coa1", "coa2", "coa3"), "coot.planner"),
-    **dict.fromkeys(("milp1", "milp2"), "exact.milp"),
-    "exact": "exact.planner",
-    **dict.fromkeys(
-        ("three-stage", "acws-ircsa", "cws-ircsa", "acws-rcsa", "acws-rsaa", "acws-rfwa"),
-        "three_stage.planner",
-    ),
-    **dict.fromkeys(("ga", "gwo", "woa", "dbo"), "three_stage.planner"),
+    "search": PlannerEntry("default", 50_000, takes_start=True),
+    "rules": PlannerEntry("rules.planner", 50_000),
+    **dict.fromkeys(("ccoa", "coa1", "coa2", "coa3"), PlannerEntry("coot.planner", 5_000)),
+    **dict.fromkeys(("milp1", "milp2"), PlannerEntry("exact.milp", 300)),
+    "exact": PlannerEntry("exact.planner", 1_000),
+    **dict.fromkeys((*_THREE_STAGE, *_SWARMS), PlannerEntry("three_stage.planner", 5_000)),
 }
-
-# By module. Beyond these, a planner's first plan or its tables would take too long or too much.
-MOST_ORDERS = {
-    "default": 50_000,
-    "rules.planner": 50_000,
-    "coot.planner": 5_000,
-    "exact.milp": 300,
-    "exact.planner": 1_000,
-    "three_stage.planner": 5_000,
-}
-
-# Those that can improve a given plan.
-TAKE_A_START = ("search",)
 
 
 def planner_named(name: str) -> Callable[[Job], Found]:
+    """The planner, behind the check that it supports the job's scenario."""
     if name not in PLANNERS:
         raise InputError(unknown(name, "a planner", PLANNERS))
-    planner: Callable[[Job], Found] = import_module(f".{PLANNERS[name]}", __package__).plan
-    return planner
+    module = import_module(f".{PLANNERS[name].module}", __package__)
+
+    def plan(job: Job) -> Found:
+        require_support(name, module.SUPPORTS, job.world)
+        found: Found = module.plan(job)
+        return found
+
+    return plan
+
+
+def takes_start(name: str) -> bool:
+    return name in PLANNERS and PLANNERS[name].takes_start
 
 
 def check_size(name: str, orders: int) -> None:
     """A planner of the user's own has no limit."""
-    most = MOST_ORDERS.get(PLANNERS.get(name, ""))
-    if most is not None and orders > most:
-        is_feasible = orders <= MOST_ORDERS[PLANNERS[DEFAULT]]
-        other = f"the planner {DEFAULT}" if is_feasible else "a policy, such as insertion"
+    if name in PLANNERS and orders > (most := PLANNERS[name].most_orders):
+        suits_default = orders <= PLANNERS[DEFAULT].most_orders
+        other = f"the planner {DEFAULT}" if suits_default else "a policy, such as insertion"
         raise InputError(f"{name} takes at most {most:,} orders, not {orders:,}. Use {other}.")

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..scenarios import Scenario
 from ..sim.jit.records import NONE
 from ..sim.results.paths import flown_path
-from ..sim.state.day import Activity, Day, TaskType
+from ..sim.state.day import Day, TaskType
+from ..sim.state.events import Activity
 
 Points = NDArray[np.float64]
 MOVES = (Activity.FLY, Activity.DIVERT, Activity.DRIVE)
@@ -90,7 +91,7 @@ def _drone_rides(day: Day, events: Any) -> Iterator[Ride]:
     ]
     np.maximum.at(ends_s, moving["trip"], moving["end_s"])
     starts = flown[np.isin(flown["activity"], (Activity.LOAD, Activity.LAUNCH))]
-    stops, trips = day.stops["place"].tolist(), day.trips[starts["trip"]]
+    stops, trips = day.stops["order"].tolist(), day.trips[starts["trip"]]
     for vehicle, start_s, end_s, first, last in zip(
         starts["vehicle"].tolist(),
         starts["start_s"].tolist(),
@@ -99,7 +100,7 @@ def _drone_rides(day: Day, events: Any) -> Iterator[Ride]:
         trips["last_stop"].tolist(),
         strict=True,
     ):
-        orders = (place for place in stops[first:last] if place < len(day.outcomes))
+        orders = (order for order in stops[first:last] if order != NONE)
         yield from (Ride(order, vehicle, start_s, end_s) for order in orders)
 
 

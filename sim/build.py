@@ -10,7 +10,7 @@ from .. import scenarios
 from ..scenarios import Scenario
 from ..scenarios.model.costs import Costs
 from .airspace.sky import open_sky
-from .jit.records import NONE, UNLIMITED, Floats, Ints, Table
+from .jit.records import NONE, UNLIMITED, Floats, Ints, Table, grown
 from .plans.network import number_kinds
 from .results.costs import (
     facilities_of,
@@ -19,7 +19,8 @@ from .results.costs import (
     speed_scenarios_of,
     usual_facility,
 )
-from .state.world import By, EnergyModel, Order, Place, Site, Vehicle, World
+from .state.resources import RESOURCE_KINDS, Resource, ResourceKind
+from .state.world import By, EnergyModel, Order, Place, Site, Vehicle, Visit, VisitKind, World
 from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
@@ -36,17 +37,22 @@ def build_world(scenario: Scenario) -> World:
     vehicle_ids = [name for name, _ in (*fleet, *trucks)]
     vehicle_index = {name: index for index, name in enumerate(vehicle_ids)}
 
-    vehicles = Vehicle.table(len(vehicle_ids), carrier=NONE, first_road=NONE)
+    end_s = _or(scenario.end_s, math.inf)
+    vehicles = Vehicle.table(len(vehicle_ids), carrier=NONE, first_road=NONE, end_s=end_s)
     _fill_vehicles(vehicles, scenario, place_index, vehicle_index)
     road_s, road_node = _roads(vehicles, scenario, place_index, vehicle_index)
     number_kinds(vehicles)
     vehicles["key"] = _keys(vehicle_ids, b"vehicle")
 
     prices = prices_of(scenario)
+    orders, sites = _orders(scenario, place_index), _sites(scenario)
     world = World(
-        places=_places(scenario, rows),
-        orders=_orders(scenario, place_index),
-        sites=_sites(scenario),
+        places=_places(scenario, rows, sites),
+        orders=orders,
+        visits=_visits(orders, sites),
+        sites=sites,
+        resources=_resources(scenario, sites),
+        distance_table_m=np.zeros((0, 0)),
         vehicles=vehicles,
         uncertainty=build_uncertainty(scenario, place_index),
         weights=linear_weights(prices, scenario.weights, scenario.unserved_penalty),
@@ -57,7 +63,7 @@ def build_world(scenario: Scenario) -> World:
         road_s=road_s,
         road_node=road_node,
         radius_m=scenario.earth_radius_m if scenario.geographic else 0.0,
-        end_s=_or(scenario.end_s, math.inf),
+        end_s=end_s,
         scenario=scenario,
         place_ids=place_ids,
         vehicle_ids=vehicle_ids,
@@ -74,12 +80,11 @@ def _add_sky(world: World) -> None:
 
     world.sky = build_sky(world.scenario, world.places)
     world.has_risk, world.has_detours = True, world.sky.has_detours
-    orders, is_sealed = world.orders, world.sky.spots["is_sealed"][: len(world.places)]
-    world.sites["pads"][is_sealed[len(orders) :]] = 0
-    for index in np.flatnonzero(is_sealed[: len(orders)]).tolist():
-        if orders[index].by == By.DRONE:
-            orders[index].depot = index  # No vehicle loads there, so no truck takes it either.
-        orders[index].by = By.TRUCK
+    is_sealed, resources = world.sky.spots["is_sealed"], world.resources
+    is_pad = resources["kind"] == ResourceKind.PAD
+    resources["capacity"][is_pad & is_sealed[resources["place"]]] = 0
+    visits = world.visits[world.visits["order"] != NONE]
+    world.orders["by"][visits["order"][is_sealed[visits["place"]]]] &= By.TRUCK
 
 
 def _or(value: Any, default: Any) -> Any:
@@ -95,8 +100,9 @@ def _keys(ids: list[str], domain: bytes) -> Any:
     return np.frombuffer(b"".join(each.digest() for each in hashes), "<u8")
 
 
-def _places(scenario: Scenario, rows: tuple[Any, ...]) -> Table[Place]:
-    places = Place.table(len(rows), key=_keys([row.id for row in rows], b"place"))
+def _places(scenario: Scenario, rows: tuple[Any, ...], sites: Table[Site]) -> Table[Place]:
+    places = Place.table(len(rows), key=_keys([row.id for row in rows], b"place"), site=NONE)
+    places["site"][sites["place"]] = sites["number"]
     if scenario.geographic:
         lat, lon = np.radians([(row.lat, row.lon) for row in rows]).T
         places["x_m"] = scenario.earth_radius_m * np.cos(lat) * np.cos(lon)
@@ -129,13 +135,13 @@ def _sites(scenario: Scenario) -> Table[Site]:
     facility = usual_facility(scenario)
     for index, row in enumerate(rows):
         site = sites[index]
-        site.place = len(scenario.orders) + index
+        site.number = index
+        site.place = site.visit = len(scenario.orders) + index
+        site.bay_resource, site.pad_resource = 2 * index, 2 * index + 1
         site.is_depot = index < len(scenario.depots)
         site.is_open = not row.candidate
-        site.bays = _count(row.loading_bays) if site.is_depot else 0
         site.open_cost, site.facility = row.open_cost, facility if site.is_depot else NONE
         site.capacity_kg = _or(getattr(row, "capacity_kg", None), math.inf)
-        site.pads = _count(row.pads)
         site.swaps = row.swap_s is not None or row.spare_batteries is not None
         site.swap_s = _or(row.swap_s, 0.0)
         site.charge_w = _or(row.charge_w, 0.0)
@@ -146,6 +152,47 @@ def _sites(scenario: Scenario) -> Table[Site]:
             site.first_spare = shelved
             shelved += site.spares
     return sites
+
+
+def _visits(orders: Table[Order], sites: Table[Site]) -> Table[Visit]:
+    """A delivery for each order, then a stop at each depot and station."""
+    deliveries = Visit.table(
+        len(orders),
+        kind=VisitKind.DELIVERY,
+        place=np.arange(len(orders)),
+        order=np.arange(len(orders)),
+        unload_kg=orders["weight_kg"],
+        collect_kg=orders["pickup_kg"],
+        earliest_s=orders["earliest_s"],
+        latest_s=orders["latest_s"],
+        service_s=orders["service_s"],
+    )
+    at_sites = Visit.table(
+        len(sites),
+        kind=np.where(sites["is_depot"], VisitKind.DEPOT, VisitKind.STATION),
+        place=sites["place"],
+        order=NONE,
+        earliest_s=-math.inf,
+        latest_s=math.inf,
+    )
+    visits = grown(deliveries, len(orders) + len(sites))
+    visits[sites["visit"]] = at_sites
+    return visits
+
+
+def _resources(scenario: Scenario, sites: Table[Site]) -> Table[Resource]:
+    """Every site has a row for its bays and one for its pads, even if it has none of them."""
+    resources = Resource.table(2 * len(sites))
+    for site, row in zip(sites, (*scenario.depots, *scenario.stations), strict=True):
+        bays = _count(row.loading_bays) if isinstance(row, scenarios.Depot) else 0
+        for index, kind, capacity in (
+            (site.bay_resource, ResourceKind.BAY, bays),
+            (site.pad_resource, ResourceKind.PAD, _count(row.pads)),
+        ):
+            resource = resources[index]
+            resource.kind, resource.place, resource.capacity = kind, site.place, capacity
+            resource.queue_activity = RESOURCE_KINDS[kind].queue
+    return resources
 
 
 def _fill_vehicles(

@@ -1,4 +1,4 @@
-"""Puts a day back at second zero, with new luck."""
+"""Puts a day back at second zero, for a new replication."""
 
 import math
 
@@ -25,7 +25,8 @@ def restart(day: Day, seed: int, replication: int) -> None:
         outcome.served_s = math.nan
     for index in range(len(day.spares_left)):
         day.spares_left[index] = day.world.sites[index].spares
-        day.queued[index].bay_s, day.queued[index].pad_s = 0.0, 0.0
+    for index in range(len(day.queued_s)):
+        day.queued_s[index] = 0.0
     for index in range(len(day.shelves)):
         day.shelves[index] = 0.0
     for speed in range(len(day.later_s)):
@@ -55,7 +56,8 @@ def _forget_decisions(day: Day) -> None:
     for node in day.pool.nodes:
         node.first = NONE
     for index in range(len(day.rosters)):
-        day.idle[index >> 6], day.declined[index] = 0, NONE
+        day.idle[index >> 6] = 0
+        day.declined[index].version = NONE
 
 
 @kernel

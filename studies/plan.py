@@ -10,7 +10,7 @@ from ..planners.common.initial_state import InitialState
 from ..planners.common.settings import Settings
 from ..planners.job import Found, Job
 from ..planners.plugins import function_in, function_of, name_of
-from ..planners.registry import DEFAULT, TAKE_A_START, check_size, planner_named
+from ..planners.registry import DEFAULT, check_size, planner_named, takes_start
 from ..planners.search.warm_start import initial_state_of
 from ..scenarios import InputError, Plan, load
 from ..scenarios.errors import show
@@ -90,8 +90,10 @@ def _under_way(day: RunningDay, world: World) -> tuple[World, InitialState, Plan
 def _run(planner: Any, job: Job) -> Found:
     is_named = isinstance(planner, str | Path)
     search = planner_named(job.name) if is_named and ".py" not in job.name else None
-    if (job.start or job.initial) and job.name not in TAKE_A_START:
-        job.refuse("a plan or a day to start from")
+    if (job.start or job.initial) and not takes_start(job.name):
+        raise InputError(
+            f"{job.name} cannot handle a plan or a day to start from. Use the planner search."
+        )
     if search is not None:
         with job.budget.ending_on_ctrl_c():
             return search(job)

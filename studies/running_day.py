@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..planners.common.unserved import hopeless, reasons_for
+from ..planners.features import require_support
 from ..planners.policy_registry import Dispatcher, NamedPolicy
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
@@ -36,9 +37,6 @@ class DayRunner:
         self.dispatcher: Dispatcher | None = None
         self._rescue: Rescue | None = None
         policy = rescue if isinstance(decisions, Plan) else decisions
-        if policy is not None and world.vehicles["is_truck"].any():
-            fix = "Use the planner search." if policy is decisions else "Fly the plan as it is."
-            raise InputError(f"The policy {policy.name} cannot handle trucks. {fix}")
         if isinstance(decisions, Plan):
             if is_noisy and world.scenario.uncertainty.demand is not None:
                 raise InputError(
@@ -51,6 +49,8 @@ class DayRunner:
             self.day = new_day(world.with_homes_open(), dispatched=True)
             self.day.make_room(3 * len(world.orders), len(world.orders))
         if policy is not None:
+            advice = "Use the planner search." if policy is decisions else "Fly the plan as it is."
+            require_support(f"The policy {policy.name}", policy.supports, self.day.world, advice)
             self.dispatcher = policy.dispatcher_for(self.day)
         self.day.is_noisy = is_noisy
         self.engine = new_engine(self.day)
@@ -114,7 +114,7 @@ class RunningDay:
         return self
 
     def copy(self) -> Self:
-        """An independent day with the same past, and the same luck to come."""
+        """An independent day with the same past, and the same random numbers to come."""
         return copy.deepcopy(self)
 
     def finish(self) -> Result:

@@ -19,6 +19,7 @@ from ...planners.policies.learned.state import Action, TripBuilder
 from ...planners.policy_registry import NamedPolicy, named_policy
 from ...scenarios import InputError
 from ...sim.jit.kernel import kernel
+from ...sim.jit.records import NONE
 from ...studies.running_day import DayRunner
 from .env import DispatchEnv
 
@@ -116,6 +117,6 @@ class _Twin:
         given = int(np.sum(day.trips["vehicle"][: day.trip_count] == builder.drone))
         trips = twin.trips[: twin.trip_count]
         for trip in trips[trips["vehicle"] == builder.drone][given:][:1]:
-            places = twin.stops["place"][trip.first_stop : trip.last_stop]
-            return places[places < len(day.outcomes)].tolist() or Action.RECHARGE
+            orders = twin.stops["order"][trip.first_stop : trip.last_stop]
+            return orders[orders != NONE].tolist() or Action.RECHARGE
         return Action.WAIT

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
+from ...planners.features import require_support
 from ...planners.policies.learned.actions import make_room_to_answer
-from ...planners.policies.learned.state import ACTIONS, FEATURES, new_trip_builder
-from ...scenarios import InputError
+from ...planners.policies.learned.state import ACTIONS, FEATURES, SUPPORTS, new_trip_builder
 from ...sim.build import build_world
 from ...sim.fast_engine.state import new_engine
 from ...sim.jit.records import Table, ints
@@ -29,8 +29,7 @@ class Episodes:
     """It writes into the arrays that it is bound to."""
 
     def __init__(self, world: World, is_logged: bool) -> None:
-        if world.vehicles["is_truck"].any():
-            raise InputError("Dispatch-v0 cannot handle trucks. Use Replan-v0.")
+        require_support("Dispatch-v0", SUPPORTS, world, "Use Replan-v0.")
         self.scenario, self.is_logged = world.scenario, is_logged
         self.episode, self.begun = self._new_episode(world), 0
 

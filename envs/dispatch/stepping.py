@@ -75,8 +75,8 @@ def _settle(episode: Episode, drone: int) -> None:
     flown = flying_cost(weights, state.distance_m, state.energy_wh)
     episode.booked += flown - account.flown - account.expected
     for at in range(trip.first_stop, trip.last_stop):
-        order = day.stops[at].place
-        if order < len(day.outcomes) and day.outcomes[order].status == OrderStatus.SERVED:
+        order = day.stops[at].order
+        if order != NONE and day.outcomes[order].status == OrderStatus.SERVED:
             served_s = day.outcomes[order].served_s
             episode.booked += order_cost(weights, day.world.orders[order], served_s)
     account.trip, account.flown = NONE, flown

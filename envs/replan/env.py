@@ -9,6 +9,7 @@ from typing import Any
 import gymnasium
 import numpy as np
 
+from ...planners.features import DEPOT_DRONES, require_support
 from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
@@ -25,6 +26,8 @@ from ...studies.running_day import DayRunner, left_out
 from .. import common
 from .observation import Feature, next_disruption_s, observation
 from .proposals import proposal
+
+SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
 
 # Each action, and how long the vehicles wait for its plan.
 PRICES_S = {
@@ -69,8 +72,10 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
             self._prices_s[name] = seconds_of(f"prices_s, {name}", price_s)
         self._reward = None if reward is None else common.OwnReward(reward)
         self._calendar, self._given = common.Calendar(), None if plan is None else as_plan(plan)
+        world = build_world(self.scenario)
+        require_support("Replan-v0", SUPPORTS, world)
         if self._given is not None:
-            DayRunner(build_world(self.scenario), self._given, is_noisy=True)  # It may be refused.
+            DayRunner(world, self._given, is_noisy=True)  # It may be refused.
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

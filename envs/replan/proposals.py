@@ -14,7 +14,6 @@ from ...planners.registry import planner_named
 from ...planners.replan.remainder import remainder
 from ...planners.search.searcher import Searcher
 from ...planners.search.stages import cooled
-from ...planners.search.state import table_of_gaps
 from ...scenarios import DronePlan, InputError, Plan, RoadTimes, Scenario, Step, TruckPlan
 from ...sim.build import build_world
 from ...sim.physics.leg import drive_s
@@ -52,7 +51,7 @@ def _searched(
     initial = InitialState(
         orders, free_s, states["used_wh"].copy(), done, revision.now_s, trucks=()
     )
-    searcher = Searcher(world, initial, new_rng(0), table_of_gaps(world))
+    searcher = Searcher(world, initial, new_rng(0))
     searcher.load(Plan(drones=revision.rest.drones))
     searcher.restart()
     for part in range(_SLICES if iterations else 0):

@@ -1,4 +1,4 @@
-"""A planner's trips as arrays, which the fast engine can judge and which become a Plan."""
+"""A planner's trips as arrays, which the fast engine can evaluate and which become a Plan."""
 
 import math
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ class Listing(Bundle):
 def new_listing(
     world: World, relays_per_leg: int = 8, spare_trips: int = 0, trucks: Sequence[TruckPlan] = ()
 ) -> Listing:
-    """The trucks take these steps in every day that is judged."""
+    """The trucks take these steps in every day that is simulated."""
     orders = len(world.orders)
     stations = int(np.sum(world.sites["recharges"] & ~world.sites["is_depot"]))
     stops = orders + 2 * orders * min(stations, relays_per_leg) + 4 * stations
@@ -71,12 +71,12 @@ def has_queues(world: World) -> bool:
     """Whether one drone can delay another, so that only an engine can time a plan."""
     sites, fleet = world.sites, len(world.vehicles)
     based = np.array([np.sum(world.vehicles["home"] == place) for place in sites["place"]])
-    if world.orders["setup_s"].any() and (sites["is_depot"] & (sites["bays"] < based)).any():
+    if world.orders["setup_s"].any() and (sites["is_depot"] & (world.bay_counts < based)).any():
         return True
     if not np.isfinite(world.vehicles["battery_wh"]).any():
         return False
     takes_time = (sites["swap_s"] > 0) | (sites["charge_w"] > 0)
-    is_scarce = (sites["pads"] < np.where(sites["is_depot"], based, fleet)) & takes_time
+    is_scarce = (world.pad_counts < np.where(sites["is_depot"], based, fleet)) & takes_time
     return bool((sites["recharges"] & (is_scarce | (sites["first_spare"] >= 0))).any())
 
 
@@ -121,7 +121,8 @@ def simulate_listing(listing: Listing) -> float:
     restart(day, 0, 0)
     for trip in listing.trips[: listing.trip_count]:
         stops = listing.stops[trip.first : trip.end]
-        add_trip(day, trip.drone, stops, 0.0, trip.not_before_s, trip.recharge)
+        home = day.world.vehicles[trip.drone].home
+        add_trip(day, trip.drone, stops, home, 0.0, trip.not_before_s, trip.recharge)
     reset(listing.engine)
     advance(listing.engine, math.inf)
     score(day, listing.kpis, 0)

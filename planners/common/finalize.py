@@ -55,7 +55,7 @@ def _offenders(day: Day) -> list[int]:
     """One order for each vehicle that breaks a rule: without it, the rest may be in time."""
     world, outcomes, states, found = day.world, day.outcomes, day.vehicles, []
     is_missed = outcomes["served_s"] > world.orders["latest_s"] + TOLERANCE
-    breaks = (states["shortfall"] > 0) | (states["back_s"] > world.end_s + TOLERANCE)
+    breaks = (states["shortfall"] > 0) | (states["back_s"] > world.vehicles["end_s"] + TOLERANCE)
     breaks[outcomes["vehicle"][is_missed]] = True
     for vehicle in np.flatnonzero(breaks).tolist():
         crew = [vehicle, *np.flatnonzero(world.vehicles["carrier"] == vehicle)]
@@ -77,7 +77,7 @@ def _offenders(day: Day) -> list[int]:
 def _kept(world: World, stops: Sequence[str], dropped: set[str]) -> tuple[str, ...]:
     """The stops that are left, or none if only stations would be."""
     kept = tuple(stop for stop in stops if stop not in dropped)
-    return kept if any(world.place_index[stop] < len(world.orders) for stop in kept) else ()
+    return kept if any(world.has_order(world.place_index[stop]) for stop in kept) else ()
 
 
 def _without(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
@@ -105,7 +105,7 @@ def _truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPl
         elif step.serve not in dropped:
             # A drive that leads to no work goes too, unless it is to the depot.
             last = steps[-1].drive if steps and step.drive else None
-            if last and world.place_index[last] < len(world.orders):
+            if last and world.has_order(world.place_index[last]):
                 steps.pop()
             steps.append(step)
     return entry.model_copy(update={"steps": tuple(steps)})

@@ -1,4 +1,4 @@
-"""Where a search starts from: the morning, or some way into a day."""
+"""Where a search starts from: the start of the day, or some way into it."""
 
 from dataclasses import dataclass, field
 
@@ -23,4 +23,6 @@ class InitialState:
 
 def start_of_day(world: World) -> InitialState:
     fleet = len(world.vehicles)
-    return InitialState(np.arange(len(world.orders)), floats(fleet), floats(fleet), ints(fleet))
+    return InitialState(
+        np.arange(len(world.orders)), world.vehicles["start_s"].copy(), floats(fleet), ints(fleet)
+    )

@@ -85,7 +85,7 @@ class Reach:
 
 def reach_of(world: World, full_load: bool, relays: bool) -> Reach:
     """With `full_load` every leg carries the payload, as in the paper; else the order's weight."""
-    sites = world.opening(world.place_ids[len(world.orders) :]).sites
+    sites = world.opening(world.site_ids).sites
     is_station = sites["recharges"] & ~sites["is_depot"]
     stations = np.ascontiguousarray(sites["place"][is_station])
     is_near, alike = np.zeros(len(world.orders), bool), dict[bytes, Network]()

@@ -9,7 +9,7 @@ from ...sim.airspace.sky import is_sealed
 from ...sim.jit.records import NONE
 from ...sim.state.world import By, World
 from .trip.evaluate import may_carry
-from .trip.router import Feasibility, Router, depart, new_router
+from .trip.router import Feasibility, Router, depart_home, new_router
 from .trip.stations import route_trip
 from .unserved_by_trucks import beyond_the_trucks
 
@@ -36,7 +36,7 @@ def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
 def _reason(router: Router, kinds: list[int], index: int) -> str | None:
     world = router.world
     order, vehicles = world.orders[index], world.vehicles
-    if is_sealed(world.sky, index) and (order.depot == index or not vehicles["is_truck"].any()):
+    if is_sealed(world.sky, index) and (order.by == By.NEITHER or not vehicles["is_truck"].any()):
         return world.sky.chart.why_sealed(world.sky.spots[index])  # type: ignore[no-any-return]
     if order.by == By.TRUCK and not vehicles["is_truck"].any():
         return "it must go by truck, and there is none"
@@ -76,7 +76,7 @@ def _alone(router: Router, kinds: list[int], index: int) -> str | None:
     order, clock = world.orders[index], world.scenario.clock
     served_s, back_s, feasibilities = math.inf, math.inf, set()
     for kind in kinds:
-        depart(router, kind, order.release_s, 0.0)
+        depart_home(router, kind, order.release_s, 0.0)
         router.keeps_time = True
         if route_trip(router, trip) == Feasibility.OK:
             return None

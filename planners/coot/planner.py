@@ -2,11 +2,14 @@
 
 from ...scenarios import InputError
 from ..budget import Budget
+from ..features import DEPOT_DRONES
 from ..job import Found, Job
 from ..rules.decoder import decode
 from ..rules.planner import decoded_plan
 from .flock import VARIANTS, Flock, coot_count, new_flock
 from .search import swim
+
+SUPPORTS = DEPOT_DRONES
 
 _SECONDS, _EVALUATIONS = 30.0, 500_000  # if the user gives no limit
 _SLICE_S = 0.02
@@ -16,7 +19,6 @@ _MOST_KEYS = 250_000_000  # 2 GB
 def plan(job: Job) -> Found:
     variant, kind = VARIANTS[job.name]
     settings, world = job.settings(kind), job.world.with_homes_open()
-    job.refuse_trucks_and_capacities()
     coots, orders = coot_count(world, settings), len(world.orders)
     if (coots + min(settings.leaders, coots)) * (orders + len(world.vehicles)) > _MOST_KEYS:
         raise InputError(

@@ -8,8 +8,10 @@ from ..common.settings import Settings
 from ..common.unserved import reasons_for
 from ..job import Found, Job
 from .models import ArcsAndAssignments, ArcsByDrone
-from .network import Network, beyond_the_models, new_network
-from .problem import beyond_single_trips, found_tours
+from .network import Network, new_network
+from .problem import found_tours
+
+SUPPORTS = frozenset[str]()  # The paper's models have a term for no optional feature.
 
 _SECONDS = 60.0  # if the user gives no limit
 _MOST_ARCS = 100_000  # over all drones
@@ -23,8 +25,6 @@ class MilpSettings(Settings):
 
 def plan(job: Job) -> Found:
     settings, world, budget = job.settings(MilpSettings), job.world.with_homes_open(), job.budget
-    job.refuse_trucks_and_capacities()
-    job.refuse(*beyond_single_trips(world), *beyond_the_models(world))
     _check_size(job.name, world)
     network = new_network(world)
     _check_each_order(network)

@@ -12,10 +12,8 @@ from ...sim.jit.kernel import kernel
 from ...sim.physics.distance import distance_m
 from ...sim.physics.energy import leg_wh
 from ...sim.physics.leg import leg_s
-from ...sim.state.world import TOLERANCE, EnergyModel, World
+from ...sim.state.world import TOLERANCE, World
 from ..common.trip.evaluate import may_carry
-
-_AFFINE = (EnergyModel.NONE, EnergyModel.LINEAR, EnergyModel.LIFT_DRAG)
 
 
 @dataclass(frozen=True)
@@ -33,27 +31,6 @@ class Network:
 
     def carries(self, drone: int, order: int) -> bool:
         return bool(self.is_arc[drone, self.depot, order])
-
-
-def beyond_the_models(world: World) -> list[str]:
-    """What the paper's models have no term for, among the features of single trips."""
-    orders, drones, weights = world.orders, world.vehicles, world.weights
-    others = (weights.waiting_s, weights.energy_wh, weights.distance_m, weights.late, weights.trips)
-    has_battery = np.isfinite(drones["battery_wh"])
-    is_bent = ~np.isin(drones["model"], _AFFINE)
-    found = {
-        "an objective other than lateness": any(others),
-        "drones at several depots": len(set(drones["home"].tolist())) > 1,
-        "release times": orders["release_s"].any(),
-        "pickups": orders["pickup_kg"].any(),
-        "hard windows": (orders["earliest_s"] > 0).any() or np.isfinite(orders["latest_s"]).any(),
-        "end_s": np.isfinite(world.end_s),
-        "energy that is not linear in the load": (has_battery & is_bent).any(),
-        "safe_return": (has_battery & drones["safe_return"]).any(),
-        "hover_service": (has_battery & drones["hover_service"]).any()
-        and orders["service_s"].any(),
-    }
-    return [feature for feature, is_there in found.items() if is_there]
 
 
 def new_network(world: World) -> Network:

@@ -9,11 +9,14 @@ from ...scenarios.errors import note
 from ..budget import Budget
 from ..common.scip import NoPlanInTime
 from ..common.settings import Settings
+from ..features import SINGLE_TRIPS
 from ..job import Found, Job
 from .partition import Partition
-from .problem import beyond_single_trips, found_tours
+from .problem import found_tours
 from .relaxation import compile_pricing
 from .tours import Lister, TooManySequences, Tours
+
+SUPPORTS = SINGLE_TRIPS
 
 _SECONDS = 300.0  # if the user gives no limit
 _INSTEAD = "Use the planner search, which needs no such list but proves nothing."
@@ -25,8 +28,6 @@ class ExactSettings(Settings):
 
 def plan(job: Job) -> Found:
     settings, world, budget = job.settings(ExactSettings), job.world.with_homes_open(), job.budget
-    job.refuse_trucks_and_capacities()
-    job.refuse(*beyond_single_trips(world))
     lister = Lister(world)
     compile_pricing()
     budget.start(_SECONDS)

@@ -3,36 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ...scenarios import Plan, Trip
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.results.kpis import Kpis, score
 from ...sim.state.world import World
 from ..common.finalize import finished_plan
 from ..job import Found
-
-
-def beyond_single_trips(world: World) -> list[str]:
-    """The scenario's features that take it outside that problem."""
-    orders, sites, drones, weights = world.orders, world.sites, world.vehicles, world.weights
-    based = np.array([np.sum(drones["home"] == place) for place in sites["place"]])
-    found = {
-        "more than one trip for a drone (max_trips = 1 forbids that)": (
-            len(orders) > 1 and (drones["max_trips"] > 1).any()
-        ),
-        "stations": not sites["is_depot"].all(),
-        "queues at loading bays": orders["setup_s"].any() and (sites["bays"] < based).any(),
-        "safe_return with candidate depots": (
-            drones["safe_return"].any() and not sites["is_open"].all()
-        ),
-        "cost, robust_time_s, risk or fleet_cost in the objective": weights.weighs_network,
-        # A safer way can be longer than one by another order, which these assume it never is.
-        "caution": world.sky.caution > 0,
-        "makespan in the objective": weights.makespan_s > 0,
-        "early_s in the objective": weights.early_s > 0 and (orders["from_s"] > 0).any(),
-    }
-    return [feature for feature, is_there in found.items() if is_there]
 
 
 def found_tours(

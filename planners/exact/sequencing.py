@@ -11,13 +11,15 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import FloatGrid, Floats, IntGrid, Ints, Row, Table, ints
 from ...sim.jit.struct import Bundle
-from ...sim.physics.distance import distance_m
-from ...sim.physics.energy import leg_rates, rated_wh, service_wh
+from ...sim.physics.distance import distance_m, with_distance_table
+from ...sim.physics.energy import keeps_reserve, leg_rates, rated_wh
 from ...sim.physics.leg import leg_s
+from ...sim.physics.trip import extend, take_off
+from ...sim.physics.turnaround import Start
 from ...sim.state.objective import flying_cost, order_cost
-from ...sim.state.visits import load_after, start_load_kg
+from ...sim.state.visits import start_load_kg
 from ...sim.state.world import TOLERANCE, Vehicle, World
-from ..common.trip.evaluate import escape_wh, may_carry, total_setup_s
+from ..common.trip.evaluate import may_carry, total_setup_s
 
 MOST_STOPS = 20
 MOST_STEPS = 20_000_000  # for one set, which is about a second's work
@@ -29,6 +31,7 @@ class PathStep(Row):
     member: int  # of the set; the depot comes after the last
     visited: int  # a bit for each member
     following: int  # the member to try next
+    place: int
     time_s: float
     load_kg: float
     used_wh: float
@@ -48,7 +51,7 @@ class Sequencer(Bundle):
 def new_sequencer(world: World) -> Sequencer:
     shape = (MOST_STOPS + 1, MOST_STOPS + 1)
     return Sequencer(
-        world=world,
+        world=with_distance_table(world),
         length_m=np.zeros(shape),
         flight_s=np.zeros(shape),
         path=PathStep.table(MOST_STOPS + 1),
@@ -77,6 +80,7 @@ def _take_off(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> None:
             sequencer.length_m[a, b] = sequencer.length_m[b, a] = length_m
             sequencer.flight_s[a, b] = sequencer.flight_s[b, a] = leg_s(drone, length_m)
     start.member, start.visited, start.following = len(orders), 0, 0
+    start.place = drone.home
     start.time_s = release_s + total_setup_s(world, orders)
     start.load_kg = start_load_kg(world, orders)
     start.used_wh, start.flown_m, start.order_cost = 0.0, 0.0, 0.0
@@ -85,21 +89,16 @@ def _take_off(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> None:
 @kernel
 def _visit(sequencer: Sequencer, drone: Vehicle, orders: Ints, depth: int, member: int) -> bool:
     """Fly on from the path's stop at this depth. Gives whether that keeps every rule."""
-    world, old, new = sequencer.world, sequencer.path[depth], sequencer.path[depth + 1]
-    order, length_m = world.orders[orders[member]], sequencer.length_m[old.member, member]
-    served_s = max(old.time_s + sequencer.flight_s[old.member, member], order.earliest_s)
+    old, new = sequencer.path[depth], sequencer.path[depth + 1]
+    state = take_off(Start(old.place, old.time_s, old.used_wh), old.load_kg, 0.0)
+    state = extend(sequencer.world, drone, state, orders[member])
     new.member, new.visited, new.following = member, old.visited | 1 << member, 0
-    new.time_s, new.load_kg = served_s + order.service_s, load_after(order, old.load_kg)
-    new.used_wh = old.used_wh + rated_wh(leg_rates(drone, old.load_kg), length_m)
-    new.used_wh += service_wh(drone, order.service_s, old.load_kg)
-    new.flown_m = old.flown_m + length_m
-    new.order_cost = old.order_cost + order_cost(world.weights, order, served_s)
-    spare_wh = escape_wh(world, drone, orders[member], new.load_kg)
-    return (
-        served_s <= order.latest_s + TOLERANCE
-        and new.load_kg <= drone.payload_kg + TOLERANCE
-        and new.used_wh + spare_wh <= drone.usable_wh + TOLERANCE
-    )
+    new.place, new.time_s = state.place, state.time_s
+    new.load_kg, new.used_wh = state.load_kg, state.used_wh
+    new.flown_m = old.flown_m + state.distance_m
+    new.order_cost = old.order_cost + state.order_cost
+    is_light = state.load_kg <= drone.payload_kg + TOLERANCE
+    return is_light and not state.misses_window and keeps_reserve(drone, state.peak_wh)
 
 
 @kernel
@@ -117,7 +116,7 @@ def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: PathStep
     load_kg = at.load_kg if at.visited == (1 << len(orders)) - 1 else 0.0
     used_wh = at.used_wh + rated_wh(leg_rates(drone, load_kg), onward_m)
     back_s = at.time_s + sequencer.flight_s[at.member, home]
-    if used_wh > drone.usable_wh + TOLERANCE or back_s > world.end_s + TOLERANCE:
+    if not keeps_reserve(drone, used_wh) or back_s > drone.end_s + TOLERANCE:
         return math.inf
     return cost + flying_cost(world.weights, at.flown_m + onward_m, used_wh) + world.weights.trips
 

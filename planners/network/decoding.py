@@ -6,11 +6,11 @@ alone is left out. So only a queue can make a genome break a rule.
 
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Ints
-from ...sim.physics.charging import is_full, recharge_s
+from ...sim.physics.turnaround import Start, is_full, turnaround
 from ...sim.state.visits import site_at
-from ...sim.state.world import TOLERANCE, Site
+from ...sim.state.world import TOLERANCE, Site, VisitKind
 from ..common.engine_eval import clear, list_trip, simulate_listing
-from ..common.trip.router import Feasibility, claim_spares, depart, restock
+from ..common.trip.router import Feasibility, claim_spares, depart_home, restock
 from ..common.trip.stations import route_direct, route_trip
 from .archive import add_if_undominated
 from .genome import Cut, Decoder
@@ -37,7 +37,7 @@ def _deal(decoder: Decoder) -> None:
 
 @kernel
 def _set_open(decoder: Decoder, site: Site, is_wanted: bool) -> None:
-    ledger = decoder.ledgers[site.place - len(decoder.pad_of)]
+    ledger = decoder.ledgers[site.number]
     site.is_open = ledger.is_fixed or is_wanted
     site.recharges = site.is_open and ledger.can_recharge
 
@@ -55,7 +55,7 @@ def _settle(decoder: Decoder) -> None:
         decoder.prepared_kg[facility] = 0.0
     for drone, vehicle in enumerate(world.vehicles):
         if vehicle.any_depot:
-            vehicle.home = len(world.orders) + decoder.genome.depots[drone]
+            vehicle.home = world.sites[decoder.genome.depots[drone]].place
         if decoder.own_ends[drone + 1] > decoder.own_ends[drone]:
             _set_open(decoder, site_at(world, vehicle.home), True)
     restock(router)
@@ -65,7 +65,7 @@ def _settle(decoder: Decoder) -> None:
 
 @kernel
 def _room_kg(decoder: Decoder, depot: Site) -> float:
-    room_kg = depot.capacity_kg - decoder.ledgers[depot.place - len(decoder.pad_of)].sent_kg
+    room_kg = depot.capacity_kg - decoder.ledgers[depot.number].sent_kg
     if depot.facility != NONE:
         capacity_kg = decoder.world.facilities[depot.facility].capacity_kg
         room_kg = min(room_kg, capacity_kg - decoder.prepared_kg[depot.facility])
@@ -101,10 +101,11 @@ def _try_trip(decoder: Decoder, drone: int, orders: Ints, back_s: float, used_wh
     recharges = is_full(vehicle, used_wh)
     can_fill = home.recharges and not recharges
     if cut < Cut.FILLED or not can_fill:
-        depart(router, drone, max(back_s, ready_s), used_wh)
+        depart_home(router, drone, max(back_s, ready_s), used_wh)
         feasibility = route_direct(router, decoder.stops[:count])
     if feasibility == Feasibility.BATTERY and can_fill:
-        depart(router, drone, max(back_s + recharge_s(home, used_wh), ready_s), 0.0)
+        full = turnaround(world, vehicle, Start(vehicle.home, back_s, used_wh))
+        depart_home(router, drone, max(full.time_s, ready_s), full.used_wh)
         feasibility, recharges = route_direct(router, decoder.stops[:count]), True
     if feasibility == Feasibility.BATTERY and (cut == Cut.RELAYED or len(orders) == 1):
         feasibility = route_trip(router, orders)
@@ -116,17 +117,17 @@ def _try_trip(decoder: Decoder, drone: int, orders: Ints, back_s: float, used_wh
 
 @kernel
 def _book_trip(decoder: Decoder, drone: int) -> None:
-    world, router, first_site = decoder.world, decoder.router, len(decoder.pad_of)
+    world, router = decoder.world, decoder.router
     home, sent_kg, relays = site_at(world, world.vehicles[drone].home), 0.0, False
-    for place in router.stops[: router.stop_count]:
-        if place < first_site:
-            sent_kg += world.orders[place].weight_kg
-        else:
-            decoder.ledgers[place - first_site].is_used = relays = True
+    for index in router.stops[: router.stop_count]:
+        visit = world.visits[index]
+        sent_kg += visit.unload_kg
+        if visit.kind == VisitKind.STATION:
+            decoder.ledgers[site_at(world, visit.place).number].is_used = relays = True
     if relays:
         claim_spares(router)
-    decoder.ledgers[home.place - first_site].is_used = True
-    decoder.ledgers[home.place - first_site].sent_kg += sent_kg
+    decoder.ledgers[home.number].is_used = True
+    decoder.ledgers[home.number].sent_kg += sent_kg
     if home.facility != NONE:
         decoder.prepared_kg[home.facility] += sent_kg
 

@@ -7,12 +7,13 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ...scenarios import Plan
+from ...scenarios import InputError, Plan
 from ...scenarios.model.risk.zones import Caution
 from ...sim.jit.records import FloatGrid, Floats, IntGrid, Ints, ints
 from ..budget import Budget
 from ..common.finalize import finished_plan
 from ..common.settings import Settings
+from ..features import DEPOT_DRONES, require_support
 from ..job import Job
 from .archive import OBJECTIVES
 from .breeding import Breeder, breed, scatter
@@ -21,6 +22,8 @@ from .genome import genome_of
 from .hypervolume import best_few, scaled
 from .rerouting import Rerouter, part_of
 from .workshop import CAUTIONS, Workshop
+
+SUPPORTS = DEPOT_DRONES | {"capacities"}
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -82,9 +85,11 @@ class Population:
 def evolve(job: Job) -> Evolved:
     """An iteration is a generation."""
     settings, budget = job.settings(ParetoSettings), job.budget
-    job.refuse_trucks()
+    require_support(job.name, SUPPORTS, job.world)
     if len(job.world.orders) > _MOST_ORDERS:
-        job.refuse(f"more than {_MOST_ORDERS:,} orders")
+        raise InputError(
+            f"{job.name} cannot handle more than {_MOST_ORDERS:,} orders. Use the planner search."
+        )
     shop = Workshop(job.world, job.seed, sorted(set(settings.cautions)))
     if not len(shop.orders):
         return Evolved([finished_plan(job.world, {}, known=shop.hopeless)], [], 0)

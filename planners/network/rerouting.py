@@ -65,13 +65,11 @@ class Rerouter:
         sample = shop.orders[:: len(shop.orders) // _MOST_SAMPLED + 1].tolist()
         self._apart_m: FloatGrid = np.array(
             [
-                [distance_m(world, order, len(world.orders) + depot) for order in sample]
-                for depot in self._depots.tolist()
+                [distance_m(world, order, depot) for order in sample]
+                for depot in world.sites["place"][self._depots].tolist()
             ]
         )
-        self.usual = Design(
-            np.arange(len(world.vehicles)), world.vehicles["home"] - len(world.orders), 0
-        )
+        self.usual = Design(np.arange(len(world.vehicles)), world.home_sites, 0)
 
     def design(self, drones: int, depots: int, level: int = 0, whim: float = 0.0) -> Design:
         """Depots join by how much nearer they bring the orders, and share the drones likewise.
@@ -102,7 +100,7 @@ class Rerouter:
         decoder, level = self._shop.decoder, int(genes[-1])
         self._shop.evaluate(genes[None])
         trips = trips_by_drone(decoder.listing)
-        homes = decoder.world.vehicles["home"] - len(decoder.world.orders)
+        homes = decoder.world.home_sites
         design = Design(np.array(list(trips)) if trips else self.usual.flies, homes, level)
         ids = decoder.world.vehicle_ids
         start = Plan(drones=[{"drone": ids[drone], "trips": own} for drone, own in trips.items()])
@@ -133,7 +131,7 @@ class Rerouter:
         homes[is_idle] = homes[design.flies[0]]  # so that they open no depot
         world.vehicles = world.vehicles.copy()
         world.vehicles["max_trips"][is_idle] = 0
-        world = with_homes(world, len(world.orders) + homes).with_homes_open()
+        world = with_homes(world, world.sites["place"][homes]).with_homes_open()
         if weights is not None:
             wanted = dict(zip(OBJECTIVES, weights.tolist(), strict=True))
             world.weights = linear_weights(world.prices, wanted, world.weights.unserved)

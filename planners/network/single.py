@@ -41,7 +41,7 @@ def plan(job: Job) -> Found:
     designer = _Designer(shop, job.budget)
     job.budget.start(seconds=usual_seconds(len(shop.orders)))
     for start, world in zip(rivals, starts, strict=True):
-        designer.consider(shop.genes_of(start, world.vehicles["home"] - len(world.orders), 0))
+        designer.consider(shop.genes_of(start, world.home_sites, 0))
     designer.search(job.workers)
     best = min([shop.plan_of(designer.best), *rivals], key=lambda each: _rank(job, each))
     return Found(best, details={"iterations": designer.iterations})

@@ -73,7 +73,7 @@ class Workshop:
         for entry in plan.drones:
             for trip in entry.trips:
                 stops = [index[stop] for stop in trip.stops]
-                if orders := [stop for stop in stops if stop < len(drones)]:
+                if orders := [stop for stop in stops if self.world.has_order(stop)]:
                     pads[orders] = [decoder.pad_of[order] in stops for order in orders]
                     is_relayed = pads[orders].sum() < len(stops) - len(orders)
                     drones[orders], cuts[orders] = self.world.vehicle_index[entry.drone], Cut.JOIN

@@ -8,6 +8,7 @@ from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE
 from ...sim.plans.trips import has_room
 from ...sim.state.day import Day
+from ..features import DEPOT_DRONES
 from .dispatcher import (
     DispatchState,
     Rule,
@@ -20,6 +21,8 @@ from .dispatcher import (
 )
 from .greedy import choose_greedily
 from .insertion import choose_by_insertion
+
+SUPPORTS = DEPOT_DRONES
 
 RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 

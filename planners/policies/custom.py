@@ -14,6 +14,7 @@ from ...sim.plans.validate import PlanValidator
 from ...sim.state.day import Day
 from ..common.trip.router import Feasibility
 from ..common.trip.stations import route_direct, route_trip
+from ..features import DEPOT_DRONES
 from .dispatcher import (
     Rule,
     begin_decision,
@@ -24,6 +25,8 @@ from .dispatcher import (
     send_to_recharge,
 )
 from .view import View, Wait
+
+SUPPORTS = DEPOT_DRONES
 
 Policy = Callable[[View], Any]
 
@@ -63,7 +66,7 @@ class CustomDispatcher:
             self.dispatch.day.vehicles[drone].wake_s = answer.until_s
         elif isinstance(answer, Trip):
             stops = view._orders(answer.stops, with_stations=True)
-            if not (stops < len(self.dispatch.day.outcomes)).any():
+            if not any(map(self.dispatch.day.world.has_order, stops.tolist())):
                 raise InputError("A trip needs an order. To send none, answer None or Wait.")
             self._send(drone, stops, answer)
         elif isinstance(answer, Iterable | Order):

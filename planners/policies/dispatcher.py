@@ -4,19 +4,24 @@ from enum import IntEnum
 
 import numpy as np
 
-from ...scenarios import InputError
 from ...sim.activities.turnaround import gains_from_recharge
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, UNLIMITED, FloatGrid, Floats, Ints, floats, ints
 from ...sim.jit.struct import Bundle
-from ...sim.physics.charging import is_full
-from ...sim.plans.network import has_tight_capacities
-from ...sim.plans.trips import add_trip
+from ...sim.physics.turnaround import Start, is_full
+from ...sim.plans.trips import add_trip, next_origin
 from ...sim.state.day import Day
 from ...sim.state.order_pool import next_order, take
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE
-from ..common.trip.router import Feasibility, Router, claim_spares, depart, new_router, restock
+from ..common.trip.router import (
+    Feasibility,
+    Router,
+    claim_spares,
+    depart,
+    new_router,
+    restock,
+)
 from ..common.trip.stations import route_direct, route_trip
 
 Flags = np.ndarray[tuple[int, int], np.dtype[np.bool_]]
@@ -55,13 +60,8 @@ class DispatchState(Bundle):
 
 def new_dispatch_state(day: Day, rule: Rule) -> DispatchState:
     world, orders = day.world, len(day.world.orders)
-    if has_tight_capacities(world):
-        raise InputError(
-            "A policy cannot keep to the capacities of depots and facilities. "
-            "Fly a plan of the planner search, with no rescue."
-        )
     kinds, kind_of = np.unique(world.vehicles["kind"], return_inverse=True)
-    bays = world.sites["bays"][world.sites["is_depot"]]
+    bays = world.bay_counts[world.sites["is_depot"]]
     return DispatchState(
         day=day,
         router=new_router(world),
@@ -94,10 +94,11 @@ def reset_dispatch_state(dispatch: DispatchState) -> None:
 def _first_bay(dispatch: DispatchState, drone: int) -> tuple[int, int]:
     """The drone's depot, and its bay that is free first: NONE if there is one for every drone."""
     world = dispatch.day.world
-    depot, first = world.vehicles[drone].home - len(world.orders), 0
-    if world.sites[depot].bays >= len(world.vehicles):
+    site = site_at(world, next_origin(dispatch.day, drone))
+    depot, bays, first = site.number, world.resources[site.bay_resource].capacity, 0
+    if bays >= len(world.vehicles):
         return depot, NONE
-    for bay in range(world.sites[depot].bays):
+    for bay in range(bays):
         if dispatch.bay_free_s[depot, bay] < dispatch.bay_free_s[depot, first]:
             first = bay
     return depot, first
@@ -117,14 +118,21 @@ def loading_s(dispatch: DispatchState, drone: int) -> float:
 @kernel
 def saves_spares(day: Day, drone: int) -> bool:
     """Whether the depot's batteries run out, so that one is taken only when it is needed."""
-    home = site_at(day.world, day.world.vehicles[drone].home)
-    return home.charge_w == 0 and home.spares < UNLIMITED
+    depot = site_at(day.world, next_origin(day, drone))
+    return depot.charge_w == 0 and depot.spares < UNLIMITED
 
 
 @kernel
 def send_to_recharge(dispatch: DispatchState, drone: int) -> None:
     """The drone asks again once it is full, so its orders are chosen as late as can be."""
-    add_trip(dispatch.day, drone, dispatch.chosen[:0], dispatch.now_s, 0.0, True)
+    add_trip(dispatch.day, drone, dispatch.chosen[:0], NONE, dispatch.now_s, 0.0, True)
+
+
+@kernel
+def depart_next(dispatch: DispatchState, drone: int, loading_s: float, used_wh: float) -> None:
+    """Try trips from where the drone's next one will start, to its own depot."""
+    start = Start(next_origin(dispatch.day, drone), loading_s, used_wh)
+    depart(dispatch.router, drone, start, dispatch.day.world.vehicles[drone].home)
 
 
 @kernel
@@ -134,31 +142,25 @@ def begin_decision(dispatch: DispatchState, drone: int) -> None:
     used_wh = day.vehicles[drone].used_wh
     if gains_from_recharge(day, drone) or is_full(day.world.vehicles[drone], used_wh):
         used_wh = 0.0
-    depart(dispatch.router, drone, loading_s(dispatch, drone), used_wh)
+    depart_next(dispatch, drone, loading_s(dispatch, drone), used_wh)
     dispatch.chosen_count = 0
 
 
 @kernel
 def send_routed(dispatch: DispatchState, drone: int, not_before_s: float, recharge: bool) -> None:
-    """Give the drone the trip that fitted last."""
+    """Give the drone the trip that was routed last."""
     router = dispatch.router
     depot, bay = _first_bay(dispatch, drone)
     if bay != NONE:
         dispatch.bay_free_s[depot, bay] = router.takeoff_s
     claim_spares(router)
-    add_trip(
-        dispatch.day,
-        drone,
-        router.stops[: router.stop_count],
-        dispatch.now_s,
-        not_before_s,
-        recharge,
-    )
+    stops = router.stops[: router.stop_count]
+    add_trip(dispatch.day, drone, stops, router.end, dispatch.now_s, not_before_s, recharge)
 
 
 @kernel
 def send_chosen(dispatch: DispatchState, drone: int) -> None:
-    """Send the chosen orders, which fit a full battery, or first get the drone one."""
+    """Send the chosen orders, which a full battery can fly, or first get the drone one."""
     router, orders = dispatch.router, dispatch.chosen[: dispatch.chosen_count]
     if gains_from_recharge(dispatch.day, drone):
         router.start_wh = dispatch.day.vehicles[drone].used_wh
@@ -184,14 +186,14 @@ def is_feasible_alone(dispatch: DispatchState, order: int) -> bool:
     for kind in range(len(dispatch.kinds)):
         other = dispatch.kinds[kind]
         if not dispatch.is_infeasible[kind, order]:
-            depart(router, other, loading_s(dispatch, other), 0.0)
+            depart_next(dispatch, other, loading_s(dispatch, other), 0.0)
             dispatch.is_infeasible[kind, order] = (
                 route_trip(router, dispatch.trial[:1]) != Feasibility.OK
             )
             is_hopeless &= dispatch.is_infeasible[kind, order]
     if is_hopeless:
         take(dispatch.day.pool, order)
-    depart(router, drone, start_s, used_wh)
+    depart_next(dispatch, drone, start_s, used_wh)
     return False
 
 

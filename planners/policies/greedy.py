@@ -46,7 +46,7 @@ def choose_greedily(dispatch: DispatchState) -> None:
         world,
         dispatch.day.pool,
         first,
-        world.vehicles[dispatch.router.drone].home,
+        dispatch.router.origin,
         room_kg(dispatch),
     )
     seed = next_feasible(dispatch)

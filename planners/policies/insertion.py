@@ -9,7 +9,7 @@ import math
 
 from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE, Ints
-from ...sim.physics.charging import recharge_s
+from ...sim.physics.turnaround import recharge_s
 from ...sim.state.objective import order_cost
 from ...sim.state.order_pool import Rank, scan
 from ...sim.state.visits import site_at
@@ -36,16 +36,17 @@ def _time_weight(dispatch: DispatchState) -> float:
 
 @kernel
 def _cycle_s(dispatch: DispatchState) -> float:
-    """How long the trip that fitted last keeps its drone from the next one."""
+    """How long the trip that was routed last keeps its drone from the next one."""
     world, router = dispatch.day.world, dispatch.router
-    home = site_at(world, world.vehicles[router.drone].home)
-    refill_s = recharge_s(home, router.back_wh) if home.recharges and router.back_wh > 0 else 0.0
+    depot = site_at(world, router.end)
+    # Unlike `turnaround`, this counts a swap for an unlimited battery too. The policy is fixed.
+    refill_s = recharge_s(depot, router.back_wh) if depot.recharges and router.back_wh > 0 else 0.0
     return router.back_s - router.loading_s + refill_s + 1.0
 
 
 @kernel
 def _appraise(dispatch: DispatchState, index: int) -> None:
-    """Note what the order would cost if it were left behind. It has just fitted alone."""
+    """Note what the order would cost if it were left behind. It has just been routed alone."""
     world, router = dispatch.day.world, dispatch.router
     order, served_s = world.orders[index], float(router.served_s[0])
     later_s = served_s + dispatch.horizon_s
@@ -139,14 +140,13 @@ def _grow(dispatch: DispatchState, seed: int) -> float:
 
 @shared_kernel
 def choose_by_insertion(dispatch: DispatchState) -> None:
-    day = dispatch.day
     if dispatch.trip_orders == 0:
         dispatch.trip_s, dispatch.trip_orders = _FIRST_TRIP_S, 1.0
     dispatch.horizon_s = _HORIZON_TRIPS * dispatch.trip_s
-    home = day.world.vehicles[dispatch.router.drone].home
+    depot = dispatch.router.origin
     dispatch.shortlist_count, dispatch.best_count, best_merit = 0, 0, -math.inf
-    _shortlist(dispatch, Rank.URGENCY, home, _SEEDS)
-    _shortlist(dispatch, Rank.DISTANCE, home, _SEEDS)
+    _shortlist(dispatch, Rank.URGENCY, depot, _SEEDS)
+    _shortlist(dispatch, Rank.DISTANCE, depot, _SEEDS)
     seeds = dispatch.shortlist_count
     for seed in dispatch.shortlist[:seeds]:
         dispatch.shortlist_count = seeds

@@ -81,8 +81,8 @@ class View:
     def _place(self, row: str | Order) -> int:
         name = getattr(row, "id", row)
         place = self._world.place_index.get(name, NONE) if isinstance(name, str) else NONE
-        day, orders = self._dispatch.day, self._world.orders
-        if place == NONE or (place < len(orders) and released_s(day, place) > self.now_s):
+        day = self._dispatch.day
+        if place == NONE or (self._world.has_order(place) and released_s(day, place) > self.now_s):
             raise InputError(f"{show(name)} is not a depot, a station or a released order.")
         return place
 
@@ -90,8 +90,8 @@ class View:
         world, places = self._world, []
         for row in [rows] if isinstance(rows, str | Order) else rows:
             place = self._place(row)
-            if place >= len(world.orders):
-                site = world.sites[place - len(world.orders)]
+            if not world.has_order(place):
+                site = world.site_of(place)
                 if not with_stations or site.is_depot or not site.is_open:
                     wanted = "an order or an open station" if with_stations else "an order"
                     raise InputError(f"{show(world.place_ids[place])} is not {wanted}.")

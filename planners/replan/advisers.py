@@ -22,7 +22,6 @@ from ..search.drones.convert import recall_drone_routes
 from ..search.drones.profile import gather
 from ..search.searcher import Searcher
 from ..search.stages import cooled
-from ..search.state import table_of_gaps
 from .policy import Advice, Adviser, ReplanDispatcher
 from .remainder import remainder
 
@@ -63,7 +62,7 @@ class WarmSearch:
 
     def __init__(self, world: World, policy: Replan) -> None:
         self.iterations = policy.iterations
-        self.searcher = Searcher(world, start_of_day(world), new_rng(0), table_of_gaps(world))
+        self.searcher = Searcher(world, start_of_day(world), new_rng(0))
         state = self.searcher.state
         state.end_price += _FUTURE_PRICE * (state.late_price + world.weights.waiting_s)
         state.ranks_by_search_objective = True

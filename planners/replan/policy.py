@@ -11,12 +11,12 @@ from ...sim.dispatch.idle import is_idle
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE, Ints, Table, floats
-from ...sim.physics.charging import recharge_s
+from ...sim.physics.turnaround import Start, turnaround
 from ...sim.state.day import Day, Failure, ScheduledTrip
-from ...sim.state.visits import site_at
 from ..common.initial_state import InitialState
 from ..common.trip.router import Feasibility
 from ..common.trip.stations import route_trip
+from ..features import DEPOT_DRONES
 from ..policies.dispatcher import (
     Rule,
     begin_decision,
@@ -28,6 +28,8 @@ from ..policies.dispatcher import (
     send_to_recharge,
 )
 from ..policies.insertion import choose_by_insertion
+
+SUPPORTS = DEPOT_DRONES
 
 _MOST_PLANNED = 150  # orders: half the most urgent, and half the nearest
 _LOOK_AGAIN_S = 120.0  # for a drone that the plan leaves idle while orders wait
@@ -111,9 +113,9 @@ class ReplanDispatcher:
 
     def _recharge(self, drone: int) -> None:
         world = self.dispatch.day.world
-        home = site_at(world, world.vehicles[drone].home)
-        self.back_s[drone] += recharge_s(home, self.back_wh[drone])
-        self.back_wh[drone] = 0.0
+        vehicle = world.vehicles[drone]
+        landing = Start(int(vehicle.home), float(self.back_s[drone]), float(self.back_wh[drone]))
+        _, self.back_s[drone], self.back_wh[drone] = turnaround(world, vehicle, landing)
         send_to_recharge(self.dispatch, drone)
 
     def _send(self, drone: int, orders: Ints) -> None:

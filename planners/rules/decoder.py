@@ -12,9 +12,9 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, UNLIMITED, Floats, IntGrid, Ints, Row, Table, ints
 from ...sim.jit.struct import Bundle
-from ...sim.physics.charging import is_full, recharge_s
 from ...sim.physics.distance import distance_m
 from ...sim.physics.leg import leg_s
+from ...sim.physics.turnaround import Start, is_full, turnaround
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE, Order, Vehicle, World
 from ..common.engine_eval import (
@@ -25,7 +25,7 @@ from ..common.engine_eval import (
     new_listing,
     simulate_listing,
 )
-from ..common.trip.router import Feasibility, Router, claim_spares, depart, new_router, restock
+from ..common.trip.router import Feasibility, Router, claim_spares, depart_home, new_router, restock
 from ..common.trip.stations import route_trip
 from .sorting import sort_by_falling_key
 
@@ -77,22 +77,22 @@ def new_decoder(world: World) -> Decoder:
 
 
 @kernel
-def _next_start(decoder: Decoder, drone: int) -> tuple[float, float, bool]:
-    """When a trip after the open one could load, the battery used then, and if it recharges."""
+def _next_start(decoder: Decoder, drone: int) -> Start:
+    """How a trip after the open one could start: after a recharge, unless the spares are gone."""
     world, trip = decoder.router.world, decoder.open_trips[drone]
     vehicle = world.vehicles[drone]
-    if is_full(vehicle, trip.back_wh):
-        return trip.back_s, 0.0, True
-    if decoder.spares_left[vehicle.home - len(world.orders)] <= 0:
-        return trip.back_s, trip.back_wh, False
-    return trip.back_s + recharge_s(site_at(world, vehicle.home), trip.back_wh), 0.0, True
+    landing = Start(vehicle.home, trip.back_s, trip.back_wh)
+    has_spare = decoder.spares_left[site_at(world, landing.place).number] > 0
+    if has_spare or is_full(vehicle, landing.used_wh):
+        return turnaround(world, vehicle, landing)
+    return landing
 
 
 @kernel
 def _close(decoder: Decoder, drone: int) -> None:
     """List the open trip. It sheds orders if another trip has taken a spare that it needed."""
     router, trip, count = decoder.router, decoder.open_trips[drone], decoder.open_trips[drone].count
-    depart(router, drone, trip.loading_s, trip.start_wh)
+    depart_home(router, drone, trip.loading_s, trip.start_wh)
     while count > 0 and route_trip(router, decoder.open_orders[drone, :count]) != Feasibility.OK:
         count -= 1
     stops = router.stops[: router.stop_count]
@@ -121,7 +121,7 @@ def _append(decoder: Decoder, drone: int, index: int) -> bool:
     orders = decoder.open_orders[drone, : trip.count + 1]
     orders[trip.count] = index
     loading_s = max(trip.loading_s if trip.count else trip.free_s, order.release_s)
-    depart(router, drone, loading_s, trip.start_wh)
+    depart_home(router, drone, loading_s, trip.start_wh)
     if route_trip(router, orders) != Feasibility.OK:
         return False
     origin = orders[trip.count - 1] if trip.count else vehicle.home
@@ -140,8 +140,9 @@ def _start_another(decoder: Decoder, drone: int, index: int) -> bool:
     vehicle = world.vehicles[drone]
     if trip.count == 0 or trip.trips + 1 >= vehicle.max_trips:
         return False
-    free_s, start_wh, recharge = _next_start(decoder, drone)
-    depart(router, drone, max(free_s, world.orders[index].release_s), start_wh)
+    _, free_s, start_wh = _next_start(decoder, drone)
+    recharge = start_wh == 0
+    depart_home(router, drone, max(free_s, world.orders[index].release_s), start_wh)
     decoder.open_orders[drone, trip.count] = index
     if (
         route_trip(router, decoder.open_orders[drone, trip.count : trip.count + 1])
@@ -151,7 +152,7 @@ def _start_another(decoder: Decoder, drone: int, index: int) -> bool:
     last = decoder.open_orders[drone, trip.count - 1]
     trip.flown_s += leg_s(vehicle, distance_m(world, last, vehicle.home))
     if recharge and not is_full(vehicle, trip.back_wh):
-        decoder.spares_left[vehicle.home - len(world.orders)] -= 1
+        decoder.spares_left[site_at(world, vehicle.home).number] -= 1
     _close(decoder, drone)
     trip.free_s, trip.start_wh, trip.recharge = free_s, start_wh, recharge
     return _append(decoder, drone, index)

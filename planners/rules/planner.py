@@ -12,8 +12,11 @@ from ...sim.state.world import World
 from ..common.engine_eval import trips_by_drone
 from ..common.finalize import finished_plan
 from ..common.settings import Settings
+from ..features import DEPOT_DRONES
 from ..job import Found, Job
 from .decoder import Decoder, decode, new_decoder
+
+SUPPORTS = DEPOT_DRONES
 
 ORDER_RULES = range(1, 10)
 DRONE_RULES = range(1, 4)
@@ -62,7 +65,6 @@ def decoded_plan(decoder: Decoder, orders: Floats, drones: Floats) -> Plan:
 
 def plan(job: Job) -> Found:
     settings, world = job.settings(RuleSettings), job.world.with_homes_open()
-    job.refuse_trucks_and_capacities()
     decoder = new_decoder(world)
     rules = list(
         product(

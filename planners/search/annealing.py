@@ -160,7 +160,7 @@ def _complete(
     for order in state.orders:
         is_placed = False
         if drone_routes is not None:
-            is_placed |= drone_routes.visits[order].trip != NONE
+            is_placed |= drone_routes.nodes[order].trip != NONE
         if truck_routes is not None:
             is_placed |= truck_routes.sorties[order].route != NONE
         if not is_placed:
@@ -178,15 +178,19 @@ def anneal(
     drone_routes: DroneRoutes | None,
     truck_routes: TruckRoutes | None,
     listing: Listing | None,
-    count: int,
+    evaluates_start: bool,
+    iterations: int,
 ) -> None:
-    """Run this many iterations. With none, take the vehicles as they are for a new start."""
-    for _ in range(count):
-        _iterate(state, drone_routes, truck_routes, listing)
-    state.iterations += max(count, 0)
-    if count == 0:
+    """Run some iterations. With `evaluates_start`, first complete and accept the present routes.
+
+    Both jobs are in one kernel so that their shared parts are compiled once.
+    """
+    if evaluates_start:
         _complete(state, drone_routes, truck_routes)
         score_trial(state, drone_routes, truck_routes)
         if state.uses_engine:
             _simulate(state, drone_routes, listing)
         _accept(state, drone_routes, truck_routes)
+    for _ in range(iterations):
+        _iterate(state, drone_routes, truck_routes, listing)
+    state.iterations += iterations

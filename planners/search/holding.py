@@ -4,7 +4,7 @@ import numpy as np
 
 from ...scenarios import Plan
 from ...sim.plans.load import battery_faults, listed_day
-from ...sim.state.day import Activity
+from ...sim.state.events import Activity
 from ...sim.state.world import World
 from ..common.ranking import best_plan
 

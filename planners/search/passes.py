@@ -61,17 +61,17 @@ def run_pass(
 
 def compile_pass(lead: Searcher) -> None:
     """Call each kernel once with nothing to do, so that the clock counts only the search."""
-    lead.run(-1)
+    lead.run(0)
     lead.trips()
     kpis_of(lead.world, Plan())
     if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
         compile_tour(lead)
     if lead.meets_queues and lead.truck_routes is not None:
-        _successor(lead, replace(lead.initial, trucks=())).run(-1)
+        _successor(lead, replace(lead.initial, trucks=())).run(0)
 
 
 def _successor(searcher: Searcher, initial: InitialState, sorties: bool = True) -> Searcher:
-    return Searcher(searcher.world, initial, searcher.state.rng, searcher.state.gaps_m, sorties)
+    return Searcher(searcher.world, initial, searcher.state.rng, sorties)
 
 
 def _begin(team: list[Searcher], start: Plan | None) -> bool:

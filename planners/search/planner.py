@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from ...scenarios import Plan
+from ...sim.physics.distance import with_distance_table
 from ..budget import Budget
 from ..common.finalize import finished_plan
 from ..common.initial_state import start_of_day
@@ -14,7 +15,6 @@ from .pacing import Stage
 from .passes import compile_pass, run_pass
 from .queues import Waits, dispatched_plan, mean_waits
 from .searcher import Searcher
-from .state import table_of_gaps
 
 # Annealing is good only at its end. So that Ctrl-C finds a good plan, a long search has short
 # passes first, which end at those of these times that are early in it.
@@ -28,11 +28,11 @@ def usual_seconds(orders: int) -> float:
 
 
 def route(job: Job) -> Found:
-    world = with_stations(job)
+    world = with_distance_table(with_stations(job))
     initial = job.initial or start_of_day(world)
     rivals = [] if job.start is None or job.initial else [sound(world, job.start)]
-    gaps_m, rng = table_of_gaps(world), [new_rng(job.seed, n) for n in range(job.workers)]
-    team = [Searcher(world, initial, each, gaps_m) for each in rng]
+    rngs = [new_rng(job.seed, n) for n in range(job.workers)]
+    team = [Searcher(world, initial, rng) for rng in rngs]
     lead = team[0]
     if not len(initial.orders) or (lead.drone_routes is None and lead.truck_routes is None):
         return Found(finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
@@ -45,7 +45,7 @@ def route(job: Job) -> Found:
     start, iterations, alone = job.start, 0, list[Plan]()
     for stage in _passes(job.budget):
         if stage.start > 0:
-            team = [Searcher(world, initial, each, gaps_m) for each in rng]
+            team = [Searcher(world, initial, rng) for rng in rngs]
             start = start if alone else rivals[0]
         alone += filter(None, [run_pass(team, stage, start, rivals, waits)])
         rivals, iterations = [best_plan(world, rivals)], iterations + team[0].state.iterations

@@ -10,7 +10,8 @@ from ...sim.fast_engine.state import new_engine, reset
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
 from ...sim.restart import restart
-from ...sim.state.day import Activity, new_day
+from ...sim.state.day import new_day
+from ...sim.state.resources import RESOURCE_KINDS, ResourceKind
 from ...sim.state.world import World
 from ..policies.compiled import SimpleDispatcher
 from ..policies.dispatcher import Rule
@@ -46,14 +47,14 @@ def mean_waits(world: World, plan: Plan) -> Waits:
     events = day.events[: day.event_count]
     events = events[np.isin(events["place"], world.vehicles["home"])]
 
-    def mean_s(waits: tuple[Activity, ...], uses: tuple[Activity, ...]) -> float:
-        waited = events[np.isin(events["activity"], waits)]
-        count = max(np.isin(events["activity"], uses).sum(), 1)
+    def mean_s(kind: ResourceKind) -> float:
+        waited = events[np.isin(events["activity"], RESOURCE_KINDS[kind].waits)]
+        count = max(np.isin(events["activity"], RESOURCE_KINDS[kind].uses).sum(), 1)
         return float(np.sum(waited["end_s"] - waited["start_s"]) / count)
 
     return Waits(
-        mean_s((Activity.BAY_QUEUE,), (Activity.LOAD,)),
-        mean_s((Activity.PAD_QUEUE, Activity.BATTERY_WAIT), (Activity.CHARGE, Activity.SWAP)),
+        mean_s(ResourceKind.BAY),
+        mean_s(ResourceKind.PAD),
     )
 
 

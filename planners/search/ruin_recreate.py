@@ -4,11 +4,12 @@ import math
 
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
+from ...sim.physics.distance import distance_m
 from ..common.rng import below, shuffle, uniform
 from .drones.editing import best_drone_insertion, insert_on_drone, score_drone_routes
 from .drones.ruin import cut_string, move_trip
 from .drones.state import DroneRoutes
-from .state import SearchState, gap_m
+from .state import SearchState
 from .trucks.editing import (
     insert_on_truck,
     ruin_truck_route,
@@ -40,9 +41,9 @@ def sort_pending(state: SearchState, first: int) -> None:
         elif roll < 0.7:
             key = min(order.due_s, order.latest_s)
         elif roll < 0.9:
-            key = -gap_m(state, index, home)
+            key = -distance_m(state.world, index, home)
         else:
-            key = gap_m(state, index, home) / (order.priority + 1e-9)
+            key = distance_m(state.world, index, home) / (order.priority + 1e-9)
         while at > 0 and state.keys[at - 1] > key:
             state.keys[at], pending[at] = state.keys[at - 1], pending[at - 1]
             at -= 1
@@ -86,7 +87,7 @@ def ruin(
         if state.pending_count - already >= wanted:
             break
         if drone_routes is not None:
-            index = drone_routes.visits[order].trip
+            index = drone_routes.nodes[order].trip
             if index != NONE and drone_routes.trips[index].seen != drone_routes.stamp:
                 drone_routes.trips[index].seen = drone_routes.stamp
                 cut_string(state, drone_routes, int(order), longest)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...scenarios import Plan, Trip, TruckPlan
-from ...sim.jit.records import NONE, UNLIMITED, FloatGrid, Ints
-from ...sim.plans.load import places_of
+from ...sim.jit.records import NONE, UNLIMITED, Ints
+from ...sim.physics.distance import with_distance_table
+from ...sim.plans.load import visits_of
 from ...sim.state.world import World
 from ..common.engine_eval import has_queues, list_trip, new_listing, trips_by_drone
 from ..common.finalize import finished_plan
@@ -23,13 +24,13 @@ from .unserved_penalty import reset_prices
 
 
 class Searcher:
-    def __init__(
-        self, world: World, initial: InitialState, rng: Rng, gaps_m: FloatGrid, sorties: bool = True
-    ) -> None:
+    def __init__(self, world: World, initial: InitialState, rng: Rng, sorties: bool = True) -> None:
+        """Searchers share a table of distances if the world has one already."""
+        world = with_distance_table(world)
         vehicles = world.vehicles
         has_trucks = vehicles["is_truck"].any()
         has_depot_drones = (~vehicles["is_truck"] & (vehicles["carrier"] == NONE)).any()
-        self.world, self.initial, self.state = world, initial, new_search_state(world, rng, gaps_m)
+        self.world, self.initial, self.state = world, initial, new_search_state(world, rng)
         self.drone_routes = new_drone_routes(world) if has_depot_drones else None
         self.truck_routes = (
             new_truck_routes(world, sorties) if has_trucks and initial.trucks is None else None
@@ -40,7 +41,7 @@ class Searcher:
         self.begin_at(initial)
         for drone, trips in initial.trips.items():
             for trip in trips:
-                stops = places_of(world, trip.stops)
+                stops = visits_of(world, trip.stops)
                 list_trip(self.listing, drone, stops, trip.not_before_s, trip.recharge)
         self.state.fixed_trips = self.listing.trip_count
         self.state.fixed_stops = self.listing.stop_count
@@ -61,7 +62,7 @@ class Searcher:
             self.state, orders[np.lexsort((-rows["weight_kg"], urgency_s, rows["release_s"]))]
         )
         fixed = sum(
-            self.world.place_index[stop] < len(self.world.orders)
+            self.world.has_order(self.world.place_index[stop])
             for trips in self.initial.trips.values()
             for trip in trips
             for stop in trip.stops
@@ -69,17 +70,19 @@ class Searcher:
         fixed += int(np.sum(self.listing.outcomes["vehicle"] != NONE))
         self.state.beyond = len(self.world.orders) - fixed - len(orders)
 
-    def run(self, iterations: int) -> None:
-        # The engine can be the judge only once the trucks' steps are fixed.
+    def run(self, iterations: int, *, evaluates_start: bool = False) -> None:
+        """With `evaluates_start`, the routes as they are become the current solution first."""
+        # The engine can evaluate changes only once the trucks' steps are fixed.
         listing = self.listing if self.truck_routes is None else None
-        anneal(self.state, self.drone_routes, self.truck_routes, listing, iterations)
+        routes = self.drone_routes, self.truck_routes
+        anneal(self.state, *routes, listing, evaluates_start, iterations)
 
     def restart(self, completes: bool = True) -> None:
         """Take the vehicles as they are for the best so far, with whatever more will fit."""
         self.state.completes = completes
         reset_prices(self.state)
         self.state.best["unserved"], self.state.best["objective"] = UNLIMITED, math.inf
-        self.run(0)
+        self.run(0, evaluates_start=True)
 
     def load(self, plan: Plan) -> None:
         """Follow a plan as far as the search can. `restart` must come next."""

@@ -83,7 +83,7 @@ def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
             )
         set_steps(state, truck_routes, 0, tour_steps(state, truck_routes, tour))
         state.completes = True
-        searcher.run(0)
+        searcher.run(0, evaluates_start=True)
 
     on_threads(work, searchers)
 

@@ -1,17 +1,13 @@
 """What the search keeps, whichever vehicles it plans for."""
 
-import math
-
 import numpy as np
 
 from ...sim.jit.kernel import kernel
-from ...sim.jit.records import FloatGrid, Floats, IntGrid, Ints, Row, Table, floats, ints
+from ...sim.jit.records import Floats, IntGrid, Ints, Row, Table, floats, ints
 from ...sim.jit.struct import Bundle
-from ...sim.physics.distance import distance_m
 from ...sim.state.world import World
 from ..common.rng import Rng, uniform
 
-MOST_TABLED_PLACES = 2_500  # beyond this, distances are worked out as they are needed
 _NEIGHBOURS = 64
 _TIME_AS_DISTANCE = 0.15  # of the way that a drone flies in that time
 _MOST_INSERTIONS = 12
@@ -36,16 +32,14 @@ class Score(Row):
 
     unserved: int
     objective: float
-    search_objective: (
-        float  # the objective, with a price on vehicles' time that leads across its plateaus
-    )
-    estimate: float  # the guide, as it would be with no queues
+    # The objective plus a small price on vehicles' time, which leads across its plateaus
+    search_objective: float
+    estimate: float  # the search objective, as it would be with no queues
 
 
 class SearchState(Bundle):
-    world: World
+    world: World  # `with_distance_table`
     rng: Rng
-    gaps_m: FloatGrid
     orders: Ints  # those to be planned
     neighbours: IntGrid  # by order, starting with itself
     pending: Ints  # those on no vehicle
@@ -74,9 +68,8 @@ class SearchState(Bundle):
     tolls: Floats  # by order, what it pays besides
     # Where the fast engine is the judge
     uses_engine: bool
-    estimate_margin: (
-        float  # how much worse, in temperatures, a change may look and still be simulated
-    )
+    # How much worse, in temperatures, a change may look and still be simulated
+    estimate_margin: float
     now_s: float
     fixed_trips: int  # at the start of the listing: they have begun
     fixed_stops: int
@@ -86,8 +79,8 @@ class SearchState(Bundle):
     best: Table[Score]
 
 
-def new_search_state(world: World, rng: Rng, gaps_m: FloatGrid) -> SearchState:
-    count, weights, orders = len(world.orders), world.weights, world.orders
+def new_search_state(world: World, rng: Rng) -> SearchState:
+    count, weights = len(world.orders), world.weights
     late_price = weights.lateness_s + weights.late / 60
     has_time_cost = late_price + weights.waiting_s + weights.early_s > 0
     fleet = max(int(np.sum(world.vehicles["carrier"] < 0)), 1)
@@ -95,7 +88,6 @@ def new_search_state(world: World, rng: Rng, gaps_m: FloatGrid) -> SearchState:
     return SearchState(
         world=world,
         rng=rng,
-        gaps_m=gaps_m,
         orders=ints(0),
         neighbours=np.zeros((count, 0), np.int64),
         pending=ints(count),
@@ -107,20 +99,13 @@ def new_search_state(world: World, rng: Rng, gaps_m: FloatGrid) -> SearchState:
         longest_string=_LONGEST_STRING,
         trip_moves=_TRIP_MOVES,
         has_time_cost=has_time_cost,
-        has_deadlines=orders["latest_s"].min(initial=world.end_s) < math.inf,
+        has_deadlines=world.has_deadlines,
         late_price=late_price,
         end_price=tie_price + weights.makespan_s * (fleet > 1) / fleet,
         trial=Score.table(1),
         current=Score.table(1),
         best=Score.table(1),
     )
-
-
-def table_of_gaps(world: World) -> FloatGrid:
-    size = len(world.places) if len(world.places) <= MOST_TABLED_PLACES else 0
-    gaps_m = np.zeros((size, size))
-    _fill_gaps(world, gaps_m)
-    return gaps_m
 
 
 def set_orders(state: SearchState, orders: Ints) -> None:
@@ -139,21 +124,6 @@ def set_orders(state: SearchState, orders: Ints) -> None:
         near = np.where(near == orders[:, None], near[:, :1], near)
         near[:, 0] = orders
         state.neighbours[orders] = near
-
-
-@kernel
-def _fill_gaps(world: World, gaps_m: FloatGrid) -> None:
-    for origin in range(len(gaps_m)):
-        for place in range(len(gaps_m)):
-            gaps_m[origin, place] = distance_m(world, origin, place)
-
-
-@kernel
-def gap_m(state: SearchState, origin: int, place: int) -> float:
-    if len(state.gaps_m) == 0:
-        return distance_m(state.world, origin, place)
-    length_m: float = state.gaps_m[np.uint64(origin), np.uint64(place)]
-    return length_m
 
 
 @kernel

@@ -12,7 +12,8 @@ from ..common.finalize import finished_plan
 from ..common.reach import depot_kinds, full_load_kg, radii, reach_of
 from ..common.siting import SitingSettings, site
 from ..common.trip.evaluate import evaluate_trip
-from ..common.trip.router import depart, new_router
+from ..common.trip.router import depart_home, new_router
+from ..features import DEPOT_DRONES
 from ..job import Found, Job
 from .allocation import balance
 from .merging import Tour
@@ -29,6 +30,8 @@ from .routing import (
     merged_tours,
     swarm_tours,
 )
+
+SUPPORTS = DEPOT_DRONES
 
 _SITING_SHARE = 0.3  # of --seconds, at most
 _QUICK_TO_DEAL = 200  # orders; with no more, a deal that may serve more is tried even past the time
@@ -76,7 +79,6 @@ def _three_stages(job: Job) -> Found:
 def _ready(job: Job, hybrid: Hybrid | None, population: int) -> World:
     """Refuse what cannot be planned, compile, and start the clock."""
     world = job.world.with_homes_open()
-    job.refuse_trucks_and_capacities()
     check_size(job, world, population)
     if len(world.orders) and len(world.vehicles):
         compile_routing(world, hybrid)
@@ -106,7 +108,7 @@ def _energy_wh(world: World, decided: Plan) -> float:
     by_energy.weights = Weights(energy_wh=1.0)
     router = new_router(by_energy)
     for entry in decided.drones:
-        depart(router, world.vehicle_index[entry.drone], 0.0, 0.0)
+        depart_home(router, world.vehicle_index[entry.drone], 0.0, 0.0)
         for trip in entry.trips:
             evaluate_trip(
                 router, np.array([world.place_index[stop] for stop in trip.stops], np.int64)

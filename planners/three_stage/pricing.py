@@ -15,7 +15,7 @@ from ...sim.state.world import TOLERANCE, EnergyModel, Weights, World
 from ...sim.uncertainty.variates import mix
 from ..common.reach import depot_kinds
 from ..common.trip.evaluate import evaluate_trip
-from ..common.trip.router import Feasibility, Router, depart, new_router
+from ..common.trip.router import Feasibility, Router, depart_home, new_router
 from ..common.trip.stations import route_trip
 
 _MEMORY = 1 << 14
@@ -94,7 +94,7 @@ def routed_cost(router: Router) -> float:
 @kernel
 def kind_cost(router: Router, kind: int, orders: Ints, to_beat: float) -> float:
     """The cost for one kind of drone if it is below `to_beat`; else infinite."""
-    depart(router, kind, ready_s(router.world, orders), 0.0)
+    depart_home(router, kind, ready_s(router.world, orders), 0.0)
     feasibility = evaluate_trip(router, orders)
     # Stations only add flying, so most losers need no repair.
     if feasibility == Feasibility.BATTERY and router.flying_cost < to_beat:

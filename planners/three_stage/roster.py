@@ -78,14 +78,15 @@ class Roster:
 
     def assign(self, drone: int, tours: Sequence[Ints]) -> bool:
         """Make these the drone's trips, if it can fly them."""
-        flyer, old, sites = self._flyer, self.shifts[drone], len(self.world.orders)
+        flyer, old = self._flyer, self.shifts[drone]
         flyer.stock[:] = self._stock + old.spares
         cost = fly_shift(flyer, drone, _joined(tours))
         if cost == math.inf:
             return False
-        spares, stations, listing = ints(len(old.spares)), flyer.router.stations, flyer.listing
-        spares[stations - sites] = flyer.stock[stations - sites] - flyer.router.swaps_left
-        spares[self.world.vehicles[drone].home - sites] = flyer.home_swaps
+        spares, listing = ints(len(old.spares)), flyer.listing
+        stations = self.world.places["site"][flyer.router.stations]
+        spares[stations] = flyer.stock[stations] - flyer.router.swaps_left
+        spares[self.world.home_sites[drone]] = flyer.home_swaps
         flights = [
             (listing.stops[trip.first : trip.end].copy(), bool(trip.recharge))
             for trip in listing.trips[: listing.trip_count]

@@ -8,11 +8,10 @@ import math
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Ints
 from ...sim.jit.struct import Bundle
-from ...sim.physics.charging import is_full, recharge_s
-from ...sim.state.visits import site_at
+from ...sim.physics.turnaround import Start, is_full, turnaround
 from ..common.engine_eval import Listing, clear, list_trip
 from ..common.sequences import copy_row, relocate
-from ..common.trip.router import Feasibility, Router, claim_spares, depart
+from ..common.trip.router import Feasibility, Router, claim_spares, depart_home
 from ..common.trip.stations import route_trip
 from .pricing import ready_s, routed_cost
 
@@ -31,9 +30,9 @@ class Flyer(Bundle):
 def fly_shift(flyer: Flyer, drone: int, shift: Ints) -> float:
     """The cost, which is infinite if a rule is broken. Queues are left out."""
     router, world = flyer.router, flyer.router.world
-    vehicle, sites = world.vehicles[drone], len(world.orders)
+    vehicle = world.vehicles[drone]
     for station, place in enumerate(router.stations):
-        router.swaps_left[station] = flyer.stock[place - sites]
+        router.swaps_left[station] = flyer.stock[world.places[place].site]
     clear(flyer.listing)
     flyer.home_swaps, flyer.free_s = 0, 0.0
     cost, used_wh, first, swaps = 0.0, 0.0, 0, False
@@ -41,7 +40,7 @@ def fly_shift(flyer: Flyer, drone: int, shift: Ints) -> float:
         if shift[end] != NONE:
             continue
         orders, first = shift[first:end], end + 1
-        depart(router, drone, max(flyer.free_s, ready_s(world, orders)), used_wh)
+        depart_home(router, drone, max(flyer.free_s, ready_s(world, orders)), used_wh)
         if (
             flyer.listing.trip_count == vehicle.max_trips
             or route_trip(router, orders) != Feasibility.OK
@@ -53,11 +52,11 @@ def fly_shift(flyer: Flyer, drone: int, shift: Ints) -> float:
         claim_spares(router)
         cost, flyer.home_swaps = cost + routed_cost(router), flyer.home_swaps + swaps
         flyer.free_s, used_wh = router.back_s, router.back_wh
-        has_spare = flyer.home_swaps < flyer.stock[vehicle.home - sites]
+        has_spare = flyer.home_swaps < flyer.stock[world.places[router.end].site]
         swaps = has_spare and not is_full(vehicle, used_wh)
         if swaps:
-            flyer.free_s += recharge_s(site_at(world, vehicle.home), used_wh)
-            used_wh = 0.0
+            landing = Start(router.end, router.back_s, router.back_wh)
+            _, flyer.free_s, used_wh = turnaround(world, vehicle, landing)
     return cost
 
 

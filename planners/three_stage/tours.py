@@ -16,12 +16,12 @@ def mend_load(pricer: Pricer, tour: Ints) -> None:
     world = pricer.router.world
     load_kg = start_load_kg(world, tour)
     for position in range(len(tour)):
-        if load_after(world.orders[tour[position]], load_kg) > pricer.payload_kg + TOLERANCE:
+        if load_after(world.visits[tour[position]], load_kg) > pricer.payload_kg + TOLERANCE:
             for later in range(position + 1, len(tour)):
                 if world.orders[tour[later]].weight_kg > world.orders[tour[later]].pickup_kg:
                     relocate(tour, later, position)
                     break
-        load_kg = load_after(world.orders[tour[position]], load_kg)
+        load_kg = load_after(world.visits[tour[position]], load_kg)
 
 
 @kernel

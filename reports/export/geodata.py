@@ -7,7 +7,7 @@ import numpy as np
 
 from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
-from ...sim.state.day import Activity
+from ...sim.state.events import Activity
 from ..tracks import MOVES, Points, by_vehicle, odd_paths, positions
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from ...sim.jit.records import UNLIMITED
 from ...sim.results.delays import CAUSES
 from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
-from ...sim.state.day import Activity, Day, OrderStatus
+from ...sim.state.day import Day, OrderStatus
+from ...sim.state.events import Activity
 from ...sim.state.world import TOLERANCE
 from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
 
@@ -74,8 +75,8 @@ def _sites(day: Day) -> dict[str, Any]:
         "isDepot": sites["is_depot"].tolist(),
         "isOpen": sites["is_open"].tolist(),
         **{
-            key: _short(np.where(sites[key] < UNLIMITED, sites[key], np.inf))
-            for key in ("bays", "pads")
+            key: _short(np.where(counts < UNLIMITED, counts, np.inf))
+            for key, counts in (("bays", day.world.bay_counts), ("pads", day.world.pad_counts))
         },
     }
 

@@ -83,7 +83,7 @@ def _orders(axes: Axes, world: World, points: Points) -> None:
 
 
 def _sites(axes: Axes, world: World, points: Points) -> None:
-    sites, ids = world.sites, np.array(world.place_ids[len(world.orders) :], object)
+    sites, ids = world.sites, np.array(world.site_ids, object)
     is_station, is_new = sites["is_open"] & ~sites["is_depot"], np.isin(ids, world.opened())
     depots = ids[sites["is_open"] & sites["is_depot"]]
     mark(axes, points, depots, "depot", s=90, marker="s", facecolors="gold", edgecolors=INK)

@@ -1,4 +1,4 @@
-"""A drone's legs and stops. An activity takes the time now and gives the time it ends."""
+"""A drone's legs and stops, and where it goes when its battery runs low."""
 
 import math
 from enum import IntEnum
@@ -6,11 +6,13 @@ from enum import IntEnum
 from ..airspace.legs import ask
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..physics.distance import distance_m, refuge_m
+from ..physics.distance import distance_m
 from ..physics.energy import leg_wh, service_wh
-from ..physics.leg import leg_s
-from ..state.day import DRAWS_A_TRY, Activity, Day, Failure, Shortfall, State, Stop
+from ..physics.leg import Leg, leg_s
+from ..physics.trip import escape_wh
+from ..state.day import DRAWS_A_TRY, Day, Failure, Shortfall, State, Stop
 from ..state.event_log import log_activity, log_effort, wait
+from ..state.events import Activity
 from ..state.uncertainty import Stream
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled, is_disrupted
@@ -32,11 +34,11 @@ class Arrival(IntEnum):
 
 
 @kernel
-def _leg(day: Day, drone: int, origin: int, place: int, now_s: float) -> tuple[float, float, float]:
-    """The metres, seconds and watt-hours of a leg, with the drone's load and in this wind."""
+def _leg_in_wind(day: Day, drone: int, origin: int, place: int, now_s: float) -> Leg:
+    """A leg with the drone's present load. Wind changes the distance through the air."""
     vehicle, length_m = day.world.vehicles[drone], distance_m(day.world, origin, place)
     air_m = 0.0 if length_m == 0 else length_m * stretch(day, vehicle, origin, place, now_s)
-    return length_m, leg_s(vehicle, air_m), leg_wh(vehicle, air_m, day.vehicles[drone].load_kg)
+    return Leg(length_m, leg_s(vehicle, air_m), leg_wh(vehicle, air_m, day.vehicles[drone].load_kg))
 
 
 @kernel
@@ -57,9 +59,9 @@ def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: fl
     margin_wh = charge_wh - next_wh - after_wh
     charger, there_wh = _nearest_charger(day, state.place), math.inf
     if charger != NONE:
-        there_wh = _leg(day, drone, state.place, charger, now_s)[2]
+        there_wh = _leg_in_wind(day, drone, state.place, charger, now_s).energy_wh
     if there_wh <= charge_wh and not state.has_diverted:
-        onward_wh = _leg(day, drone, charger, stop.place, now_s)[2]
+        onward_wh = _leg_in_wind(day, drone, charger, stop.place, now_s).energy_wh
         full_wh = state.health * day.world.vehicles[drone].battery_wh
         if min(charge_wh - there_wh, full_wh - onward_wh - after_wh) > margin_wh + TOLERANCE:
             state.has_diverted, state.is_off_route, day.has_news = True, True, True
@@ -73,8 +75,8 @@ def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: fl
 @kernel
 def _skip_cancelled(day: Day, state: State, now_s: float) -> None:
     while state.stop < day.trips[state.trip].last_stop:
-        place = day.stops[state.stop].place
-        if place >= len(day.outcomes) or not is_cancelled(day, place, now_s):
+        order = day.stops[state.stop].order
+        if order == NONE or not is_cancelled(day, order, now_s):
             return
         state.stop += 1
 
@@ -96,12 +98,17 @@ def _await_take_off(day: Day, drone: int, now_s: float) -> float:
 
 @kernel
 def _key_leg(day: Day, state: State) -> None:
-    """Say whose luck the leg to the drone's place has."""
-    if state.place < len(day.outcomes) and state.stop < day.trips[state.trip].last_stop:
+    """Choose the random key of the leg to the drone's place.
+
+    A leg to an order is drawn under that order's key, whichever drone flies it, so that two plans
+    meet common random numbers. Any other is drawn under the key of the order served last.
+    """
+    order = day.stops[state.stop].order
+    if order != NONE and not state.is_off_route:
         state.leg_owner, state.leg_draw = day.world.places[state.place].key, 0
         if is_disrupted(day):
-            state.leg_draw = DRAWS_A_TRY * day.disruptions[state.place].legs
-            day.disruptions[state.place].legs += 1
+            state.leg_draw = DRAWS_A_TRY * day.disruptions[order].legs
+            day.disruptions[order].legs += 1
     else:
         state.legs += 1
         state.leg_owner, state.leg_draw = state.random_key, state.legs
@@ -119,31 +126,31 @@ def fly(day: Day, drone: int, now_s: float) -> float:
     place, length_m, time_s, energy_wh = stop.place, stop.leg_m, stop.leg_s, stop.leg_wh
     if state.is_off_route or is_disrupted(day):
         state.is_off_route = False
-        length_m, time_s, energy_wh = _leg(day, drone, origin, place, now_s)
+        length_m, time_s, energy_wh = _leg_in_wind(day, drone, origin, place, now_s)
     need_wh = stop.ahead_wh - stop.leg_wh + energy_wh
     if length_m > 0 and state.used_wh + need_wh > alarm_wh(day, drone) and not day.is_check:
         place = _choose_when_low(day, drone, stop, energy_wh, now_s)
         if place == NONE:
             state.failure = Failure.GROUNDED
             return now_s
-        length_m, time_s, energy_wh = _leg(day, drone, origin, place, now_s)
+        length_m, time_s, energy_wh = _leg_in_wind(day, drone, origin, place, now_s)
     state.place = place
     if length_m == 0 and not state.is_off_route:
         return now_s
 
     _key_leg(day, state)
-    slowness = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
-    thirst = slowness * random_factor(day, Stream.ENERGY, state.leg_owner, state.leg_draw)
-    share = drain(day, drone, thirst * energy_wh, Shortfall.LEG)
+    time_factor = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
+    energy_factor = time_factor * random_factor(day, Stream.ENERGY, state.leg_owner, state.leg_draw)
+    share = drain(day, drone, energy_factor * energy_wh, Shortfall.LEG)
     state.distance_m += share * length_m
     vehicle = day.world.vehicles[drone]
     if day.world.has_risk:
         sky = day.world.sky
         state.risk += share * ask(sky.address, sky, vehicle.risk_class, origin, place)
-    lag_by_cruise(day, drone, share * slowness * length_m / vehicle.speed_mps)
-    end_s = now_s + share * slowness * time_s
+    lag_by_cruise(day, drone, share * time_factor * length_m / vehicle.speed_mps)
+    end_s = now_s + share * time_factor * time_s
     log_activity(day, drone, Activity.DIVERT if state.is_off_route else Activity.FLY, now_s, end_s)
-    log_effort(day, origin, share * length_m, share * thirst * energy_wh)
+    log_effort(day, origin, share * length_m, share * energy_factor * energy_wh)
     if is_disrupted(day) and state.failure == Failure.NONE:
         probability = -math.expm1((now_s - end_s) / day.world.uncertainty.breakdown_every_s)
         state.is_broken = (
@@ -160,13 +167,15 @@ def has_fault(day: Day, drone: int) -> bool:
 
 @kernel
 def arrive(day: Day, drone: int) -> Arrival:
+    """Say what the drone has come to, so that its engine knows which activity is next."""
     state = day.vehicles[drone]
     if state.failure != Failure.NONE:
         return Arrival.END
     if not state.is_off_route:
         if state.stop == day.trips[state.trip].last_stop:
             return Arrival.END
-        if state.place < len(day.world.orders):
+        state.visit = day.stops[state.stop].visit
+        if day.stops[state.stop].order != NONE:
             return Arrival.ORDER
         state.stop += 1
     return Arrival.CHARGER if gains_from_recharge(day, drone) else Arrival.PASSING
@@ -174,14 +183,15 @@ def arrive(day: Day, drone: int) -> Arrival:
 
 @kernel
 def serve(day: Day, drone: int, now_s: float) -> float:
+    """Serve the order that the drone has come to."""
     world, state = day.world, day.vehicles[drone]
     vehicle, load_kg = world.vehicles[drone], state.load_kg
-    activity, time_s = start_service(day, drone, now_s, world.orders[state.place].service_s)
+    activity, time_s = start_service(day, drone, now_s, world.visits[state.visit].service_s)
     energy_wh = service_wh(vehicle, time_s, load_kg)
     share = drain(day, drone, energy_wh, Shortfall.SERVICE)
     if day.is_check and vehicle.safe_return:
-        escape_wh = leg_wh(vehicle, refuge_m(world, state.place), state.load_kg)
-        check_battery(day, drone, escape_wh, Shortfall.SAFE_RETURN)
+        in_hand_wh = escape_wh(world, vehicle, state.place, state.load_kg)
+        check_battery(day, drone, in_hand_wh, Shortfall.SAFE_RETURN)
     state.stop += 1
     log_activity(day, drone, activity, now_s, now_s + share * time_s)
     log_effort(day, state.place, 0.0, share * energy_wh)

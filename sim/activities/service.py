@@ -1,8 +1,9 @@
 """What happens at an order's door, for a drone or a truck."""
 
 from ..jit.kernel import kernel
-from ..state.day import DRAWS_A_TRY, Activity, Day, OrderStatus
+from ..state.day import DRAWS_A_TRY, Day, OrderStatus
 from ..state.event_log import wait
+from ..state.events import Activity
 from ..state.uncertainty import Stream
 from ..state.visits import load_after
 from ..state.world import TOLERANCE
@@ -13,17 +14,19 @@ from ..uncertainty.speed_scenarios import lag_by_wait, lag_service
 
 @kernel
 def await_window(day: Day, vehicle: int, now_s: float) -> float:
-    order = day.world.orders[day.vehicles[vehicle].place]
-    lag_by_wait(day, vehicle, now_s, order.earliest_s)
-    return wait(day, vehicle, Activity.WAIT, now_s, order.earliest_s)
+    """Wait until the visit that the vehicle has come to may start."""
+    visit = day.world.visits[day.vehicles[vehicle].visit]
+    lag_by_wait(day, vehicle, now_s, visit.earliest_s)
+    return wait(day, vehicle, Activity.WAIT, now_s, visit.earliest_s)
 
 
 @kernel
 def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tuple[Activity, float]:
-    """Settle the order where the vehicle is. Gives what it does there, and for how long."""
+    """Record the outcome of the vehicle's visit. Gives what it does there, and for how long."""
     world, state = day.world, day.vehicles[vehicle]
-    order, key = state.place, world.places[state.place].key
-    outcome, load_kg = day.outcomes[order], load_after(world.orders[order], state.load_kg)
+    visit = world.visits[state.visit]
+    order, key = visit.order, world.places[visit.place].key
+    outcome, load_kg = day.outcomes[order], load_after(visit, state.load_kg)
     attempt, is_served = 0, True
     if is_disrupted(day):
         if is_cancelled(day, order, now_s):

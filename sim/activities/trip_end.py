@@ -4,8 +4,9 @@ import math
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..state.day import Activity, Day, Failure, OrderStatus
+from ..state.day import Day, Failure, OrderStatus
 from ..state.event_log import log_activity, wait
+from ..state.events import Activity
 from ..state.order_pool import put
 from ..state.uncertainty import Stream
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
@@ -14,7 +15,7 @@ from ..uncertainty.draws import random_factor
 
 @kernel
 def end_trip(day: Day, drone: int, now_s: float) -> bool:
-    """Close a trip that was flown. Gives whether sleeping drones should look for work."""
+    """Close a trip that was flown. Gives whether idle drones should look for work."""
     state, version = day.vehicles[drone], day.pool.version
     state.back_s, state.is_away = now_s, False
     state.trips += 1
@@ -73,8 +74,8 @@ def _strand_later_trips(day: Day, drone: int, now_s: float) -> None:
 def _give_up(day: Day, index: int, status: OrderStatus, now_s: float) -> None:
     trip = day.trips[index]
     for at in range(trip.first_stop, trip.last_stop):
-        order = day.stops[at].place
-        if order >= len(day.outcomes) or day.outcomes[order].status != OrderStatus.ASSIGNED:
+        order = day.stops[at].order
+        if order == NONE or day.outcomes[order].status != OrderStatus.ASSIGNED:
             continue
         is_aboard = status == OrderStatus.LOST and day.world.orders[order].parcels > 0
         if day.is_dispatched and not is_aboard:
@@ -87,8 +88,8 @@ def _give_up(day: Day, index: int, status: OrderStatus, now_s: float) -> None:
 def _unload_failures(day: Day, index: int, now_s: float) -> None:
     trip = day.trips[index]
     for at in range(trip.first_stop, trip.last_stop):
-        order = day.stops[at].place
-        if order < len(day.outcomes) and day.outcomes[order].status == OrderStatus.FAILED:
+        order = day.stops[at].order
+        if order != NONE and day.outcomes[order].status == OrderStatus.FAILED:
             disruption = day.disruptions[order]
             if disruption.attempts < day.world.uncertainty.attempts:
                 disruption.returned_s, day.has_news = now_s, True

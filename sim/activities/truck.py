@@ -1,17 +1,19 @@
-"""What a truck's driver does. An activity takes the time now and gives the time it ends."""
+"""What a truck's driver does."""
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.energy import hover_w
-from ..state.day import Activity, Day, Failure, Shortfall, Task, TaskType
+from ..state.day import Day, Failure, Shortfall, Task, TaskType
 from ..state.event_log import log_activity, log_effort, wait
+from ..state.events import Activity
 from ..state.uncertainty import Stream
-from ..state.visits import truck_service_s
+from ..state.visits import is_site, truck_service_s
 from ..state.world import TOLERANCE
-from ..uncertainty.disruptions import await_site, released_s
+from ..uncertainty.disruptions import released_s
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
 from .battery import alarm_wh, drain
+from .queue import await_opening
 from .service import start_service
 from .turnaround import begin_trip, setup_s
 
@@ -25,13 +27,14 @@ def task_of(day: Day, truck: int) -> Task:
 
 @kernel
 def next_task(day: Day, truck: int, now_s: float) -> int:
-    """Move on to the next step, and give its verb. A lost drone's launches are passed over."""
+    """Move on to the next step, and give its type. A lost drone's launches are passed over."""
     state = day.vehicles[truck]
     state.back_s = now_s
     while True:
         state.task += 1
         task = day.tasks[state.task]
         if task.task_type != TaskType.LAUNCH or day.vehicles[task.drone].failure == Failure.NONE:
+            state.visit = task.visit
             return task.task_type
 
 
@@ -49,7 +52,7 @@ def hold_truck(day: Day, truck: int, now_s: float) -> float:
 @kernel
 def load_truck(day: Day, truck: int, now_s: float) -> float:
     state, task, total_s = day.vehicles[truck], task_of(day, truck), 0.0
-    state.load_kg, now_s = 0.0, await_site(day, truck, now_s)
+    state.load_kg, now_s = 0.0, await_opening(day, truck, now_s)
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
@@ -64,8 +67,8 @@ def drive(day: Day, truck: int, now_s: float) -> float:
     if origin == task.place:
         return now_s
     # Even draws are drives to an order, and odd ones are the drives after it.
-    if task.place < len(day.world.orders):
-        owner, occurrence = day.world.places[task.place].key, 2 * task.visit
+    if not is_site(day.world, task.place):
+        owner, occurrence = day.world.places[task.place].key, 2 * task.earlier_drives
     else:
         owner, occurrence = state.random_key, 2 * state.legs + 1
         state.legs += 1
@@ -80,28 +83,28 @@ def drive(day: Day, truck: int, now_s: float) -> float:
 
 @kernel
 def serve_by_truck(day: Day, truck: int, now_s: float) -> float:
-    order = day.world.orders[day.vehicles[truck].place]
-    nominal_s = truck_service_s(day.world.vehicles[truck], order)
+    visit = day.world.visits[day.vehicles[truck].visit]
+    nominal_s = truck_service_s(day.world.vehicles[truck], visit.service_s)
     activity, time_s = start_service(day, truck, now_s, nominal_s)
     log_activity(day, truck, activity, now_s, now_s + time_s)
     return now_s + time_s
 
 
 @kernel
-def _handle(day: Day, truck: int, activity: Activity, now_s: float) -> float:
-    """The driver and the drone are both busy. The luck is that of the sortie's first order."""
+def _handle_drone(day: Day, truck: int, activity: Activity, now_s: float) -> float:
+    """Launch or recover, which busies both. The draw is keyed by the sortie's first order."""
     world, task = day.world, task_of(day, truck)
     trip, owner = day.trips[task.trip], world.vehicles[task.drone].key
     for at in range(trip.last_stop - 1, trip.first_stop - 1, -1):
-        if day.stops[at].place < len(world.orders):
+        if day.stops[at].order != NONE:
             owner = world.places[day.stops[at].place].key
     if activity == Activity.LAUNCH:
         end_s = now_s + world.vehicles[truck].launch_s * random_factor(
             day, Stream.SETUP, owner, _LAUNCH_DRAW
         )
     else:
-        slowness = random_factor(day, Stream.SETUP, owner, _RECOVERY_DRAW)
-        end_s = now_s + world.vehicles[truck].recover_s * slowness
+        time_factor = random_factor(day, Stream.SETUP, owner, _RECOVERY_DRAW)
+        end_s = now_s + world.vehicles[truck].recover_s * time_factor
     log_activity(day, truck, activity, now_s, end_s)
     log_activity(day, task.drone, activity, now_s, end_s)
     return end_s
@@ -115,7 +118,7 @@ def launch(day: Day, truck: int, now_s: float) -> float:
     lag_by_meeting(day, truck, now_s, drone, state.back_s)
     state.place, state.is_away, state.load_kg = carrier.place, True, day.stops[state.stop].load_kg
     carrier.load_kg = max(carrier.load_kg - state.load_kg, 0.0)
-    return _handle(day, truck, Activity.LAUNCH, now_s)
+    return _handle_drone(day, truck, Activity.LAUNCH, now_s)
 
 
 @kernel
@@ -155,6 +158,6 @@ def recover(day: Day, truck: int, now_s: float) -> float:
     state.refills += used_wh > 0
     carrier.load_kg += state.load_kg
     state.load_kg = 0.0
-    end_s = _handle(day, truck, Activity.RECOVER, now_s)
+    end_s = _handle_drone(day, truck, Activity.RECOVER, now_s)
     log_effort(day, state.place, 0.0, -used_wh)
     return end_s

@@ -1,19 +1,21 @@
-"""What a drone does on the ground. An activity takes the time now and gives the time it ends."""
+"""What a drone does on the ground before a flight: it recharges, waits and loads."""
 
 import math
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..physics.charging import charge_s, is_full, recharge_s
-from ..state.day import Activity, Day
+from ..physics.turnaround import charge_s, is_full, recharge_s
+from ..state.day import Day
 from ..state.event_log import log_activity, log_effort, wait
+from ..state.events import Activity
 from ..state.uncertainty import Stream
 from ..state.visits import site_at
 from ..state.world import Site
-from ..uncertainty.disruptions import await_site, is_cancelled, is_disrupted, released_s
+from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait
 from ..uncertainty.wind import calm_s
+from .queue import await_opening
 
 
 @kernel
@@ -37,14 +39,8 @@ def has_stops(day: Day, drone: int) -> bool:
 
 
 @kernel
-def site_index(day: Day, vehicle: int) -> int:
-    """The depot or station where the vehicle is."""
-    return day.vehicles[vehicle].place - len(day.world.orders)
-
-
-@kernel
 def can_recharge(day: Day, site: Site) -> bool:
-    spares = day.spares_left[site.place - len(day.world.orders)]
+    spares = day.spares_left[site.number]
     return site.recharges and (site.charge_w > 0 or spares > 0)
 
 
@@ -58,7 +54,7 @@ def gains_from_recharge(day: Day, drone: int) -> bool:
 
 @kernel
 def _shelve(day: Day, site: Site, full_s: float) -> None:
-    """Put a spent battery in the place of the one that is full first."""
+    """Put a spent battery in the place of the one that is full first. The shelf is a min-heap."""
     shelf, at = day.shelves[site.first_spare : site.first_spare + site.spares], 0
     while 2 * at + 1 < len(shelf):
         child = 2 * at + 1
@@ -78,19 +74,20 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
     site, used_wh = site_at(day.world, state.place), state.used_wh
     if not can_recharge(day, site):
         return now_s  # The last spare went while it queued.
-    now_s = await_site(day, drone, now_s)
-    slowness = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
-    state.recharges, state.refills = state.recharges + 1, state.refills + 1
+    now_s = await_opening(day, drone, now_s)
+    time_factor = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
+    state.recharges += 1
+    state.refills += 1
     is_shelved = site.first_spare != NONE and site.swaps and site.spares > 0
     if is_shelved:
         full_s = max(day.shelves[site.first_spare], now_s)
-        day.queued[site_index(day, drone)].pad_s += full_s - now_s
+        day.queued_s[site.pad_resource] += full_s - now_s
         now_s = wait(day, drone, Activity.BATTERY_WAIT, now_s, full_s)
-    end_s = now_s + slowness * recharge_s(site, used_wh)
+    end_s = now_s + time_factor * recharge_s(site, used_wh)
     if is_shelved:
-        _shelve(day, site, end_s + slowness * charge_s(site, used_wh))
+        _shelve(day, site, end_s + time_factor * charge_s(site, used_wh))
     elif site.charge_w == 0:
-        day.spares_left[site_index(day, drone)] -= 1
+        day.spares_left[site.number] -= 1
     state.used_wh = 0.0
     plugs_in = site.charge_w > 0 and not (site.swaps and site.spares > 0)
     log_activity(day, drone, Activity.CHARGE if plugs_in else Activity.SWAP, now_s, end_s)
@@ -104,9 +101,10 @@ def hold(day: Day, drone: int, now_s: float) -> float:
     trip = day.trips[day.vehicles[drone].trip]
     ready_s = trip.ready_s
     may_slip = is_disrupted(day) and has_stops(day, drone)
-    for at in range(trip.first_stop, trip.last_stop if may_slip else 0):
-        if day.stops[at].place < len(day.outcomes):
-            ready_s = max(ready_s, released_s(day, day.stops[at].place))
+    if may_slip:
+        for at in range(trip.first_stop, trip.last_stop):
+            if day.stops[at].order != NONE:
+                ready_s = max(ready_s, released_s(day, day.stops[at].order))
     lag_by_wait(day, drone, now_s, ready_s)
     now_s = wait(day, drone, Activity.WAIT, now_s, ready_s)
     if not may_slip:
@@ -127,17 +125,18 @@ def setup_s(day: Day, order: int) -> float:
 def load(day: Day, drone: int, now_s: float) -> float:
     """Load the trip's orders, in a bay that the drone holds."""
     state, total_s, loaded, dropped = day.vehicles[drone], 0.0, 0, 0
-    trip, now_s = day.trips[state.trip], await_site(day, drone, now_s)
+    trip, now_s = day.trips[state.trip], await_opening(day, drone, now_s)
     state.load_kg = 0.0
     for at in range(trip.first_stop, trip.last_stop):
-        order = day.stops[at].place
-        if order >= len(day.outcomes):
+        order = day.stops[at].order
+        if order == NONE:
             continue
         if is_cancelled(day, order, now_s):
             dropped += 1
         else:
-            total_s, loaded = total_s + setup_s(day, order), loaded + 1
-            state.load_kg += day.world.orders[order].weight_kg
+            loaded += 1
+            total_s += setup_s(day, order)
+            state.load_kg += day.world.visits[day.stops[at].visit].unload_kg
     if dropped > 0 and loaded == 0:
         state.stop = trip.last_stop
     log_activity(day, drone, Activity.LOAD, now_s, now_s + total_s)

@@ -1,31 +1,33 @@
-"""A drone's day as a state machine. `reference/drone.py` tells the same story in order."""
+"""A drone's day as a state machine. `simpy_engine/drone.py` tells the same story in order."""
 
 import math
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
-from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
-from ..dispatch.idle import fall_asleep, has_trip, may_work, next_sleeper, prepare_to_ask, wake_up
+from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
+from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
+from ..dispatch.idle import go_idle, next_to_wake, wake_up
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..state.event_log import note_bay_queue, note_pad_queue
+from ..state.resources import ResourceKind
 from .state import Actor, Engine, Phase, release, request, schedule
 
 
 @kernel
 def wake_next(engine: Engine, after: int) -> None:
-    sleeper = next_sleeper(engine.day, after)
-    if sleeper != NONE:
-        wake_up(engine.day, sleeper)
-        schedule(engine, sleeper, engine.now_s)
+    idle_drone = next_to_wake(engine.day, after)
+    if idle_drone != NONE:
+        wake_up(engine.day, idle_drone)
+        schedule(engine, idle_drone, engine.now_s)
 
 
 @kernel
 def _queue_for_pad(engine: Engine, drone: int, then: Phase) -> float:
     actor = engine.actors[drone]
     actor.phase, actor.then = Phase.RECHARGE, then
-    return request(engine, engine.pads[site_index(engine.day, drone)], drone)
+    return request(engine, drone, ResourceKind.PAD)
 
 
 @kernel
@@ -35,7 +37,7 @@ def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
         wake_next(engine, drone)
         if not has_trip(day, drone):
             actor.phase = Phase.ASK
-            return fall_asleep(day, drone)
+            return go_idle(day, drone)
     if has_trip(day, drone):
         if begin_trip(day, drone):
             return _queue_for_pad(engine, drone, Phase.HOLD)
@@ -95,11 +97,11 @@ def step_drone(engine: Engine, drone: int) -> float:
         actor.phase = Phase.FLY
         return serve(day, drone, now_s)
     if phase == Phase.RECHARGE:
-        note_pad_queue(day, drone, actor.queued_s, now_s)
+        leave_queue(day, drone, now_s)
         actor.phase = Phase.RECHARGED
         return recharge(day, drone, now_s)
     if phase == Phase.RECHARGED:
-        release(engine, engine.pads[site_index(day, drone)])
+        release(engine, drone)
         actor.phase = actor.then
         return now_s
     if phase == Phase.HOLD:
@@ -107,13 +109,13 @@ def step_drone(engine: Engine, drone: int) -> float:
         return hold(day, drone, now_s)
     if phase == Phase.QUEUE_FOR_BAY:
         actor.phase = Phase.LOAD
-        return request(engine, engine.bays[site_index(day, drone)], drone)
+        return request(engine, drone, ResourceKind.BAY)
     if phase == Phase.LOAD:
-        note_bay_queue(day, drone, actor.queued_s, now_s)
+        leave_queue(day, drone, now_s)
         actor.phase = Phase.LOADED
         return load(day, drone, now_s)
     if phase == Phase.LOADED:
-        release(engine, engine.bays[site_index(day, drone)])
+        release(engine, drone)
         actor.phase = Phase.FLY
         return now_s
     return _between_trips(engine, drone, actor)

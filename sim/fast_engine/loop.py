@@ -2,7 +2,7 @@
 
 import math
 
-from ..dispatch.idle import next_release_s, release_orders
+from ..dispatch.release import next_release_s, release_orders
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE
 from .drone import step_drone, wake_next

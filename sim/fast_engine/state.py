@@ -1,12 +1,14 @@
-"""The compiled engine's own state: a calendar of turns, and the queues for bays and pads."""
+"""The compiled engine's own state: a calendar of turns, and a queue for each resource."""
 
 import math
 from enum import IntEnum
 
+from ..activities.queue import join_queue
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Floats, Ints, Row, Table, floats, ints
 from ..jit.struct import Bundle
 from ..state.day import Day
+from ..state.resources import ResourceKind
 
 
 class Phase(IntEnum):
@@ -30,14 +32,17 @@ class Phase(IntEnum):
 
 
 class Actor(Row):
+    """A vehicle's state machine."""
+
     phase: Phase
     then: Phase  # after a recharge
-    queued_s: float
     behind: int  # the next vehicle in its queue
     is_awaited: bool  # by its truck
 
 
 class Queue(Row):
+    """The free servers of a resource, and a linked list of the vehicles that wait for one."""
+
     free: int
     length: int
     head: int
@@ -50,21 +55,19 @@ class Engine(Bundle):
     asking: int  # the drone that waits for a decision, or NONE
     is_watched: bool  # it stops whenever the day has news
     actors: Table[Actor]
-    bays: Table[Queue]
-    pads: Table[Queue]
+    queues: Table[Queue]  # by resource
     # A knockout tournament between the vehicles' next turns. Node 1 holds the winner.
     turn_s: Floats
     winner: Ints
 
 
 def new_engine(day: Day) -> Engine:
-    fleet, sites = len(day.vehicles), len(day.world.sites)
+    fleet = len(day.vehicles)
     width = 1 << max(fleet - 1, 0).bit_length()
     return Engine(
         day=day,
         actors=Actor.table(fleet),
-        bays=Queue.table(sites),
-        pads=Queue.table(sites),
+        queues=Queue.table(len(day.world.resources)),
         turn_s=floats(2 * width),
         winner=ints(2 * width),
     )
@@ -83,10 +86,9 @@ def schedule(engine: Engine, vehicle: int, time_s: float) -> None:
 
 
 @kernel
-def request(engine: Engine, queue: Queue, vehicle: int) -> float:
-    """Gives the time when the vehicle goes on: now, or infinity until it is handed a place."""
-    actor = engine.actors[vehicle]
-    actor.queued_s = engine.now_s
+def request(engine: Engine, vehicle: int, kind: ResourceKind) -> float:
+    """Ask for a resource. Gives when the vehicle goes on: now, or infinity if it must queue."""
+    queue = engine.queues[join_queue(engine.day, vehicle, kind, engine.now_s)]
     if queue.free > 0:
         queue.free -= 1
         return engine.now_s
@@ -100,7 +102,9 @@ def request(engine: Engine, queue: Queue, vehicle: int) -> float:
 
 
 @kernel
-def release(engine: Engine, queue: Queue) -> None:
+def release(engine: Engine, vehicle: int) -> None:
+    """Give back the resource that the vehicle holds, to the first in its queue if there is one."""
+    queue = engine.queues[engine.day.vehicles[vehicle].resource]
     if queue.length == 0:
         queue.free += 1
     else:
@@ -113,12 +117,12 @@ def release(engine: Engine, queue: Queue) -> None:
 def reset(engine: Engine) -> None:
     world = engine.day.world
     engine.now_s, engine.asking = 0.0, NONE
-    for index in range(len(world.sites)):
-        engine.bays[index].free, engine.bays[index].length = world.sites[index].bays, 0
-        engine.pads[index].free, engine.pads[index].length = world.sites[index].pads, 0
+    for index in range(len(world.resources)):
+        engine.queues[index].free = world.resources[index].capacity
+        engine.queues[index].length = 0
     for node in range(len(engine.turn_s)):
         engine.turn_s[node] = math.inf
     for index in range(len(engine.actors)):
         engine.actors[index].phase, engine.actors[index].is_awaited = Phase.NEXT, False
         if world.vehicles[index].carrier == NONE:
-            schedule(engine, index, 0.0)
+            schedule(engine, index, world.vehicles[index].start_s)

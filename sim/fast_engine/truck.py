@@ -1,7 +1,8 @@
-"""A truck's day as a state machine. `reference/truck.py` tells the same story in order."""
+"""A truck's day as a state machine. `simpy_engine/truck.py` tells the same story in order."""
 
 import math
 
+from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.truck import (
     awaited_drone,
@@ -14,11 +15,10 @@ from ..activities.truck import (
     serve_by_truck,
     task_of,
 )
-from ..activities.turnaround import site_index
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..state.day import TaskType
-from ..state.event_log import note_bay_queue
+from ..state.resources import ResourceKind
 from .state import Actor, Engine, Phase, release, request, schedule
 
 
@@ -58,13 +58,13 @@ def step_truck(engine: Engine, truck: int) -> float:
         return launch(day, truck, now_s)
     if phase == Phase.QUEUE_FOR_BAY:
         actor.phase = Phase.LOAD
-        return request(engine, engine.bays[site_index(day, truck)], truck)
+        return request(engine, truck, ResourceKind.BAY)
     if phase == Phase.LOAD:
-        note_bay_queue(day, truck, actor.queued_s, now_s)
+        leave_queue(day, truck, now_s)
         actor.phase = Phase.LOADED
         return load_truck(day, truck, now_s)
     if phase == Phase.LOADED:
-        release(engine, engine.bays[site_index(day, truck)])
+        release(engine, truck)
     elif phase == Phase.LAUNCHED:
         drone = task_of(day, truck).drone
         engine.actors[drone].phase = Phase.FLY

@@ -1,10 +1,15 @@
 """Distances and directions between places."""
 
+import copy
 import math
 
+import numpy as np
+
 from ..airspace.legs import LENGTH, arc_m, ask
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..state.world import World
+
+MOST_TABLED_PLACES = 2_500
 
 
 @kernel
@@ -14,11 +19,40 @@ def straight_m(world: World, origin: int, place: int) -> float:
 
 
 @kernel
-def distance_m(world: World, origin: int, place: int) -> float:
-    """As a drone flies it, round any zones."""
+def _computed_m(world: World, origin: int, place: int) -> float:
     if world.has_detours:
         return ask(world.sky.address, world.sky, LENGTH, origin, place)
     return straight_m(world, origin, place)
+
+
+@inline_kernel
+def distance_m(world: World, origin: int, place: int) -> float:
+    """As a drone flies it, round any zones."""
+    if len(world.distance_table_m) == 0:
+        return _computed_m(world, origin, place)
+    # Unsigned indices spare the test for a negative one, in the planners' hottest line.
+    length_m: float = world.distance_table_m[np.uint64(origin), np.uint64(place)]
+    return length_m
+
+
+def with_distance_table(world: World) -> World:
+    """The same world with its distances tabulated, for a search that asks for each many times.
+
+    The table is quadratic in the places, so a large world gets none.
+    """
+    if len(world.places) > MOST_TABLED_PLACES or len(world.distance_table_m):
+        return world
+    tabled = copy.copy(world)
+    tabled.distance_table_m = np.zeros((len(world.places), len(world.places)))
+    _fill_table(tabled)
+    return tabled
+
+
+@kernel
+def _fill_table(world: World) -> None:
+    for origin in range(len(world.places)):
+        for place in range(len(world.places)):
+            world.distance_table_m[origin, place] = _computed_m(world, origin, place)
 
 
 @kernel

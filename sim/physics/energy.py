@@ -1,9 +1,12 @@
-"""Distances, durations and energy. The engines and the planners all call these."""
+"""The energy models: a drone's power with a load, and so the energy of a leg or a service.
+
+`trip.py` sums these over a trip. The activities in `sim/activities/` drain them from the battery.
+"""
 
 import math
 
 from ..jit.kernel import kernel
-from ..state.world import EnergyModel, Vehicle
+from ..state.world import TOLERANCE, EnergyModel, Vehicle
 
 
 @kernel
@@ -66,6 +69,8 @@ def rated_wh(rates: tuple[float, float], length_m: float) -> float:
 
 @kernel
 def leg_wh(drone: Vehicle, length_m: float, load_kg: float) -> float:
+    if drone.model == EnergyModel.NONE:
+        return 0.0
     return rated_wh(leg_rates(drone, load_kg), length_m)
 
 
@@ -73,3 +78,9 @@ def leg_wh(drone: Vehicle, length_m: float, load_kg: float) -> float:
 def service_wh(drone: Vehicle, service_s: float, load_kg: float) -> float:
     """Energy to serve an order, with the load that the drone arrived with."""
     return hover_w(drone, load_kg) * service_s / 3600 if drone.hover_service else 0.0
+
+
+@kernel
+def keeps_reserve(drone: Vehicle, used_wh: float) -> bool:
+    """Whether a battery that has given this much is still above its reserve."""
+    return used_wh <= drone.usable_wh + TOLERANCE

@@ -1,4 +1,4 @@
-"""From a plan to a day that is ready to run, or to a refusal."""
+"""From a plan to a day that is ready to run, or to `PlanRefused`."""
 
 import math
 from collections import Counter
@@ -11,8 +11,7 @@ from ...scenarios import Plan, PlanRefused, Step, Trip
 from ..fast_engine.loop import advance
 from ..fast_engine.state import new_engine, reset
 from ..jit.records import NONE, Ints
-from ..physics.distance import straight_m
-from ..physics.leg import drive_s
+from ..physics.leg import leg
 from ..restart import restart
 from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
@@ -89,19 +88,22 @@ def battery_faults(day: Day) -> list[str]:
     return faults
 
 
-def places_of(world: World, names: Sequence[str]) -> Ints:
+def visits_of(world: World, names: Sequence[str]) -> Ints:
+    """The visits that a plan's stops name. Each has the id and the number of its place."""
     return np.array([world.place_index[name] for name in names], np.int64)
 
 
 def list_trips(day: Day, drone: int, trips: Sequence[Trip]) -> None:
     world, first = day.world, day.trip_count
+    home = world.vehicles[drone].home
     for trip in trips:
-        add_trip(day, drone, places_of(world, trip.stops), 0.0, trip.not_before_s, trip.recharge)
-    home = world.sites[world.vehicles[drone].home - len(world.orders)]
+        stops = visits_of(world, trip.stops)
+        add_trip(day, drone, stops, home, 0.0, trip.not_before_s, trip.recharge)
     beyond_wh = 0.0
     for position in reversed(range(len(trips))):
         need_wh = look_ahead(day, first + position, beyond_wh)
-        beyond_wh = 0.0 if trips[position].recharge and home.recharges else need_wh
+        origin = world.site_of(day.trips[first + position].origin)
+        beyond_wh = 0.0 if trips[position].recharge and origin.recharges else need_wh
 
 
 class TaskList:
@@ -116,32 +118,36 @@ class TaskList:
         """The truck starts at `place`, with the orders `aboard` already loaded."""
         world, vehicle = self.world, self.world.vehicles[truck]
         trip_start, loaded = len(self.rows), len(self.cargo)
-        visits: Counter[int] = Counter()
+        drives: Counter[int] = Counter()
         sorties: dict[int, int] = {}
         for position, step in enumerate(steps):
             if step.drive is not None and world.place_index[step.drive] != place:
                 origin, place = place, world.place_index[step.drive]
-                time_s = drive_s(world, vehicle, origin, place)
-                length_m = straight_m(world, origin, place)
+                length_m, time_s, _ = leg(world, vehicle, origin, place, 0.0)
                 self.add(
-                    TaskType.DRIVE, place, drive_s=time_s, drive_m=length_m, visit=visits[place]
+                    TaskType.DRIVE,
+                    place,
+                    drive_s=time_s,
+                    drive_m=length_m,
+                    earlier_drives=drives[place],
                 )
-                visits[place] += 1
+                drives[place] += 1
                 if place == vehicle.home:
                     self._load(trip_start, loaded, place)
                     trip_start, loaded, aboard = len(self.rows), len(self.cargo), ()
             elif step.serve is not None:
-                outcome = self.day.outcomes[place]
+                visit = world.place_index[step.serve]
+                order = int(world.visits[visit].order)
+                outcome = self.day.outcomes[order]
                 outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
-                self.cargo += [] if place in aboard else [place]
-                self.add(TaskType.SERVE, place)
+                self.cargo += [] if order in aboard else [order]
+                self.add(TaskType.SERVE, place, visit=visit)
             elif step.launch is not None:
-                drone, stops = world.vehicle_index[step.launch], places_of(world, step.stops)
+                drone, stops = world.vehicle_index[step.launch], visits_of(world, step.stops)
                 end = self._rendezvous(steps, position, place)
                 sorties[drone] = trip = add_flight(self.day, drone, stops, place, end)
-                self.cargo += [
-                    at for at in stops.tolist() if at < len(world.orders) and at not in aboard
-                ]
+                orders = world.visits["order"][stops].tolist()
+                self.cargo += [each for each in orders if each != NONE and each not in aboard]
                 self.add(TaskType.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
             elif step.recover is not None:
                 drone = world.vehicle_index[step.recover]

@@ -37,6 +37,7 @@ def cautious(world: World, caution: float) -> World:
 
     changed = copy.copy(world)
     changed.sky = with_caution(world.sky, caution)
+    changed.distance_table_m = np.zeros((0, 0))
     changed.has_detours = changed.sky.has_detours
     return changed
 
@@ -45,7 +46,7 @@ def anywhere(world: World) -> World:
     """Every site open, and each kind of drone at each depot that it may fly from."""
     vehicles, depots = world.vehicles, world.sites["place"][world.sites["is_depot"]]
     free = np.unique(vehicles["kind"][vehicles["any_depot"]])
-    wide = world.opening(world.place_ids[len(world.orders) :])
+    wide = world.opening(world.site_ids)
     wide.vehicles = vehicles[np.append(np.arange(len(vehicles)), np.repeat(free, len(depots)))]
     return with_homes(wide, np.append(vehicles["home"], np.tile(depots, len(free))))
 
@@ -76,8 +77,7 @@ def chosen(world: World, plan: Plan) -> World:
     """The world as the plan arranges it. It must have no `choice_faults`."""
     world, facilities = world.opening(plan.open), [row.id for row in world.scenario.facilities]
     for supply in plan.supply:
-        site = world.place_index[supply.depot] - len(world.orders)
-        world.sites["facility"][site] = facilities.index(supply.facility)
+        world.site_of(world.place_index[supply.depot]).facility = facilities.index(supply.facility)
     if moves := [row for row in plan.drones if row.depot and row.drone in world.vehicle_index]:
         homes = np.array(world.vehicles["home"])
         for row in moves:
@@ -111,9 +111,9 @@ def with_choices(world: World, plan: Plan) -> Plan:
 def capacity_faults(day: Day) -> Iterator[str]:
     """Of a day whose trips are listed."""
     world, vehicles = day.world, day.outcomes["vehicle"]
-    homes = world.vehicles["home"][vehicles[vehicles != NONE]] - len(world.orders)
+    homes = world.home_sites[vehicles[vehicles != NONE]]
     sent_kg = np.bincount(homes, world.orders["weight_kg"][vehicles != NONE], len(world.sites))
-    names = [*world.place_ids[len(world.orders) :], *(row.id for row in world.scenario.facilities)]
+    names = [*world.site_ids, *(row.id for row in world.scenario.facilities)]
     for name, load_kg, most_kg in zip(names, *_loads_kg(world, sent_kg), strict=True):
         if load_kg > most_kg + TOLERANCE:
             yield f"{name}: it would handle {load_kg:.8g} kg, and its capacity is {most_kg:.8g} kg."
@@ -122,7 +122,7 @@ def capacity_faults(day: Day) -> Iterator[str]:
 def has_tight_capacities(world: World) -> bool:
     """Whether a plan that keeps these homes and suppliers could overrun a capacity."""
     total_kg, sent_kg = world.orders["weight_kg"].sum(), np.zeros(len(world.sites))
-    sent_kg[world.vehicles["home"] - len(world.orders)] = total_kg
+    sent_kg[world.home_sites] = total_kg
     loads_kg, most_kg = _loads_kg(world, sent_kg)
     return bool((np.minimum(loads_kg, total_kg) > most_kg + TOLERANCE).any())
 

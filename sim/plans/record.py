@@ -26,16 +26,18 @@ def _trips_of(day: Day, drone: int) -> list[Trip]:
     is_pending = False  # the last trip only recharges, so it can join the next one
     while index != NONE:
         flight = day.trips[index]
-        places = day.stops["place"][flight.first_stop : flight.last_stop].tolist()
+        listed = day.stops[flight.first_stop : flight.last_stop]
         # An order that was sent twice is listed on its last trip alone.
-        places = [at for at in places if at >= len(day.outcomes) or day.outcomes[at].trip == index]
+        visits = [
+            at.visit for at in listed if at.order == NONE or day.outcomes[at.order].trip == index
+        ]
         recharge, start_s = bool(flight.recharge), max(flight.decided_s, flight.not_before_s)
         if recharge and flight.is_after_rest:
             # A trip recharges before it waits, so the wait needs a trip of its own.
             trips.append(Trip(not_before_s=float(flight.decided_s), recharge=False))
         elif is_pending:
             recharge |= trips.pop().recharge
-        stops = tuple(ids[place] for place in places)
+        stops = tuple(ids[visit] for visit in visits)
         trips.append(Trip(stops=stops, not_before_s=float(start_s), recharge=recharge))
         is_pending = not stops and flight.not_before_s <= flight.decided_s
         index = flight.following

@@ -2,9 +2,8 @@
 
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Ints
-from ..physics.distance import distance_m
-from ..physics.energy import leg_wh, service_wh
-from ..physics.leg import leg_s
+from ..physics.energy import service_wh
+from ..physics.leg import leg
 from ..state.day import Day, OrderStatus
 from ..state.order_pool import is_waiting, take
 from ..state.visits import load_after, site_at, start_load_kg
@@ -15,42 +14,72 @@ def has_room(day: Day, stops: int, trips: int) -> bool:
     return day.stop_count + stops <= len(day.stops) and day.trip_count + trips <= len(day.trips)
 
 
+@kernel
+def _list_stops(day: Day, index: int, stops: Ints) -> None:
+    """Fill in a trip's stops with their legs, and assign their orders to it."""
+    world, trip = day.world, day.trips[index]
+    origin, load_kg = trip.origin, start_load_kg(world, stops)
+    for position in range(len(stops) + 1):
+        stop = day.stops[trip.first_stop + position]
+        stop.visit, stop.place, stop.order, stop.load_kg = NONE, trip.end, NONE, load_kg
+        if position < len(stops):
+            visit = world.visits[stops[position]]
+            stop.visit, stop.place, stop.order = stops[position], visit.place, visit.order
+            load_kg = load_after(visit, load_kg)
+        nominal = leg(world, world.vehicles[trip.vehicle], origin, stop.place, stop.load_kg)
+        stop.leg_m, stop.leg_s, stop.leg_wh = nominal
+        origin = stop.place
+        if stop.order != NONE:
+            trip.ready_s = max(trip.ready_s, world.orders[stop.order].release_s)
+            outcome = day.outcomes[stop.order]
+            outcome.status = OrderStatus.ASSIGNED
+            outcome.vehicle, outcome.trip = trip.vehicle, index
+            if day.is_dispatched and is_waiting(day.pool, stop.order):
+                take(day.pool, stop.order)
+
+
 @shared_kernel
 def add_flight(day: Day, drone: int, stops: Ints, origin: int, end: int) -> int:
-    """List a flight from `origin` through the stops to `end`. The caller has made room."""
-    world, index = day.world, day.trip_count
-    vehicle, trip = world.vehicles[drone], day.trips[index]
+    """List a flight from the place `origin`, through these visits, to the place `end`.
+
+    The caller has made room. Gives its row in `Day.trips`.
+    """
+    index = day.trip_count
+    trip = day.trips[index]
     day.trip_count += 1
-    trip.vehicle, trip.following, trip.recharge = drone, NONE, False
+    trip.vehicle, trip.origin, trip.end = drone, origin, end
+    trip.following, trip.recharge = NONE, False
     trip.first_stop, trip.last_stop = day.stop_count, day.stop_count + len(stops)
     trip.decided_s, trip.not_before_s, trip.ready_s = 0.0, 0.0, 0.0
     day.stop_count = trip.last_stop + 1
-    load_kg = start_load_kg(world, stops)
-    for position in range(len(stops) + 1):
-        stop = day.stops[trip.first_stop + position]
-        stop.place = stops[position] if position < len(stops) else end
-        stop.leg_m, stop.load_kg = distance_m(world, origin, stop.place), load_kg
-        stop.leg_s, stop.leg_wh = leg_s(vehicle, stop.leg_m), leg_wh(vehicle, stop.leg_m, load_kg)
-        origin = stop.place
-        if position < len(stops) and origin < len(world.orders):
-            order, outcome = world.orders[origin], day.outcomes[origin]
-            load_kg = load_after(order, load_kg)
-            trip.ready_s = max(trip.ready_s, order.release_s)
-            outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, drone, index
-            if day.is_dispatched and is_waiting(day.pool, origin):
-                take(day.pool, origin)
+    _list_stops(day, index, stops)
     look_ahead(day, index, 0.0)
     _join_roster(day, drone, index)
     return index
 
 
 @kernel
+def next_origin(day: Day, drone: int) -> int:
+    """The place where a trip that the drone is given now will start."""
+    next_trip, last_trip = day.vehicles[drone].next_trip, day.rosters[drone].last_trip
+    if day.is_rescuing and next_trip != NONE:
+        return day.trips[next_trip].origin
+    return day.world.vehicles[drone].home if last_trip == NONE else day.trips[last_trip].end
+
+
+@kernel
 def add_trip(
-    day: Day, drone: int, stops: Ints, decided_s: float, not_before_s: float, recharge: bool
+    day: Day,
+    drone: int,
+    stops: Ints,
+    end: int,
+    decided_s: float,
+    not_before_s: float,
+    recharge: bool,
 ) -> None:
-    """Give a drone one more trip from its depot."""
-    home = day.world.vehicles[drone].home
-    trip = day.trips[add_flight(day, drone, stops, home, home)]
+    """Give a drone one more trip, to the depot `end`. One with no stops stays where it is."""
+    origin = next_origin(day, drone)
+    trip = day.trips[add_flight(day, drone, stops, origin, end if len(stops) else origin)]
     trip.decided_s, trip.not_before_s, trip.recharge = decided_s, not_before_s, recharge
     trip.ready_s = max(trip.ready_s, not_before_s)
     trip.is_after_rest = decided_s > day.vehicles[drone].back_s
@@ -86,10 +115,10 @@ def look_ahead(day: Day, index: int, beyond_wh: float) -> float:
     world, trip, need_wh = day.world, day.trips[index], beyond_wh
     for at in range(trip.last_stop, trip.first_stop - 1, -1):
         stop = day.stops[at]
-        if at < trip.last_stop and stop.place < len(world.orders):
-            service_s = world.orders[stop.place].service_s
+        if stop.order != NONE:
+            service_s = world.visits[stop.visit].service_s
             need_wh += service_wh(world.vehicles[trip.vehicle], service_s, stop.load_kg)
-        elif at < trip.last_stop and site_at(world, stop.place).recharges:
+        elif stop.visit != NONE and site_at(world, stop.place).recharges:
             need_wh = 0.0
         need_wh += stop.leg_wh
         stop.ahead_wh = need_wh

@@ -47,7 +47,7 @@ class PlanValidator:
             self.require_open(name, world.vehicles[vehicle].home)
 
     def require_open(self, where: str, place: int) -> None:
-        if not self.world.sites[place - len(self.world.orders)].is_open:
+        if not self.world.site_of(place).is_open:
             name = self.world.place_ids[place]
             self.refuse(where, f'{name} is only a candidate. Add it to the plan\'s "open".')
 
@@ -62,11 +62,11 @@ class PlanValidator:
         if place in self._served_in:
             self.refuse(where, f"{name} is served twice, here and by {self._served_in[place]}.")
         self._served_in.setdefault(place, where)
-        if order.depot == place:
+        if order.by == By.NEITHER:
             self.refuse(where, f"only a drone may serve {name}, and it is in a no-fly zone.")
         elif order.by == (By.DRONE if row.is_truck else By.TRUCK):
             self.refuse(where, f"only a {By(order.by).name.lower()} may serve {name}.")
-        if order.depot not in (NONE, row.home, place):
+        if order.by != By.NEITHER and order.depot not in (NONE, row.home):
             theirs, ours = world.place_ids[order.depot], world.place_ids[row.home]
             self.refuse(where, f"{name} must be loaded at {theirs}, but this leaves from {ours}.")
 
@@ -76,10 +76,10 @@ class PlanValidator:
         for name in names:
             if (place := self.place(where, name)) == NONE or not self.may_fly(where, place):
                 continue
-            if place < len(world.orders):
+            if world.has_order(place):
                 self.serve(where, drone, place)
                 orders.append(place)
-            elif world.sites[place - len(world.orders)].is_depot:
+            elif world.site_of(place).is_depot:
                 self.refuse(where, f"{name} is a depot. Stops are orders and stations.")
             else:
                 self.require_open(where, place)
@@ -89,7 +89,7 @@ class PlanValidator:
         load_kg = sum(world.orders[order].weight_kg for order in orders)
         if self.carries(where, drone, load_kg, world.place_ids[orders[0]] if orders else "", "to"):
             for order in orders:
-                load_kg = load_after(world.orders[order], float(load_kg))
+                load_kg = load_after(world.visits[order], float(load_kg))
                 if not self.carries(where, drone, load_kg, world.place_ids[order], "from"):
                     break
         return orders
@@ -123,14 +123,14 @@ class PlanValidator:
     def unserved(self, plan: Plan) -> None:
         for entry in plan.unserved:
             place = self.place("unserved", entry.id)
-            if place >= len(self.world.orders):
+            if place != NONE and not self.world.has_order(place):
                 self.refuse("unserved", f"{entry.id} is not an order.")
             elif place in self._served_in:
                 self.refuse("unserved", f"{entry.id} is also served, by {self._served_in[place]}.")
 
 
 def opening_faults(world: World, names: Iterable[str]) -> list[str]:
-    sites = world.place_ids[len(world.orders) :]
+    sites = world.site_ids
     return [
         f'open: the scenario has no depot or station "{name}".{suggest(name, sites)}'
         for name in names

@@ -9,7 +9,7 @@ from .validate import PlanValidator
 
 
 class TruckValidator:
-    """Follows one driver's steps on paper."""
+    """Follows one driver's steps without flying them."""
 
     def __init__(self, validator: PlanValidator, truck: int) -> None:
         self.validator, self.world, self.index = validator, validator.world, truck
@@ -47,7 +47,7 @@ class TruckValidator:
         place = self.validator.place(where, name)
         if place in (NONE, self.place):
             return
-        if place >= len(self.world.orders):
+        if self.world.places[place].site != NONE:
             self.validator.require_open(where, place)
         if drive_s(self.world, self.truck, self.place, place) == float("inf"):
             here = self.world.place_ids[self.place]
@@ -63,7 +63,7 @@ class TruckValidator:
     def _serve(self, where: str, name: str) -> None:
         if (place := self.validator.place(where, name)) == NONE:
             return
-        if place >= len(self.world.orders):
+        if not self.world.has_order(place):
             self.validator.refuse(where, f"{name} is not an order.")
             return
         if place != self.place:

@@ -92,9 +92,12 @@ def _taken_back(day: Day, task: Task, crew: dict[int, int]) -> Step | None:
     world = day.world
     if task.task_type == TaskType.DRIVE:
         return Step(drive=world.place_ids[task.place])
-    if task.task_type == TaskType.SERVE and day.outcomes[task.place].status == OrderStatus.ASSIGNED:
-        free_order(day, task.place)
-        return Step(serve=world.place_ids[task.place])
+    if task.task_type == TaskType.SERVE:
+        order = world.visits[task.visit].order
+        if day.outcomes[order].status != OrderStatus.ASSIGNED:
+            return None
+        free_order(day, order)
+        return Step(serve=world.place_ids[task.visit])
     if task.task_type not in (TaskType.LAUNCH, TaskType.RECOVER) or task.drone not in crew:
         return None
     if task.task_type == TaskType.RECOVER:

@@ -1,18 +1,22 @@
 """Splits each late order's delay into its causes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..jit.records import NONE
-from ..physics.distance import distance_m
-from ..physics.leg import drive_s, leg_s
-from ..state.day import Activity, Day, OrderStatus
+from ..physics.leg import leg
+from ..state.day import Day, OrderStatus
+from ..state.events import Activity
+from ..state.resources import RESOURCE_KINDS
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_disrupted, released_s
 
-CAUSES = ("released too late", "no free drone", "bay queue", "pad queue", "flying", "disruptions")
-_RELEASE, _NO_DRONE, _BAY, _PAD, _FLYING, _DISRUPTIONS = range(len(CAUSES))
+_QUEUES = [kind.delay_cause for kind in RESOURCE_KINDS.values()]
+CAUSES = ("released too late", "no free drone", *_QUEUES, "flying", "disruptions")
+_RELEASE, _NO_DRONE, *_, _FLYING, _DISRUPTIONS = range(len(CAUSES))
+_HOLDUPS = (Activity.WIND, Activity.OUTAGE, Activity.REPAIR)
 
 
 def delays_s(day: Day) -> Any:
@@ -61,18 +65,19 @@ def _loaded_s(events: Any, outcome: Any) -> float:
 
 
 def _spent_s(events: Any, release_s: float, served_s: float, loaded_s: float) -> Any:
-    def queued_s(kinds: tuple[Activity, ...], start_s: float, end_s: float) -> float:
-        rows = events[np.isin(events["activity"], kinds)]
-        overlap_s = np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], start_s)
+    """Where the time from an order's release to its service went, by cause."""
+
+    def time_in_s(activities: Sequence[Activity], since_s: float) -> float:
+        rows = events[np.isin(events["activity"], activities)]
+        overlap_s = np.minimum(rows["end_s"], served_s) - np.maximum(rows["start_s"], since_s)
         return float(np.maximum(overlap_s, 0.0).sum())
 
-    pad_waits = (Activity.PAD_QUEUE, Activity.BATTERY_WAIT)
-    holdups = (Activity.WIND, Activity.OUTAGE, Activity.REPAIR)
-    spent_s = np.zeros(len(CAUSES))
-    spent_s[_DISRUPTIONS] = queued_s(holdups, release_s, served_s)
-    spent_s[_BAY] = queued_s((Activity.BAY_QUEUE,), release_s, served_s)
-    spent_s[_PAD] = queued_s(pad_waits, release_s, served_s)
-    spent_s[_FLYING] = served_s - loaded_s - queued_s((*pad_waits, *holdups), loaded_s, served_s)
+    spent_s, waits = np.zeros(len(CAUSES)), list(_HOLDUPS)
+    spent_s[_DISRUPTIONS] = time_in_s(_HOLDUPS, release_s)
+    for kind in RESOURCE_KINDS.values():
+        spent_s[CAUSES.index(kind.delay_cause)] = time_in_s(kind.waits, release_s)
+        waits += kind.waits
+    spent_s[_FLYING] = served_s - loaded_s - time_in_s(waits, loaded_s)
     spent_s[_NO_DRONE] = max(served_s - release_s - spent_s.sum(), 0.0)
     return spent_s
 
@@ -81,8 +86,4 @@ def _direct_s(day: Day, order: int) -> float:
     """Setup and a direct leg from the depot, for the vehicle that served the order."""
     world = day.world
     vehicle = world.vehicles[day.outcomes[order].vehicle]
-    if vehicle.is_truck:
-        travel_s = drive_s(world, vehicle, vehicle.home, order)
-    else:
-        travel_s = leg_s(vehicle, distance_m(world, vehicle.home, order))
-    return world.orders[order].setup_s + travel_s
+    return world.orders[order].setup_s + leg(world, vehicle, vehicle.home, order, 0.0).time_s

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..jit.records import NONE, UNLIMITED
-from ..state.day import Activity, Day
+from ..state.day import Day
+from ..state.events import Activity
+from ..state.resources import RESOURCE_KINDS, KindDescription
 from ..state.world import TOLERANCE
 from .delays import CAUSES
 
@@ -86,31 +88,28 @@ def trips(day: Day) -> "pd.DataFrame":
 
 
 def resources(day: Day) -> "pd.DataFrame":
-    """One row for each open site's bays, and one for its pads."""
+    """One row for each resource that an open site has."""
     world, rows, found = day.world, _logged(day), []
     day_s = rows["end_s"].max(initial=0.0)
-    for site in world.sites[world.sites["is_open"]]:
-        here, name = rows[rows["place"] == site.place], world.place_ids[site.place]
-        if site.is_depot:
-            found.append(
-                (name, "bays", *_use(here, site.bays, day_s, Activity.BAY_QUEUE, Activity.LOAD))
-            )
-        if site.pads > 0:
-            holds = (Activity.CHARGE, Activity.SWAP, Activity.BATTERY_WAIT)
-            found.append((name, "pads", *_use(here, site.pads, day_s, Activity.PAD_QUEUE, *holds)))
+    for resource in world.resources:
+        if resource.capacity > 0 and world.site_of(resource.place).is_open:
+            kind = RESOURCE_KINDS[resource.kind]
+            use = _use(rows[rows["place"] == resource.place], kind, resource.capacity, day_s)
+            found.append((world.place_ids[resource.place], kind.name, *use))
     names = "site resource capacity uses busy_s utilisation peak queued queue_s longest_wait_s"
     return _frame(**{name: [row[at] for row in found] for at, name in enumerate(names.split())})
 
 
-def _use(
-    rows: Any, capacity: int, day_s: float, queue: Activity, *holds: Activity
-) -> tuple[Any, ...]:
-    held, queued = rows[np.isin(rows["activity"], holds)], rows[rows["activity"] == queue]
-    busy_s, waits_s = (held["end_s"] - held["start_s"]).sum(), queued["end_s"] - queued["start_s"]
+def _use(rows: Any, kind: KindDescription, capacity: int, day_s: float) -> tuple[Any, ...]:
+    """The figures of one resource, from the events at its place."""
+    held = rows[np.isin(rows["activity"], (*kind.uses, *kind.blocked))]
+    queued = rows[rows["activity"] == kind.queue]
+    busy_s = (held["end_s"] - held["start_s"]).sum()
+    waits_s = queued["end_s"] - queued["start_s"]
     starts_s, ends_s = np.sort(held["start_s"]), np.sort(held["end_s"])
     at_once = np.arange(1, len(held) + 1) - np.searchsorted(ends_s, starts_s, side="right")
     limit = np.nan if capacity >= UNLIMITED else float(capacity)
-    uses = int(np.sum(held["activity"] != Activity.BATTERY_WAIT))
+    uses = int(np.isin(held["activity"], kind.uses).sum())
     share = busy_s / (limit * day_s) if day_s > 0 else np.nan
     peak = int(at_once.max(initial=min(uses, 1)))
     return limit, uses, busy_s, share, peak, len(queued), waits_s.sum(), waits_s.max(initial=0.0)

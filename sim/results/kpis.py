@@ -12,6 +12,8 @@ from .costs import fixed_costs, robust_time_s
 
 
 class Kpis(Row):
+    """The fields are the keys of `Result.kpis`, in order. `score` must set each of them."""
+
     orders: int
     served: int
     unserved: int
@@ -60,7 +62,8 @@ def _score_orders(day: Day, kpis: Kpis) -> None:
             waiting_s += terms[2]
             late += terms[3]
             cost += order_cost(day.world.weights, order, outcome.served_s)
-            served, starts_s = served + 1, starts_s + outcome.served_s
+            served += 1
+            starts_s += outcome.served_s
             missed += outcome.served_s > order.latest_s + TOLERANCE
         else:
             cancelled += was_cancelled(day, index)
@@ -100,7 +103,7 @@ def is_home_late(day: Day, vehicle: int) -> bool:
     """A carried drone comes home with its truck, and a lost one never does."""
     state = day.vehicles[vehicle]
     comes_home = state.failure == Failure.NONE and day.world.vehicles[vehicle].carrier == NONE
-    return comes_home and state.back_s > day.world.end_s + TOLERANCE
+    return comes_home and state.back_s > day.world.vehicles[vehicle].end_s + TOLERANCE
 
 
 @kernel

@@ -81,9 +81,10 @@ class Result(Displayed):
             found.append(_missed("latest_s", name, "is served", served_s[order], latest_s[order]))
         states = self._day.vehicles
         comes_home = (states["failure"] == Failure.NONE) & (world.vehicles["carrier"] < 0)
-        for index in np.flatnonzero(comes_home & (states["back_s"] > world.end_s + TOLERANCE)):
+        end_s = world.vehicles["end_s"]
+        for index in np.flatnonzero(comes_home & (states["back_s"] > end_s + TOLERANCE)):
             name = world.vehicle_ids[index]
-            found.append(_missed("end_s", name, "is home", states[index].back_s, world.end_s))
+            found.append(_missed("end_s", name, "is home", states[index].back_s, end_s[index]))
         return found
 
     @cached_property

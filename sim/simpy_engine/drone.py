@@ -7,19 +7,20 @@ import simpy
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
-from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge, site_index
-from ..dispatch.idle import fall_asleep, has_trip, may_work, prepare_to_ask, wake_up
+from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
+from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
+from ..dispatch.idle import go_idle, wake_up
 from ..jit.records import NONE
-from ..state.event_log import note_pad_queue
+from ..state.resources import ResourceKind
 from .vehicle import Steps, Turn, VehicleProcess
 
 
 class DroneProcess(VehicleProcess):
-    alarm: simpy.Event | None = None  # while it sleeps
+    alarm: simpy.Event | None = None  # while it is idle
     has_timer = False
 
     def work(self) -> Steps:
-        yield self.turn()
+        yield self.start_of_day()
         while is_operational(self.day, self.index):
             if has_trip(self.day, self.index):
                 yield from self.fly_trip()
@@ -30,10 +31,10 @@ class DroneProcess(VehicleProcess):
 
     def fly_trip(self) -> Steps:
         if begin_trip(self.day, self.index):
-            yield from self.recharge()
+            yield from self.use(ResourceKind.PAD, recharge)
         yield from self.do(hold)
         if has_stops(self.day, self.index):
-            yield from self.load_in_bay(load)
+            yield from self.use(ResourceKind.BAY, load)
             yield from self.fly_stops()
 
     def fly_sortie(self) -> Steps:
@@ -50,7 +51,7 @@ class DroneProcess(VehicleProcess):
                     yield from self.do(await_window)
                     yield from self.do(serve)
                 case Arrival.CHARGER:
-                    yield from self.recharge()
+                    yield from self.use(ResourceKind.PAD, recharge)
                 case Arrival.END:
                     break
         if end_trip(self.day, self.index, float(self.env.now)):
@@ -62,17 +63,12 @@ class DroneProcess(VehicleProcess):
             self.sim.wake_next(NONE)
         yield from mended
 
-    def recharge(self) -> Steps:
-        with self.sim.pads_at[site_index(self.day, self.index)].request() as pad:
-            yield from self.queue(pad, note_pad_queue)
-            yield from self.do(recharge)
-
     def ask_for_work(self) -> Steps:
         if prepare_to_ask(self.day, self.index, float(self.env.now)):
             self.sim.ask(self.index)
         self.sim.wake_next(self.index)
         if not has_trip(self.day, self.index):
-            yield from self.sleep(fall_asleep(self.day, self.index))
+            yield from self.sleep(go_idle(self.day, self.index))
 
     def sleep(self, until_s: float) -> Steps:
         """Wait for a new order, or until that time."""

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 import simpy
 
 from ...scenarios import SkyhaulError
-from ..dispatch.idle import next_release_s, next_sleeper, release_orders
+from ..dispatch.idle import next_to_wake
+from ..dispatch.release import next_release_s, release_orders
 from ..jit.records import NONE
 from ..state.day import Day
 from .drone import DroneProcess
@@ -26,11 +27,12 @@ class Simulation:
         self.scenario = world.scenario
         self.day, self._decide = day, decide
         # A site with no pads never gets a request, and SimPy has no empty resource.
-        self.bays_at = [simpy.Resource(self.env, max(site.bays, 1)) for site in world.sites]
-        self.pads_at = [simpy.Resource(self.env, max(site.pads, 1)) for site in world.sites]
-        ids = world.place_ids[len(world.orders) :]
-        self.bays = dict(zip(ids[: len(self.scenario.depots)], self.bays_at, strict=False))
-        self.pads = dict(zip(ids, self.pads_at, strict=True))
+        self.resources = [simpy.Resource(self.env, max(row.capacity, 1)) for row in world.resources]
+        sites = dict(zip(world.site_ids, world.sites, strict=True))
+        self.bays = {
+            name: self.resources[site.bay_resource] for name, site in sites.items() if site.is_depot
+        }
+        self.pads = {name: self.resources[site.pad_resource] for name, site in sites.items()}
         is_truck = world.vehicles["is_truck"].tolist()
         self.drones = [
             DroneProcess(self, index) for index, truck in enumerate(is_truck) if not truck
@@ -65,8 +67,8 @@ class Simulation:
         self._decide(self.day, drone, float(self.env.now))
 
     def wake_next(self, after: int) -> None:
-        if (sleeper := next_sleeper(self.day, after)) != NONE:
-            self.drones[sleeper].wake()
+        if (idle_drone := next_to_wake(self.day, after)) != NONE:
+            self.drones[idle_drone].wake()
 
     def count_busy(self, change: int) -> None:
         """Count the processes that can still do something. At none, the day is over."""

@@ -15,18 +15,19 @@ from ..activities.truck import (
 )
 from ..jit.records import NONE
 from ..state.day import TaskType
+from ..state.resources import ResourceKind
 from .vehicle import Steps, VehicleProcess
 
 
 class TruckProcess(VehicleProcess):
     def work(self) -> Steps:
         sorties: dict[int, simpy.Process] = {}
-        yield self.turn()
+        yield self.start_of_day()
         while True:
             match next_task(self.day, self.index, float(self.env.now)):
                 case TaskType.LOAD:
                     yield from self.do(hold_truck)
-                    yield from self.load_in_bay(load_truck)
+                    yield from self.use(ResourceKind.BAY, load_truck)
                 case TaskType.DRIVE:
                     yield from self.do(drive)
                 case TaskType.SERVE:

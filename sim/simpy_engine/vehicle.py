@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import simpy
 
-from ..activities.turnaround import site_index
+from ..activities.queue import join_queue, leave_queue
 from ..state.day import Day
-from ..state.event_log import note_bay_queue
+from ..state.resources import ResourceKind
 
 if TYPE_CHECKING:
     from .simulation import Simulation
@@ -44,15 +44,16 @@ class VehicleProcess:
         end_s = activity(self.day, self.index, now_s)
         return (Turn(self.env, end_s, self.priority),) if end_s > now_s else ()
 
-    def queue(self, request: simpy.Event, note: Callable[[Day, int, float, float], None]) -> Steps:
-        """Wait for a bay or a pad, if none is free, and log the wait."""
-        if not request.triggered:
-            since_s = float(self.env.now)
-            yield request
-            yield self.turn()
-            note(self.day, self.index, since_s, float(self.env.now))
+    def start_of_day(self) -> Turn:
+        start_s = float(self.day.world.vehicles[self.index].start_s)
+        return Turn(self.env, start_s, self.priority)
 
-    def load_in_bay(self, load: ActivityKernel) -> Steps:
-        with self.sim.bays_at[site_index(self.day, self.index)].request() as bay:
-            yield from self.queue(bay, note_bay_queue)
-            yield from self.do(load)
+    def use(self, kind: ResourceKind, activity: ActivityKernel) -> Steps:
+        """Queue for a resource where the vehicle is, and hold it for an activity."""
+        resource = join_queue(self.day, self.index, kind, float(self.env.now))
+        with self.sim.resources[resource].request() as request:
+            if not request.triggered:
+                yield request
+                yield self.turn()
+                leave_queue(self.day, self.index, float(self.env.now))
+            yield from self.do(activity)

@@ -6,44 +6,20 @@ import numpy as np
 
 from ..jit.records import NONE, FloatGrid, Floats, Ints, Row, Table, floats, grown, ints
 from ..jit.struct import Bundle
+from .events import Event
 from .order_pool import Pool, new_pool
 from .world import World
 
 # A stop, a trip or a truck's step logs no more events than this, diversions included.
 _MOST_EVENTS, _MOST_IF_DISRUPTED = 9, 16
-DRAWS_A_TRY = 1024  # An order that is tried again has new luck, from this many draws on.
-
-
-class Activity(IntEnum):
-    FLY = 0
-    DIVERT = 1
-    SERVE = 2
-    WAIT = 3
-    BAY_QUEUE = 4
-    LOAD = 5
-    PAD_QUEUE = 6
-    BATTERY_WAIT = 7
-    CHARGE = 8
-    SWAP = 9
-    DRIVE = 10
-    LAUNCH = 11
-    RECOVER = 12
-    HOVER = 13
-    FORCED_LANDING = 14
-    GROUNDED = 15
-    WIND = 16
-    OUTAGE = 17
-    REPAIR = 18
-    BROKEN = 19
-    FAILED = 20
-    CANCELLED = 21
+DRAWS_A_TRY = 1024  # An order that is tried again has new variates, from this many draws on.
 
 
 class OrderStatus(IntEnum):
     OPEN = 0
     ASSIGNED = 1
     SERVED = 2
-    LOST = 3  # on a trip that ended in a mishap
+    LOST = 3  # on a trip that ended in a failure
     STRANDED = 4  # on a later trip of that drone
     CANCELLED = 5
     FAILED = 6  # at the door
@@ -80,9 +56,11 @@ class TaskType(IntEnum):
 
 
 class Stop(Row):
-    """A stop, and the nominal leg that leads to it."""
+    """A visit on a trip, or the trip's end, with the nominal leg that leads to it."""
 
+    visit: int  # NONE at the trip's end
     place: int
+    order: int  # NONE at a station and at the trip's end
     leg_m: float
     leg_s: float
     leg_wh: float
@@ -94,8 +72,10 @@ class ScheduledTrip(Row):
     """A trip from a depot, or a sortie from a truck."""
 
     vehicle: int
+    origin: int  # the place where it starts
+    end: int  # and where it ends
     first_stop: int
-    last_stop: int  # where it ends; the same as first_stop if it only recharges or waits
+    last_stop: int  # its end; the same as first_stop if it only recharges or waits
     following: int  # the drone's next one, or NONE
     decided_s: float
     not_before_s: float
@@ -114,7 +94,8 @@ class Task(Row):
     ready_s: float
     drive_s: float
     drive_m: float
-    visit: int  # how often the truck has driven here before
+    visit: int  # the one that it serves
+    earlier_drives: int  # how often the truck has driven here before
     first_cargo: int
     end_cargo: int
 
@@ -131,6 +112,9 @@ class State(Row):
     """A vehicle. An activity's effects show here from the moment that it starts."""
 
     place: int
+    visit: int  # the latest that it has come to
+    resource: int  # the latest that it has asked for
+    queued_s: float  # and when
     trip: int
     next_trip: int
     stop: int
@@ -142,7 +126,7 @@ class State(Row):
     legs: int  # since then
     recharges: int  # since then
     has_diverted: bool  # since then
-    leg_owner: np.uint64  # whose luck its latest leg had
+    leg_owner: np.uint64  # the key under which its latest leg was drawn
     leg_draw: int
     is_off_route: bool
     is_broken: bool
@@ -190,25 +174,11 @@ class Outage(Row):
     end_s: float
 
 
-class Queued(Row):
-    """The time that vehicles have queued at a site."""
+class Declined(Row):
+    """The last time that a drone of some kind found no waiting order that it could fly."""
 
-    bay_s: float
-    pad_s: float
-
-
-class Event(Row):
-    vehicle: int
-    activity: Activity
-    start_s: float
-    end_s: float
-    origin: int
-    place: int
-    trip: int
-    distance_m: float
-    energy_wh: float  # spent; negative for a recharge
-    used_wh: float  # of the battery, at the end
-    load_kg: float
+    version: int  # of the order pool
+    place: int  # where the drone was
 
 
 class Day(Bundle):
@@ -231,9 +201,9 @@ class Day(Bundle):
     wind_north_mps: float
     vehicles: Table[State]
     outcomes: Table[Outcome]
-    queued: Table[Queued]
-    lags_s: FloatGrid  # by vehicle and pace
-    later_s: Floats  # by pace: the lags of all services so far
+    queued_s: Floats  # by resource, the time that vehicles have waited for it
+    lags_s: FloatGrid  # by vehicle and speed scenario
+    later_s: Floats  # by speed scenario: the lags of all services so far
     spares_left: Ints  # by site, where they are never refilled
     shelves: Floats  # by site, a heap of the times when its spares are full
     rosters: Table[Roster]
@@ -247,7 +217,7 @@ class Day(Bundle):
     event_count: int
     pool: Pool
     idle: Ints  # a bit for each drone that waits for work
-    declined: Ints  # by kind of drone, the version of the pool that held nothing for it
+    declined: Table[Declined]  # by kind of drone
 
     def make_room(self, stops: int = 0, trips: int = 0) -> None:
         """Let this many more stops and trips be added, and their events be logged."""
@@ -271,7 +241,7 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
         disruptions=OrderDisruption.table(len(world.orders) * world.uncertainty.has_disruptions),
         outages=Outage.table(len(world.uncertainty.outages)),
-        queued=Queued.table(len(sites)),
+        queued_s=floats(len(world.resources)),
         lags_s=np.zeros((fleet, len(world.speed_scenarios))),
         later_s=floats(len(world.speed_scenarios)),
         spares_left=ints(len(sites)),
@@ -284,5 +254,5 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         events=Event.table(0),
         pool=new_pool(world, len(world.orders) if dispatched else 0),
         idle=ints(fleet // 64 + 1),
-        declined=ints(fleet),
+        declined=Declined.table(fleet),
     )

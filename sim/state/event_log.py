@@ -1,7 +1,8 @@
-"""What every activity does: draw its luck, and write itself in the log."""
+"""Writes activities into a day's event log."""
 
 from ..jit.kernel import kernel
-from .day import Activity, Day
+from .day import Day
+from .events import Activity
 
 
 @kernel
@@ -32,15 +33,3 @@ def wait(day: Day, vehicle: int, activity: Activity, start_s: float, end_s: floa
         return start_s
     log_activity(day, vehicle, activity, start_s, end_s)
     return end_s
-
-
-@kernel
-def note_bay_queue(day: Day, vehicle: int, since_s: float, now_s: float) -> None:
-    day.queued[day.vehicles[vehicle].place - len(day.outcomes)].bay_s += now_s - since_s
-    wait(day, vehicle, Activity.BAY_QUEUE, since_s, now_s)
-
-
-@kernel
-def note_pad_queue(day: Day, vehicle: int, since_s: float, now_s: float) -> None:
-    day.queued[day.vehicles[vehicle].place - len(day.outcomes)].pad_s += now_s - since_s
-    wait(day, vehicle, Activity.PAD_QUEUE, since_s, now_s)

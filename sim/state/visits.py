@@ -1,30 +1,48 @@
-"""Visits."""
+"""Named accessors for visits, places and sites, and the load that visits change."""
 
 from ..jit.kernel import kernel
-from ..jit.records import Ints
-from .world import Order, Site, Vehicle, World
+from ..jit.records import NONE, Ints
+from .world import By, Order, Site, Vehicle, Visit, World
+
+
+@kernel
+def order_of(world: World, visit: int) -> int:
+    """The order that a visit is for; NONE at a depot or a station."""
+    return world.visits[visit].order
+
+
+@kernel
+def is_site(world: World, place: int) -> bool:
+    return world.places[place].site != NONE
 
 
 @kernel
 def site_at(world: World, place: int) -> Site:
-    return world.sites[place - len(world.orders)]
+    return world.sites[world.places[place].site]
 
 
 @kernel
-def truck_service_s(truck: Vehicle, order: Order) -> float:
-    return truck.service_s if truck.service_s >= 0 else order.service_s
+def allows(order: Order, vehicle: By) -> bool:
+    """Whether a drone, or a truck, may serve the order."""
+    return (order.by & vehicle.value) != 0
+
+
+@kernel
+def truck_service_s(truck: Vehicle, usual_s: float) -> float:
+    """The truck's own time at a door, if it has one, or else the visit's usual time."""
+    return truck.service_s if truck.service_s >= 0 else usual_s
 
 
 @kernel
 def start_load_kg(world: World, stops: Ints) -> float:
+    """What a vehicle takes on at its depot for these visits."""
     load_kg = 0.0
-    for place in stops:
-        if place < len(world.orders):
-            load_kg += world.orders[place].weight_kg
+    for visit in stops:
+        load_kg += world.visits[visit].unload_kg
     return load_kg
 
 
 @kernel
-def load_after(order: Order, load_kg: float) -> float:
+def load_after(visit: Visit, load_kg: float) -> float:
     # Rounding must not leave an empty drone with a negative load.
-    return max(load_kg - order.weight_kg, 0.0) + order.pickup_kg
+    return max(load_kg - visit.unload_kg, 0.0) + visit.collect_kg

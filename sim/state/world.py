@@ -1,7 +1,12 @@
 """A scenario as arrays: all that stays the same through a day.
 
-Places are numbered orders first, then depots, then stations, so an order's index is also its
-place. Vehicles are numbered in fleet order: drones, then trucks.
+A *place* is a position, an *order* is a request, and a *visit* is one piece of work at a place.
+A trip is a sequence of visits. Deliveries come first in all three tables, so order i is delivered
+by visit i at place i. Beyond that, ask the tables: `Visit.order`, `Visit.place`, `Place.site` and
+the accessors in `visits.py`. New kinds of visit go last, which keeps these indices and the random
+draws as they are.
+
+Vehicles are numbered in fleet order: drones, then trucks.
 """
 
 import copy
@@ -13,17 +18,27 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ..airspace.sky import Sky
-from ..jit.records import Floats, Ints, Row, Table
+from ..jit.records import NONE, FloatGrid, Floats, Ints, Row, Table
 from ..jit.struct import Bundle
+from .resources import Resource
 from .uncertainty import UncertaintyParameters
 
 TOLERANCE = 1e-6  # on every limit, in its own unit
 
 
 class By(IntEnum):
-    ANY = 0
+    """Which vehicles may serve an order, as bits."""
+
+    NEITHER = 0  # it must go by drone, and is in a no-fly zone
     DRONE = 1
     TRUCK = 2
+    ANY = 3
+
+
+class VisitKind(IntEnum):
+    DELIVERY = 0  # it may collect a parcel too
+    DEPOT = 1
+    STATION = 2
 
 
 class EnergyModel(IntEnum):
@@ -40,9 +55,12 @@ class Place(Row):
     y_m: float
     z_m: float
     key: np.uint64  # a hash of the id, for random draws
+    site: int  # the depot or station that is here, or NONE
 
 
 class Order(Row):
+    """As the user gave it. The work at its door is also a row of `World.visits`."""
+
     weight_kg: float
     pickup_kg: float
     release_s: float
@@ -58,16 +76,31 @@ class Order(Row):
     depot: int  # the place where it must be loaded, or NONE
 
 
+class Visit(Row):
+    """What a vehicle does at a stop. Trips are flown and evaluated from these rows."""
+
+    kind: VisitKind
+    place: int
+    order: int  # NONE at a depot or a station
+    unload_kg: float
+    collect_kg: float
+    earliest_s: float  # the hard window for the start of its service
+    latest_s: float
+    service_s: float
+
+
 class Site(Row):
     """A depot or a station."""
 
+    number: int  # its row in `World.sites`
     place: int
+    visit: int  # a stop here
     is_depot: bool
     is_open: bool
     recharges: bool  # it is open, and has a pad and a source of energy
     swaps: bool
-    bays: int
-    pads: int
+    bay_resource: int  # a row in `World.resources`
+    pad_resource: int
     swap_s: float
     charge_w: float  # zero if there is no charger
     spares: int
@@ -78,9 +111,13 @@ class Site(Row):
 
 
 class Vehicle(Row):
+    """One drone or truck."""
+
     key: np.uint64
     kind: int  # the first vehicle that differs from this one only by its id
-    home: int
+    home: int  # the place where its day starts, and where a trip ends unless it says otherwise
+    start_s: float  # of its working day
+    end_s: float
     is_truck: bool
     carrier: int  # the truck that a drone rides on, or NONE
     speed_mps: float
@@ -182,7 +219,9 @@ class Weights(Bundle):
 class World(Bundle):
     places: Table[Place]
     orders: Table[Order]
+    visits: Table[Visit]
     sites: Table[Site]
+    resources: Table[Resource]
     vehicles: Table[Vehicle]
     uncertainty: UncertaintyParameters
     weights: Weights
@@ -192,6 +231,7 @@ class World(Bundle):
     sky: Sky
     has_risk: bool
     has_detours: bool  # some legs may not be straight
+    distance_table_m: FloatGrid  # between all places; empty unless a planner has asked for it
     road_s: Floats  # the trucks' road-time matrices, end to end
     road_node: Ints  # for each matrix and place, its row, or NONE
     radius_m: float  # of the earth; zero on a plane
@@ -205,14 +245,47 @@ class World(Bundle):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
+    @property
+    def site_ids(self) -> list[str]:
+        return [self.place_ids[place] for place in self.sites["place"].tolist()]
+
+    @property
+    def bay_counts(self) -> Ints:
+        """By site."""
+        return self.resources["capacity"].take(self.sites["bay_resource"])
+
+    @property
+    def pad_counts(self) -> Ints:
+        """By site."""
+        return self.resources["capacity"].take(self.sites["pad_resource"])
+
+    @property
+    def home_sites(self) -> Ints:
+        """By vehicle, the row of its depot in `sites`."""
+        return self.places["site"].take(self.vehicles["home"])
+
+    @property
+    def has_deadlines(self) -> bool:
+        """Whether any hard limit on time can be missed."""
+        limits_s = np.append(self.visits["latest_s"], self.vehicles["end_s"])
+        return bool(np.isfinite(limits_s).any())
+
+    def site_of(self, place: int) -> Site:
+        """The depot or station at a place. Kernels call `site_at`."""
+        return self.sites[self.places[place].site]
+
+    def has_order(self, visit: int) -> bool:
+        """Whether a visit is for an order. Kernels call `order_of`."""
+        return bool(self.visits[visit].order != NONE)
+
     def opening(self, ids: Iterable[str]) -> Self:
         """The same world with these candidate sites open too."""
         world = copy.copy(self)
         world.sites = sites = self.sites.copy()
         for name in ids:
-            sites["is_open"][self.place_index[name] - len(self.orders)] = True
+            world.site_of(self.place_index[name]).is_open = True
         has_energy = (sites["spares"] > 0) | (sites["charge_w"] > 0)
-        sites["recharges"] = sites["is_open"] & (sites["pads"] > 0) & has_energy
+        sites["recharges"] = sites["is_open"] & (self.pad_counts > 0) & has_energy
         return world
 
     def opened(self) -> tuple[str, ...]:

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Ints
-from ..state.day import Activity, Day, OrderStatus
-from ..state.event_log import wait
+from ..state.day import Day, OrderStatus
 from ..state.uncertainty import Stream
 from .draws import random_factor, random_share
 
@@ -93,18 +92,6 @@ def is_cancelled(day: Day, order: int, now_s: float) -> bool:
         return False
     day.outcomes[order].status = OrderStatus.CANCELLED
     return True
-
-
-@kernel
-def await_site(day: Day, vehicle: int, now_s: float) -> float:
-    """Wait out any outage of the site where the vehicle is."""
-    place, open_s, index = day.vehicles[vehicle].place, now_s, 0
-    while is_disrupted(day) and index < len(day.outages):
-        outage = day.outages[index]
-        index += 1
-        if outage.place == place and outage.start_s <= open_s < outage.end_s:
-            open_s, index = outage.end_s, 0
-    return wait(day, vehicle, Activity.OUTAGE, now_s, open_s)
 
 
 @kernel

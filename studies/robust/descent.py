@@ -15,10 +15,10 @@ from ...planners.common.engine_eval import (
     trips_by_drone,
 )
 from ...planners.common.finalize import finished_plan
-from ...planners.common.trip.router import Feasibility, depart, new_router
+from ...planners.common.trip.router import Feasibility, depart_home, new_router
 from ...planners.common.trip.stations import route_trip
 from ...scenarios import Plan
-from ...sim.plans.load import places_of
+from ...sim.plans.load import visits_of
 from ...sim.plans.network import capacity_faults, has_tight_capacities
 from ...sim.results.kpis import Kpis
 from ...sim.state.world import World
@@ -106,7 +106,7 @@ class Descent:
 
     def _with_stations(self, drone: int, route: Route) -> tuple[int, ...] | None:
         router = self._router
-        depart(router, drone, 0.0, 0.0)
+        depart_home(router, drone, 0.0, 0.0)
         if route_trip(router, np.array(route.orders, np.int64)) != Feasibility.OK:
             return None
         return tuple(router.stops[: router.stop_count].tolist())
@@ -119,12 +119,12 @@ class Descent:
 
 
 def _routes_of(world: World, plan: Plan) -> Routes:
-    based = world.sites["is_open"][world.vehicles["home"] - len(world.orders)]
+    based = world.sites["is_open"][world.home_sites]
     routes: Routes = {drone: [] for drone in np.flatnonzero(based).tolist()}
     for entry in plan.drones:
         for trip in entry.trips:
-            stops = tuple(places_of(world, trip.stops).tolist())
-            orders = tuple(place for place in stops if place < len(world.orders))
+            stops = tuple(visits_of(world, trip.stops).tolist())
+            orders = tuple(visit for visit in stops if world.has_order(visit))
             route = Route(orders, stops, trip.not_before_s, trip.recharge)
             routes.setdefault(world.vehicle_index[entry.drone], []).append(route)
     return routes

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...planners.budget import Budget
 from ...planners.job import Found, Job
-from ...planners.registry import TAKE_A_START, planner_named
+from ...planners.registry import planner_named, takes_start
 from ...scenarios import InputError, Plan, PlanRefused
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
@@ -40,7 +40,7 @@ def robust_plan(job: Job, run: Callable[[Job], Found], measure: str) -> Found:
     if not scenario.uncertainty.to_dict():
         raise InputError(f"{scenario.name} has no uncertainty for a plan to be robust against.")
     if job.initial is not None:
-        raise InputError("A robust plan starts in the morning, not from a running day.")
+        raise InputError("A robust plan starts with the day, not from a running day.")
     Trial(scenario, Plan(), None, "fast", job.seed).fly(0, 1)  # It compiles, or refuses.
     job.budget.start(seconds=min(max(len(scenario.orders) / 3, 10.0), 60.0))
     search = _Search(job, run, measure)
@@ -104,7 +104,7 @@ class _Search:
         world = build_world(padded(job.world.scenario, slowness, battery_share))
         with suppress(PlanRefused):
             planned_day(world, self.best)
-            start = self.best if job.name in TAKE_A_START else None
+            start = self.best if takes_start(job.name) else None
         # The gloomy day may have no plan, or one that the real day refuses.
         with suppress(InputError):
             plan = self.run(

@@ -168,7 +168,10 @@ def _resources(ledger: Ledger) -> list[dict[str, Any]]:
             "mean_queue_s": int(counts[f"{kind}_ms"][index]) / 1000 / days,
         }
         for index, site in enumerate(world.sites)
-        for kind, is_there in (("bay", site.is_depot), ("pad", site.pads > 0))
+        for kind, is_there in (
+            ("bay", site.is_depot),
+            ("pad", world.resources[site.pad_resource].capacity > 0),
+        )
         if is_there
     ]
 

@@ -26,6 +26,8 @@ class OrderTally(Row):
 
 
 class SiteTally(Row):
+    """Journals store these columns as they are."""
+
     bay_ms: int
     pad_ms: int
     bay_days: int
@@ -72,11 +74,13 @@ def count_day(day: Day, tally: Tally) -> None:
                 counts.late, counts.late_ms = counts.late + 1, counts.late_ms + _ms(late_s)
         elif not was_cancelled(day, index):
             counts.wanted, counts.unserved = counts.wanted + 1, counts.unserved + 1
-    for index in range(len(day.queued)):
-        queued, site = day.queued[index], tally.sites[index]
-        site.bay_ms, site.pad_ms = site.bay_ms + _ms(queued.bay_s), site.pad_ms + _ms(queued.pad_s)
-        site.bay_days += queued.bay_s > 0
-        site.pad_days += queued.pad_s > 0
+    for site in day.world.sites:
+        bay_s, pad_s = day.queued_s[site.bay_resource], day.queued_s[site.pad_resource]
+        queues = tally.sites[site.number]
+        queues.bay_ms += _ms(bay_s)
+        queues.pad_ms += _ms(pad_s)
+        queues.bay_days += bay_s > 0
+        queues.pad_days += pad_s > 0
     for index in range(len(day.vehicles)):
         tally.vehicles[index].diverted += day.vehicles[index].diversions > 0
         tally.vehicles[index].lost += day.vehicles[index].failure != Failure.NONE

@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from skyhaul.planners.registry import MOST_ORDERS, PLANNERS
+from skyhaul.planners.registry import PLANNERS
 
 resource = pytest.importorskip("resource")
 MOST_BYTES, MOST_CPU_S = 1_500_000_000, 20
@@ -90,7 +90,7 @@ def test_too_many_orders_to_generate(tmp_path):
 
 @pytest.mark.parametrize("planner", {module: name for name, module in PLANNERS.items()}.values())
 def test_too_many_orders_for_a_planner(tmp_path, planner):
-    most = MOST_ORDERS[PLANNERS[planner]]
+    most = PLANNERS[planner].most_orders
     rows = "".join(f"{number},{number},0\n" for number in range(most + 1))
     (tmp_path / "orders.csv").write_text("id,x_m,y_m\n" + rows)
     (tmp_path / "day.json").write_text(json.dumps(DAY | {"orders": "orders.csv"}))

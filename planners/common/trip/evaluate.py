@@ -1,86 +1,76 @@
-"""Follows a trip stop by stop, as the engines would if it met no queue."""
+"""Evaluates a given sequence of stops as one trip: its feasibility, times and costs."""
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Ints
-from ....sim.physics.charging import is_full, recharge_s
-from ....sim.physics.distance import distance_m, refuge_m
-from ....sim.physics.energy import leg_wh, service_wh
-from ....sim.physics.leg import leg_s
-from ....sim.state.objective import flying_cost, order_cost
-from ....sim.state.visits import load_after, site_at, start_load_kg
+from ....sim.physics.energy import keeps_reserve
+from ....sim.physics.trip import extend, is_in_time, take_off, travel
+from ....sim.physics.turnaround import Start
+from ....sim.state.objective import flying_cost
+from ....sim.state.visits import allows, load_after, order_of, start_load_kg
 from ....sim.state.world import TOLERANCE, By, Order, Vehicle, World
 from .router import Feasibility, Router
 
 
 @kernel
-def may_carry(drone: Vehicle, order: Order) -> bool:
-    return order.by != By.TRUCK and (order.depot == NONE or order.depot == drone.home)
+def may_load(order: Order, depot: int) -> bool:
+    """Whether the order may go on a drone that loads at this place."""
+    return allows(order, By.DRONE) and (order.depot == NONE or order.depot == depot)
 
 
 @kernel
-def check_load(world: World, drone: Vehicle, stops: Ints) -> Feasibility:
+def may_carry(drone: Vehicle, order: Order) -> bool:
+    """Whether the order may go on this drone from its own depot."""
+    return may_load(order, drone.home)
+
+
+@kernel
+def check_load(world: World, drone: Vehicle, depot: int, stops: Ints) -> Feasibility:
+    """The checks that need no distances, for a trip that is loaded at this place."""
     load_kg, parcels = start_load_kg(world, stops), 0
     most_kg = load_kg
-    for place in stops:
-        if place < len(world.orders):
-            order = world.orders[place]
-            if not may_carry(drone, order):
+    for index in stops:
+        visit = world.visits[index]
+        if visit.order != NONE:
+            if not may_load(world.orders[visit.order], depot):
                 return Feasibility.BARRED
-            load_kg = load_after(order, load_kg)
-            most_kg, parcels = max(most_kg, load_kg), parcels + order.parcels
-    is_feasible = most_kg <= drone.payload_kg + TOLERANCE and parcels <= drone.max_parcels
-    return Feasibility.OK if is_feasible else Feasibility.LOAD
+            load_kg = load_after(visit, load_kg)
+            most_kg = max(most_kg, load_kg)
+            parcels += world.orders[visit.order].parcels
+    if most_kg > drone.payload_kg + TOLERANCE or parcels > drone.max_parcels:
+        return Feasibility.LOAD
+    return Feasibility.OK
 
 
 @kernel
 def total_setup_s(world: World, stops: Ints) -> float:
     total_s = 0.0
-    for place in stops:
-        if place < len(world.orders):
-            total_s += world.orders[place].setup_s
+    for visit in stops:
+        order = order_of(world, int(visit))
+        if order != NONE:
+            total_s += world.orders[order].setup_s
     return total_s
-
-
-@kernel
-def escape_wh(world: World, drone: Vehicle, order: int, load_kg: float) -> float:
-    """What `safe_return` keeps in hand at an order, for the load that the drone leaves with."""
-    return leg_wh(drone, refuge_m(world, order), load_kg) if drone.safe_return else 0.0
 
 
 @shared_kernel
 def evaluate_trip(router: Router, stops: Ints) -> Feasibility:
-    """Try exactly these stops. The router then holds the trip's times and costs."""
+    """Try exactly these visits. The router then holds the trip's times and costs."""
     world = router.world
     drone = world.vehicles[router.drone]
-    feasibility = check_load(world, drone, stops)
+    feasibility = check_load(world, drone, router.origin, stops)
     if feasibility != Feasibility.OK:
         return feasibility
-    router.takeoff_s = time_s = router.loading_s + total_setup_s(world, stops)
-    load_kg, used_wh, origin = start_load_kg(world, stops), router.start_wh, drone.home
-    most_wh, flown_m, spent_wh, cost, served, is_missed = 0.0, 0.0, 0.0, 0.0, 0, False
-    for position in range(len(stops) + 1):
-        place = stops[position] if position < len(stops) else drone.home
-        length_m = distance_m(world, origin, place)
-        energy_wh = leg_wh(drone, length_m, load_kg)
-        time_s, flown_m, origin = time_s + leg_s(drone, length_m), flown_m + length_m, place
-        used_wh, spent_wh = used_wh + energy_wh, spent_wh + energy_wh
-        most_wh = max(most_wh, used_wh)
-        if place < len(world.orders):
-            order = world.orders[place]
-            router.served_s[served] = time_s = max(time_s, order.earliest_s)
-            is_missed |= time_s > order.latest_s + TOLERANCE
-            cost += order_cost(world.weights, order, time_s)
-            energy_wh = service_wh(drone, order.service_s, load_kg)
-            used_wh, spent_wh = used_wh + energy_wh, spent_wh + energy_wh
-            time_s, load_kg = time_s + order.service_s, load_after(order, load_kg)
-            most_wh = max(most_wh, used_wh + escape_wh(world, drone, place, load_kg))
+    router.takeoff_s = router.loading_s + total_setup_s(world, stops)
+    start = Start(router.origin, router.takeoff_s, router.start_wh)
+    state, served = take_off(start, start_load_kg(world, stops), 0.0), 0
+    for visit in stops:
+        state = extend(world, drone, state, int(visit))
+        if order_of(world, int(visit)) != NONE:
+            router.served_s[served] = state.served_s
             served += 1
-        elif position < len(stops) and not is_full(drone, used_wh):
-            site = site_at(world, place)
-            if site.recharges:
-                time_s, used_wh = time_s + recharge_s(site, used_wh), 0.0
-    router.back_s, router.back_wh, router.order_cost = time_s, used_wh, cost
-    router.flying_cost = flying_cost(world.weights, flown_m, spent_wh)
-    if router.keeps_time and (is_missed or time_s > world.end_s + TOLERANCE):
+    state = travel(world, drone, state, router.end)
+    router.back_s, router.back_wh = state.time_s, state.used_wh
+    router.order_cost = state.order_cost
+    router.flying_cost = flying_cost(world.weights, state.distance_m, state.energy_wh)
+    if router.keeps_time and not is_in_time(drone, state):
         return Feasibility.TIME
-    return Feasibility.OK if most_wh <= drone.usable_wh + TOLERANCE else Feasibility.BATTERY
+    return Feasibility.OK if keeps_reserve(drone, state.peak_wh) else Feasibility.BATTERY

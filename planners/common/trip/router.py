@@ -7,6 +7,8 @@ import numpy as np
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import UNLIMITED, Floats, Ints, Row, Table, floats, ints
 from ....sim.jit.struct import Bundle
+from ....sim.physics.turnaround import Start
+from ....sim.state.visits import site_at
 from ....sim.state.world import World
 
 _MOST_LABELS = 200_000
@@ -26,6 +28,7 @@ class Feasibility(IntEnum):
 class Label(Row):
     """One way to have come as far as a place."""
 
+    visit: int
     place: int
     parent: int
     cost: float
@@ -35,16 +38,20 @@ class Label(Row):
 
 
 class Router(Bundle):
+    """Say how a trip starts with `depart`, try it with `route_trip`, and read the results here."""
+
     world: World
-    stations: Ints  # the places where a drone may recharge on its way
+    stations: Ints  # the visits at which a drone may recharge on its way
     swaps_left: Ints  # by station, the batteries that no trip has claimed
-    keeps_time: bool  # whether a missed `latest_s` or `end_s` is a misfit
+    keeps_time: bool  # whether a missed `latest_s` or `end_s` makes a trip infeasible
     has_deadlines: bool
-    # The start of the trip: set with `depart`
+    # The start and the end of the trip: set with `depart`
     drone: int
+    origin: int
+    end: int
     loading_s: float  # when its loading starts
     start_wh: float  # used by then
-    # The trip that fitted last
+    # The trip that was routed last
     stops: Ints
     stop_count: int
     served_s: Floats  # by position among its orders
@@ -63,7 +70,7 @@ class Router(Bundle):
 
 def new_router(world: World) -> Router:
     sites, orders, weights = world.sites, len(world.orders), world.weights
-    stations = np.ascontiguousarray(sites["place"][sites["recharges"] & ~sites["is_depot"]])
+    stations = np.ascontiguousarray(sites["visit"][sites["recharges"] & ~sites["is_depot"]])
     most_stops = orders + min((orders + 1) * len(stations), 2 * orders + _MOST_RELAYS)
     has_time_cost = weights.lateness_s + weights.waiting_s + weights.late > 0
     router = Router(
@@ -71,7 +78,7 @@ def new_router(world: World) -> Router:
         stations=stations,
         swaps_left=ints(len(stations)),
         keeps_time=True,
-        has_deadlines=world.orders["latest_s"].min(initial=world.end_s) < np.inf,
+        has_deadlines=world.has_deadlines,
         stops=ints(most_stops + 1),
         served_s=floats(orders),
         # A second lost on one trip delays the next too; and of equal ways, take the quickest.
@@ -86,20 +93,28 @@ def new_router(world: World) -> Router:
 @kernel
 def restock(router: Router) -> None:
     """Forget the trips that claimed spare batteries."""
-    for index, place in enumerate(router.stations):
-        site = router.world.sites[place - len(router.world.orders)]
+    for index, visit in enumerate(router.stations):
+        site = site_at(router.world, router.world.visits[visit].place)
         router.swaps_left[index] = UNLIMITED if site.charge_w > 0 else site.spares
 
 
 @kernel
-def depart(router: Router, drone: int, loading_s: float, used_wh: float) -> None:
-    """Say how the next trips to be tried start."""
-    router.drone, router.loading_s, router.start_wh = drone, loading_s, used_wh
+def depart(router: Router, drone: int, start: Start, end: int) -> None:
+    """The next trips to be tried start to load at `start`, and land at the place `end`."""
+    router.drone, router.end = drone, end
+    router.origin, router.loading_s, router.start_wh = start
 
 
 @kernel
-def visits(router: Router, station: int) -> int:
-    """How often the trip that fitted last stops at the station with this index."""
+def depart_home(router: Router, drone: int, loading_s: float, used_wh: float) -> None:
+    """Like `depart`, for a round trip from the drone's own depot."""
+    home = router.world.vehicles[drone].home
+    depart(router, drone, Start(home, loading_s, used_wh), home)
+
+
+@kernel
+def stops_at(router: Router, station: int) -> int:
+    """How often the trip that was routed last stops at the station with this index."""
     count = 0
     for place in router.stops[: router.stop_count]:
         count += place == router.stations[station]
@@ -108,6 +123,6 @@ def visits(router: Router, station: int) -> int:
 
 @kernel
 def claim_spares(router: Router) -> None:
-    """Set aside the batteries that the trip that fitted last will take."""
+    """Set aside the batteries that the trip that was routed last will take."""
     for station in range(len(router.stations)):
-        router.swaps_left[station] -= visits(router, station)
+        router.swaps_left[station] -= stops_at(router, station)

@@ -6,15 +6,16 @@ from ....sim.activities.turnaround import gains_from_recharge
 from ....sim.dispatch.idle import decline_for_kind
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.charging import is_full
 from ....sim.physics.energy import leg_rates
+from ....sim.physics.turnaround import is_full
 from ....sim.plans.trips import has_room
 from ....sim.state.order_pool import Rank, scan
 from ....sim.state.world import EnergyModel
-from ...common.trip.router import Feasibility, depart
+from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_trip
 from ..dispatcher import (
     begin_decision,
+    depart_next,
     loading_s,
     next_feasible,
     room_kg,
@@ -58,7 +59,7 @@ def aim_router(builder: TripBuilder) -> None:
     day = builder.dispatch.day
     used_wh = day.vehicles[builder.drone].used_wh
     used_wh = 0.0 if is_full(day.world.vehicles[builder.drone], used_wh) else used_wh
-    depart(builder.dispatch.router, builder.drone, builder.loading_s, used_wh)
+    depart_next(builder.dispatch, builder.drone, builder.loading_s, used_wh)
 
 
 @kernel
@@ -82,7 +83,7 @@ def _start_trip(builder: TripBuilder, drone: int) -> None:
     )
     builder.spent_wh, builder.parcels = builder.dispatch.router.start_wh, 0
     builder.peak_kg, builder.pickup_kg, builder.pressure, builder.wh_per_kg = 0.0, 0.0, 0.0, 0.0
-    builder.is_tricky = vehicle.hover_service or vehicle.safe_return or day.world.end_s < math.inf
+    builder.is_tricky = vehicle.hover_service or vehicle.safe_return or vehicle.end_s < math.inf
     builder.page, builder.may_turn = 0, True
 
 

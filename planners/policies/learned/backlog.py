@@ -6,6 +6,7 @@ The day's own tree ranks them too, but a page is wanted at every step, and a lis
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.state.order_pool import is_waiting
+from ....sim.state.visits import allows
 from ....sim.state.world import TOLERANCE, By
 from .state import CANDIDATES, TripBuilder, Waiting
 
@@ -25,7 +26,7 @@ def _enlist(builder: TripBuilder, index: int) -> None:
     row.order, row.urgency, row.due_s, row.depot = index, urgency, order.due_s, order.depot
     row.x_m, row.y_m, row.z_m, row.weight_kg = place.x_m, place.y_m, place.z_m, order.weight_kg
     is_heavy = max(order.weight_kg, order.pickup_kg) > builder.top_payload_kg + TOLERANCE
-    row.infeasible_kinds = _EVERY_KIND if is_heavy or order.by == By.TRUCK else 0
+    row.infeasible_kinds = _EVERY_KIND if is_heavy or not allows(order, By.DRONE) else 0
     builder.backlog_count += 1
 
 

@@ -3,12 +3,11 @@
 import math
 
 from ....sim.jit.kernel import kernel
-from ....sim.physics.charging import recharge_s
 from ....sim.physics.distance import distance_m
 from ....sim.physics.energy import rated_wh
 from ....sim.physics.leg import leg_s
+from ....sim.physics.turnaround import Start, turnaround
 from ....sim.state.objective import order_cost
-from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE, Order, Vehicle
 from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_direct, route_trip
@@ -184,7 +183,9 @@ def describe_drone(builder: TripBuilder) -> None:
     for word in day.idle:
         while word != 0:
             word, idle = word & (word - 1), idle + 1
-    refill_s = recharge_s(site_at(day.world, drone.home), used_wh) if builder.may_recharge else 0.0
+    refill_s = 0.0
+    if builder.may_recharge:
+        refill_s = turnaround(day.world, drone, Start(drone.home, 0.0, used_wh)).time_s
     _set(builder, Scene.BATTERY, _charge(drone, used_wh))
     _set(builder, Scene.BACKLOG, _squashed(day.pool.waiting * per_drone))
     _set(builder, Scene.OVERDUE, _squashed(builder.overdue * per_drone))

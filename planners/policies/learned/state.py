@@ -8,7 +8,10 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import Ints, Row, Table, ints
 from ....sim.jit.struct import Bundle
 from ....sim.state.day import Day
+from ...features import DEPOT_DRONES
 from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
+
+SUPPORTS = DEPOT_DRONES
 
 Singles = np.ndarray[tuple[int], np.dtype[np.float32]]
 Switches = np.ndarray[tuple[int], np.dtype[np.bool_]]

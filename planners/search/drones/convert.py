@@ -7,7 +7,7 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Floats
 from ...common.engine_eval import Listing, list_trip
 from ..state import SearchState
-from .editing import link_visit, open_trip, release, settle
+from .editing import link_node, open_trip, release, settle
 from .profile import find_stations, gather
 from .state import DroneRoutes, commit_drone_routes, head_of
 from .timing import retime
@@ -49,18 +49,19 @@ def _empty(state: SearchState, routes: DroneRoutes, free_s: Floats, used_wh: Flo
     totals.cost, totals.ends_s, totals.broken, totals.trips, totals.free_count = 0.0, 0.0, 0, 0, 0
     routes.touched_count = 0
     for order in range(orders):
-        visit = routes.visits[order]
-        visit.place, visit.trip, visit.service_s = order, NONE, state.world.orders[order].service_s
+        node = routes.nodes[order]
+        node.place, node.trip, node.service_s = order, NONE, state.world.orders[order].service_s
     for index in range(len(routes.trips) - 1):
         trip = routes.trips[index]
         trip.drone, trip.count, routes.touches[index] = NONE, 0, 0
-        routes.visits[orders + index].trip = index
+        routes.nodes[orders + index].trip = index
         if index >= fleet:
             routes.free[totals.free_count] = index
             totals.free_count += 1
     for drone in range(fleet):
         head = routes.trips[drone]
         head.drone, head.before, head.after, head.end_s = drone, drone, drone, 0.0
+        head.end = state.world.vehicles[drone].home
         head.back_s, head.back_wh, routes.cursors[drone] = free_s[drone], used_wh[drone], drone
         retime(state, routes, drone)
 
@@ -79,14 +80,14 @@ def recall_drone_routes(
                 index != NONE
             ):
                 index = open_trip(routes, head.before) if index == NONE else index
-                link_visit(routes, routes.best[at], routes.visits[head_of(routes, index)].before)
+                link_node(routes, routes.best[at], routes.nodes[head_of(routes, index)].before)
             elif index != NONE:
                 trip = routes.trips[index]
                 trip.is_eager = routes.best[at] == _EAGER_END
                 settle(state, routes, index)
                 while trip.is_broken and trip.count > 0:
                     state.pending_count = 0
-                    release(state, routes, routes.visits[head_of(routes, index)].before)
+                    release(state, routes, routes.nodes[head_of(routes, index)].before)
                     settle(state, routes, index)
                 index = NONE
         start = routes.best_ends[position]

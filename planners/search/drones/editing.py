@@ -9,7 +9,7 @@ from ...common.rng import uniform
 from ..state import Insertion, Score, SearchState, clear_insertions, set_aside
 from .insertions import DroneMove, try_everywhere, try_near_trips, try_new_trips
 from .profile import gather, measure, shape
-from .state import DroneRoutes, head_of, keep_trip, keep_visits
+from .state import DroneRoutes, head_of, keep_nodes, keep_trip
 from .timing import knock_on, next_start, outcome, retime
 
 _MOST_TRIES = 6
@@ -19,6 +19,7 @@ _MOST_TRIES = 6
 def link_trip(routes: DroneRoutes, index: int, after: int) -> None:
     trip, before = keep_trip(routes, index), keep_trip(routes, after)
     trip.drone, trip.before, trip.after = before.drone, after, before.after
+    trip.origin = trip.end = before.end
     keep_trip(routes, before.after).before = index
     before.after = index
     keep_trip(routes, trip.drone).count += 1
@@ -38,7 +39,7 @@ def open_trip(routes: DroneRoutes, after: int) -> int:
     totals = routes.totals[0]
     totals.free_count, totals.trips = totals.free_count - 1, totals.trips + 1
     index = int(routes.free[totals.free_count])
-    trip, head = keep_visits(routes, index), routes.visits[head_of(routes, index)]
+    trip, head = keep_nodes(routes, index), routes.nodes[head_of(routes, index)]
     trip.cost, trip.is_broken, trip.is_eager, trip.back_limit_s = 0.0, False, False, math.nan
     head.before = head.after = head_of(routes, index)
     link_trip(routes, index, after)
@@ -46,22 +47,22 @@ def open_trip(routes: DroneRoutes, after: int) -> int:
 
 
 @kernel
-def link_visit(routes: DroneRoutes, order: int, after: int) -> None:
-    visit, before = routes.visits[order], routes.visits[after]
-    keep_visits(routes, before.trip).count += 1
-    visit.trip, visit.before, visit.after = before.trip, after, before.after
-    routes.visits[before.after].before = order
+def link_node(routes: DroneRoutes, order: int, after: int) -> None:
+    node, before = routes.nodes[order], routes.nodes[after]
+    keep_nodes(routes, before.trip).count += 1
+    node.trip, node.before, node.after = before.trip, after, before.after
+    routes.nodes[before.after].before = order
     before.after = order
 
 
 @kernel
 def release(state: SearchState, routes: DroneRoutes, order: int) -> None:
     """Take an order off its trip. `settle` must follow."""
-    visit = routes.visits[order]
-    keep_visits(routes, visit.trip).count -= 1
-    routes.visits[visit.before].after = visit.after
-    routes.visits[visit.after].before = visit.before
-    visit.trip = NONE
+    node = routes.nodes[order]
+    keep_nodes(routes, node.trip).count -= 1
+    routes.nodes[node.before].after = node.after
+    routes.nodes[node.after].before = node.before
+    node.trip = NONE
     set_aside(state, order)
 
 
@@ -82,9 +83,11 @@ def settle(state: SearchState, routes: DroneRoutes, index: int) -> None:
 def _true_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, order: int) -> float:
     old, new = routes.trips[insertion.until], routes.trips[len(routes.trips) - 1]
     new.drone, new.is_eager, cost, before, count = old.drone, False, 0.0, old, 1
+    new.origin = new.end = old.end
     routes.trial[0] = order
     if insertion.move == DroneMove.JOIN:
         new.is_eager, cost, before = old.is_eager, -old.cost, routes.trips[old.before]
+        new.origin = old.origin
         count = gather(routes, insertion.until, insertion.at, order)
     if not shape(state, routes, new, routes.trial[:count], before.back_wh):
         return math.inf
@@ -146,7 +149,7 @@ def insert_on_drone(state: SearchState, routes: DroneRoutes, order: int) -> None
     if choice.move == DroneMove.ALONE:
         index = open_trip(routes, choice.until)
         after = head_of(routes, index)
-    link_visit(routes, order, after)
+    link_node(routes, order, after)
     settle(state, routes, index)
     state.makespan_s = max(state.makespan_s, routes.trips[choice.vehicle].end_s)
 

@@ -6,17 +6,18 @@ import numpy as np
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Ints
-from ....sim.physics.charging import recharge_s
-from ....sim.physics.energy import leg_rates, leg_wh, service_wh
-from ....sim.physics.leg import leg_s
+from ....sim.physics.distance import distance_m
+from ....sim.physics.energy import keeps_reserve, leg_rates
+from ....sim.physics.trip import extend, take_off, travel
+from ....sim.physics.turnaround import Start
 from ....sim.state.objective import flying_cost
 from ....sim.state.visits import load_after, site_at
-from ....sim.state.world import TOLERANCE
+from ....sim.state.world import World
 from ....sim.uncertainty.variates import mix
-from ...common.trip.evaluate import check_load, escape_wh
+from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility, depart
 from ...common.trip.stations import route_trip
-from ..state import SearchState, gap_m
+from ..state import SearchState
 from .state import DroneRoutes, RouteTrip, head_of
 
 _NUDGE_KG = 1e-3
@@ -24,42 +25,35 @@ _NUDGE_KG = 1e-3
 
 @kernel
 def _follow(
-    state: SearchState, routes: DroneRoutes, trip: RouteTrip, stops: Ints, setup_s: float
+    world: World, routes: DroneRoutes, trip: RouteTrip, stops: Ints, setup_s: float, used_wh: float
 ) -> None:
-    world, drone = state.world, state.world.vehicles[trip.drone]
-    origin, load_kg, served = drone.home, trip.weight_kg, 0
-    time_s, forced_s, flown_m, spent_wh, used_wh, most_wh = setup_s, 0.0, 0.0, 0.0, 0.0, 0.0
+    """Fill in the trip's profile, and its orders' `reach_s` and `forced_s`, from these stops.
+
+    The trip takes off at second 0, so that its times are those that its windows force.
+    """
+    drone, served = world.vehicles[trip.drone], 0
+    flight = take_off(Start(trip.origin, 0.0, used_wh), trip.weight_kg, setup_s)
     trip.loading_limit_s, trip.has_stations = math.inf, False
-    for position in range(len(stops) + 1):
-        place = stops[position] if position < len(stops) else drone.home
-        length_m, origin = gap_m(state, origin, place), place
-        step_s, flown_m = leg_s(drone, length_m), flown_m + length_m
-        time_s, forced_s = time_s + step_s, forced_s + step_s
-        energy_wh, spare_wh, stay_s = 0.0, 0.0, 0.0
-        if routes.has_energy:
-            energy_wh = leg_wh(drone, length_m, load_kg)
-        if place < len(world.orders):
-            order = world.orders[place]
-            forced_s, stay_s = max(forced_s, order.earliest_s), order.service_s
-            routes.reach_s[served], routes.forced_s[served] = time_s, forced_s
-            limit_s = order.latest_s - time_s if forced_s <= order.latest_s + TOLERANCE else -1.0
-            trip.loading_limit_s, served = min(trip.loading_limit_s, limit_s), served + 1
-            if routes.has_energy:
-                energy_wh += service_wh(drone, stay_s, load_kg)
-                load_kg = load_after(order, load_kg)
-                spare_wh = escape_wh(world, drone, place, load_kg)
-        used_wh, spent_wh = used_wh + energy_wh, spent_wh + energy_wh
-        most_wh = max(most_wh, used_wh + spare_wh)
-        if not trip.has_stations:
-            trip.need_wh = most_wh
-        if place >= len(world.orders) and position < len(stops):
-            used_wh += 0.0 if trip.has_stations else trip.planned_wh
-            stay_s = recharge_s(site_at(world, place), used_wh) if used_wh > 0 else 0.0
-            used_wh, trip.has_stations = 0.0, True
-        time_s, forced_s = time_s + stay_s, forced_s + stay_s
-    trip.span_s, trip.forced_s, trip.end_wh = time_s, forced_s, used_wh
+    for index in stops:
+        flight = extend(world, drone, flight, int(index))
+        visit = world.visits[index]
+        if visit.order != NONE:
+            routes.reach_s[served] = flight.unwaited_served_s
+            routes.forced_s[served] = flight.served_s
+            served += 1
+            limit_s = visit.latest_s - flight.unwaited_served_s
+            trip.loading_limit_s = min(trip.loading_limit_s, limit_s)
+        elif not trip.has_stations:
+            trip.need_wh, trip.has_stations = flight.peak_wh - used_wh, True
+    flight = travel(world, drone, flight, trip.end)
+    if not trip.has_stations:
+        trip.need_wh = flight.peak_wh - used_wh
+    if flight.misses_window:
+        trip.loading_limit_s = -math.inf
+    trip.span_s, trip.forced_s, trip.end_wh = flight.unwaited_s, flight.time_s, flight.used_wh
     trip.idle_s = max(trip.release_s, routes.forced_s[0] - routes.reach_s[0])
-    trip.flying_cost = flying_cost(world.weights, flown_m, spent_wh) + world.weights.trips
+    trip.flying_cost = flying_cost(world.weights, flight.distance_m, flight.energy_wh)
+    trip.flying_cost += world.weights.trips
 
 
 @kernel
@@ -67,6 +61,7 @@ def find_stations(state: SearchState, routes: DroneRoutes, trip: RouteTrip, orde
     """Make the router's `stops` these orders with their stations. The same trips recur often."""
     router = routes.router
     bits = mix(np.uint64(state.world.vehicles[trip.drone].kind) ^ np.uint64(trip.planned_wh * 1e9))
+    bits = mix(mix(bits ^ np.uint64(trip.origin)) ^ np.uint64(trip.end))
     for order in orders:
         bits = mix(bits ^ np.uint64(order))
     key = np.int64(bits >> np.uint64(1))
@@ -77,7 +72,7 @@ def find_stations(state: SearchState, routes: DroneRoutes, trip: RouteTrip, orde
         for position in range(cached[0]):
             router.stops[position] = cached[position + 1]
         return bool(cached[0] > 0)
-    depart(router, trip.drone, trip.release_s, trip.planned_wh)
+    depart(router, trip.drone, Start(trip.origin, trip.release_s, trip.planned_wh), trip.end)
     if route_trip(router, orders) != Feasibility.OK:
         router.stop_count = 0
     if router.stop_count < len(cached):
@@ -90,7 +85,7 @@ def find_stations(state: SearchState, routes: DroneRoutes, trip: RouteTrip, orde
 @kernel
 def planned_wh(state: SearchState, trip: RouteTrip, used_wh: float) -> float:
     """The least that the drone can have used as the trip starts, if it came home with this."""
-    return 0.0 if site_at(state.world, state.world.vehicles[trip.drone].home).recharges else used_wh
+    return 0.0 if site_at(state.world, trip.origin).recharges else used_wh
 
 
 @kernel
@@ -106,15 +101,15 @@ def shape(
         release_s, setup_s = max(release_s, order.release_s), setup_s + order.setup_s
     trip.weight_kg, trip.parcels, trip.release_s = weight_kg, parcels, release_s
     trip.planned_wh = planned_wh(state, trip, used_wh)
-    _follow(state, routes, trip, orders, setup_s)
-    if check_load(world, drone, orders) != Feasibility.OK:
+    _follow(world, routes, trip, orders, setup_s, 0.0)
+    if check_load(world, drone, trip.origin, orders) != Feasibility.OK:
         return False
-    if trip.planned_wh + trip.need_wh <= drone.usable_wh + TOLERANCE:
+    if keeps_reserve(drone, trip.planned_wh + trip.need_wh):
         return True
     router = routes.router
     if len(router.stations) == 0 or not find_stations(state, routes, trip, orders):
         return False
-    _follow(state, routes, trip, router.stops[: router.stop_count], setup_s)
+    _follow(world, routes, trip, router.stops[: router.stop_count], setup_s, trip.planned_wh)
     return True
 
 
@@ -127,49 +122,55 @@ def gather(routes: DroneRoutes, trip: int, after: int, order: int) -> int:
             routes.trial[count], count = at, count + 1
         if at == after:
             routes.trial[count], count = order, count + 1
-        at = routes.visits[at].after
+        at = routes.nodes[at].after
     return count
 
 
 @kernel
 def _describe_ahead(state: SearchState, routes: DroneRoutes, index: int) -> None:
     world, trip = state.world, routes.trips[index]
-    drone, visit = world.vehicles[trip.drone], routes.visits[head_of(routes, index)]
+    drone, node = world.vehicles[trip.drone], routes.nodes[head_of(routes, index)]
     load_kg, peak_kg, limit_s, wh_per_kg, setup_s = trip.weight_kg, 0.0, math.inf, 0.0, 0.0
-    visit.place = drone.home
+    node.place = trip.origin
     for position in range(trip.count + 1):
         if position > 0:
-            order = world.orders[visit.place]
-            visit.reach_s, visit.forced_s = (
+            order = world.orders[node.place]
+            node.reach_s, node.forced_s = (
                 routes.reach_s[position - 1],
                 routes.forced_s[position - 1],
             )
-            limit_s = min(limit_s, order.latest_s - visit.reach_s)
-            load_kg, setup_s = load_after(order, load_kg), setup_s + order.setup_s
-        following = routes.visits[visit.after]
-        peak_kg, visit.leg_m = max(peak_kg, load_kg), gap_m(state, visit.place, following.place)
-        visit.peak_before_kg, visit.peak_after_kg, visit.loading_limit_s = peak_kg, load_kg, limit_s
+            limit_s = min(limit_s, order.latest_s - node.reach_s)
+            load_kg, setup_s = (
+                load_after(world.visits[node.place], load_kg),
+                setup_s + order.setup_s,
+            )
+        following = routes.nodes[node.after]
+        peak_kg, node.leg_m = (
+            max(peak_kg, load_kg),
+            distance_m(state.world, node.place, following.place),
+        )
+        node.peak_before_kg, node.peak_after_kg, node.loading_limit_s = peak_kg, load_kg, limit_s
         if routes.has_energy:
-            visit.fixed_wh, visit.wh_per_m = leg_rates(drone, load_kg)
+            node.fixed_wh, node.wh_per_m = leg_rates(drone, load_kg)
             fixed_wh, wh_per_m = leg_rates(drone, load_kg + _NUDGE_KG)
-            visit.wh_per_kg_m, visit.wh_per_kg_before = (
-                (wh_per_m - visit.wh_per_m) / _NUDGE_KG,
+            node.wh_per_kg_m, node.wh_per_kg_before = (
+                (wh_per_m - node.wh_per_m) / _NUDGE_KG,
                 wh_per_kg,
             )
-            wh_per_kg += (fixed_wh - visit.fixed_wh) / _NUDGE_KG + visit.wh_per_kg_m * visit.leg_m
-        visit = following
-    visit.reach_s, trip.wh_per_kg = setup_s + routes.bay_wait_s, wh_per_kg
+            wh_per_kg += (fixed_wh - node.fixed_wh) / _NUDGE_KG + node.wh_per_kg_m * node.leg_m
+        node = following
+    node.reach_s, trip.wh_per_kg = setup_s + routes.bay_wait_s, wh_per_kg
 
 
 @kernel
 def _describe_behind(state: SearchState, routes: DroneRoutes, index: int) -> None:
-    trip, head = routes.trips[index], routes.visits[head_of(routes, index)]
-    visit, peak_kg, limit_s = head, 0.0, math.inf
+    trip, head = routes.trips[index], routes.nodes[head_of(routes, index)]
+    node, peak_kg, limit_s = head, 0.0, math.inf
     for _ in range(trip.count):
-        visit = routes.visits[visit.before]
-        visit.peak_after_kg = peak_kg = max(peak_kg, visit.peak_after_kg)
-        limit_s = min(limit_s, state.world.orders[visit.place].latest_s - visit.reach_s)
-        visit.limit_s, visit.rest_s = limit_s + visit.reach_s, trip.span_s - visit.reach_s
+        node = routes.nodes[node.before]
+        node.peak_after_kg = peak_kg = max(peak_kg, node.peak_after_kg)
+        limit_s = min(limit_s, state.world.orders[node.place].latest_s - node.reach_s)
+        node.limit_s, node.rest_s = limit_s + node.reach_s, trip.span_s - node.reach_s
     head.peak_after_kg, head.limit_s = max(peak_kg, head.peak_after_kg), math.inf
 
 

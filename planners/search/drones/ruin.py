@@ -7,28 +7,28 @@ from ..state import SearchState
 from .editing import link_trip, release, settle, unlink_trip
 from .insertions import last_trip_by
 from .profile import measure
-from .state import DroneRoutes, head_of, keep_trip, keep_visits
+from .state import DroneRoutes, head_of, keep_nodes, keep_trip
 from .timing import retime
 
 
 @kernel
 def cut_string(state: SearchState, routes: DroneRoutes, order: int, longest: float) -> None:
     """Release orders in a row around this one. Half the time some in their middle stay."""
-    rng, index = state.rng, routes.visits[order].trip
+    rng, index = state.rng, routes.nodes[order].trip
     count = routes.trips[index].count
     length, spared = 1 + int(uniform(rng) * min(float(count), longest)), 0
     if 1 < length < count and uniform(rng) < 0.5:
         spared = 1
         while length + spared < count and uniform(rng) > 0.1:
             spared += 1
-    head, span, ahead, at = head_of(routes, index), length + spared, 0, routes.visits[order].before
+    head, span, ahead, at = head_of(routes, index), length + spared, 0, routes.nodes[order].before
     while at != head:
-        ahead, at = ahead + 1, routes.visits[at].before
+        ahead, at = ahead + 1, routes.nodes[at].before
     low, high = max(ahead + 1 - span, 0), min(ahead, count - span)
     start = low + below(rng, high - low + 1)
     gap = start + 1 + below(rng, length - 1)
     for position in range(start + span):
-        at = routes.visits[at].after
+        at = routes.nodes[at].after
         if position >= start and not gap <= position < gap + spared:
             release(state, routes, at)
     settle(state, routes, index)
@@ -37,14 +37,14 @@ def cut_string(state: SearchState, routes: DroneRoutes, order: int, longest: flo
 @kernel
 def _restore_feasibility(state: SearchState, routes: DroneRoutes, index: int) -> None:
     """A trip that has changed drones sheds orders until its new one can fly it."""
-    trip = keep_visits(routes, index)
+    trip = keep_nodes(routes, index)
     while trip.count > 0:
         measure(state, routes, index)
         if not trip.is_infeasible:
             break
         at = head_of(routes, index)
         for _ in range(1 + below(state.rng, trip.count)):
-            at = routes.visits[at].after
+            at = routes.nodes[at].after
         release(state, routes, at)
     settle(state, routes, index)
 
@@ -111,17 +111,17 @@ def _swap_tails(state: SearchState, routes: DroneRoutes, one: int, other: int) -
 @kernel
 def _reverse(state: SearchState, routes: DroneRoutes, index: int) -> None:
     at = head_of(routes, index)
-    for _ in range(keep_visits(routes, index).count + 1):
-        visit = routes.visits[at]
-        at, visit.after = visit.after, visit.before
-        visit.before = at
+    for _ in range(keep_nodes(routes, index).count + 1):
+        node = routes.nodes[at]
+        at, node.after = node.after, node.before
+        node.before = at
     _restore_feasibility(state, routes, index)
 
 
 @shared_kernel
 def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
     """Change when, by whom, which way round or on what battery the order's trip is flown."""
-    index, rng, vehicles = routes.visits[order].trip, state.rng, state.world.vehicles
+    index, rng, vehicles = routes.nodes[order].trip, state.rng, state.world.vehicles
     if index == NONE:
         return
     trip, roll = routes.trips[index], uniform(rng)

@@ -41,6 +41,8 @@ class Node(Row):
 
 class RouteTrip(Row):
     drone: int
+    origin: int  # the place where it starts, which is where the one before it ends
+    end: int
     before: int
     after: int
     count: int  # of orders; at the head of a ring, of trips
@@ -101,7 +103,7 @@ class DroneRoutes(Bundle):
     trips_left: Ints  # by drone, before any in its chain
     cursors: Ints  # by drone, a trip near the time that was looked at last
     kind_seen: Ints
-    visits: Table[Node]
+    nodes: Table[Node]
     trips: Table[RouteTrip]  # the last is for trying things out
     free: Ints
     totals: Table[Totals]  # now, and as kept
@@ -117,7 +119,7 @@ class DroneRoutes(Bundle):
     cache_keys: Ints
     cached_stops: IntGrid  # how many stops, then the stops
     # The journal
-    kept_visits: Table[Node]
+    kept_nodes: Table[Node]
     kept_trips: Table[RouteTrip]
     touched: Ints
     touched_count: int
@@ -144,12 +146,12 @@ def new_drone_routes(world: World) -> DroneRoutes:
         kinds=len(np.unique(fleet["kind"])),
         is_single_trip=(fleet["max_trips"] == 1).all(),
         has_energy=has_energy,
-        is_timed=has_time_cost or router.has_deadlines,
+        is_timed=has_time_cost or world.has_deadlines,
         is_plain=not (has_energy or has_time_cost),
         trips_left=np.array(vehicles["max_trips"]),
         cursors=ints(len(vehicles)),
         kind_seen=ints(len(vehicles)),
-        visits=Node.table(count + trips),
+        nodes=Node.table(count + trips),
         trips=RouteTrip.table(trips),
         free=ints(trips),
         totals=Totals.table(2),
@@ -160,7 +162,7 @@ def new_drone_routes(world: World) -> DroneRoutes:
         forced_s=floats(count + 1),
         cache_keys=ints(remembered),
         cached_stops=np.zeros((remembered, _LONGEST_REMEMBERED + 1), np.int64),
-        kept_visits=Node.table(count + trips),
+        kept_nodes=Node.table(count + trips),
         kept_trips=RouteTrip.table(trips),
         touched=ints(trips),
         touches=ints(trips),
@@ -171,7 +173,7 @@ def new_drone_routes(world: World) -> DroneRoutes:
 
 @kernel
 def head_of(routes: DroneRoutes, trip: int) -> int:
-    return len(routes.visits) - len(routes.trips) + trip
+    return len(routes.nodes) - len(routes.trips) + trip
 
 
 @kernel
@@ -185,14 +187,14 @@ def keep_trip(routes: DroneRoutes, index: int) -> RouteTrip:
 
 
 @kernel
-def keep_visits(routes: DroneRoutes, index: int) -> RouteTrip:
+def keep_nodes(routes: DroneRoutes, index: int) -> RouteTrip:
     """Like `keep_trip`, where its visits change too."""
     trip = keep_trip(routes, index)
     if routes.touches[index] == 1:
         routes.touches[index], at = 2, head_of(routes, index)
         for _ in range(trip.count + 1):
-            routes.kept_visits[at] = routes.visits[at]
-            at = routes.visits[at].after
+            routes.kept_nodes[at] = routes.nodes[at]
+            at = routes.nodes[at].after
     return trip
 
 
@@ -213,15 +215,15 @@ def undo_drone_routes(routes: DroneRoutes) -> None:
         index = routes.touched[position]
         at = head_of(routes, index)
         for _ in range(routes.trips[index].count if routes.touches[index] == 2 else 0):
-            at = routes.visits[at].after
-            routes.visits[at].trip = NONE
+            at = routes.nodes[at].after
+            routes.nodes[at].trip = NONE
     for position in range(routes.touched_count):
         index = routes.touched[position]
         routes.trips[index] = routes.kept_trips[index]
         if routes.touches[index] == 2:
             at = head_of(routes, index)
             for _ in range(routes.trips[index].count + 1):
-                routes.visits[at] = routes.kept_visits[at]
-                at = routes.visits[at].after
+                routes.nodes[at] = routes.kept_nodes[at]
+                at = routes.nodes[at].after
         routes.touches[index] = 0
     routes.touched_count, routes.totals[0] = 0, routes.totals[1]

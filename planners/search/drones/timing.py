@@ -8,13 +8,14 @@ import math
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import UNLIMITED
-from ....sim.physics.charging import is_full, recharge_s
+from ....sim.physics.energy import keeps_reserve
+from ....sim.physics.turnaround import Start, is_full, turnaround
 from ....sim.state.objective import order_cost
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
 from ..state import SearchState, delay_price
 from .profile import measure, planned_wh
-from .state import DroneRoutes, RouteTrip, head_of, keep_trip, keep_visits
+from .state import DroneRoutes, RouteTrip, head_of, keep_nodes, keep_trip
 
 
 @kernel
@@ -22,15 +23,13 @@ def next_start(
     state: SearchState, routes: DroneRoutes, trip: RouteTrip, back_s: float, used_wh: float
 ) -> tuple[float, float]:
     """When the drone is ready for the trip, and the battery used then."""
-    drone = state.world.vehicles[trip.drone]
-    if is_full(drone, used_wh):
-        return back_s, 0.0
-    home = site_at(state.world, drone.home)
-    if not home.recharges:
-        return back_s, used_wh
-    full_s = back_s + recharge_s(home, used_wh) + routes.pad_wait_s
-    is_free = full_s <= trip.idle_s and (home.charge_w > 0 or home.spares == UNLIMITED)
-    must = trip.has_stations or used_wh + trip.need_wh > drone.usable_wh + TOLERANCE
+    drone, depot = state.world.vehicles[trip.drone], site_at(state.world, trip.origin)
+    ready = turnaround(state.world, drone, Start(trip.origin, back_s, used_wh))
+    if is_full(drone, used_wh) or not depot.recharges:
+        return ready.time_s, ready.used_wh
+    full_s = ready.time_s + routes.pad_wait_s
+    is_free = full_s <= trip.idle_s and (depot.charge_w > 0 or depot.spares == UNLIMITED)
+    must = trip.has_stations or not keeps_reserve(drone, used_wh + trip.need_wh)
     return (full_s, 0.0) if must or is_free or trip.is_eager else (back_s, used_wh)
 
 
@@ -41,33 +40,34 @@ def outcome(
     """When the trip is back, the battery used then, and whether it breaks a rule."""
     back_s = max(loading_s + trip.span_s, trip.forced_s)
     is_broken = trip.is_infeasible or loading_s > trip.loading_limit_s + TOLERANCE
-    is_broken |= back_s > state.world.end_s + TOLERANCE
-    is_broken |= start_wh + trip.need_wh > state.world.vehicles[trip.drone].usable_wh + TOLERANCE
+    drone = state.world.vehicles[trip.drone]
+    is_broken |= back_s > drone.end_s + TOLERANCE
+    is_broken |= not keeps_reserve(drone, start_wh + trip.need_wh)
     return back_s, trip.end_wh + (0.0 if trip.has_stations else start_wh), is_broken
 
 
 @kernel
 def _orders_cost(state: SearchState, routes: DroneRoutes, index: int, loading_s: float) -> float:
-    cost, visit = 0.0, routes.visits[head_of(routes, index)]
+    cost, node = 0.0, routes.nodes[head_of(routes, index)]
     for _ in range(routes.trips[index].count if state.has_time_cost else 0):
-        visit = routes.visits[visit.after]
-        served_s = max(loading_s + visit.reach_s, visit.forced_s)
-        cost += order_cost(state.world.weights, state.world.orders[visit.place], served_s)
+        node = routes.nodes[node.after]
+        served_s = max(loading_s + node.reach_s, node.forced_s)
+        cost += order_cost(state.world.weights, state.world.orders[node.place], served_s)
     return cost
 
 
 @kernel
 def _price_orders(state: SearchState, routes: DroneRoutes, index: int) -> None:
-    trip, visit = routes.trips[index], routes.visits[head_of(routes, index)]
+    trip, node = routes.trips[index], routes.nodes[head_of(routes, index)]
     trip.price, trip.due_s = 0.0, math.inf
     for _ in range(trip.count if state.has_time_cost else 0):
-        visit = routes.visits[visit.after]
-        due_s = state.world.orders[visit.place].due_s
-        served_s = max(trip.loading_s + visit.reach_s, visit.forced_s)
-        if served_s > visit.forced_s or trip.loading_s == 0:
-            trip.price += delay_price(state, visit.place, served_s)
+        node = routes.nodes[node.after]
+        due_s = state.world.orders[node.place].due_s
+        served_s = max(trip.loading_s + node.reach_s, node.forced_s)
+        if served_s > node.forced_s or trip.loading_s == 0:
+            trip.price += delay_price(state, node.place, served_s)
         if served_s < due_s:
-            trip.due_s = min(trip.due_s, due_s - visit.reach_s)
+            trip.due_s = min(trip.due_s, due_s - node.reach_s)
 
 
 @kernel
@@ -81,7 +81,7 @@ def _time_onward(state: SearchState, routes: DroneRoutes, first: int) -> int:
             state, trip, before.back_wh
         ):
             # Its depot has no charger, so its stations depend on the trips before it.
-            keep_visits(routes, index)
+            keep_nodes(routes, index)
             measure(state, routes, index)
         ready_s, start_wh = next_start(state, routes, trip, before.back_s, before.back_wh)
         loading_s = max(ready_s, trip.release_s)
@@ -108,7 +108,8 @@ def _time_onward(state: SearchState, routes: DroneRoutes, first: int) -> int:
 def _look_back(state: SearchState, routes: DroneRoutes, index: int) -> bool:
     """Note on the trip before this one what a later return would mean. Gives if that is news."""
     later, trip = routes.trips[index], routes.trips[routes.trips[index].before]
-    limit_s, due_s, price, tail_s = state.world.end_s, math.inf, state.end_price, 0.0
+    limit_s = state.world.vehicles[trip.drone].end_s
+    due_s, price, tail_s = math.inf, state.end_price, 0.0
     if index >= len(routes.cursors):
         limit_s = min(later.loading_limit_s, later.back_limit_s - later.span_s) - trip.refill_s
         due_s = min(later.due_s, later.back_due_s - later.span_s) - trip.refill_s

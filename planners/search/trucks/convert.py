@@ -45,7 +45,7 @@ def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPl
             elif step.launch and world.vehicle_index[step.launch] in crew:
                 kind = int(world.vehicles[world.vehicle_index[step.launch]].kind)
                 places = [world.place_index[stop] for stop in step.stops]
-                if orders := [place for place in places if place < len(world.orders)]:
+                if orders := [place for place in places if world.has_order(place)]:
                     steps += [(StepType.LAUNCH, orders[0], kind)]
                     steps += [(StepType.CARRY, order, kind) for order in orders]
                     away[step.launch] = (StepType.RECOVER, orders[0], kind)

@@ -4,7 +4,7 @@ import math
 
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.state.visits import truck_service_s
+from ....sim.state.visits import allows, truck_service_s
 from ....sim.state.world import By
 from ...common.rng import below
 from ..state import SearchState, add_insertion
@@ -21,7 +21,7 @@ _NEAR_ORDERS = 30
 def try_stops(state: SearchState, routes: TruckRoutes, number: int, index: int) -> None:
     world, route = state.world, routes.by_truck[number]
     truck, order = world.vehicles[route.truck], world.orders[index]
-    service_s, end = truck_service_s(truck, order), route.first + route.count
+    service_s, end = truck_service_s(truck, order.service_s), route.first + route.count
     for at in range(route.first + 1, end):
         if routes.steps[at].step_type != StepType.DRIVE:
             continue
@@ -53,7 +53,9 @@ def _try_new_trips(state: SearchState, routes: TruckRoutes, number: int, index: 
     world, route = state.world, routes.by_truck[number]
     truck, order = world.vehicles[route.truck], world.orders[index]
     there_s = order.setup_s + road_s(world, routes, route, truck.home, index)
-    back_s = truck_service_s(truck, order) + road_s(world, routes, route, index, truck.home)
+    back_s = truck_service_s(truck, order.service_s) + road_s(
+        world, routes, route, index, truck.home
+    )
     fixed = routes.busy_price * (there_s + back_s)
     fixed += world.weights.driven_m * 2 * road_m(state, index, truck.home)
     end = route.first + route.count
@@ -87,7 +89,7 @@ def find_truck_insertions(state: SearchState, routes: TruckRoutes, index: int) -
         home = state.world.vehicles[route.truck].home
         if route.count + 4 > routes.room or (order.depot != NONE and order.depot != home):
             continue
-        if order.by != By.DRONE:
+        if allows(order, By.TRUCK):
             try_stops(state, routes, number, index)
         for position in range(route.end_crew - route.first_crew):
             rider = routes.crew[route.first_crew + position]

@@ -34,7 +34,7 @@ def find_slack(state: SearchState, routes: TruckRoutes, route: Route) -> None:
         times = routes.step_times[at]
         times.tail_s, times.limit_s, times.due_s, times.price = (
             0.0,
-            state.world.end_s,
+            state.world.vehicles[route.truck].end_s,
             math.inf,
             0.0,
         )

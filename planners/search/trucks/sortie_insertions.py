@@ -3,12 +3,13 @@
 import math
 
 from ....sim.jit.kernel import kernel
+from ....sim.physics.distance import distance_m
 from ....sim.physics.energy import hover_w, leg_rates, rated_wh, service_wh
 from ....sim.physics.leg import leg_s
 from ....sim.state.objective import flying_cost
 from ....sim.state.world import TOLERANCE
 from ...common.trip.evaluate import may_carry
-from ..state import SearchState, add_insertion, gap_m
+from ..state import SearchState, add_insertion
 from .costing import TruckMove, loading_delay_s, own_cost
 from .slack import delay_cost
 from .sorties import most_hover_s
@@ -26,7 +27,7 @@ def _try_launches(
     world, route = state.world, routes.by_truck[number]
     truck, drone = world.vehicles[route.truck], world.vehicles[rider.drone]
     order, end, launched = world.orders[index], route.first + route.count, routes.step_times[first]
-    out_m, loading_s = gap_m(state, index, launched.place), 0.0
+    out_m, loading_s = distance_m(state.world, index, launched.place), 0.0
     used_wh = rated_wh((rider.out_wh, rider.out_wh_per_m), out_m) + rider.service_wh
     loading_s = loading_delay_s(state, routes, route, launched, index)
     if used_wh > drone.usable_wh or loading_s == math.inf:
@@ -55,7 +56,7 @@ def _try_launches(
                 continue
             if times.drives == start.drives and not truck.loops:
                 continue
-            back_m = gap_m(state, index, times.place)
+            back_m = distance_m(state.world, index, times.place)
             energy_wh = used_wh + rated_wh((rider.back_wh, rider.back_wh_per_m), back_m)
             arrival_s = served_s + order.service_s + leg_s(drone, back_m)
             idle_s = times.idle_s - start.idle_s
@@ -132,8 +133,10 @@ def _try_joining(
         routes.sorties[routes.steps[launch_at].place],
     )
     after = routes.steps[at + 1].place if at + 1 < end else recovery.place
-    there_m = gap_m(state, index, before)
-    detour_m = there_m + gap_m(state, index, after) - gap_m(state, before, after)
+    there_m = distance_m(state.world, index, before)
+    detour_m = (
+        there_m + distance_m(state.world, index, after) - distance_m(state.world, before, after)
+    )
     loading_s = loading_delay_s(state, routes, route, launch, index)
     longer_s = leg_s(drone, detour_m) + order.service_s
     served_s = routes.sorties[before].served_s + world.orders[before].service_s + loading_s

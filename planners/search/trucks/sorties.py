@@ -4,20 +4,22 @@ import math
 
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.energy import hover_w, leg_wh, service_wh
-from ....sim.physics.leg import leg_s
+from ....sim.physics.energy import hover_w, keeps_reserve
+from ....sim.physics.trip import extend, take_off, travel
+from ....sim.physics.turnaround import Start
 from ....sim.state.objective import flying_cost
-from ....sim.state.visits import load_after, start_load_kg
+from ....sim.state.visits import start_load_kg
 from ....sim.state.world import TOLERANCE, Vehicle
-from ...common.trip.evaluate import check_load, escape_wh
+from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility
-from ..state import SearchState, gap_m
+from ..state import SearchState
 from .state import Sortie, StepType, TruckRoutes
 
 
 @kernel
 def most_hover_s(drone: Vehicle, used_wh: float, power_w: float) -> float:
-    """Negative if the drone cannot even get there."""
+    """How long a drone can hover after using this much; negative if it cannot even get there."""
+    # Half the tolerance, so that the engine's own rounding of the hover stays within the whole.
     left_wh = drone.usable_wh + TOLERANCE / 2 - used_wh
     if left_wh < 0:
         return -1.0
@@ -29,27 +31,21 @@ def _fly(
     state: SearchState, routes: TruckRoutes, drone: Vehicle, count: int, origin: int, end: int
 ) -> None:
     world, stops = state.world, routes.stops[:count]
-    sortie, load_kg = routes.sorties[stops[0]], start_load_kg(world, stops)
-    is_feasible = check_load(world, drone, stops) == Feasibility.OK
-    time_s, forced_s, flown_m, used_wh = 0.0, 0.0, 0.0, 0.0
-    for position in range(count + 1):
-        place = stops[position] if position < count else end
-        length_m = gap_m(state, origin, place)
-        flown_m, used_wh = flown_m + length_m, used_wh + leg_wh(drone, length_m, load_kg)
-        step_s, origin = leg_s(drone, length_m), place
-        time_s, forced_s = time_s + step_s, forced_s + step_s
-        if position < count:
-            order, stop = world.orders[place], routes.sorties[place]
-            forced_s = max(forced_s, order.earliest_s)
-            stop.reach_s, stop.forced_s, stop.key = time_s, forced_s, NONE
-            time_s, forced_s = time_s + order.service_s, forced_s + order.service_s
-            used_wh += service_wh(drone, order.service_s, load_kg)
-            load_kg = load_after(order, load_kg)
-            is_feasible &= used_wh + escape_wh(world, drone, place, load_kg) <= drone.usable_wh
-    sortie.flight_s, sortie.arrival_s = time_s, forced_s
-    sortie.flying_cost = flying_cost(world.weights, flown_m, used_wh) + world.weights.trips
-    sortie.hover_w = hover_w(drone, load_kg)
-    sortie.hover_s = most_hover_s(drone, used_wh, sortie.hover_w) if is_feasible else -1.0
+    flight = take_off(Start(origin, 0.0, 0.0), start_load_kg(world, stops), 0.0)
+    for order in stops:
+        flight = extend(world, drone, flight, order)
+        stop = routes.sorties[order]
+        stop.reach_s, stop.forced_s, stop.key = flight.unwaited_served_s, flight.served_s, NONE
+    # This holds what `safe_return` needs at the orders. `most_hover_s` checks the last leg.
+    is_feasible = keeps_reserve(drone, flight.peak_wh)
+    is_feasible &= check_load(world, drone, drone.home, stops) == Feasibility.OK
+    flight = travel(world, drone, flight, end)
+    sortie = routes.sorties[stops[0]]
+    sortie.flight_s, sortie.arrival_s = flight.unwaited_s, flight.time_s
+    sortie.flying_cost = flying_cost(world.weights, flight.distance_m, flight.energy_wh)
+    sortie.flying_cost += world.weights.trips
+    sortie.hover_w = hover_w(drone, flight.load_kg)
+    sortie.hover_s = most_hover_s(drone, flight.used_wh, sortie.hover_w) if is_feasible else -1.0
 
 
 @kernel

@@ -7,10 +7,10 @@ import numpy as np
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, Ints, Row, Table, ints
 from ....sim.jit.struct import Bundle
-from ....sim.physics.distance import straight_m
+from ....sim.physics.distance import MOST_TABLED_PLACES, straight_m
 from ....sim.physics.leg import drive_s
 from ....sim.state.world import World
-from ..state import MOST_TABLED_PLACES, SearchState
+from ..state import SearchState
 
 _MOST_CREW = 62  # the drones aboard are the bits of one number
 _MOST_STEPS = 2_000_000

@@ -122,7 +122,7 @@ def _drive(state: SearchState, routes: TruckRoutes, route: Route, at: int, now_s
 def _follow(state: SearchState, routes: TruckRoutes, route: Route, index: int) -> int:
     """One pass through the steps. Gives a recovery that its drone cannot wait for, or NONE."""
     world, truck = state.world, state.world.vehicles[route.truck]
-    place, now_s, idle_s, drives, loaded_at = truck.home, 0.0, 0.0, 0, route.first
+    place, now_s, idle_s, drives, loaded_at = truck.home, truck.start_s, 0.0, 0, route.first
     aboard, overdue = (1 << (route.end_crew - route.first_crew)) - 1, NONE
     for rider in routes.crew[route.first_crew : route.end_crew]:
         rider.trips = 0
@@ -144,13 +144,16 @@ def _follow(state: SearchState, routes: TruckRoutes, route: Route, index: int) -
             times.busy_s = 0.0
             if step.step_type == StepType.SERVE:
                 order = world.orders[step.place]
-                start_s, times.busy_s = max(now_s, order.earliest_s), truck_service_s(truck, order)
+                start_s, times.busy_s = (
+                    max(now_s, order.earliest_s),
+                    truck_service_s(truck, order.service_s),
+                )
                 _serve(state, routes, route, step.place, start_s)
         idle_s, now_s = idle_s + (start_s - now_s), start_s + times.busy_s
         times.idle_s, times.end_s = idle_s, now_s
         place, aboard, drives, loaded_at = times.place, times.aboard, times.drives, times.loaded_at
     route.end_s = now_s
-    route.is_broken |= not now_s <= min(world.end_s + TOLERANCE, 1e300)
+    route.is_broken |= not now_s <= min(truck.end_s + TOLERANCE, 1e300)
     return overdue
 
 

@@ -8,7 +8,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, FloatGrid, Table, ints
 from ....sim.physics.energy import hover_w, leg_rates, service_wh
 from ....sim.physics.leg import leg_s
-from ....sim.state.visits import truck_service_s
+from ....sim.state.visits import allows, truck_service_s
 from ....sim.state.world import TOLERANCE, By, Vehicle, World
 from ...common.trip.evaluate import may_carry
 from ..state import SearchState
@@ -50,13 +50,15 @@ def new_tour(state: SearchState, routes: TruckRoutes) -> Tour:
         flights_s=np.zeros((places, places)),
         handling_s=truck.launch_s + truck.recover_s,
     )
-    _describe(world, splitter, route.truck, _drone_of(routes), state.gaps_m, barred_s)
-    gaps_m = state.gaps_m[:, stops] + np.where(np.arange(places)[:, None] == stops, np.inf, 0)
+    _describe(world, splitter, route.truck, _drone_of(routes), world.distance_table_m, barred_s)
+    distances_m = world.distance_table_m[:, stops] + np.where(
+        np.arange(places)[:, None] == stops, np.inf, 0
+    )
     most_count = len(stops) + 1 + (4 + len(stops) // 10) * (truck.loops and truck.revisits)
     tour = Tour(
         splitter=splitter,
         rng=state.rng,
-        near=stops[np.argsort(gaps_m, kind="stable")[:, : min(_NEAR, len(stops) - 1)]],
+        near=stops[np.argsort(distances_m, kind="stable")[:, : min(_NEAR, len(stops) - 1)]],
         places=places,
         is_symmetric=np.array_equal(drives_s, drives_s.T) and np.ptp(nodes["truck_s"]) == 0,
         count=len(stops) + 1,
@@ -85,7 +87,7 @@ def tour_steps(state: SearchState, routes: TruckRoutes, tour: Tour) -> StepList:
         for at in range(start + 1, end + 1):
             if at != flown:
                 steps.append((StepType.DRIVE, cells[at].place, 0))
-                if cells[at].node < len(orders) and orders[cells[at].node].by != By.DRONE:
+                if _serves(state.world, cells[at]) and orders[cells[at].node].by & By.TRUCK:
                     steps.append((StepType.SERVE, cells[at].place, 0))
         if flown != NONE:
             launch, carry, recover = (
@@ -96,6 +98,11 @@ def tour_steps(state: SearchState, routes: TruckRoutes, tour: Tour) -> StepList:
         backwards += reversed(steps)
         end = start
     return backwards[::-1]
+
+
+def _serves(world: World, cell: Cell) -> bool:
+    """Whether the cell is an order's own node, and no depot or repeat of a place."""
+    return cell.node == cell.place and world.has_order(cell.place)
 
 
 def _drone_of(routes: TruckRoutes) -> int:
@@ -128,16 +135,21 @@ def _describe_flight(world: World, drone: Vehicle, nodes: Table[Node], index: in
 
 @kernel
 def _describe(
-    world: World, splitter: Splitter, truck: int, drone: int, gaps_m: FloatGrid, barred_s: float
+    world: World,
+    splitter: Splitter,
+    truck: int,
+    drone: int,
+    distances_m: FloatGrid,
+    barred_s: float,
 ) -> None:
     for index, order in enumerate(world.orders):
-        service_s = truck_service_s(world.vehicles[truck], order)
-        splitter.nodes[index].truck_s = barred_s if order.by == By.DRONE else service_s
+        service_s = truck_service_s(world.vehicles[truck], order.service_s)
+        splitter.nodes[index].truck_s = service_s if allows(order, By.TRUCK) else barred_s
         if drone != NONE:
             _describe_flight(world, world.vehicles[drone], splitter.nodes, index)
     if drone != NONE:
         splitter.has_battery = world.vehicles[drone].usable_wh < math.inf
-        for origin in range(len(gaps_m)):
-            for place in range(len(gaps_m)):
-                length_m = gaps_m[origin, place]
+        for origin in range(len(distances_m)):
+            for place in range(len(distances_m)):
+                length_m = distances_m[origin, place]
                 splitter.flights_s[origin, place] = leg_s(world.vehicles[drone], length_m)

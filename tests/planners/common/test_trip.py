@@ -7,7 +7,7 @@ import numpy as np
 from pytest import approx
 
 import skyhaul
-from skyhaul.planners.common.trip.router import Feasibility, depart, new_router
+from skyhaul.planners.common.trip.router import Feasibility, depart_home, new_router
 from skyhaul.planners.common.trip.stations import route_trip
 from skyhaul.sim.build import build_world
 from support.days import Maker
@@ -47,7 +47,7 @@ def test_labelling_finds_the_least_energy():
     for seed in range(25):
         scenario = scenario_of(seed)
         router = new_router(build_world(scenario))
-        depart(router, 0, 0.0, 0.0)
+        depart_home(router, 0, 0.0, 0.0)
         fits = route_trip(router, np.array([0, 1])) == Feasibility.OK
         assert (router.flying_cost if fits else math.inf) == approx(least_energy_wh(scenario))
         kinds.add(min(router.stop_count, 4) if fits else None)

@@ -16,7 +16,6 @@ from skyhaul.planners.common.rng import new_rng
 from skyhaul.planners.search import planner
 from skyhaul.planners.search.pacing import Stage
 from skyhaul.planners.search.searcher import Searcher
-from skyhaul.planners.search.state import table_of_gaps
 from skyhaul.sim.build import build_world
 from support.data import OWN_DATA
 from support.days import random_plan, random_scenario
@@ -41,7 +40,7 @@ def test_running_costs_equal_the_simulated_objective(trucks):
         scenario = without_queues(random_scenario(seed, trucks=trucks))
         world = build_world(scenario)
         assert not has_queues(world)
-        searcher = Searcher(world, start_of_day(world), new_rng(seed), table_of_gaps(world))
+        searcher = Searcher(world, start_of_day(world), new_rng(seed))
         searcher.restart()
         searcher.state.relative_temperature = 0.5
         searcher.run(200)

@@ -1,0 +1,137 @@
+"""The features that a scenario may use, and the check that a planner or policy supports them.
+
+Each planner and policy declares the features that it supports, and any other is refused by name.
+So a feature that is added here is refused everywhere until someone declares it, and no planner
+can silently ignore it, or prove a plan optimal for another problem.
+
+Every planner handles the rest: drones from a depot, payloads, batteries, due times and zones.
+"""
+
+from collections.abc import Callable, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..scenarios import InputError
+from ..sim.plans.network import has_tight_capacities
+from ..sim.state.world import EnergyModel, World
+
+
+class Feature(NamedTuple):
+    description: str  # as it reads in "exact cannot handle ..."
+    is_used: Callable[[World], Any]
+
+
+def _has_battery(world: World) -> Any:
+    """By vehicle."""
+    return np.isfinite(world.vehicles["battery_wh"])
+
+
+def _has_bay_queues(world: World) -> bool:
+    based = np.bincount(world.home_sites, minlength=len(world.sites))
+    return bool(world.orders["setup_s"].any() and (world.bay_counts < based).any())
+
+
+def _has_unused_refuges(world: World) -> bool:
+    has_closed_sites = not world.with_homes_open().sites["is_open"].all()
+    return bool(world.vehicles["safe_return"].any() and has_closed_sites)
+
+
+def _weighs_more_than_lateness(world: World) -> bool:
+    weights = world.weights
+    others = weights.waiting_s, weights.energy_wh, weights.distance_m, weights.late, weights.trips
+    return any(others)
+
+
+def _has_hard_windows(world: World) -> bool:
+    visits = world.visits
+    return bool((visits["earliest_s"] > 0).any() or np.isfinite(visits["latest_s"]).any())
+
+
+def _has_nonlinear_energy(world: World) -> bool:
+    linear = EnergyModel.NONE, EnergyModel.LINEAR, EnergyModel.LIFT_DRAG
+    return bool((_has_battery(world) & ~np.isin(world.vehicles["model"], linear)).any())
+
+
+def _hovers_to_serve(world: World) -> bool:
+    hovers = _has_battery(world) & world.vehicles["hover_service"]
+    return bool(hovers.any() and world.visits["service_s"].any())
+
+
+FEATURES = {
+    "trucks": Feature("trucks", lambda world: world.vehicles["is_truck"].any()),
+    "capacities": Feature("the capacities of depots and facilities", has_tight_capacities),
+    "several_trips": Feature(
+        "more than one trip for a drone (max_trips = 1 forbids that)",
+        lambda world: len(world.orders) > 1 and (world.vehicles["max_trips"] > 1).any(),
+    ),
+    "stations": Feature("stations", lambda world: not world.sites["is_depot"].all()),
+    "bay_queues": Feature("queues at loading bays", _has_bay_queues),
+    "unused_refuges": Feature("safe_return with candidate depots", _has_unused_refuges),
+    "network_objective": Feature(
+        "cost, robust_time_s, risk or fleet_cost in the objective",
+        lambda world: world.weights.weighs_network,
+    ),
+    # A safer way can be longer than one by another order, which breaks the triangle inequality.
+    "caution": Feature("caution", lambda world: world.sky.caution > 0),
+    "makespan": Feature("makespan in the objective", lambda world: world.weights.makespan_s > 0),
+    "earliness": Feature(
+        "early_s in the objective",
+        lambda world: world.weights.early_s > 0 and (world.orders["from_s"] > 0).any(),
+    ),
+    "other_objectives": Feature("an objective other than lateness", _weighs_more_than_lateness),
+    "several_depots": Feature(
+        "drones at several depots", lambda world: len(np.unique(world.vehicles["home"])) > 1
+    ),
+    "releases": Feature("release times", lambda world: world.orders["release_s"].any()),
+    "pickups": Feature("pickups", lambda world: world.visits["collect_kg"].any()),
+    "hard_windows": Feature("hard windows", _has_hard_windows),
+    "day_end": Feature("end_s", lambda world: np.isfinite(world.vehicles["end_s"]).any()),
+    "nonlinear_energy": Feature("energy that is not linear in the load", _has_nonlinear_energy),
+    "safe_return": Feature(
+        "safe_return", lambda world: (_has_battery(world) & world.vehicles["safe_return"]).any()
+    ),
+    "hover_service": Feature("hover_service", _hovers_to_serve),
+}
+
+# Two sets that several declarations start from. They are closed: add a new feature to the
+# `SUPPORTS` of each planner and policy that really handles it, and never here.
+SINGLE_TRIPS = frozenset(
+    {
+        "other_objectives",
+        "several_depots",
+        "releases",
+        "pickups",
+        "hard_windows",
+        "day_end",
+        "nonlinear_energy",
+        "safe_return",
+        "hover_service",
+    }
+)
+DEPOT_DRONES = SINGLE_TRIPS | {
+    "several_trips",
+    "stations",
+    "bay_queues",
+    "unused_refuges",
+    "network_objective",
+    "caution",
+    "makespan",
+    "earliness",
+}
+# What the default planner supports. It is here so that a refusal can tell when to advise it.
+SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
+
+
+def require_support(
+    who: str, supports: Set[str], world: World, advice: str = "Use the planner search."
+) -> None:
+    """Raise `InputError` with every feature of the scenario that is not among `supports`.
+
+    `advice` is added if the default planner supports them all.
+    """
+    others = (name for name in FEATURES if name not in supports)
+    if missing := [name for name in others if FEATURES[name].is_used(world)]:
+        listed = ", ".join(FEATURES[name].description for name in missing)
+        remedy = f" {advice}" if SEARCH_SUPPORTS.issuperset(missing) else ""
+        raise InputError(f"{who} cannot handle {listed}.{remedy}")

@@ -223,3 +223,13 @@ def with_disruptions(scenario, seed):
         **maker.maybe(0.4, late_releases={"chance": 0.4, "delay_s": 200, "cv": spread}),
     }
     return scenario.vary({f"uncertainty.{key}": value for key, value in disruptions.items()})
+
+
+def on_the_globe(scenario, seed):
+    """The same day near a random point, with its metres as hundred-thousandths of a degree."""
+    rng, document = Random(seed), scenario.to_dict()
+    lat, lon = rng.uniform(-60, 60), rng.uniform(-170, 170)
+    for table in ("depots", "stations", "orders"):
+        for row in document.get(table, []):
+            row["lat"], row["lon"] = lat + row.pop("y_m") / 1e5, lon + row.pop("x_m") / 1e5
+    return skyhaul.load(document)

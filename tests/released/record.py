@@ -6,23 +6,29 @@
 | `plans` | the plans of the published methods | only to correct a method |
 | `episodes` | the environments under fixed actions | never under the same environment id |
 | `searches` | whatever `search` or `pareto` decides | whenever a search is changed on purpose |
+| `stored` | a folder: the files that this version writes | never; a release adds its own folder |
 
 Never run it to make a refactor pass: a refactor changes no record. Say in the commit which cases
 changed, as it prints them, and why.
 
 A record that exists keeps its inputs, and only its outcomes are replaced. The cases below are built
-only for a record that is missing. All are made up, but for the bundled worked examples.
+only for a record that is missing. All are made up, but for the bundled worked examples. The folder
+`stored` also gets the version's interface: its signatures, flags and JSON keys.
 """
 
 import json
+import shutil
 import sys
+from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 import gymnasium
 import numpy as np
 
 import skyhaul
-from support.days import random_plan, random_scenario, with_disruptions
+from support import interface, stored
+from support.days import on_the_globe, random_plan, random_scenario, with_disruptions
 from support.networks import with_network
 from support.released import (
     RELEASED,
@@ -42,16 +48,6 @@ def case(kind, name, scenario, **options):
         options["plan"] = skyhaul.load_plan(options["plan"]).to_dict()
     document = skyhaul.load(scenario).to_dict()
     return {"kind": kind, "name": name, "scenario": document, "options": options}
-
-
-def on_the_globe(scenario, seed):
-    """The same day near a random point, with its metres as hundred-thousandths of a degree."""
-    rng, document = Random(seed), scenario.to_dict()
-    lat, lon = rng.uniform(-60, 60), rng.uniform(-170, 170)
-    for table in ("depots", "stations", "orders"):
-        for row in document.get(table, []):
-            row["lat"], row["lon"] = lat + row.pop("y_m") / 1e5, lon + row.pop("x_m") / 1e5
-    return skyhaul.load(document)
 
 
 def with_prices(scenario):
@@ -245,6 +241,44 @@ def searches():
 RECORDS = {"days": days, "plans": plans, "episodes": episodes, "searches": searches}
 
 
+def store():
+    folder = RELEASED / skyhaul.__version__
+    if folder.exists():
+        sys.exit(f"{folder} is there already, and a release's files are never written again.")
+    with TemporaryDirectory() as scratch:
+        files, work = Path(scratch, "files"), Path(scratch, "work")
+        interface.run_command(f"init {files}")
+        (files / "scenario.schema.json").unlink()
+        drones = varied_day(1340, variant="disrupted zones")
+        trucks = with_disruptions(on_the_globe(random_scenario(1304, 10, trucks=True), 1), 2)
+        for name, scenario in {"drones": drones, "trucks": trucks}.items():
+            scenario.save(files / f"{name}.json")
+            random_plan(scenario, 1).save(files / f"{name}.plan.json")
+        stored.write_files(files)
+        work.mkdir()
+        shutil.copytree(files, work / "files")
+        documents = {
+            "figures": rounded(
+                {name: read(work / "files") for name, read in stored.READERS.items()}
+            ),
+            "interface": {
+                "python": interface.signatures(),
+                "flags": interface.flags(),
+                "outputs": interface.outputs(work),
+            },
+        }
+        for name, document in documents.items():
+            (files / f"{name}.json").write_text(one_entry_a_line(document) + "\n", "utf-8")
+        shutil.copytree(files, folder)
+
+
+def one_entry_a_line(document, depth=2):
+    if depth == 0 or not isinstance(document, dict):
+        return json.dumps(document)
+    lines = (f'"{key}": {one_entry_a_line(each, depth - 1)}' for key, each in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
 def record(name):
     if (RELEASED / f"{name}.json.xz").exists():
         cases = read_record(name)
@@ -262,7 +296,10 @@ def record(name):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[1:]) <= set(RECORDS):
+    if len(sys.argv) < 2 or not set(sys.argv[1:]) <= {*RECORDS, "stored"}:
         sys.exit(__doc__)
     for name in sys.argv[1:]:
-        record(name)
+        if name == "stored":
+            store()
+        else:
+            record(name)

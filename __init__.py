@@ -1,4 +1,4 @@
-"""A discrete-event simulator of drone delivery. `docs/api.md` describes these names."""
+"""A discrete-event simulator of drone delivery. `docs/reference/api.md` describes these names."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -9,15 +9,21 @@ import sys
 import tempfile
 import time
 
-if __name__ == "__main__":
+
+def demo_s(package_folder=None):
+    """The seconds of a first run and of a second. Left out, the installed package is used."""
+    times_s = []
     with tempfile.TemporaryDirectory() as cache:
-        for run, target_s in (("first", 30), ("second", 4)):
+        env = os.environ | {"NUMBA_CACHE_DIR": cache}
+        if package_folder is not None:
+            env["PYTHONPATH"] = str(package_folder)
+        for _ in range(2):
             started = time.perf_counter()
-            subprocess.run(
-                [sys.executable, "-m", "skyhaul", "demo"],
-                env=os.environ | {"NUMBA_CACHE_DIR": cache},
-                cwd=cache,
-                capture_output=True,
-                check=True,
-            )
-            print(f"{run} demo: {time.perf_counter() - started:.1f} s (target: under {target_s})")
+            command = [sys.executable, "-m", "skyhaul", "demo"]
+            subprocess.run(command, env=env, cwd=cache, capture_output=True, check=True)
+            times_s.append(time.perf_counter() - started)
+    return times_s
+
+
+if __name__ == "__main__":
+    print("first demo: {:.1f} s; second: {:.1f} s".format(*demo_s()))

@@ -1,4 +1,4 @@
-"""Gymnasium environments, and training. `docs/environments.md` describes them."""
+"""Gymnasium environments, and training. `docs/reference/environments.md` describes them."""
 
 from gymnasium import register, registry
 

@@ -14,7 +14,7 @@ from ...sim.uncertainty.wind import is_windy, wind_mps
 
 
 class Feature(IntEnum):
-    """`docs/environments.md` describes them."""
+    """`docs/reference/environments.md` describes them."""
 
     PROGRESS = 0
     SERVED = 1

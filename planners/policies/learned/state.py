@@ -30,7 +30,7 @@ class Action(IntEnum):
 
 
 class Scene(IntEnum):
-    """The features that start an observation. `docs/environments.md` describes them."""
+    """The features that start an observation. `docs/reference/environments.md` describes them."""
 
     IS_EMPTY = 0
     PARCELS = 1

@@ -2,20 +2,31 @@
 
 numba would optimise each callee, make machine code for it, and do both again inside every
 caller. With many small kernels that is most of the wait on a first run. Here it happens once,
-in the kernel that Python calls. This leans on numba's internals, so its version is pinned.
+in the kernel that Python calls. This overrides numba's private members, so `kernel` imports it
+only on the versions that it lists.
 """
 
 import copy
 import hashlib
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
 from llvmlite import binding
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+
+from ...scenarios.io.convert import collector_paused
+
+
+def linked(function: Any, options: dict[str, Any], is_shared: bool) -> Any:
+    """What `numba.njit(**options)` would make of a function, but quicker to compile."""
+    options = {**options, "nopython": True, "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = _SharedKernel if is_shared else _Kernel
+    return dispatcher(function, locals={}, targetoptions=options)
 
 
 class Callee(CPUDispatcher):  # type: ignore[misc]
@@ -47,6 +58,31 @@ class Reference(Callee):
         library._reload_init.add(publish)  # A caller that comes from the cache needs it too.
         library.finalize()
         self.add_overload(compiled._replace(fndesc=description, library=library))
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python sees it. It hands calls from other kernels to its `Callee`."""
+
+    callee_kind = Callee
+
+    def compile(self, signature: Any) -> Any:
+        with collector_paused():  # It would take a fifth of the time, and find little.
+            return super().compile(signature)
+
+    @cached_property
+    def _callee(self) -> Callee:
+        return self.callee_kind(self.py_func, self.targetoptions)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Otherwise numba compiles a callee again for each constant that it is passed.
+        return self._callee.get_call_template([types.unliteral(arg) for arg in args], kws)
+
+    def get_overload(self, signature: Any) -> Any:
+        return self._callee.get_overload(signature)
+
+
+class _SharedKernel(_Kernel):
+    callee_kind = Reference
 
 
 def _published(module: str, name: str, arguments: tuple[Any, ...]) -> tuple[Any, str]:

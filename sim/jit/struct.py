@@ -5,14 +5,22 @@ A bundle keeps the addresses of its arrays in one small header, which kernels re
 Kernels may assign its numbers; only Python may replace its arrays.
 """
 
+import hashlib
 from typing import Any, ClassVar, get_args, get_origin
 
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 from numba.np.arrayobj import populate_array
 
 from .records import Table, scalar_dtype
@@ -103,7 +111,9 @@ def _slot(name: str, annotation: Any, word: int) -> _Number | _Pointer | None:
 class _BundleType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, fields: tuple[tuple[str, Any, int], ...]) -> None:
         self.fields = {field: (kind, word) for field, kind, word in fields}
-        self.layout = str(fields)
+        # An inner bundle prints as its name alone, and cached code depends on its layout too.
+        inner = [kind.layout for _, kind, _ in fields if isinstance(kind, _BundleType)]
+        self.layout: str = hashlib.sha256(f"{fields}{inner}".encode()).hexdigest()
         super().__init__(name)
 
     @property

@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: $(VENV)/.installed
 	@"$(BIN)/skyhaul" demo --report out/demo.html
 
 test: $(VENV)/.installed-dev
-	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist worksteal
+	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+
+test-slow: $(VENV)/.installed-dev
+	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist worksteal -m slow
 
 # The repository's root is the package, so mypy and import-linter need to see it by that name.
 lint: $(VENV)/.installed-dev

@@ -17,7 +17,7 @@ from .uncertainty.variates import day_key
 def restart(day: Day, seed: int, replication: int) -> None:
     """A plan's trips stay. A policy's are forgotten."""
     day.key, day.event_count = day_key(seed, replication), 0
-    day.shared_factor, day.has_news = random_factor(day, Stream.DAY, np.uint64(0), 0), False
+    day.shared_factor, day.has_incident = random_factor(day, Stream.DAY, np.uint64(0), 0), False
     if day.is_dispatched:
         _forget_decisions(day)
     for outcome in day.outcomes:

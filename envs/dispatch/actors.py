@@ -36,7 +36,7 @@ def actor(env: Any, policy: Any) -> Callable[[], int]:
     if not isinstance(inner, DispatchEnv):
         raise InputError("An actor needs a single Dispatch environment, from gymnasium.make.")
     if isinstance(policy, str) and policy in RULES:
-        return _Drafter(inner, lambda builder: _intent_of_rule(builder, RULES[policy]))
+        return _ActionSequence(inner, lambda builder: _intent_of_rule(builder, RULES[policy]))
     named = named_policy(policy)
     if named.is_compiled:
         agent = load_agent(policy) if isinstance(policy, str | Path) else policy
@@ -44,10 +44,10 @@ def actor(env: Any, policy: Any) -> Callable[[], int]:
         return lambda: agent.act(inner._observation, inner._mask)
     if not named.name.startswith("replan"):
         raise InputError(f"{named.name} may answer in ways that are no action. Use simulate.")
-    return _Drafter(inner, _Twin(inner, named).intent)
+    return _ActionSequence(inner, _ShadowDay(inner, named).intent)
 
 
-class _Drafter:
+class _ActionSequence:
     """Spells out a whole trip as actions."""
 
     def __init__(self, env: DispatchEnv, intent_of: Callable[[TripBuilder], Intent]) -> None:
@@ -100,7 +100,7 @@ def _intent_of_rule(builder: TripBuilder, rule: Rule) -> Intent:
     return dispatch.chosen[: dispatch.chosen_count].tolist() or Action.WAIT
 
 
-class _Twin:
+class _ShadowDay:
     """Flies the same day under the policy, as far as the environment has come."""
 
     def __init__(self, env: DispatchEnv, policy: NamedPolicy) -> None:

@@ -90,7 +90,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         runner = DayRunner(build_world(scenario), self.plan, is_noisy=True)
         runner.keep_log()
         runner.begin(seed, replication)
-        runner.engine.is_watched = True
+        runner.engine.stops_at_incidents = True
         self.now_s, self._charged, self._is_over = 0.0, 0.0, False
         self._adopt(runner.engine)
         if self._reward is not None:
@@ -203,11 +203,11 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         disruption came first."""
         engine, day = self._engine, self._engine.day
         due_s = max(self.now_s + time_s, math.nextafter(engine.turn_s[1], math.inf))
-        until_s, day.has_news = min(due_s, next_disruption_s(day, self.now_s)), False
+        until_s, day.has_incident = min(due_s, next_disruption_s(day, self.now_s)), False
         advance(engine, until_s)
-        is_cut_short = day.has_news or is_over(engine)
+        is_cut_short = day.has_incident or is_over(engine)
         self.now_s = max(engine.now_s, self.now_s) if is_cut_short else until_s
-        return day.has_news or (not is_cut_short and until_s < due_s)
+        return day.has_incident or (not is_cut_short and until_s < due_s)
 
     def _observe(self, is_news: bool) -> Any:
         self._ahead = forecast(self._engine, self.now_s)

@@ -85,7 +85,7 @@ class ReplanDispatcher:
         states, free_s = day.vehicles, np.maximum(self.back_s, now_s)
         is_out = states["failure"] != Failure.NONE
         for drone in range(asking):
-            # Sleepers that come later in the fleet are asked next. These wait for their alarms.
+            # Idle drones later in the fleet are asked next. These wait for the time that they set.
             if is_idle(day, drone):
                 is_out[drone] |= states[drone].wake_s == math.inf
                 free_s[drone] = now_s if is_out[drone] else states[drone].wake_s

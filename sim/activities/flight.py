@@ -10,7 +10,7 @@ from ..physics.distance import distance_m
 from ..physics.energy import leg_wh, service_wh
 from ..physics.leg import Leg, leg_s
 from ..physics.trip import escape_wh
-from ..state.day import DRAWS_A_TRY, Day, Failure, Shortfall, State, Stop
+from ..state.day import DRAWS_A_TRY, Day, Failure, Shortfall, Stop, VehicleState
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
 from ..state.uncertainty import Stream
@@ -64,7 +64,7 @@ def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: fl
         onward_wh = _leg_in_wind(day, drone, charger, stop.place, now_s).energy_wh
         full_wh = state.health * day.world.vehicles[drone].battery_wh
         if min(charge_wh - there_wh, full_wh - onward_wh - after_wh) > margin_wh + TOLERANCE:
-            state.has_diverted, state.is_off_route, day.has_news = True, True, True
+            state.has_diverted, state.is_off_route, day.has_incident = True, True, True
             state.diversions += 1
             return charger
     if margin_wh < 0 and (there_wh > charge_wh or next_wh > charge_wh):
@@ -73,7 +73,7 @@ def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: fl
 
 
 @kernel
-def _skip_cancelled(day: Day, state: State, now_s: float) -> None:
+def _skip_cancelled(day: Day, state: VehicleState, now_s: float) -> None:
     while state.stop < day.trips[state.trip].last_stop:
         order = day.stops[state.stop].order
         if order == NONE or not is_cancelled(day, order, now_s):
@@ -97,7 +97,7 @@ def _await_take_off(day: Day, drone: int, now_s: float) -> float:
 
 
 @kernel
-def _key_leg(day: Day, state: State) -> None:
+def _key_leg(day: Day, state: VehicleState) -> None:
     """Choose the random key of the leg to the drone's place.
 
     A leg to an order is drawn under that order's key, whichever drone flies it, so that two plans

@@ -23,7 +23,7 @@ def end_trip(day: Day, drone: int, now_s: float) -> bool:
         log_activity(day, drone, _last_event(state.failure), now_s, now_s)
         _give_up(day, state.trip, OrderStatus.LOST, now_s)
         _strand_later_trips(day, drone, now_s)
-        day.has_news = True
+        day.has_incident = True
         return True
     if day.world.vehicles[drone].carrier == NONE:
         state.load_kg = 0.0
@@ -48,7 +48,7 @@ def _last_event(failure: Failure) -> Activity:
 def repair(day: Day, drone: int, now_s: float) -> float:
     """Mend a fault where the drone has landed, unless it is out for the day."""
     state, repair_s = day.vehicles[drone], day.world.uncertainty.repair_s
-    state.is_broken, day.has_news = False, True
+    state.is_broken, day.has_incident = False, True
     state.breakdowns += 1
     if repair_s == math.inf:
         state.failure = Failure.BREAKDOWN
@@ -92,7 +92,7 @@ def _unload_failures(day: Day, index: int, now_s: float) -> None:
         if order != NONE and day.outcomes[order].status == OrderStatus.FAILED:
             disruption = day.disruptions[order]
             if disruption.attempts < day.world.uncertainty.attempts:
-                disruption.returned_s, day.has_news = now_s, True
+                disruption.returned_s, day.has_incident = now_s, True
                 day.outcomes[order].status = OrderStatus.RETURNED
                 if day.is_dispatched:
                     _hand_back(day, order, now_s)

@@ -171,13 +171,13 @@ def _find_ways(sky: Sky) -> None:
     sky.spots[sky.places :] = spots
     lengths_m, tolls_m = np.zeros((2, count + 1, count))
     for corner in range(count):
-        _look_round(sky, sky.places + corner, sides, lengths_m[corner], tolls_m[corner])
+        _find_exits(sky, sky.places + corner, sides, lengths_m[corner], tolls_m[corner])
     if count:
         _join_corners(sky, lengths_m[:-1], tolls_m[:-1])
     exits, first_exit = list[tuple[Any, ...]](), [0]
     for place in range(sky.places):
         if count and not sky.spots[place].is_sealed:
-            _look_round(sky, place, sides, lengths_m[-1], tolls_m[-1])
+            _find_exits(sky, place, sides, lengths_m[-1], tolls_m[-1])
             seen = np.flatnonzero(tolls_m[-1] < math.inf)
             exits += zip(seen.tolist(), lengths_m[-1, seen], tolls_m[-1, seen], strict=True)
         first_exit.append(len(exits))
@@ -196,7 +196,7 @@ def _join_corners(sky: Sky, lengths_m: FloatGrid, tolls_m: FloatGrid) -> None:
 
 
 @kernel
-def _look_round(sky: Sky, spot: int, sides: FloatGrid, lengths_m: Floats, tolls_m: Floats) -> None:
+def _find_exits(sky: Sky, spot: int, sides: FloatGrid, lengths_m: Floats, tolls_m: Floats) -> None:
     """The line to each corner. Its toll is infinite unless it only touches the outline there."""
     a = sky.spots[spot]
     for corner in range(len(sides)):

@@ -29,7 +29,7 @@ def advance(engine: Engine, until_s: float) -> int:
     while True:
         if vehicle != NONE:
             _take_turn(engine, vehicle)
-            if engine.asking != NONE or (engine.is_watched and engine.day.has_news):
+            if engine.asking != NONE or (engine.stops_at_incidents and engine.day.has_incident):
                 return engine.asking
         release_s, turn_s = next_release_s(engine.day), engine.turn_s[1]
         if min(release_s, turn_s) >= until_s:

@@ -53,7 +53,7 @@ class Engine(Bundle):
     day: Day
     now_s: float
     asking: int  # the drone that waits for a decision, or NONE
-    is_watched: bool  # it stops whenever the day has news
+    stops_at_incidents: bool  # `advance` returns whenever a trip goes wrong
     actors: Table[Actor]
     queues: Table[Queue]  # by resource
     # A knockout tournament between the vehicles' next turns. Node 1 holds the winner.

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from numba import config
 
-_SUFFIX = ".kernel"
+_SUFFIX = ".nbi"  # numba's own, so that the usual ways to clear its cache clear this one too
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 

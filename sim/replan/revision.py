@@ -29,11 +29,11 @@ class Forecast(NamedTuple):
 
 
 def forecast(engine: Engine, now_s: float) -> Forecast:
-    """It knows when the activities under way will end, and none of the luck after that."""
+    """It knows when the activities under way will end, and nothing random after that."""
     events = engine.day.events  # The log is the bulk of a day, and of no use here.
     ahead = copy.deepcopy(engine, {id(events): events[:0]})
     day, table, cancelled = ahead.day, Kpis.table(1), is_cancelled_by(engine.day, now_s)
-    day.is_noisy, day.is_logged, day.is_check, ahead.is_watched = False, False, True, False
+    day.is_noisy, day.is_logged, day.is_check, ahead.stops_at_incidents = False, False, True, False
     day.vehicles["is_broken"] = False
     advance(ahead, math.inf)
     score(day, table, 0)
@@ -52,7 +52,7 @@ def is_cancelled_by(day: Day, now_s: float) -> Ints:
 
 
 def stranded_orders(day: Day, now_s: float) -> Ints:
-    """Those that a mishap has left on no vehicle, and that one could still serve."""
+    """Those that a failure has left on no vehicle, and that one could still serve."""
     statuses = day.outcomes["status"]
     is_pickup_lost = (statuses == OrderStatus.LOST) & (day.world.orders["parcels"] == 0)
     is_stranded = (
@@ -121,11 +121,12 @@ class Revision:
         for name in plan.open:
             if name not in self.day.world.opened():
                 validator.refuse(
-                    "open", f"{name} was not opened in the morning, so it stays closed."
+                    "open", f"{name} was not opened at the start of the day, so it stays closed."
                 )
         if plan.supply or plan.caution or any(entry.depot for entry in plan.drones):
             validator.refuse(
-                "plan", "depots, supply and caution are chosen in the morning. Leave them out."
+                "plan",
+                "depots, supply and caution are chosen before the day starts. Leave them out.",
             )
         return validator.faults
 

@@ -22,11 +22,11 @@ class Factor(NamedTuple):
 
 
 class ImpossibleEvidence(InputError):
-    """The network gives the evidence no chance."""
+    """The network gives the evidence a probability of zero."""
 
 
 def posterior(nodes: Mapping[str, Node], name: str, evidence: Mapping[str, str]) -> Probabilities:
-    """The chance of each of a node's states, given the states of others."""
+    """The probability of each of a node's states, given the states of others."""
     factors = [
         factor
         for each in _with_ancestors(nodes, [name, *evidence])

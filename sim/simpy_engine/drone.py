@@ -68,9 +68,9 @@ class DroneProcess(VehicleProcess):
             self.sim.ask(self.index)
         self.sim.wake_next(self.index)
         if not has_trip(self.day, self.index):
-            yield from self.sleep(go_idle(self.day, self.index))
+            yield from self.stay_idle(go_idle(self.day, self.index))
 
-    def sleep(self, until_s: float) -> Steps:
+    def stay_idle(self, until_s: float) -> Steps:
         """Wait for a new order, or until that time."""
         alarm = self.alarm = self.env.event()
         self.has_timer = until_s < math.inf

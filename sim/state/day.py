@@ -16,6 +16,8 @@ DRAWS_A_TRY = 1024  # An order that is tried again has new variates, from this m
 
 
 class OrderStatus(IntEnum):
+    """What has become of an order so far."""
+
     OPEN = 0
     ASSIGNED = 1
     SERVED = 2
@@ -28,6 +30,8 @@ class OrderStatus(IntEnum):
 
 
 class Failure(IntEnum):
+    """Why a drone is out for the rest of the day."""
+
     NONE = 0
     FORCED_LANDING = 1
     GROUNDED = 2
@@ -46,6 +50,8 @@ class Shortfall(IntEnum):
 
 
 class TaskType(IntEnum):
+    """What a truck's driver does in one step."""
+
     LOAD = 0
     DRIVE = 1
     SERVE = 2
@@ -108,7 +114,7 @@ class Roster(Row):
     first_task: int
 
 
-class State(Row):
+class VehicleState(Row):
     """A vehicle. An activity's effects show here from the moment that it starts."""
 
     place: int
@@ -152,6 +158,8 @@ class State(Row):
 
 
 class Outcome(Row):
+    """Who has an order, and when it was served."""
+
     status: OrderStatus
     vehicle: int
     trip: int
@@ -169,6 +177,8 @@ class OrderDisruption(Row):
 
 
 class Outage(Row):
+    """A time in which the resources at a place are closed."""
+
     place: int  # NONE if it does not happen today
     start_s: float
     end_s: float
@@ -182,6 +192,8 @@ class Declined(Row):
 
 
 class Day(Bundle):
+    """One replication. Tables are indexed as in `World`; the `*_count` fields say how full."""
+
     world: World
     key: np.uint64  # of the seed and the replication
     is_noisy: bool
@@ -190,7 +202,7 @@ class Day(Bundle):
     is_dispatched: bool  # a policy decides the trips
     is_rescuing: bool  # it decides only for the orders that a plan strands
     planned_trips: int  # how many of the trips are that plan's
-    has_news: bool  # a trip has gone wrong since this was last cleared
+    has_incident: bool  # something has gone wrong since this was last cleared
 
     shared_factor: float
     disruptions: Table[OrderDisruption]
@@ -199,7 +211,7 @@ class Day(Bundle):
     wind_mps: float
     wind_east_mps: float
     wind_north_mps: float
-    vehicles: Table[State]
+    vehicles: Table[VehicleState]
     outcomes: Table[Outcome]
     queued_s: Floats  # by resource, the time that vehicles have waited for it
     lags_s: FloatGrid  # by vehicle and speed scenario
@@ -237,7 +249,7 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
     return Day(
         world=world,
         is_dispatched=dispatched,
-        vehicles=State.table(fleet),
+        vehicles=VehicleState.table(fleet),
         outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
         disruptions=OrderDisruption.table(len(world.orders) * world.uncertainty.has_disruptions),
         outages=Outage.table(len(world.uncertainty.outages)),

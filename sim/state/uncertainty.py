@@ -7,9 +7,9 @@ from ..jit.struct import Bundle
 
 
 class Stream(IntEnum):
-    """What a draw decides. The numbers are part of every draw, so they never change."""
+    """A stream of random numbers, by what it decides. Its number is part of every draw."""
 
-    # Factors with mean 1
+    # Renumbering these would change every seeded day. First, the factors with mean 1:
     FLIGHT = 0
     DRIVE = 1
     SETUP = 2
@@ -59,7 +59,7 @@ class OutageRisk(Row):
 
 
 class UncertaintyParameters(Bundle):
-    noise: Table[Noise]  # a row for each kind of Luck
+    noise: Table[Noise]  # a row for each `Stream`
     samples: Floats  # the empirical factors, end to end
     has_disruptions: bool
     forecast: Table[WindForecast]  # by hour; empty in still air

@@ -21,6 +21,7 @@ def is_disrupted(day: Day) -> bool:
 
 @kernel
 def draw_disruptions(day: Day) -> None:
+    """Draw the late releases, cancellations, battery wear and outages of this replication."""
     world, uncertainty = day.world, day.world.uncertainty
     for order in range(len(day.disruptions)):
         disruption, key = day.disruptions[order], world.places[order].key
@@ -87,7 +88,7 @@ def released_s(day: Day, order: int) -> float:
 
 @kernel
 def is_cancelled(day: Day, order: int, now_s: float) -> bool:
-    """Whether the order is cancelled by now. If so, that becomes its fate."""
+    """Whether the order is cancelled by now. If so, that becomes its status."""
     if not is_disrupted(day) or day.disruptions[order].cancel_s > now_s:
         return False
     day.outcomes[order].status = OrderStatus.CANCELLED

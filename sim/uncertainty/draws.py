@@ -10,7 +10,11 @@ from .variates import draw, factor, uniform
 
 @kernel
 def random_factor(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -> float:
-    """A factor with mean 1."""
+    """A factor with mean 1, which is exactly 1 on a nominal day.
+
+    A draw depends only on the replication and on these arguments, where `owner` is the key of an
+    order, a site or a vehicle. So two plans meet common random numbers, whatever else they draw.
+    """
     if not day.is_noisy:
         return 1.0
     uncertainty = day.world.uncertainty
@@ -24,5 +28,5 @@ def random_factor(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -
 
 @kernel
 def random_share(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -> float:
-    """A share between 0 and 1."""
+    """A uniform variate between 0 and 1, keyed as `random_factor` is."""
     return uniform(draw(day.key, owner, stream.value, occurrence))

@@ -20,8 +20,8 @@ class Maker:
     def __init__(self, seed):
         self.rng, self.tied = Random(seed), seed % 2 == 1
 
-    def maybe(self, chance, **keys):
-        return keys if self.rng.random() < chance else {}
+    def maybe(self, probability, **keys):
+        return keys if self.rng.random() < probability else {}
 
     def time(self, most):
         return 50 * self.rng.randint(0, most // 50) if self.tied else self.rng.uniform(0, most)
@@ -113,12 +113,12 @@ def _add_trucks(maker, document, depots):
     ids = depots + [order["id"] for order in document["orders"]]
     for index in range(rng.randint(1, 2)):
         times_s = [[0 if a == b else 50 + maker.time(300) for b in ids] for a in ids]
-        pace = maker.maybe(0.3, road_times={"ids": ids, "times_s": times_s}) or {"speed_mps": 5}
+        travel = maker.maybe(0.3, road_times={"ids": ids, "times_s": times_s}) or {"speed_mps": 5}
         document["trucks"].append(
             {
                 "id": f"t{index}",
                 "depot": rng.choice(depots),
-                **pace,
+                **travel,
                 **maker.maybe(0.7, launch_s=maker.time(100), recover_s=maker.time(50)),
                 **maker.maybe(0.3, service_s=maker.time(100)),
                 **maker.maybe(0.3, payload_kg=6),
@@ -140,7 +140,7 @@ def flyable(scenario, plan):
 
 
 def random_plan(scenario, seed):
-    """Adds random trips and truck rounds, and keeps each one that leaves the plan flyable."""
+    """Adds random trips and truck trips, and keeps each one that leaves the plan flyable."""
     rng, carriers = Random(seed), scenario.carriers()
     waiting = [order.id for order in scenario.orders]
     stations = [station.id for station in scenario.stations]
@@ -160,7 +160,7 @@ def random_plan(scenario, seed):
             work, added = drones[name], [_random_trip(rng, left, stations)]
         else:
             riders = [drone for drone, truck in carriers.items() if truck == name]
-            work, added = trucks[name], _random_round(rng, left, stations, riders, homes[name])
+            work, added = trucks[name], _random_truck_trip(rng, left, stations, riders, homes[name])
         work += added
         if flyable(scenario, document()):
             waiting = sorted(left)
@@ -184,7 +184,7 @@ def _random_trip(rng, left, stations):
     }
 
 
-def _random_round(rng, left, stations, riders, home):
+def _random_truck_trip(rng, left, stations, riders, home):
     steps, away = [], []
     for _ in range(rng.randint(1, 6)):
         aboard, roll = [drone for drone in riders if drone not in away], rng.random()

@@ -48,7 +48,9 @@ def test_labelling_finds_the_least_energy():
         scenario = scenario_of(seed)
         router = new_router(build_world(scenario))
         depart_home(router, 0, 0.0, 0.0)
-        fits = route_trip(router, np.array([0, 1])) == Feasibility.OK
-        assert (router.flying_cost if fits else math.inf) == approx(least_energy_wh(scenario))
-        kinds.add(min(router.stop_count, 4) if fits else None)
+        is_feasible = route_trip(router, np.array([0, 1])) == Feasibility.OK
+        assert (router.flying_cost if is_feasible else math.inf) == approx(
+            least_energy_wh(scenario)
+        )
+        kinds.add(min(router.stop_count, 4) if is_feasible else None)
     assert kinds >= {None, 3, 4}

@@ -68,7 +68,7 @@ def test_a_drone_at_the_limit_is_not_refused(engine):
 
 
 def test_mishaps_follow_the_rules(engine):
-    """Out to 400 m leaves 60 Wh times the leg's luck; the way home needs 40."""
+    """Out to 400 m leaves 60 Wh times the leg's factor; the way home needs 40."""
     stations = [{"id": "s", "x_m": 350}]
     scenario = line({"a": 400, "b": 10}, None, stations, uncertainty={"energy": {"cv": 0.6}})
     seen = set()

@@ -11,7 +11,7 @@ from support.data import public_data
 
 pytestmark = pytest.mark.parametrize("engine", ["fast", "simpy"])
 
-ROUND = [
+TRIP = [
     {"launch": "e", "stops": ["c"]},
     {"drive": "f"},
     {"serve": "f"},
@@ -38,7 +38,7 @@ def fly(steps, engine, truck=None, battery_wh=1000, **options):
 
 
 def test_a_drone_that_comes_first_hovers(engine):
-    result = fly(ROUND, engine)
+    result = fly(TRIP, engine)
     assert list(result.orders["served_s"]) == [60, 230]
     assert result.kpis["makespan_s"] == 260 + 7 + 200
     assert result.kpis["energy_wh"] == approx(80 + 150)
@@ -46,7 +46,7 @@ def test_a_drone_that_comes_first_hovers(engine):
 
 
 def test_a_drone_lands_rather_than_run_out_over_a_late_truck(engine):
-    days = [fly(ROUND, engine, battery_wh=300, nominal=False, replication=n) for n in range(30)]
+    days = [fly(TRIP, engine, battery_wh=300, nominal=False, replication=n) for n in range(30)]
     assert max(day.kpis["energy_wh"] for day in days) == approx(270)
     assert all(day.kpis["served"] == 2 and not day.kpis["forced_landings"] for day in days)
 
@@ -54,14 +54,14 @@ def test_a_drone_lands_rather_than_run_out_over_a_late_truck(engine):
 @pytest.mark.parametrize(
     ("steps", "changes", "message"),
     [
-        (ROUND[:3] + ROUND[4:], {}, "step 1.*never recovered"),
-        (ROUND[1:], {}, "step 3.*not been launched"),
-        (ROUND[:4], {}, "ends at f"),
-        ([ROUND[0], ROUND[3]], {"truck": {"loops": False}}, "step 2.*loops"),
-        ([ROUND[1], ROUND[4]] * 2, {"truck": {"revisits": False}}, "step 3.*revisits"),
-        ([{"drive": "c"}, {"serve": "c"}, ROUND[4]], {}, "step 2.*drone"),
-        (ROUND, {"truck": {"payload_kg": 2.5}}, "3 kg"),
-        (ROUND, {"battery_wh": 200}, "not enough battery.*hover"),
+        (TRIP[:3] + TRIP[4:], {}, "step 1.*never recovered"),
+        (TRIP[1:], {}, "step 3.*not been launched"),
+        (TRIP[:4], {}, "ends at f"),
+        ([TRIP[0], TRIP[3]], {"truck": {"loops": False}}, "step 2.*loops"),
+        ([TRIP[1], TRIP[4]] * 2, {"truck": {"revisits": False}}, "step 3.*revisits"),
+        ([{"drive": "c"}, {"serve": "c"}, TRIP[4]], {}, "step 2.*drone"),
+        (TRIP, {"truck": {"payload_kg": 2.5}}, "3 kg"),
+        (TRIP, {"battery_wh": 200}, "not enough battery.*hover"),
     ],
 )
 def test_refusals_name_the_step(steps, changes, message, engine):

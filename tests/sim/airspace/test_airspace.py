@@ -27,7 +27,7 @@ from support.networks import with_network
 SQUARE = [[1000, -500], [2000, -500], [2000, 700], [1000, 700]]
 CLOSED = {"id": "runway", "no_fly": True, "polygon": SQUARE}
 THERE_AND_BACK = {"drones": [{"drone": "d", "trips": [{"stops": ["a"]}]}]}
-ROUND_M = 2 * math.hypot(1000, 500) + 1000
+AROUND_M = 2 * math.hypot(1000, 500) + 1000
 
 
 def day_of(airspace, **changes):
@@ -63,7 +63,7 @@ def assert_stays_out(result):
 
 def test_a_leg_goes_round_the_nearer_side():
     kpis = kpis_of(day_of({"zones": [CLOSED]}))
-    assert kpis["distance_m"] == approx(2 * ROUND_M, abs=0.02)
+    assert kpis["distance_m"] == approx(2 * AROUND_M, abs=0.02)
     assert kpis["makespan_s"] == approx(kpis["distance_m"] / 10)
     wider = kpis_of(day_of({"zones": [CLOSED], "clearance_m": 100}))
     assert wider["distance_m"] == approx(2 * (2 * math.hypot(900, 600) + 1200), abs=0.02)
@@ -77,7 +77,7 @@ def test_risk_is_length_times_rate_and_caution_buys_a_safer_way():
     day = day_of({"zones": zones})
     assert kpis_of(day)["risk"] == approx(2 * (2 * 1 + 1 * 5))
     assert kpis_of(day, caution=0.1)["distance_m"] == approx(6000)
-    assert kpis_of(day, caution=1)["risk"] == approx(2 * ROUND_M / 1000, abs=1e-4)
+    assert kpis_of(day, caution=1)["risk"] == approx(2 * AROUND_M / 1000, abs=1e-4)
 
 
 def test_the_network_rates_each_cell_for_each_drone():
@@ -182,10 +182,10 @@ def test_an_order_in_a_no_fly_zone_is_unserved_unless_a_truck_takes_it():
 
 
 def test_a_day_among_zones_can_be_finished_by_another_process():
-    morning = skyhaul.start(day_of({"zones": [CLOSED]}), THERE_AND_BACK).run(100)
+    running = skyhaul.start(day_of({"zones": [CLOSED]}), THERE_AND_BACK).run(100)
     finish = "import pickle, sys; print(pickle.load(sys.stdin.buffer).finish().kpis['risk'])"
-    said = subprocess.check_output([sys.executable, "-c", finish], input=pickle.dumps(morning))
-    assert float(said) == morning.finish().kpis["risk"]
+    said = subprocess.check_output([sys.executable, "-c", finish], input=pickle.dumps(running))
+    assert float(said) == running.finish().kpis["risk"]
 
 
 def test_memory_is_linear_in_the_orders():

@@ -63,7 +63,7 @@ class Project:
         return self.finish(self.start(code, prefix, **variables))
 
     def entries(self):
-        return sorted(self.root.rglob("*.kernel"))
+        return sorted(self.root.rglob("*.nbi"))
 
 
 @pytest.fixture

@@ -158,7 +158,7 @@ def test_the_users_cache_stands_in_for_pycache(toy):
     toy.write("toy/__pycache__", "not a folder")
     assert toy.call(2) == (21, "compiled")
     assert toy.call(2) == (21, "loaded")
-    assert list((toy.root / "user-cache").rglob("main*.kernel"))
+    assert list((toy.root / "user-cache").rglob("main*.nbi"))
 
 
 def test_numba_cache_dir_is_the_only_folder_used(toy, monkeypatch):
@@ -166,7 +166,7 @@ def test_numba_cache_dir_is_the_only_folder_used(toy, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(toy.root / "chosen"))
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(toy.root / "chosen"))
     assert toy.call(2) == (21, "compiled")
-    assert list((toy.root / "chosen").rglob("main*.kernel"))
+    assert list((toy.root / "chosen").rglob("main*.nbi"))
 
 
 def test_a_kernel_without_a_file_still_runs(project):

@@ -75,8 +75,8 @@ def test_an_outage_holds_up_the_queue_in_order():
 
 def test_breakdowns_come_at_their_rate_and_cost_their_repair():
     flown = days(day({"breakdowns": {"every_s": 400, "repair_s": 50}}), 20_000)
-    chance = 1 - math.exp(-100 / 400)
-    assert flown["breakdowns"].mean() == approx(2 * chance, rel=0.03)
+    probability = 1 - math.exp(-100 / 400)
+    assert flown["breakdowns"].mean() == approx(2 * probability, rel=0.03)
     assert (flown["makespan_s"] == 200 + 50 * flown["breakdowns"]).all()
 
 

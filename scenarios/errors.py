@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 12
-# Control characters, and the marks that reverse the text after them.
+# Control characters, and the Unicode characters that change the direction of text.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -66,7 +66,7 @@ def show(value: object) -> str:
 
 
 def printable(line: str) -> str:
-    """With each control character spelt out, so that a name cannot steer a terminal."""
+    """Escape control characters, so that a user's text cannot send commands to a terminal."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], line)
 
 

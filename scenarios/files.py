@@ -59,7 +59,7 @@ def read_text(path: PathLike) -> str:
 def _encoding(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    # With no mark, UTF-16 still shows in the zero half of each Latin letter.
+    # With no byte order mark, UTF-16 still shows by the zero byte in each Latin letter.
     if raw[1:4:2] == b"\0\0":
         return "utf-16-le"
     if raw[0:4:2] == b"\0\0":

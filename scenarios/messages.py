@@ -1,4 +1,4 @@
-"""Turns pydantic's findings into messages that say where, what, and what to do."""
+"""Turns pydantic's validation errors into messages that say where, what, and what to do."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -65,6 +65,7 @@ class Origin:
     written: dict[Loc, tuple[str, object]] = field(default_factory=dict)
 
     def as_written(self, loc: Loc) -> tuple[str, object] | None:
+        """Return the key and value at `loc` as the user wrote them, if they were converted."""
         table = self.tables.get(str(loc[0])) if loc else None
         if table and loc[2:] in table.columns:
             header, cells = table.columns[loc[2:]]
@@ -72,6 +73,7 @@ class Origin:
         return self.written.get(loc)
 
     def describe(self, loc: Loc, document: object) -> str:
+        """Return `loc` in the user's terms, such as `orders.csv, row 14 ("o13"), Weight (kg)`."""
         parts = [self.name]
         for depth, step in enumerate(loc):
             document = _child(document, step)
@@ -86,6 +88,7 @@ class Origin:
         return ", ".join(parts)
 
     def messages(self, faults: Sequence[Fault], document: object) -> list[str]:
+        """Return a message for each fault, but only the first few of those in one column."""
         columns = [(loc[0], *loc[2:]) if _row_of(loc)[0] else None for loc, _ in faults]
         totals, seen = Counter(columns), Counter[Loc | None]()
         messages = []
@@ -133,13 +136,19 @@ def explain(error: ValidationError, model: type[BaseModel], origin: Origin) -> l
             faults.append(((*loc, "model"), _unknown_model(context.get("tag"))))
         else:
             problem = _PROBLEMS.get(kind, "is not valid here").format(**context)
-            swapped = loc[-1:] == ("lat",) and "than" in kind and abs(found["input"]) <= 180
-            faults.append((loc, f"{value} {problem}.{' Are lat and lon swapped?' * swapped}"))
+            message = f"{value} {problem}."
+            is_lat_out_of_range = loc[-1:] == ("lat",) and "than" in kind
+            if is_lat_out_of_range and abs(found["input"]) <= 180:
+                message += " Are lat and lon swapped?"
+            faults.append((loc, message))
     return faults
 
 
 def merged(first: Sequence[Fault], second: Sequence[Fault]) -> list[Fault]:
-    """Both lists by table and row, less the second's faults that only follow from the first's."""
+    """Join two lists of faults, sorted by table and row.
+
+    A fault of `second` is dropped if one of `first` is at or inside its location, and so caused it.
+    """
     explained = {loc[:depth] for loc, _ in first for depth in range(1, len(loc) + 1)}
     faults = [*first, *(fault for fault in second if fault[0] not in explained)]
     return sorted(faults, key=lambda fault: _row_of(fault[0]))
@@ -165,6 +174,7 @@ def _unknown_key(key: str, model: type[BaseModel]) -> str:
 
 
 def _model_at(model: type[BaseModel], loc: Loc) -> type[BaseModel]:
+    """Return the model of the row at a pydantic location."""
     models = [model]
     for step in loc:
         if isinstance(step, int):

@@ -52,7 +52,10 @@ Kind = Literal["text", "switch", "number", "nested"]
 
 
 class Key(NamedTuple):
-    """What a written key means. A quantity with no `size` leaves the unit to its values."""
+    """What a written key means: `due_min` is the key `due_s`, with `base` "s" and `size` 60/1.
+
+    A quantity with no `size`, such as `due`, is bare: each of its values states its own unit.
+    """
 
     name: str
     kind: Kind
@@ -84,7 +87,7 @@ def keys_of(model: type[BaseModel]) -> dict[str, Key]:
 
 
 def usual_keys(model: type[BaseModel]) -> list[str]:
-    """The spellings worth suggesting for a slip."""
+    """The spellings worth suggesting for a misspelt key."""
     return [
         written
         for written, key in keys_of(model).items()

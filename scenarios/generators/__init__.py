@@ -1,4 +1,8 @@
-"""Made-up days, each a pure function of its sizes and seed."""
+"""Generators of random scenarios. The same kind, sizes and seed always give the same one.
+
+Each generator takes the number of orders, the number of drones (or None) and a `Random`, and
+returns the keys of a `Scenario`.
+"""
 
 from numbers import Integral
 from random import Random

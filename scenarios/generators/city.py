@@ -64,9 +64,10 @@ def city(orders: int, drones: int | None, rng: Random) -> dict[str, Any]:
 
 
 def _release_s(rng: Random) -> int:
+    """Draw a time in a rush or, for the other orders and those outside opening hours, uniformly."""
     [rush] = rng.choices([_LUNCH, _DINNER, None], _RUSH_SHARES)
-    hours = rng.gauss(*rush) if rush else -1.0
-    if not 0 <= hours <= _OPEN_H:
+    hours = rng.gauss(*rush) if rush else None
+    if hours is None or not 0 <= hours <= _OPEN_H:
         hours = rng.uniform(0, _OPEN_H)
     return round(3600 * hours)
 
@@ -75,7 +76,12 @@ def _order(name: str, release_s: int, rng: Random) -> dict[str, Any]:
     [(x_m, y_m, radius_m)] = rng.choices(_DISTRICTS, _DISTRICT_SHARES)
     reach_m, bearing = radius_m * rng.random() ** 0.5, rng.uniform(0, tau)
     is_groceries, is_express = rng.random() < 0.1, rng.random() < 0.15
-    promise_min = 15 if is_express else 40 if is_groceries else 25
+    if is_express:
+        promise_min = 15
+    elif is_groceries:
+        promise_min = 40
+    else:
+        promise_min = 25
     return {
         "id": name,
         "x_m": round(x_m + reach_m * cos(bearing)),

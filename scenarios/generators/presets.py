@@ -1,4 +1,4 @@
-"""The bundled days for stress tests and agents: the city's day, with its orders packed closer."""
+"""The bundled scenarios for stress tests and agents: city days compressed into fewer hours."""
 
 from random import Random
 from typing import Any, NamedTuple
@@ -39,9 +39,7 @@ def preset(name: str) -> Scenario:
     last_s = max(order["release_s"] for order in day["orders"])
     for order in day["orders"]:
         sooner_s = round(order["release_s"] * (1 - 3600 * wanted.hours / last_s))
-        order["release_s"], order["due_s"] = (
-            order["release_s"] - sooner_s,
-            order["due_s"] - sooner_s,
-        )
+        order["release_s"] -= sooner_s
+        order["due_s"] -= sooner_s
     day["uncertainty"] |= wanted.uncertainty
     return Scenario(name=f"{name} (made up)", **day)

@@ -23,12 +23,14 @@ _SPREADS = {"flight": 0.08, "service": 0.25, "charge": 0.15, "energy": 0.03}
 
 def rural(orders: int, drones: int | None, rng: Random) -> dict[str, Any]:
     villages: list[dict[str, Any]] = []
-    hosts, valleys = [(0, 0)], [rng.uniform(0, tau) for _ in range(2 + orders // 20)]
+    station_sites = [(0, 0)]  # the town, and the villages within one hop of it
+    valleys = [rng.uniform(0, tau) for _ in range(2 + orders // 20)]  # bearings from the town
     while orders > 0:
-        x_m, y_m = _position(hosts, valleys, rng)
+        x_m, y_m = _position(station_sites, valleys, rng)
         if dist((x_m, y_m), (0, 0)) <= _HOP_M:
-            hosts.append((x_m, y_m))
-        demands = _demands(rng)[: 1 if len(villages) < _PAPER_VILLAGES else orders]
+            station_sites.append((x_m, y_m))
+        most_demands = 1 if len(villages) < _PAPER_VILLAGES else orders
+        demands = _demands(rng)[:most_demands]
         village = {"id": f"v{len(villages) + 1}", "x_m": x_m, "y_m": y_m, "service_s": STOP_S}
         villages.append(village | {key: parcel_kg(1, 3, rng) for key in demands})
         orders -= len(demands)
@@ -49,17 +51,20 @@ def parcel_kg(lightest_kg: float, heaviest_kg: float, rng: Random) -> float:
     return lightest_kg + STEP_KG * rng.randint(0, steps)
 
 
-def _position(hosts: list[tuple[int, int]], valleys: list[float], rng: Random) -> tuple[int, int]:
-    """Along a valley: a place that could have a station, or that such a place covers."""
+def _position(
+    station_sites: list[tuple[int, int]], valleys: list[float], rng: Random
+) -> tuple[int, int]:
+    """Draw a point along a valley, within one hop of the town or covered by a station site."""
     while True:
-        reach_m, bearing = rng.uniform(_NEAREST_M, _FARTHEST_M), rng.gauss(rng.choice(valleys), 0.3)
+        reach_m = rng.uniform(_NEAREST_M, _FARTHEST_M)
+        bearing = rng.gauss(rng.choice(valleys), 0.3)
         position = round(reach_m * cos(bearing)), round(reach_m * sin(bearing))
-        if reach_m < _HOP_M - 1 or any(dist(position, host) <= _COVER_M for host in hosts):
+        if reach_m < _HOP_M - 1 or any(dist(position, site) <= _COVER_M for site in station_sites):
             return position
 
 
 def _demands(rng: Random) -> list[str]:
-    roll = rng.random()
-    if roll < _BOTH_SHARE:
+    draw = rng.random()
+    if draw < _BOTH_SHARE:
         return ["weight_kg", "pickup_kg"]
-    return ["pickup_kg" if roll < _BOTH_SHARE + _PICKUP_SHARE else "weight_kg"]
+    return ["pickup_kg" if draw < _BOTH_SHARE + _PICKUP_SHARE else "weight_kg"]

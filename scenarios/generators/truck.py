@@ -1,4 +1,4 @@
-"""A parcel round: vans that carry drones through villages and the farms between them."""
+"""Parcel delivery by vans that carry drones, through villages and the farms between them."""
 
 from math import ceil
 from random import Random

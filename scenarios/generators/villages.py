@@ -1,4 +1,4 @@
-"""Readies a list of villages for three-stage planning: single demands, and sites to choose from."""
+"""Prepares a scenario for three-stage planning: splits demands, and adds candidate stations."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
@@ -39,8 +39,10 @@ def split_demands(scenario: Scenario) -> Scenario:
 
 def with_candidates(scenario: Scenario, station: Mapping[str, Any]) -> Scenario:
     """Add a candidate station, with these keys, wherever there is an order but no site."""
-    if strange := [key for key in station if key not in _STATION_KEYS]:
-        raise InputError(unknown(key, "a key of a new station", _STATION_KEYS) for key in strange)
+    if unknown_keys := [key for key in station if key not in _STATION_KEYS]:
+        raise InputError(
+            unknown(key, "a key of a new station", _STATION_KEYS) for key in unknown_keys
+        )
     Station(id="new", x_m=0, y_m=0, **station)  # Tell a bad value once, not for each station.
     names, stations = _Names(scenario), [row.to_dict() for row in scenario.stations]
     taken = {_position(site) for site in (*scenario.depots, *scenario.stations)}
@@ -59,8 +61,8 @@ class _Names:
     def __init__(self, scenario: Scenario) -> None:
         self._taken = {row.id for row in (*scenario.depots, *scenario.stations, *scenario.orders)}
 
-    def new(self, wish: str) -> str:
-        options = (wish if number == 1 else f"{wish}.{number}" for number in count(1))
+    def new(self, wanted: str) -> str:
+        options = (wanted if number == 1 else f"{wanted}.{number}" for number in count(1))
         name = next(option for option in options if option not in self._taken)
         self._taken.add(name)
         return name
@@ -93,6 +95,7 @@ def _payload_kg(scenario: Scenario, order: Order) -> float | None:
 def _loads(
     demand: dict[str, Any], payload_kg: float | None, names: _Names, room: int
 ) -> Iterator[dict[str, Any]]:
+    """Yield a demand as full loads and a remainder. More than `room` of them is an error."""
     key = "pickup_kg" if demand.get("pickup_kg") else "weight_kg"
     total_kg = demand.get(key, 0)
     if payload_kg is None or total_kg <= payload_kg + _TOLERANCE_KG:

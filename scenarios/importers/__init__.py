@@ -1,4 +1,8 @@
-"""Public benchmark sets as scenarios, and their published solutions as plans."""
+"""Reads public benchmark instances as scenarios, and their published solutions as plans.
+
+Each format has a module with `read_instance`, and perhaps `read_solution`. Both return plain data,
+which is validated here.
+"""
 
 import inspect
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Lines of a benchmark file, which know where they came from when they are wrong."""
+"""Parses the lines of a benchmark file, with errors that name the file and the line."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from ..files import read_text
 
 
 class Line(NamedTuple):
+    """One line, split into fields. Its methods read field number `at`, called `what` in errors."""
+
     path: Path
     row: int
     fields: list[str]
@@ -45,6 +47,7 @@ class Line(NamedTuple):
         return int(value)
 
     def exactly(self, count: int) -> "Line":
+        """Return this line, after checking that it has `count` fields."""
         if len(self.fields) != count:
             found = show(" ".join(self.fields))
             raise self.fault(f"{found} has {len(self.fields)} values, and should have {count}.")
@@ -62,13 +65,14 @@ def read_lines(path: Path, delimiter: str | None = None, at_least: int = 1) -> l
 
 
 def enough(path: Path, lines: list[Line], at_least: int) -> list[Line]:
+    """Return the lines, after checking that there are `at_least` that many."""
     if len(lines) < at_least:
         raise InputError(f"{path} is empty or cut short. Check that it is the right file.")
     return lines
 
 
 def check_count(line: Line, stated: int, found: Sequence[object], what: str) -> None:
-    """A count in a header is what shows that a file was cut short."""
+    """Check the count that a header states, which reveals a file that was cut short."""
     if stated != len(found):
         raise line.fault(f"it announces {stated:,} {what}, but the file has {len(found):,}.")
 

@@ -21,7 +21,8 @@ def read_instance(
     if depot.whole(1, "nodeType") != 0:
         raise depot.fault("the first node must be the depot, with nodeType 0.")
     truck, fleet = _fleet(_vehicles_file(folder, vehicles), drones)
-    truck_id, ids = truck.text(0, "vehicleID"), [line.fields[0] for line in (depot, *customers)]
+    truck_id = truck.text(0, "vehicleID")
+    ids = [line.fields[0] for line in (depot, *customers)]
     # The set gives each drone its handling times, where a scenario gives them to truck and order.
     launch_s, recover_s, service_s = _handling(fleet)
     return {
@@ -114,6 +115,10 @@ def _road_times(path: Path, ids: list[str]) -> dict[str, Any]:
 
 
 def read_solution(path: Path, scenario: Scenario, hold: bool) -> dict[str, Any]:
+    """Turn a published timetable into the truck's steps.
+
+    A line's fields 0, 1 and 8 are its vehicle's id, that vehicle's type and its status.
+    """
     lines = read_lines(path, ",")
     tasks = [line.exactly(9) for line in lines if line.fields[1:2] in (["Truck"], ["UAV"])]
     if not any(line.fields[8] == "Vehicle Tasks Complete" for line in tasks):

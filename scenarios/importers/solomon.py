@@ -31,7 +31,7 @@ def read_instance(
     seed: int | None = None,
     split: bool | None = None,
 ) -> dict[str, Any]:
-    """Any option from `scale` on makes it a drone day, which keeps only the ids and positions.
+    """Read an instance. Any option from `scale` on keeps only its positions, for a drone day.
 
     `pickups` is the share of customers who send a parcel in place of receiving one, and `returns`
     the share of the others who do both.
@@ -118,15 +118,20 @@ def _range_kg(weights: object) -> tuple[float, float]:
 def _demands(
     customers: int, range_kg: tuple[float, float], pickups: float, returns: float, rng: Random
 ) -> list[dict[str, float]]:
-    """All is drawn whatever the shares, so that a larger share only adds to a smaller one."""
+    """Draw each customer's delivery, pickup or both.
+
+    The random draws do not depend on the shares, so a larger share only adds to a smaller one.
+    """
     demands = [
         {key: parcel_kg(*range_kg, rng) for key in ("weight_kg", "pickup_kg")}
         for _ in range(customers)
     ]
-    shuffled, senders = rng.sample(demands, customers), round(pickups * customers)
+    shuffled = rng.sample(demands, customers)
+    senders = round(pickups * customers)
+    returners = round(returns * (customers - senders))
     for demand in shuffled[:senders]:
         del demand["weight_kg"]
-    for demand in shuffled[senders + round(returns * (customers - senders)) :]:
+    for demand in shuffled[senders + returners :]:
         del demand["pickup_kg"]
     return demands
 

@@ -41,21 +41,22 @@ def read_solution(path: Path, scenario: Scenario) -> dict[str, Any]:
     check_count(size, size.exactly(1).whole(0, "the number of operations"), lines, "operations")
     operations = [_operation(line, len(names) - 1) for line in lines]
 
-    served = {0, *(flown for _, flown in operations)}
+    served = {0, *(drone_customer for _, drone_customer in operations)}
     steps: list[dict[str, Any]] = []
     here = 0
-    for line, (route, flown) in zip(lines, operations, strict=True):
+    for line, (route, drone_customer) in zip(lines, operations, strict=True):
         if route[0] != here:
             raise line.fault(f"it starts at node {route[0]}, but the truck is at node {here}.")
-        if flown > 0:
-            steps.append({"launch": drone, "stops": [names[flown]]})
+        if drone_customer > 0:
+            steps.append({"launch": drone, "stops": [names[drone_customer]]})
         for node in route:
             if node != here:
                 steps.append({"drive": names[node]})
             if node not in served:
                 steps.append({"serve": names[node]})
-            served.add(here := node)
-        if flown > 0:
+            served.add(node)
+            here = node
+        if drone_customer > 0:
             steps.append({"recover": drone})
     return {"trucks": [{"truck": truck, "steps": steps}]}
 

@@ -12,7 +12,7 @@ from ..files import read_text
 _TOKEN = re.compile(
     r'//[^\n]*|/\*.*?\*/|(?P<kept>"[^"\n]*"|[{}()\[\];]|(?:(?!/[/*])[^\s{}()\[\];,|"])+)', re.DOTALL
 )
-_MARKS = frozenset("{}()[];")
+_PUNCTUATION = frozenset("{}()[];")
 _MOST_ROWS = 1_000_000
 
 
@@ -27,12 +27,18 @@ def read_bif(path: Path) -> list[dict[str, Any]]:
 
 
 class _Parser:
+    """A recursive-descent parser. `_at` is the index of the next token."""
+
     def __init__(self, path: Path) -> None:
-        self._path, self._tokens, self._at = path, list[_Token](), 0
+        self._path = path
+        self._tokens: list[_Token] = []
+        self._at = 0
         self._nodes: dict[str, dict[str, Any]] = {}
-        text, line, since = read_text(path), 1, 0
+        text = read_text(path)
+        line, counted_to = 1, 0
         for found in _TOKEN.finditer(text):
-            line, since = line + text.count("\n", since, found.start()), found.start()
+            line += text.count("\n", counted_to, found.start())
+            counted_to = found.start()
             if found["kept"]:
                 self._tokens.append(_Token(found["kept"], line))
 
@@ -42,12 +48,15 @@ class _Parser:
             word = self._take().lower()
             if word == "variable":
                 self._variable()
-            elif word in ("network", "probability"):
-                tables += [self._at] if word == "probability" else []
+            elif word == "probability":
+                tables.append(self._at)
+                self._skip_past("}")
+            elif word == "network":
                 self._skip_past("}")
             else:
                 self._fail(f"{show(word)} is not network, variable or probability. Is this BIF?")
-        for self._at in tables:
+        for start in tables:
+            self._at = start
             self._probability()
         if not self._nodes:
             raise InputError(f"{self._path} has no variable. Give a network in BIF.")
@@ -56,7 +65,8 @@ class _Parser:
         return list(self._nodes.values())
 
     def _variable(self) -> None:
-        name, states = " ".join(self._words_until("{")), None
+        name = " ".join(self._words_until("{"))
+        states = None
         if name in self._nodes:
             self._fail(f"{show(name)} is declared twice. Keep one.")
         while (word := self._take()) != "}":
@@ -78,15 +88,18 @@ class _Parser:
         for name in names or [""]:
             if name not in self._nodes:
                 self._fail(f"{show(name)} is not a variable.{suggest(name, self._nodes)}")
-        node, states = self._nodes[names[0]], [self._nodes[name]["states"] for name in names[1:]]
+        node = self._nodes[names[0]]
+        states = [self._nodes[name]["states"] for name in names[1:]]
         if "table" in node:
             self._fail(f"{names[0]} has two probability blocks. Keep one.")
         if prod(map(len, states)) > _MOST_ROWS:
             self._fail(f"the table of {names[0]} would have over {_MOST_ROWS:,} rows.")
         self._words_until("{")
-        node["parents"], node["table"] = names[1:], self._rows(node, list(product(*states)))
+        node["parents"] = names[1:]
+        node["table"] = self._rows(node, list(product(*states)))
 
     def _rows(self, node: dict[str, Any], givens: list[tuple[str, ...]]) -> list[list[float]]:
+        """Read a probability block into a row for each of `givens`, the parents' joint states."""
         rows: dict[tuple[str, ...], list[float] | None] = dict.fromkeys(givens)
         default, name = None, node["id"]
         while (word := self._take().lower()) != "}":
@@ -122,16 +135,16 @@ class _Parser:
                 self._fail(f"{show(word)} is not a probability.")
         return numbers
 
-    def _words_until(self, mark: str) -> list[str]:
+    def _words_until(self, closing: str) -> list[str]:
         words = []
-        while (word := self._take()) != mark:
-            if word in _MARKS:
-                self._fail(f'"{mark}" is missing before "{word}".')
+        while (word := self._take()) != closing:
+            if word in _PUNCTUATION:
+                self._fail(f'"{closing}" is missing before "{word}".')
             words.append(word.strip('"'))
         return words
 
-    def _skip_past(self, mark: str) -> None:
-        while self._take() != mark:
+    def _skip_past(self, closing: str) -> None:
+        while self._take() != closing:
             pass
 
     def _take(self) -> str:

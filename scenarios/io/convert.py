@@ -21,9 +21,9 @@ from ..model.scenario import Scenario
 from ..units import UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
 from .geojson import zone_rows
-from .numerals import Decimals
+from .numerals import DecimalSeparator
 from .tables import SampleFile, TableFile, read_roads, read_samples, read_table
-from .timing import settle_clocks
+from .timing import resolve_clocks
 from .values import read_value
 
 AnyFile = TypeVar("AnyFile", bound=TableFile)
@@ -32,7 +32,7 @@ _ROAD_UNITS = {f"road_times_{word}": size for word, size in UNITS["s"].items()}
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many objects and keeps them, where collecting only costs time."""
+    """Pause garbage collection, which only costs time while many lasting objects are made."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -44,10 +44,10 @@ def collector_paused() -> Iterator[None]:
 
 @collector_paused()
 def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenario:
-    """`name` is for messages, and `folder` is where the files of its tables are."""
+    """Convert and validate a document. `name` is for messages; its table files are in `folder`."""
     converter = _Converter(Origin(name), folder, has_clock=True)
     converted = converter.row(document, Scenario, ())
-    faults = converter.faults + settle_clocks(converted, converter.origin)
+    faults = converter.faults + resolve_clocks(converted, converter.origin)
     scenario = Scenario.from_document(converted, converter.origin, faults)
     if scenario.risk is not None and scenario.risk is not document.get("risk"):
         scenario.risk.warn_if_inconsistent()
@@ -65,14 +65,17 @@ def names_a_file(value: object) -> bool:
 
 
 class _Converter:
-    """Walks a document beside its schema. What it does not know, it leaves for the schema."""
+    """Walks a document alongside its pydantic model, converting units and reading table files.
+
+    Unknown keys and wrong types pass through unchanged, for pydantic to report.
+    """
 
     def __init__(self, origin: Origin, folder: Path, has_clock: bool) -> None:
         self.origin = origin
         self.faults: list[Fault] = []
         self._folder = folder
         self._has_clock = has_clock
-        self._decimals = Decimals()
+        self._decimals = DecimalSeparator()
 
     def row(self, written: Mapping[str, Any], model: type[BaseModel], loc: Loc) -> dict[str, Any]:
         keys = keys_of(model)
@@ -102,6 +105,7 @@ class _Converter:
         return row
 
     def _value(self, key: Key, name: str, value: object, loc: Loc) -> object:
+        """Return the converted value, or None after recording a fault."""
         try:
             read = read_value(key, value, self._decimals)
             if isinstance(read, Moment) and not self._has_clock:
@@ -162,8 +166,8 @@ class _Converter:
     def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
         rows, self.origin.tables[table], faults = read_table(source, self._folder, table)
         self.faults += faults
-        for index, row in enumerate(rows if table == "trucks" else ()):
-            if "road_times" in row:
+        for index, row in enumerate(rows):
+            if table == "trucks" and "road_times" in row:
                 folder = (self._folder / source.file).parent
                 row["road_times"] = self._roads(row["road_times"], folder, None, (table, index))
         return rows

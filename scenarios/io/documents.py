@@ -30,6 +30,11 @@ def read_document(path: Path) -> Any:
         document = _parsed(path, text, is_toml)
     except RecursionError:
         raise _too_deep(path) from None
+    _check_depth(path, document)
+    return document
+
+
+def _check_depth(path: Path, document: Any) -> None:
     level = [document]
     for _ in range(MOST_LEVELS):
         groups = (group for group in level if isinstance(group, dict | list))
@@ -37,7 +42,6 @@ def read_document(path: Path) -> Any:
         level = [value for values in inner for value in values if type(value) in (dict, list)]
     if level:
         raise _too_deep(path)
-    return document
 
 
 def _check_size(path: Path, text: str, is_toml: bool) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 from ..errors import InputError, show, unknown
 from .documents import read_document
 
-_MEANINGS = ("no_fly", "kind", "risk_per_km")
+_ZONE_KEYS = ("no_fly", "kind", "risk_per_km")
 
 
 def zone_rows(written: object, folder: Path, where: str) -> list[Any]:
-    """`written` is a zone, a file, GeoJSON, or a list of these."""
+    """Return zone rows from a zone, a file, GeoJSON or a list of these. `where` is for errors."""
     rows: list[Any] = []
     for entry in written if isinstance(written, list | tuple) else [written]:
         if isinstance(entry, str | os.PathLike):
@@ -27,18 +27,18 @@ def zone_rows(written: object, folder: Path, where: str) -> list[Any]:
 
 
 def _from_file(entry: Mapping[str, Any], folder: Path, where: str) -> list[dict[str, Any]]:
-    """The entry's other keys go to each feature that has no meaning of its own."""
-    usual = {key: value for key, value in entry.items() if key != "file"}
-    if strange := [key for key in usual if key not in _MEANINGS]:
-        raise InputError(f"{where}: {unknown(strange[0], 'a key beside file', _MEANINGS)}")
+    """Read the entry's file. Its other keys apply to each feature with none of `_ZONE_KEYS`."""
+    defaults = {key: value for key, value in entry.items() if key != "file"}
+    if unknown_keys := [key for key in defaults if key not in _ZONE_KEYS]:
+        raise InputError(f"{where}: {unknown(unknown_keys[0], 'a key beside file', _ZONE_KEYS)}")
     if not isinstance(entry["file"], str | os.PathLike):
         raise InputError(f"{where}, file: {show(entry['file'])} is not a path.")
     path = folder / entry["file"]
-    return list(_zones(read_document(path), usual, str(path), path.stem))
+    return list(_zones(read_document(path), defaults, str(path), path.stem))
 
 
 def _zones(
-    document: object, usual: Mapping[str, Any], where: str, stem: str
+    document: object, defaults: Mapping[str, Any], where: str, stem: str
 ) -> Iterator[dict[str, Any]]:
     features = document.get("features", [document]) if isinstance(document, Mapping) else None
     if not isinstance(features, list | tuple):
@@ -50,13 +50,13 @@ def _zones(
             raise InputError(f"{here} is not a GeoJSON feature.")
         own = {str(key).lower(): value for key, value in properties.items() if value is not None}
         name = own.get("id") or own.get("name") or feature.get("id") or f"{stem}-{number}"
-        meaning = {key: own[key] for key in _MEANINGS if key in own} or usual
-        if not meaning:
+        zone_keys = {key: own[key] for key in _ZONE_KEYS if key in own} or defaults
+        if not zone_keys:
             fix = "Give it one, or give all the file's one: {file = ..., no_fly = true}."
             raise InputError(f"{here} has no property no_fly, kind or risk_per_km. {fix}")
         for rings in _polygons(feature.get("geometry", feature), here):
             holes = {"holes": rings[1:]} if rings[1:] else {}
-            yield {"id": name, "polygon": rings[0], **holes, **meaning}
+            yield {"id": name, "polygon": rings[0], **holes, **zone_keys}
 
 
 def _polygons(geometry: object, where: str) -> list[Any]:

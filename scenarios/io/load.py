@@ -31,7 +31,7 @@ def bundled() -> list[str]:
 def load(source: PathLike | Mapping[str, Any] | Scenario, orders: Orders | None = None) -> Scenario:
     """A scenario from a JSON or TOML file, a bundled name or plain data.
 
-    `orders` replaces its orders. A file that is there goes before a bundled name.
+    `orders` replaces its orders. An existing file takes precedence over a bundled name.
     """
     if isinstance(source, str) and source in _GENERATED and not os.path.isfile(source):
         source = generate(_GENERATED[source]).model_copy(update={"name": source})
@@ -103,7 +103,11 @@ def _is_plan(document: Mapping[str, Any]) -> bool:
 
 
 def _replacement(orders: Orders, replaced: object, folder: Path) -> object:
-    """New orders are found from the working folder, and keep the old file's options."""
+    """Return the value for the key `orders` that replaces the scenario's own.
+
+    A new file is relative to the working folder, not to the scenario's `folder`. It inherits the
+    options, such as `columns`, of the file that it replaces.
+    """
     if isinstance(orders, str | os.PathLike):
         options = replaced if isinstance(replaced, Mapping) and "file" in replaced else {}
         orders = {**options, "file": orders}

@@ -36,6 +36,7 @@ def schema_text(kind: str = "scenario") -> str:
 
 
 def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
+    """Add the model and those inside it to `definitions`, and return a reference to it."""
     name = model.__name__
     if name not in definitions:
         row: Schema = {"description": (model.__doc__ or name).split("\n")[0]}
@@ -46,7 +47,8 @@ def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
             base = "s" if model is Truck and key.name == "road_times" else key.base
             if base is None:
                 properties[key.name] = value
-                required += [key.name] * model.model_fields[key.name].is_required()
+                if model.model_fields[key.name].is_required():
+                    required.append(key.name)
                 continue
             usual = [key.stem, *(f"{key.stem}_{unit}" for unit in USUAL_UNITS[base])]
             properties |= dict.fromkeys(usual, value)
@@ -58,6 +60,7 @@ def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
 
 
 def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> Schema:
+    """Return the schema of one key's value, in each form that a file may give it."""
     annotation: Any = model.model_fields[key.name].annotation
     if key.kind == "nested":
         options = [_define(inner, definitions) for inner in models_in(annotation)]

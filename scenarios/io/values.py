@@ -7,7 +7,7 @@ from numbers import Real
 
 from ..model.clocks import Moment, read_moment
 from ..units import MOMENTS, UNITS, USUAL_UNITS, Key
-from .numerals import Decimals, read_number
+from .numerals import DecimalSeparator, read_number
 
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0"), False
@@ -28,8 +28,8 @@ _SEXAGESIMAL = re.compile(
 )
 
 
-def read_value(key: Key, value: object, decimals: Decimals) -> object:
-    """The value in canonical units, or a `Moment`. Wrong types pass, for the schema to name."""
+def read_value(key: Key, value: object, decimals: DecimalSeparator) -> object:
+    """Return the value in canonical units, or a `Moment`. A wrong type is left for pydantic."""
     if key.kind == "switch":
         return _SWITCHES.get(str(value).strip().lower(), value)
     if key.kind != "number":
@@ -44,7 +44,7 @@ def read_value(key: Key, value: object, decimals: Decimals) -> object:
     return value
 
 
-def _from_text(key: Key, text: str, decimals: Decimals) -> float | Moment:
+def _from_text(key: Key, text: str, decimals: DecimalSeparator) -> float | Moment:
     if key.name in MOMENTS and key.is_bare and (moment := read_moment(text)):
         return moment
     number = read_number(text, decimals)
@@ -60,6 +60,7 @@ def _from_text(key: Key, text: str, decimals: Decimals) -> float | Moment:
 
 
 def _scaled(key: Key, number: float, unit: str) -> float:
+    """Convert a number to the key's canonical unit, from `unit` or else from the key's own."""
     if key.base is None:
         return number
     size = UNITS[key.base][unit] if unit else key.size

@@ -31,20 +31,21 @@ def vary(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 
 def _changed_rows(rows: Any, table: str, path: str, value: object) -> list[Any]:
+    """Return a table's rows with `path` set: ID.KEY, *.KEY for every row, or ID for a whole row."""
     if not isinstance(rows, list | tuple):
         raise InputError(f"{table} is being replaced. Change its rows in a second call.")
     ids = [
         str(row.get("id") if isinstance(row, Mapping) else getattr(row, "id", "")) for row in rows
     ]
-    # An id may hold dots itself, so the longest one that fits is meant.
-    fitting = [name for name in (*ids, "*") if f"{path}.".startswith(f"{name}.")]
-    if not fitting:
+    # An id may hold dots itself, so the longest match is meant.
+    matching = [name for name in (*ids, "*") if f"{path}.".startswith(f"{name}.")]
+    if not matching:
         if isinstance(value, Mapping) and "." not in path:
             return [*rows, {"id": path, **value}]
         name = path.partition(".")[0]
         hint = suggest(name, ids[:200]) or f" Write {table}.ID.KEY, or {table}.*.KEY for every row."
         raise InputError(f"{show(name)} is not an id in {table}.{hint}")
-    name = max(fitting, key=len)
+    name = max(matching, key=len)
     if not rows:
         raise InputError(f"there are no {table} to change.")
     rest = path[len(name) + 1 :]
@@ -60,7 +61,13 @@ def _changed_rows(rows: Any, table: str, path: str, value: object) -> list[Any]:
 
 
 def _changed(old: object, model: type[BaseModel], path: str, value: object) -> dict[str, Any]:
-    row = old.given() if isinstance(old, Frozen) else dict(old) if isinstance(old, Mapping) else {}
+    """Return the row `old` as a dict, with the value at the dotted `path` replaced."""
+    if isinstance(old, Frozen):
+        row = old.given()
+    elif isinstance(old, Mapping):
+        row = dict(old)
+    else:
+        row = {}
     name, _, rest = path.partition(".")
     keys = keys_of(MODELS.get(str(row.get("model")), model))
     key = keys.get(name)
@@ -69,11 +76,13 @@ def _changed(old: object, model: type[BaseModel], path: str, value: object) -> d
     if key is None:
         raise InputError(f"{show(name)} is not a key here.{suggest(name, keys)}")
     if not rest:
+        # Drop the key's other spellings, such as due_s when due_min is set.
         others = {k: v for k, v in row.items() if k not in keys or keys[k].name != key.name}
         return others | {name: value}
     if name == "objective":
         weights = row.get(name, "lateness")
-        weights = weights if isinstance(weights, Mapping) else {NAMED.get(str(weights), weights): 1}
+        if not isinstance(weights, Mapping):
+            weights = {NAMED.get(str(weights), weights): 1}
         return row | {name: {k: v for k, v in {**weights, rest: value}.items() if v is not None}}
     if key.kind != "nested":
         raise InputError(f"{name} is one value, so it has no {show(rest)} inside.")

@@ -27,7 +27,7 @@ def cross_faults(scenario: "Scenario") -> list[Fault]:
         _unknown_trucks,
         _missing_roads,
         _unknown_sites,
-        _undrawable_demand,
+        _invalid_demand,
         _unknown_risks,
     )
     return [fault for check in checks for fault in check(scenario)]
@@ -64,7 +64,8 @@ def _duplicates(scenario: "Scenario") -> Iterator[Fault]:
 
 def _mixed_positions(scenario: "Scenario") -> Iterator[Fault]:
     geographic = scenario.geographic
-    wanted, other = ("lat and lon", "x_m and y_m")[:: 1 if geographic else -1]
+    degrees, metres = "lat and lon", "x_m and y_m"
+    wanted, other = (degrees, metres) if geographic else (metres, degrees)
     for table, index, row in _places(scenario):
         if (row.lat is not None) != geographic:
             yield (table, index), f"it has {other}, but the first depot has {wanted}. Use one kind."
@@ -76,7 +77,9 @@ def _swapped_positions(scenario: "Scenario") -> Iterator[Fault]:
     cells = {(round(d.lat), round(d.lon or 0)) for d in scenario.depots if d.lat is not None}
     # Whole degrees: "near" is the depot's own square and those around it, 100 km or so each.
     near = {(lat + i, lon + j) for lat, lon in cells for i in (-1, 0, 1) for j in (-1, 0, 1)}
-    for table, index, row in _places(scenario) if near else ():
+    if not near:
+        return
+    for table, index, row in _places(scenario):
         if row.lat is None or row.lon is None:
             continue
         cell = round(row.lat), round(row.lon)
@@ -147,7 +150,7 @@ def _unknown_risks(scenario: "Scenario") -> Iterator[Fault]:
             yield ("airspace", *loc), problem
 
 
-def _undrawable_demand(scenario: "Scenario") -> Iterator[Fault]:
+def _invalid_demand(scenario: "Scenario") -> Iterator[Fault]:
     demand, loc = scenario.uncertainty.demand, ("uncertainty", "demand")
     if demand is None:
         return

@@ -1,4 +1,4 @@
-"""Clock times and dates, as people write them, and their distance from a day's start."""
+"""Parses clock times and dates as people write them, and converts them to seconds of the day."""
 
 import datetime as dt
 import re
@@ -10,8 +10,8 @@ from ..errors import show
 
 DAY_S = 86_400
 
-# A time this shortly before the start may be a slip, so it is not taken for tomorrow's.
-_DOUBT_S = 3 * 3600
+# A time this shortly before the start may be a mistake, so it is not taken for tomorrow's.
+_AMBIGUOUS_S = 3 * 3600
 
 _MOMENT = re.compile(
     r"""(?:(?P<date>.*?\d)(?:t|,?\s+(?:at\s+)?))??
@@ -35,7 +35,10 @@ class Moment(NamedTuple):
 
     def ordered(self, dates: str) -> "Moment":
         """With its date read "day-first" or "month-first", where it could be either."""
-        day = self.days and self.days[dates == "month-first"]
+        if self.days is None:
+            return self
+        day_first, month_first = self.days
+        day = month_first if dates == "month-first" else day_first
         return self._replace(days=(day, day)) if day else self
 
 
@@ -103,8 +106,12 @@ def checked_start(value: object) -> str:
     return f"{dt.date.fromordinal(days.pop())} {text}"
 
 
-class Calendar:
-    """Counts seconds from a day's start. It sees all the moments first, to settle their dates."""
+class ClockResolver:
+    """Converts moments to seconds from a day's start.
+
+    It is given all the moments first, because one date such as 25/03 shows that the others have the
+    day first too.
+    """
 
     def __init__(self, start: str, moments: Iterable[Moment]) -> None:
         self._start_text = start
@@ -113,7 +120,7 @@ class Calendar:
         self._zones = {moment.zone for moment in everything if moment.zone}
         self.zone_is_assumed = len(self._zones) == 1 and not all(m.zone for m in everything)
         dated = [(moment.days, moment.seconds) for moment in everything if moment.days]
-        # The ordinal of the start's date, under each order of day and month that fits every date.
+        # The ordinal of the start's date, under each order of day and month that all dates allow.
         self._first_days = {
             order: self._first_day([(days[order] or 0, seconds) for days, seconds in dated])
             for order in (0, 1)
@@ -121,10 +128,11 @@ class Calendar:
         }
 
     def _first_day(self, moments: list[tuple[int, float]]) -> int:
+        """Return the ordinal of the start's date: its own, or one that the first moment implies."""
         if self._start.days:
             return self._start.days[0] or 0
         day, seconds = min(moments)
-        return day - 1 if seconds < self._start.seconds - _DOUBT_S else day
+        return day - 1 if seconds < self._start.seconds - _AMBIGUOUS_S else day
 
     def is_tomorrow(self, moment: Moment) -> bool:
         """Whether a time with no date is taken to be after midnight."""
@@ -136,7 +144,7 @@ class Calendar:
             raise ValueError("is in one of several time zones. Write all times in one zone.")
         since = moment.seconds - self._start.seconds
         if moment.days is None:
-            if -_DOUBT_S <= since < 0:
+            if -_AMBIGUOUS_S <= since < 0:
                 raise ValueError(
                     f"is shortly before the start, {self._start_text}. Start the day earlier or, "
                     f'for the next day, write "{format_clock(moment.seconds + DAY_S)}".'

@@ -1,4 +1,4 @@
-"""What a network costs, who supplies it, and how fast it may turn out to fly."""
+"""A scenario's cost rates, supplying facilities and speed scenarios, for network design."""
 
 from typing import Annotated, Self
 

@@ -1,4 +1,4 @@
-"""The figures on a drone's data sheet, and the energy model that gives them back."""
+"""The figures on a drone's data sheet, and the energy model that reproduces them."""
 
 from typing import TYPE_CHECKING, Self
 

@@ -1,4 +1,4 @@
-"""The numbers of each energy model. The formulas are the simulator's."""
+"""The parameters of each energy model. The simulator evaluates the formulas."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,7 +7,7 @@ from pydantic import Field
 from .base import Amount, Frozen, Positive
 
 
-class EnergyModel(Frozen):
+class BaseEnergy(Frozen):
     """What every model has: a fixed cost for each leg, and the power to hover."""
 
     model: str
@@ -19,7 +19,7 @@ class EnergyModel(Frozen):
         self.model_fields_set.add("model")
 
 
-class LinearEnergy(EnergyModel):
+class LinearEnergy(BaseEnergy):
     """Draws `w_per_kg` m + `base_w` watts, where m is the mass with the load."""
 
     model: Literal["linear"] = "linear"
@@ -27,7 +27,7 @@ class LinearEnergy(EnergyModel):
     base_w: Amount = 0.0
 
 
-class RotorEnergy(EnergyModel):
+class RotorEnergy(BaseEnergy):
     """Draws `k` m^1.5 + `base_w` watts."""
 
     model: Literal["rotor"] = "rotor"
@@ -35,7 +35,7 @@ class RotorEnergy(EnergyModel):
     base_w: Amount = 0.0
 
 
-class LiftDragEnergy(EnergyModel):
+class LiftDragEnergy(BaseEnergy):
     """A leg costs m g (distance / `lift_to_drag` + 2 altitude) / `efficiency` joules."""
 
     model: Literal["lift_drag"] = "lift_drag"
@@ -44,7 +44,7 @@ class LiftDragEnergy(EnergyModel):
     gravity_mps2: Positive = 9.81
 
 
-class PhasedEnergy(EnergyModel):
+class PhasedEnergy(BaseEnergy):
     """Its own power for climb, cruise, descent and hover, at vertical speed u and forward speed v.
 
     T = sqrt((m g - lift (v cos tilt)^2)^2 + (drag v^2)^2)
@@ -65,7 +65,7 @@ Energy = Annotated[
     LinearEnergy | RotorEnergy | LiftDragEnergy | PhasedEnergy, Field(discriminator="model")
 ]
 
-MODELS: dict[str, type[EnergyModel]] = {
+MODELS: dict[str, type[BaseEnergy]] = {
     "linear": LinearEnergy,
     "rotor": RotorEnergy,
     "lift_drag": LiftDragEnergy,

@@ -1,9 +1,9 @@
-"""One measured flight of a log."""
+"""The rows of a log of measured flights, for calibration."""
 
 from .base import Amount, Frozen, Name, Positive
 
 
-class Flight(Frozen):
+class LoggedFlight(Frozen):
     """From take-off to landing. The three phases' times are optional, and come together."""
 
     id: Name | None = None
@@ -20,4 +20,4 @@ class Flight(Frozen):
 
 
 class FlightLog(Frozen):
-    flights: tuple[Flight, ...]
+    flights: tuple[LoggedFlight, ...]

@@ -1,4 +1,4 @@
-"""What a day can be judged by."""
+"""The objectives that a scenario may name, and the KPIs that it may weight."""
 
 from collections.abc import Mapping
 from numbers import Real

@@ -1,4 +1,7 @@
-"""An order's `pad_swap_s` puts a station at its position, so that all else need know only those."""
+"""Turns each order's `pad_swap_s` into a station at the order's position.
+
+The simulator and the planners then need to know only about stations.
+"""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Decisions for a day. Only their shape is checked here; the simulator checks their sense."""
+"""`Plan` and its rows. Only their form is checked here; the simulator checks feasibility."""
 
 from typing import Any, Self
 

@@ -150,6 +150,7 @@ class Drone(Vehicle):
     @model_validator(mode="wrap")
     @classmethod
     def _filled_in(cls, given: Any, check: ValidatorFunctionWrapHandler) -> Any:
+        """Fill in the values of the `preset` and the `data_sheet`, without counting them as set."""
         if not isinstance(given, dict):
             return check(given)
         name = given.get("preset")

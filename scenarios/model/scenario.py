@@ -1,4 +1,4 @@
-"""A day to be planned and flown."""
+"""`Scenario`: the places, vehicles, orders and uncertainty of a day."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -69,7 +69,7 @@ class Scenario(Frozen):
         return self.risk is not None or self.airspace is not None
 
     def risk_classes(self) -> list[str | None]:
-        """Those of the fleet. None stands for a drone that has none."""
+        """The fleet's distinct risk classes. None stands for a drone that has none."""
         return list(dict.fromkeys(row.risk_class for row in self.drones)) or [None]
 
     def clock(self, seconds: float) -> str:
@@ -99,7 +99,7 @@ class Scenario(Frozen):
         return vary(self, changes)
 
     def given(self) -> dict[str, Any]:
-        """Without the orders' pads, which follow their orders."""
+        """The keys that were set, without the stations that were made for the orders' pads."""
         given, pads = super().given(), set(pads_at(self.orders))
         if pads and "stations" in given:
             given["stations"] = tuple(row for row in self.stations if row not in pads)

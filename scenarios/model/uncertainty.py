@@ -1,4 +1,4 @@
-"""All that can differ from one day to the next. A nominal day has none of it."""
+"""A scenario's `uncertainty`: all that differs between replications. A nominal day has none."""
 
 from typing import Annotated, Any, Literal, Self
 

@@ -1,1 +1,1 @@
-"""An energy model and its noise, from measured flights."""
+"""`calibrate`: fits a drone's energy model and its noise to a log of measured flights."""

@@ -1,4 +1,4 @@
-"""Fits a drone to a flight log, and tries the fit on flights that it has not seen."""
+"""`calibrate`: fits a drone to a flight log, and tests the fit by two-fold cross-validation."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -13,39 +13,39 @@ from ...scenarios.io.tables import TableFile
 from ...scenarios.io.tables.logs import read_flights
 from ...scenarios.messages import Origin
 from ...scenarios.model.clocks import read_moment
-from ...scenarios.model.flights import Flight
-from .fitting import fitted, measured, predicted, varies
+from ...scenarios.model.flights import LoggedFlight
+from .fitting import fit_model, flight_table, predict, varies
 from .result import Calibration
 
 LEAST_FLIGHTS = 12
 _LEAST_IN_A_HALF = 5
-_WIDEST = 1e6  # between a log's thriftiest and thirstiest flights, or its shortest and longest
+_LARGEST_RATIO = 1e6  # of a column's largest value to its smallest; more means wrong units
 
 
 def calibrate(log: PathLike | Mapping[str, Any]) -> Calibration:
-    """`log` is a CSV or XLSX file with a row for each flight, or a table's options with `file`."""
+    """Fit a drone to `log`: a CSV or XLSX file of flights, or a table's options with `file`."""
     options = dict(log) if isinstance(log, Mapping) else {"file": log}
     if isinstance(options.get("file"), os.PathLike):
         options["file"] = os.fspath(options["file"])
     source = TableFile.from_document(options, Origin("the flight log"))
     flights = read_flights(source)
-    table = measured(flights)
-    _check(source.file, table)
+    table = flight_table(flights)
+    _check_log(source.file, table)
     split, is_second = _halves(source, flights)
     times_s, used_wh = np.zeros(len(table)), np.zeros(len(table))
-    for is_unseen in (is_second, ~is_second):
-        fit = fitted(table[~is_unseen])
-        times_s[is_unseen], used_wh[is_unseen] = predicted(fit, table[is_unseen])
-    return Calibration(source.file, flights, fitted(table), split, is_second, times_s, used_wh)
+    for is_held_out in (is_second, ~is_second):
+        fit = fit_model(table[~is_held_out])
+        times_s[is_held_out], used_wh[is_held_out] = predict(fit, table[is_held_out])
+    return Calibration(source.file, flights, fit_model(table), split, is_second, times_s, used_wh)
 
 
-def _check(name: str, table: Any) -> None:
+def _check_log(name: str, table: Any) -> None:
     if len(table) < LEAST_FLIGHTS:
         needs = f"A fit and its test need at least {LEAST_FLIGHTS}"
         raise InputError(f"{name} has {len(table)} flights with a distance. {needs}.")
     for key in ("speed_mps", "distance_m", "energy_wh", "time_s"):
         values = table[key][~np.isnan(table[key])]
-        if len(values) and not max(values.max(), 1) < _WIDEST * values.min():
+        if len(values) and not max(values.max(), 1) < _LARGEST_RATIO * values.min():
             span = f"from {values.min():g} to {values.max():g}"
             raise InputError(
                 f"{name}: {key} runs {span}, which no one drone flies. Check its units."
@@ -56,10 +56,14 @@ def _check(name: str, table: Any) -> None:
         note(f"{name}: the altitude hardly varies, so the model holds only at that altitude.")
 
 
-def _halves(source: TableFile, flights: Sequence[Flight]) -> tuple[str, Any]:
-    """Flights of one date share its weather and batteries, so a fair test keeps dates apart."""
+def _halves(source: TableFile, flights: Sequence[LoggedFlight]) -> tuple[str, Any]:
+    """Split the flights in two. Return what they are split by, and flags for the second half.
+
+    Flights of one date share its weather and batteries, so a fair test takes alternate dates. With
+    too few dates it takes alternate flights.
+    """
     if all(flight.date for flight in flights):
-        days = _days(source, [str(flight.date) for flight in flights])
+        days = _sortable_dates(source, [str(flight.date) for flight in flights])
         is_second = np.unique(days, return_inverse=True)[1] % 2 == 1
         if _LEAST_IN_A_HALF <= is_second.sum() <= len(flights) - _LEAST_IN_A_HALF:
             return "date", is_second
@@ -67,8 +71,8 @@ def _halves(source: TableFile, flights: Sequence[Flight]) -> tuple[str, Any]:
     return "flight", np.arange(len(flights)) % 2 == 1
 
 
-def _days(source: TableFile, dates: list[str]) -> list[Any]:
-    """Something to sort each date by."""
+def _sortable_dates(source: TableFile, dates: list[str]) -> list[Any]:
+    """Return each date's ordinal or, if some cannot be read as dates, the texts themselves."""
     moments = {date: read_moment(date) or read_moment(f"{date} 00:00") for date in set(dates)}
     days = {
         date: moment.days if moment and moment.days else (None, None)

@@ -24,8 +24,8 @@ Row = tuple[int, list[Cell]]
 Score = Callable[[Sequence[Cell]], int]
 
 
-class Grid(NamedTuple):
-    """The rows that hold anything, each with its number in the file."""
+class CellGrid(NamedTuple):
+    """A file's non-empty rows, each with its row number. A workbook has no `delimiter`."""
 
     name: str
     rows: list[Row]
@@ -49,7 +49,7 @@ def without_total(name: str, rows: list[Row]) -> list[Row]:
     return rows
 
 
-def filled(name: str, rows: Iterable[Row]) -> list[Row]:
+def non_empty(name: str, rows: Iterable[Row]) -> list[Row]:
     """The rows that are not empty, up to the limits."""
     kept, cells = [], 0
     for row in rows:
@@ -62,21 +62,23 @@ def filled(name: str, rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def read_csv(path: Path, score: Score) -> Grid:
+def read_csv(path: Path, score: Score) -> CellGrid:
+    """Read a CSV file, with the delimiter under which some row looks most like the header."""
     text, name = read_text(path), str(path)
     top = text[:200_000].lstrip()
-    delimiter = max(",;\t|", key=lambda mark: best_header(_glance(top, mark), score)[0])
+    delimiter = max(",;\t|", key=lambda candidate: best_header(_preview(top, candidate), score)[0])
     if text.count(delimiter) > MOST_VALUES:
         raise InputError(f"{name} is over the limit of {MOST_VALUES:,} cells. Split it.")
     try:
-        rows = filled(name, _records(name, text, delimiter, strict=True))
+        rows = non_empty(name, _records(name, text, delimiter, strict=True))
     except InputError:
         # Text after a closing quote is harmless, as long as no quote swallows a line.
-        rows = filled(name, _records(name, text, delimiter, strict=False))
-    return Grid(name, rows, delimiter)
+        rows = non_empty(name, _records(name, text, delimiter, strict=False))
+    return CellGrid(name, rows, delimiter)
 
 
-def _glance(text: str, delimiter: str) -> Iterator[Row]:
+def _preview(text: str, delimiter: str) -> Iterator[Row]:
+    """Split each line by itself, skipping any that cannot be split, to try out a delimiter."""
     for line in text.split("\n"):
         with suppress(csv.Error):
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))

@@ -10,12 +10,12 @@ from pydantic import BaseModel
 from ...errors import InputError, nearest, note, show, suggest
 from ...model.data_sheets import DataSheet
 from ...model.energy import MODELS
-from ...model.flights import Flight
+from ...model.flights import LoggedFlight
 from ...model.rows import TABLES
 from ...units import MOMENTS, UNITS, Key, keys_of, usual_keys
 from .grids import Cell
 
-_ROWS = TABLES | {"flights": Flight}
+_ROWS = TABLES | {"flights": LoggedFlight}
 _ALIASES = {
     "lat": "latitude lat_deg latitude_deg latitude_degrees",
     "lon": "longitude long lng lon_deg longitude_deg longitude_degrees",
@@ -28,44 +28,51 @@ _ALIASES = {
     "energy_wh": "energy_used",
 }
 # Low enough for two swapped letters, and high enough that "late" is not taken for "latest".
-_LIKENESS = 0.82
+_LEAST_SIMILARITY = 0.82
+_MAPPED_RANK = -1  # A header that the user maps to a key outranks every built-in spelling.
 
 
-def squeezed(header: Cell) -> str:
-    """Only the letters and digits, so that `Weight (kg)` and `weightKg` are alike."""
+def normalised(header: Cell) -> str:
+    """Keep only letters and digits, in lower case, so that `Weight (kg)` matches `weightKg`."""
     text = unicodedata.normalize("NFKC", str(header)[:200]).casefold()
     return re.sub(r"[\W_]", "", text.replace("m/s", "mps"))
 
 
 @cache
 def _columns_of(table: str) -> dict[str, Key]:
-    """The keys that fit in a cell. An energy model's are written `energy.w_per_kg`."""
+    """Return the keys that a cell can hold. An energy model's are written `energy.w_per_kg`."""
     keys = {name: key for name, key in keys_of(_ROWS[table]).items() if key.kind != "nested"}
     if table == "trucks":
         keys["road_times"] = Key("road_times", "text")
-    parts = [*(("energy", model) for model in MODELS.values()), ("data_sheet", DataSheet)]
-    for part, model in parts if table == "drones" else ():
-        for name, key in keys_of(model).items():
-            keys[f"{part}.{name}"] = key._replace(name=f"{part}.{key.name}")
+    if table == "drones":
+        parts = [*(("energy", model) for model in MODELS.values()), ("data_sheet", DataSheet)]
+        for part, model in parts:
+            for name, key in keys_of(model).items():
+                keys[f"{part}.{name}"] = key._replace(name=f"{part}.{key.name}")
     return keys
 
 
 @cache
 def _spellings(table: str) -> dict[str, tuple[int, Key]]:
-    """Each squeezed header's rank and key. Of two columns for one key, the lower rank wins."""
+    """Map each normalised header to a rank and a key.
+
+    Of two columns for one key, the lower rank wins. A key's own name has rank 0, and its aliases
+    have higher ones.
+    """
     row = table.removesuffix("s")
-    found = {squeezed(name): (0, key) for name, key in _columns_of(table).items()}
+    found = {normalised(name): (0, key) for name, key in _columns_of(table).items()}
     for rank, words in enumerate((f"{row}id", f"{row}no {row}nr {row}number {row}ref", row), 1):
         found |= dict.fromkeys(words.split(), (rank, Key("id", "text")))
     for key in {key._replace(size=None) for key in _columns_of(table).values()}:
         stems = [key.stem, *_ALIASES.get(key.name, "").split()]
         endings = ["", "time"] if key.base == "s" else [""]
-        endings += ["at", "by", "date", "datetime"] if key.name in MOMENTS else []
+        if key.name in MOMENTS:
+            endings += ["at", "by", "date", "datetime"]
         for name in (stem + ending for stem in stems for ending in endings):
-            found.setdefault(squeezed(name), (1, key))
+            found.setdefault(normalised(name), (1, key))
             for unit, size in UNITS.get(key.base or "", {}).items():
                 for link in ("", "in"):
-                    found.setdefault(squeezed(name + link + unit), (1, key._replace(size=size)))
+                    found.setdefault(normalised(name + link + unit), (1, key._replace(size=size)))
     return found
 
 
@@ -76,30 +83,35 @@ class Headers:
         self._table = table
         self._model: type[BaseModel] = _ROWS[table]
         self._known = dict(_spellings(table))
-        self._dropped = {squeezed(header) for header, name in columns.items() if not name}
+        self._dropped = {normalised(header) for header, name in columns.items() if not name}
         keys = _columns_of(table)
         for header, name in columns.items():
             if not name:
-                self._known.pop(squeezed(header), None)
+                self._known.pop(normalised(header), None)
             elif name in keys:
-                self._known[squeezed(header)] = (-1, keys[name])
+                self._known[normalised(header)] = (_MAPPED_RANK, keys[name])
             else:
                 problem = f"{show(name)} is not a key of {table}.{suggest(name, keys)}"
                 raise InputError(f"{file}, columns, {show(header)}: {problem}")
 
     def score(self, cells: Sequence[Cell]) -> int:
-        return len({squeezed(cell) for cell in cells[:1000]} & self._known.keys())
+        """Return how many known headers there are among the cells."""
+        return len({normalised(cell) for cell in cells[:1000]} & self._known.keys())
 
     def match(
         self, where: str, header: Sequence[Cell], columns: Sequence[Sequence[Cell]]
     ) -> dict[int, Key]:
-        """The key of each column that is read."""
-        known = {at: self._known.get(squeezed(title)) for at, title in enumerate(header)}
+        """Return the key of each column to read, by the column's index.
+
+        A repeated, misspelt or missing column is an error. Any other unknown one is ignored, with a
+        note.
+        """
+        known = {at: self._known.get(normalised(title)) for at, title in enumerate(header)}
         ranked = sorted((found[0], at, found[1]) for at, found in known.items() if found)
         chosen: dict[str, tuple[int, int, Key]] = {}
         faults = []
         for rank, at, key in ranked:
-            if key.is_bare and rank >= 0 and _is_prose(columns[at]):
+            if key.is_bare and rank != _MAPPED_RANK and _is_prose(columns[at]):
                 continue  # Such as a "Service" column that says "express".
             best_rank, best, _ = chosen.setdefault(key.name, (rank, at, key))
             if best != at and best_rank == rank:
@@ -109,10 +121,10 @@ class Headers:
         ignored = [
             header[at]
             for at in known
-            if at not in keys and squeezed(header[at]) not in self._dropped and header[at] != ""
+            if at not in keys and normalised(header[at]) not in self._dropped and header[at] != ""
         ]
         for title in ignored:
-            if squeezed(title) not in self._known and (meant := self._meant(title, chosen)):
+            if normalised(title) not in self._known and (meant := self._likely_key(title, chosen)):
                 faults.append(
                     f'the column {show(title)} is not known. Did you mean "{meant}"? '
                     "Rename it, or map it under columns."
@@ -121,21 +133,22 @@ class Headers:
         if faults:
             raise InputError(f"{where}: {fault}" for fault in faults)
         if ignored:
-            note(f"{where}: ignored the column{'s' * (len(ignored) > 1)} {_listed(ignored)}.")
+            noun = "columns" if len(ignored) > 1 else "column"
+            note(f"{where}: ignored the {noun} {_listed(ignored)}.")
         return dict(sorted(keys.items()))
 
-    def _meant(self, title: Cell, given: Mapping[str, object]) -> str | None:
-        """The key, of those not given, that an unknown header seems to be a slip for."""
+    def _likely_key(self, title: Cell, given: Mapping[str, object]) -> str | None:
+        """Return the key, of those not `given`, that an unknown header seems to misspell."""
         keys = keys_of(self._model)
-        wanted = {squeezed(n): n for n in usual_keys(self._model) if keys[n].name not in given}
-        word = squeezed(title)
-        if match := nearest(word, wanted, _LIKENESS):
+        wanted = {normalised(n): n for n in usual_keys(self._model) if keys[n].name not in given}
+        word = normalised(title)
+        if match := nearest(word, wanted, _LEAST_SIMILARITY):
             return wanted[match]
-        before_unit = squeezed(re.split(r"[(\[]", str(title))[0])
+        before_unit = normalised(re.split(r"[(\[]", str(title))[0])
         for short, name in wanted.items():
-            is_jumbled = len(word) > 2 and sorted(word) == sorted(short)
-            if is_jumbled or short == before_unit or (name == "weight" and short in word):
-                return keys[name].name if not is_jumbled else name
+            is_anagram = len(word) > 2 and sorted(word) == sorted(short)
+            if is_anagram or short == before_unit or (name == "weight" and short in word):
+                return keys[name].name if not is_anagram else name
         return None
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from ...errors import InputError, note
 from ...messages import Origin
-from ...model.flights import Flight, FlightLog
+from ...model.flights import FlightLog, LoggedFlight
 from .grids import best_header
-from .headers import Headers, squeezed
+from .headers import Headers, normalised
 from .reading import read_table
 from .sources import TableFile
 
@@ -15,8 +15,8 @@ _KNOWN_UNITS = {"speed": "speed_mps", "payload": "payload_g", "altitude": "altit
 _LEAST_GRAMS = 50
 
 
-def read_flights(source: TableFile) -> tuple[Flight, ...]:
-    """The flights that went somewhere. A row with no distance is a ground or hover test."""
+def read_flights(source: TableFile) -> tuple[LoggedFlight, ...]:
+    """Read the log's flights, leaving out rows with no distance: ground and hover tests."""
     known = _known_units(source)
     source = source.model_copy(update={"columns": known | source.columns})
     rows, table, faults = read_table(source, Path(), "flights")
@@ -25,7 +25,8 @@ def read_flights(source: TableFile) -> tuple[Flight, ...]:
     if left_out := sorted(set(range(len(rows))) - set(kept)):
         more = f" and {len(left_out) - 1:,} more" if left_out[1:] else ""
         note(f"{table.file}, row {table.lines[left_out[0]]}{more}: no distance, so left out.")
-    new = {old: at for at, old in enumerate(kept)}
+    # Renumber the rows, so that messages about those that are kept still name the right line.
+    new_index = {old: at for at, old in enumerate(kept)}
     table = table._replace(
         lines=[table.lines[at] for at in kept],
         columns={
@@ -34,16 +35,15 @@ def read_flights(source: TableFile) -> tuple[Flight, ...]:
         },
     )
     faults = [
-        (("flights", new[int(at)], *rest), text) for (_, at, *rest), text in faults if at in new
+        (("flights", new_index[int(at)], *rest), text)
+        for (_, at, *rest), text in faults
+        if at in new_index
     ]
     origin = Origin(table.file, {"flights": table})
-    flights = FlightLog.from_document(
-        {"flights": [rows[at] for at in kept]}, origin, faults
-    ).flights
-    if (
-        "payload" in known
-        and 0 < 1000 * max((f.payload_kg for f in flights), default=0) < _LEAST_GRAMS
-    ):
+    document = {"flights": [rows[at] for at in kept]}
+    flights = FlightLog.from_document(document, origin, faults).flights
+    heaviest_g = 1000 * max((flight.payload_kg for flight in flights), default=0)
+    if "payload" in known and 0 < heaviest_g < _LEAST_GRAMS:
         raise InputError(
             f"{table.file}: payload has no unit, and is too small for grams. "
             "Name the column payload_kg, payload_lb or payload_g."
@@ -52,12 +52,13 @@ def read_flights(source: TableFile) -> tuple[Flight, ...]:
 
 
 def _known_units(source: TableFile) -> dict[str, str]:
+    """If the log has the columns of Rodrigues et al., map those without a unit to their keys."""
     score = Headers("flights", source.columns, source.file).score
     rows = source.grid(Path(), "flights", score).rows
-    header = {squeezed(cell) for cell in rows[best_header(rows, score)[1]][1]} if rows else set()
+    header = {normalised(cell) for cell in rows[best_header(rows, score)[1]][1]} if rows else set()
     if not header >= {*_KNOWN_UNITS, "cruisem", "energywh"}:
         return {}
-    mapped = set(map(squeezed, source.columns))
+    mapped = set(map(normalised, source.columns))
     known = {title: key for title, key in _KNOWN_UNITS.items() if title not in mapped}
     if known:
         units = ", ".join(f"{title} as {key}" for title, key in known.items())

@@ -10,9 +10,9 @@ from ...messages import Fault, TableOrigin
 from ...model.clocks import Moment
 from ...model.rows import MOST_ORDERS
 from ...units import Key
-from ..numerals import Decimals
+from ..numerals import DecimalSeparator
 from ..values import read_value
-from .grids import PLACEHOLDERS, Cell, Grid, Row, best_header, is_total
+from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, is_total
 from .headers import Headers
 from .sources import TableFile
 
@@ -35,7 +35,7 @@ def read_table(
         raise InputError(f"{grid.name} is over the limit of {MOST_ORDERS:,} rows. Split it.")
     columns = _columns(body, len(header))
     numeric = [columns[at] for at, key in keys.items() if key.kind == "number"]
-    decimals = Decimals(numeric, grid.delimiter, source.decimal)
+    decimals = DecimalSeparator(numeric, grid.delimiter, source.decimal)
 
     origin = TableOrigin(grid.name, [line for line, _ in body], {})
     rows: list[dict[str, Any]] = [{} for _ in body]
@@ -46,7 +46,9 @@ def read_table(
         values, problems = _read_column(key, cells, decimals.within(cells), source.dates)
         for row, cell in zip(rows, cells, strict=True):
             if cell in values:
-                (row.setdefault(path[0], {}) if path[1:] else row)[path[-1]] = values[cell]
+                # A key such as energy.w_per_kg goes into a row within the row.
+                target = row.setdefault(path[0], {}) if len(path) > 1 else row
+                target[path[-1]] = values[cell]
         if problems:
             bad = ((index, cell) for index, cell in enumerate(cells) if cell in problems)
             faults += [((table, i, *path), f"{show(cell)} {problems[cell]}") for i, cell in bad]
@@ -56,7 +58,7 @@ def read_table(
     return rows, origin, faults
 
 
-def _split(grid: Grid, headers: Headers) -> tuple[Row, list[Row]]:
+def _split(grid: CellGrid, headers: Headers) -> tuple[Row, list[Row]]:
     """The header, and the rows below it, each as wide as the header."""
     if not grid.rows:
         raise InputError(f"{grid.name} is empty.")
@@ -92,14 +94,14 @@ def _columns(body: list[Row], width: int) -> list[Sequence[Cell]]:
 
 
 def _without_remarks(name: str, body: list[Row], keys: dict[int, Key]) -> list[Row]:
-    """Drop totals and comments. Of rows with a position, only a last "Total" is one."""
+    """Drop totals and comments. A row with a position is dropped only if it is a final total."""
     positions = [at for at, key in keys.items() if key.name in _POSITIONS]
     kept = []
     for line, cells in body:
-        is_nowhere = not positions or cells[positions[0]] == "" == cells[positions[-1]]
-        if is_nowhere or line == body[-1][0]:
+        has_no_position = not positions or cells[positions[0]] == "" == cells[positions[-1]]
+        if has_no_position or line == body[-1][0]:
             first = str(next((cell for cell in cells if cell != ""), ""))
-            if is_total(cells) or (is_nowhere and _COMMENT.fullmatch(first)):
+            if is_total(cells) or (has_no_position and _COMMENT.fullmatch(first)):
                 note(f"{name}, row {line}: ignored {show(first)}, as a total or a comment.")
                 continue
         kept.append((line, cells))
@@ -107,7 +109,7 @@ def _without_remarks(name: str, body: list[Row], keys: dict[int, Key]) -> list[R
 
 
 def _read_column(
-    key: Key, cells: Sequence[Cell], decimals: Decimals, dates: str | None
+    key: Key, cells: Sequence[Cell], decimals: DecimalSeparator, dates: str | None
 ) -> tuple[dict[Cell, object], dict[Cell, str]]:
     """What each distinct cell means, or what is wrong with it."""
     values: dict[Cell, object] = {}

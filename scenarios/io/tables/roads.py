@@ -7,10 +7,10 @@ from typing import Any
 
 from ...errors import InputError, show, suggest
 from ...units import UNITS, Key, Size
-from ..numerals import Decimals
+from ..numerals import DecimalSeparator
 from ..values import read_value
-from .grids import Cell, Grid, Row, best_header, without_total
-from .headers import squeezed
+from .grids import Cell, CellGrid, Row, best_header, without_total
+from .headers import normalised
 from .sources import TableFile
 
 _PAIRS = (("from", "to"), ("fromid", "toid"), ("origin", "destination"))
@@ -20,14 +20,17 @@ _Drive = tuple[int, str, str, Cell]
 
 
 def read_roads(source: TableFile, folder: Path, size: Size | None) -> dict[str, Any]:
-    """`size` is the unit that the scenario states, for a file that states none."""
+    """Return the keys of a `RoadTimes`. `size` is the scenario's unit, for a file that has none."""
     grid = source.grid(folder, "road_times", _score)
     score, at = best_header(grid.rows, _score)
     rows = without_total(grid.name, grid.rows[at:])
     if score < 2 or not rows[1:]:
         raise InputError(f"{grid.name} has no table of times. Give rows of from, to and time_s.")
     header, *body = _aligned(grid.name, rows)
-    title, drives = (_listed if _ends(header[1]) else _square)(grid.name, header, body)
+    if _end_columns(header[1]):
+        title, drives = _read_list(grid.name, header, body)
+    else:
+        title, drives = _read_matrix(grid.name, header, body)
     if size and _unit(title) not in (None, size):
         problem = f"{show(title)} names another unit than the scenario's key does"
         raise InputError(f"{grid.name}, row {header[0]}: {problem}. Call the key road_times.")
@@ -43,15 +46,19 @@ def read_roads(source: TableFile, folder: Path, size: Size | None) -> dict[str, 
         raise InputError(f"{grid.name} has no time from {start} to {end}. Add it.") from None
 
 
-def _ends(cells: Sequence[Cell]) -> list[int]:
+def _end_columns(cells: Sequence[Cell]) -> list[int]:
     """The columns of from and to, if this is the header of a list of drives."""
-    words = [squeezed(cell) for cell in cells]
-    return next(([*map(words.index, pair)] for pair in _PAIRS if set(pair) <= set(words)), [])
+    words = [normalised(cell) for cell in cells]
+    for start, end in _PAIRS:
+        if start in words and end in words:
+            return [words.index(start), words.index(end)]
+    return []
 
 
 def _score(cells: Sequence[Cell]) -> int:
+    """Score a row as the header: one that names from and to wins, and otherwise the fullest."""
     # A square table's corner may be empty, so it does not count.
-    return 10**6 if _ends(cells) else 1 + sum(cell != "" for cell in cells[1:])
+    return 10**6 if _end_columns(cells) else 1 + sum(cell != "" for cell in cells[1:])
 
 
 def _unit(title: Cell) -> Size | None:
@@ -70,17 +77,19 @@ def _aligned(name: str, rows: list[Row]) -> list[Row]:
     return [(line, [cells[at] for at in used]) for line, cells in rows]
 
 
-def _listed(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
+def _read_list(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
+    """Return the title of the column of times, and a drive for each row."""
     line, titles = header
-    start, end = _ends(titles)
-    timed = [at for at, title in enumerate(titles) if _unit(title) or "time" in squeezed(title)]
+    start, end = _end_columns(titles)
+    timed = [at for at, title in enumerate(titles) if _unit(title) or "time" in normalised(title)]
     if len(timed) != 1:
         raise InputError(f"{name}, row {line}: it needs one column of times, such as time_s.")
     drives = [(line, str(row[start]), str(row[end]), row[timed[0]]) for line, row in body]
     return titles[timed[0]], drives
 
 
-def _square(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
+def _read_matrix(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
+    """Return the corner cell, which may name the unit, and a drive for each cell of the body."""
     corner, *ends = header[1]
     above = set(map(str, ends))
     faults = [
@@ -99,9 +108,9 @@ def _square(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]
 
 
 def _times(
-    grid: Grid, drives: list[_Drive], key: Key, decimal: str | None
+    grid: CellGrid, drives: list[_Drive], key: Key, decimal: str | None
 ) -> dict[tuple[str, str], float]:
-    decimals = Decimals([[drive[3] for drive in drives]], grid.delimiter, decimal)
+    decimals = DecimalSeparator([[drive[3] for drive in drives]], grid.delimiter, decimal)
     times: dict[tuple[str, str], float] = {}
     faults = []
     for line, start, end, cell in drives:

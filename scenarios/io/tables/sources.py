@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ...errors import InputError
 from ...model.base import Frozen, Id
-from .grids import Grid, Score, read_csv
+from .grids import CellGrid, Score, read_csv
 from .workbooks import read_workbook
 
 
@@ -20,7 +20,8 @@ class TableFile(Frozen):
     decimal: Literal[".", ","] | None = None
     dates: Literal["day-first", "month-first"] | None = None
 
-    def grid(self, folder: Path, table: str, score: Score) -> Grid:
+    def grid(self, folder: Path, table: str, score: Score) -> CellGrid:
+        """Read the file's cells. `table` and `score` help to choose its sheet or its delimiter."""
         path = folder / self.file
         suffix = path.suffix.lower()
         if suffix in (".xls", ".ods", ".numbers", ".json", ".toml", ".parquet"):

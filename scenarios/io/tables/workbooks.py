@@ -10,12 +10,12 @@ from typing import Any
 
 from ...errors import InputError, note, show, unknown
 from ...files import MOST_BYTES, read_bytes
-from .grids import Cell, Grid, Row, Score, best_header, filled
+from .grids import Cell, CellGrid, Row, Score, best_header, non_empty
 
 _LAST_ROW = 1_048_576
 
 
-def read_workbook(path: Path, score: Score, sheet: str | None, table: str) -> Grid:
+def read_workbook(path: Path, score: Score, sheet: str | None, table: str) -> CellGrid:
     """The given sheet, or the one named as the table, or the one with the likeliest header."""
     raw = read_bytes(path)
     try:
@@ -32,20 +32,22 @@ def read_workbook(path: Path, score: Score, sheet: str | None, table: str) -> Gr
         raise InputError(f"{path} is not a readable workbook. Save it as XLSX or CSV.") from error
 
 
-def _read(path: Path, raw: bytes, score: Score, sheet: str | None, table: str) -> Grid:
+def _read(path: Path, raw: bytes, score: Score, sheet: str | None, table: str) -> CellGrid:
     from openpyxl import load_workbook  # Slow to import, and seldom needed.
 
     book = load_workbook(io.BytesIO(raw), read_only=True)
-    title = _choose(path, {page.title: page for page in book.worksheets}, score, sheet, table)
+    title = _choose_sheet(path, {page.title: page for page in book.worksheets}, score, sheet, table)
     name = f"{path}, sheet {title}" if len(book.worksheets) > 1 else str(path)
-    rows = filled(name, _rows(book[title]))
+    rows = non_empty(name, _rows(book[title]))
     if any(_is_formula(cell) for _, cells in rows for cell in cells):
         results = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)[title]
-        rows = filled(name, _with_results(dict(rows), results))
-    return Grid(name, rows)
+        rows = non_empty(name, _with_results(dict(rows), results))
+    return CellGrid(name, rows)
 
 
-def _choose(path: Path, pages: dict[str, Any], score: Score, sheet: str | None, table: str) -> str:
+def _choose_sheet(
+    path: Path, pages: dict[str, Any], score: Score, sheet: str | None, table: str
+) -> str:
     for title in pages:
         if title.strip().lower() == (sheet or table).lower():
             return title
@@ -76,16 +78,17 @@ def _is_formula(cell: Cell) -> bool:
 
 
 def _with_results(written: dict[int, list[Cell]], results: Any) -> Iterator[Row]:
-    """A formula that was never calculated stays as it is, so that it cannot pass for a blank."""
+    """Yield the rows with each formula replaced by its saved result.
+
+    A formula that was never calculated stays as it is, so that it cannot pass for a blank.
+    """
     for number, cells in _cells(results):
         pairs = zip(written.get(number, ()), cells, strict=False)
-        yield (
-            number,
-            [
-                old if new.value is None and new.data_type == "n" else _value(new)
-                for old, new in pairs
-            ],
-        )
+        row = []
+        for old, new in pairs:
+            has_no_result = new.value is None and new.data_type == "n"
+            row.append(old if has_no_result else _value(new))
+        yield number, row
 
 
 def _value(cell: Any) -> Cell:
@@ -107,6 +110,6 @@ def _value(cell: Any) -> Cell:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, dt.datetime) and value.time() == dt.time():
         return str(value if "h" in cell.number_format.lower() else value.date())
-    return (
-        "=array formula" if cell.data_type == "f" and not _is_formula(value) else str(value).strip()
-    )
+    if cell.data_type == "f" and not _is_formula(value):
+        return "=array formula"
+    return str(value).strip()

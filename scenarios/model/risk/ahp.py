@@ -19,23 +19,27 @@ class Weighing(NamedTuple):
 
 
 def weigh(names: Sequence[str], judgements: Sequence[Judgement]) -> Weighing:
-    """The principal eigenvector. Each pair must be judged once, or a ValueError says which."""
+    """Return the principal eigenvector of the pairwise comparisons, and their consistency ratio.
+
+    Each pair must be judged exactly once, or a ValueError says which is not.
+    """
     import numpy as np  # Reading a scenario should not have to wait for it.
 
     size = len(names)
-    times = np.eye(size)
+    matrix = np.eye(size)
     for more, less, factor in judgements:
-        if strangers := [name for name in (more, less) if name not in names]:
-            raise ValueError(unknown(strangers[0], "an outcome", names))
+        if unknown_names := [name for name in (more, less) if name not in names]:
+            raise ValueError(unknown(unknown_names[0], "an outcome", names))
         row, column = names.index(more), names.index(less)
-        if times[row, column]:
+        if matrix[row, column]:
             problem = "itself" if more == less else f"{show(less)} twice"
             raise ValueError(f"{show(more)} is judged against {problem}. Remove that judgement.")
-        times[row, column], times[column, row] = factor, 1 / factor
+        matrix[row, column] = factor
+        matrix[column, row] = 1 / factor
     for row, column in combinations(range(size), 2):
-        if not times[row, column]:
+        if not matrix[row, column]:
             raise ValueError(f"add a judgement of {show(names[row])} and {show(names[column])}.")
-    values, vectors = np.linalg.eig(times)
+    values, vectors = np.linalg.eig(matrix)
     principal = values.real.argmax()
     weights = vectors[:, principal].real / vectors[:, principal].real.sum()
     ratio = 0.0

@@ -60,7 +60,7 @@ class Risk(Frozen):
         return node.states if node else ()
 
     def weighing(self) -> Weighing:
-        """Of the outcomes. Without judgements, those that the user names weigh the same."""
+        """Return the outcomes' weights. Without judgements, the user's outcomes weigh the same."""
         if self.judgements:
             return weigh(self.outcomes or _illustrative().outcomes, self.judgements)
         if self.outcomes:

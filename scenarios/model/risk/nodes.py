@@ -1,4 +1,4 @@
-"""The nodes of a Bayesian network, and the checks that make them one."""
+"""The nodes of a Bayesian network, and the checks that together they form a valid one."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -21,7 +21,7 @@ _NO_AND_YES = ("no", "yes")
 class Node(Frozen):
     """A table with a row for each combination of the parents' states, the last varying fastest.
 
-    Or a noisy-OR: each of `causes` alone makes it "yes" with its own chance, and so does `leak`.
+    Or a noisy-OR: each of `causes` alone makes it "yes" with its probability, as does `leak`.
     """
 
     id: Id
@@ -64,8 +64,9 @@ def event(text: str, nodes: Mapping[str, Node]) -> tuple[str, int]:
 
 
 def network_faults(network: Sequence[Node]) -> list[Fault]:
-    """Each fault's place starts with the index of its node."""
-    nodes, faults = dict[str, Node](), list[Fault]()
+    """Return the network's faults. Each location starts with the index of its node."""
+    nodes: dict[str, Node] = {}
+    faults: list[Fault] = []
     for index, node in enumerate(network):
         if nodes.setdefault(node.id, node) is not node:
             faults.append(((index, "id"), f"{show(node.id)} is there twice. Keep one."))
@@ -86,8 +87,9 @@ def _problems(node: Node, nodes: Mapping[str, Node]) -> Iterator[str]:
             event(cause, nodes)
         except ValueError as error:
             yield str(error)
-    if strangers := [name for name in node.parents if name not in nodes]:
-        yield f"its parent {show(strangers[0])} is not a node.{suggest(strangers[0], nodes)}"
+    if unknown_parents := [name for name in node.parents if name not in nodes]:
+        parent = unknown_parents[0]
+        yield f"its parent {show(parent)} is not a node.{suggest(parent, nodes)}"
     elif node.table is not None:
         yield from _table_problems(node, node.table, [nodes[name] for name in node.parents])
 

@@ -51,7 +51,7 @@ class Zone(Frozen):
 
     @property
     def meaning(self) -> str | float:
-        """As in a grid's legend."""
+        """`NO_FLY`, the zone's kind or its risk per km: the values that a grid's legend holds."""
         return NO_FLY if self.no_fly else self.kind or self.risk_per_km or 0.0
 
 
@@ -75,8 +75,10 @@ class Grid(Frozen):
             if len(row) != len(self.rows[0]):
                 problem = f"it has {len(row)} cells, and the first row has {len(self.rows[0])}."
                 faults.append((("rows", index), problem))
-            elif strange := sorted(set(row) - {*self.legend, *_BLANK}):
-                faults.append((("rows", index), f"{show(strange[0])} is not in the legend."))
+            elif unknown_letters := sorted(set(row) - {*self.legend, *_BLANK}):
+                faults.append(
+                    (("rows", index), f"{show(unknown_letters[0])} is not in the legend.")
+                )
         if sum(map(len, self.rows)) > _MOST_CELLS:
             faults.append((("rows",), f"there are over {_MOST_CELLS:,} cells. Make them larger."))
         if faults:
@@ -94,7 +96,7 @@ class Airspace(Frozen):
     caution: Caution = 0.0
 
     def faults(self, risk: Risk, is_geographic: bool) -> Iterator[Fault]:
-        """Those that show only beside the rest of the scenario."""
+        """Yield the faults that depend on the scenario's risk network and kind of coordinates."""
         kinds = risk.states_of(ZONE)
         named: list[tuple[tuple[str | int, ...], object]] = [(("background",), self.background)]
         named += [(("zones", at, "kind"), zone.meaning) for at, zone in enumerate(self.zones)]
@@ -105,10 +107,13 @@ class Airspace(Frozen):
             if isinstance(kind, str) and kind not in kinds and not is_closed:
                 lacking = f"the risk network has no node {ZONE}.{suggest(kind, [NO_FLY])}"
                 yield loc, unknown(kind, "a kind of zone", kinds) if kinds else lacking
+        if not is_geographic:
+            return
         points: list[tuple[tuple[str | int, ...], tuple[Point, ...]]] = [
             (("zones", at, "polygon"), zone.polygon) for at, zone in enumerate(self.zones)
         ]
-        points += [(("grid", "south_west"), (self.grid.south_west,))] if self.grid else []
-        for loc, ring in points if is_geographic else ():
+        if self.grid:
+            points.append((("grid", "south_west"), (self.grid.south_west,)))
+        for loc, ring in points:
             if off := [point for point in ring if abs(point[0]) > 360 or abs(point[1]) > 90]:
                 yield loc, f"{list(off[0])} is not [lon, lat], as the scenario's places are."

@@ -116,7 +116,7 @@ def test_other_headers_can_be_mapped(read):
     ("rest", "grams"),
     [("47,4;8,5;1.250", 1250), ("47.4;8.5;1.250", 1.25), ("47.4;8.5;1,250", 1250)],
 )
-def test_the_other_numbers_settle_a_thousands_mark(read, rest, grams):
+def test_the_other_numbers_settle_a_thousands_separator(read, rest, grams):
     assert read(f"id;lat;lon;weight_g\na;{rest}")[0].weight_kg == grams / 1000
 
 

@@ -1,4 +1,4 @@
-"""Checks on the arguments that the public functions share."""
+"""Checks of the arguments that the public functions share. Each raises `InputError`."""
 
 import math
 import os
@@ -14,7 +14,8 @@ from ..sim.results.result import Result
 ScenarioLike = Scenario | PathLike | Mapping[str, Any]
 PlanLike = Plan | Result | PathLike | Mapping[str, Any]
 ENGINES = ("fast", "simpy")
-# The days to learn on, and to choose on. They are far from those that `stress` flies.
+# The first replication numbers for training and for validation. They are far above those that
+# `stress` uses, so a plan or an agent is never tested on a day that it was tuned on.
 FIRST_TRAINING_DAY, FIRST_CHECK_DAY = 2**40, 2**41
 
 
@@ -23,6 +24,7 @@ def as_plan(plan: PlanLike) -> Plan:
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
+    """Return `value` as an int, if it is a whole number of `least` or more that fits 64 bits."""
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)
@@ -33,12 +35,14 @@ def whole(name: str, value: Any, least: int = 0) -> int:
 
 
 def seconds_of(name: str, value: Any) -> float:
+    """Return `value` as a float, if it is finite and not negative."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"{name}: {show(value)} is not a number of seconds, zero or more.")
     return float(value)
 
 
 def share_of(name: str, value: Any) -> float:
+    """Return `value` as a float, if it is above 0 and at most 1."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1:
         raise InputError(f"{name}: {show(value)} is not a share above 0 and up to 1: 95% is 0.95.")
     return float(value)
@@ -51,7 +55,9 @@ def engine_named(engine: str) -> str:
 
 
 def worker_count(workers: int | None) -> int:
-    """Left out, all the cores that this process may use."""
+    """Return `workers` or, for None, the number of cores that this process may use."""
     if workers is not None:
         return whole("workers", workers, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

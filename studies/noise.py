@@ -1,4 +1,4 @@
-"""More or less of a scenario's noise."""
+"""Scales the random variation of a scenario's activities up or down."""
 
 from typing import Any
 
@@ -6,14 +6,20 @@ import numpy as np
 
 from ..scenarios import Noise, Scenario
 
+_LARGEST_CV = 10.0  # that a scenario accepts
+
 
 def noise_times(scenario: Scenario, level: float) -> dict[str, Any]:
-    """The changes for `vary`. Measurements are spread by raising them to the level."""
+    """Return the changes, for `Scenario.vary`, that multiply the noise by `level`.
+
+    A parametric distribution has its cv multiplied. Empirical samples are raised to the power
+    `level`, which multiplies the spread of their logarithms.
+    """
     changes: dict[str, Any] = {}
     for name, noise in scenario.uncertainty:
         if isinstance(noise, Noise) and noise.samples is not None:
             ratios = np.array(noise.samples) / max(noise.samples)
             changes[f"uncertainty.{name}.samples"] = (ratios**level).tolist()
         elif isinstance(noise, Noise):
-            changes[f"uncertainty.{name}.cv"] = min((noise.cv or 0.0) * level, 10.0)
+            changes[f"uncertainty.{name}.cv"] = min((noise.cv or 0.0) * level, _LARGEST_CV)
     return changes

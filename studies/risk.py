@@ -1,4 +1,4 @@
-"""What a scenario's Bayesian network says: the risk of a kilometre, and its causes."""
+"""`assess_risk`: the risk of a kilometre of flight and its causes, from the Bayesian network."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,10 @@ ASSESSMENT_FORMAT = 1
 def assess_risk(
     scenario: ScenarioLike, evidence: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
-    """`evidence` gives the states of some nodes, and goes before the scenario's own."""
+    """Return what `skyhaul risk --json` prints.
+
+    `evidence` gives the states of some nodes, and overrides the scenario's own evidence.
+    """
     day = load(scenario)
     risk = day.risk or Risk()
     known = {**risk.evidence, **(evidence or {})}
@@ -26,10 +29,8 @@ def assess_risk(
         except ValueError as error:
             raise InputError(f"evidence: {error}") from None
     weights, consistency_ratio = risk.weighing()
-    zones, drones = (
-        [{name: state} for state in risk.states_of(name) if name not in known] or [{}]
-        for name in (ZONE, DRONE)
-    )
+    zones = _cases(risk, ZONE, known)
+    drones = _cases(risk, DRONE, known)
     return {
         "format": ASSESSMENT_FORMAT,
         "scenario": day.name,
@@ -51,7 +52,16 @@ def assess_risk(
     }
 
 
+def _cases(risk: Risk, node: str, known: Mapping[str, str]) -> list[dict[str, str]]:
+    """Return evidence for each state of `node`, or one empty case if it is known or absent."""
+    states = risk.states_of(node)
+    if node in known or not states:
+        return [{}]
+    return [{node: state} for state in states]
+
+
 def _rate(risk: Risk, evidence: Mapping[str, str]) -> float | None:
+    """Return the risk per km, or None if the evidence has zero probability."""
     try:
         return risk_per_km(risk, evidence)
     except ImpossibleEvidence:

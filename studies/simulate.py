@@ -1,4 +1,4 @@
-"""Flies one day."""
+"""`simulate` and `start`: run one day under a plan, a planner or a policy."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,7 +28,7 @@ def simulate(
 ) -> Result:
     """Fly a day under one of a plan, a planner or a policy.
 
-    The day's luck follows from `seed` and `replication`; with `nominal` there is none.
+    `seed` and `replication` fix the day's random variates; with `nominal` nothing is random.
     `rescue` is a policy that takes over the orders that a plan strands.
     `processes` are your own SimPy processes, which need the engine `simpy`.
     """
@@ -41,7 +41,7 @@ def simulate(
     if planner is not None:
         scenario = scenario_of_day(scenario, seed, replication, nominal)
         plan = make_plan(scenario, planner, seed=seed)
-    runner, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    runner, run = _prepare_day(scenario, plan, policy, rescue, seed, replication, nominal)
     if engine == "fast":
         runner.run_fast()
     else:
@@ -64,18 +64,18 @@ def start(
     """Like `simulate` on the fast engine, but gives the day at second zero, to run in steps."""
     if (plan is None) == (policy is None):
         raise InputError("Give one of a plan and a policy.")
-    runner, run = _begun(scenario, plan, policy, rescue, seed, replication, nominal)
+    runner, run = _prepare_day(scenario, plan, policy, rescue, seed, replication, nominal)
     return RunningDay(runner, {"engine": "fast", **run})
 
 
 def scenario_of_day(scenario: Scenario, seed: int, replication: int, nominal: bool) -> Scenario:
-    """With random demand, the scenario with this day's orders."""
+    """Return the scenario with this replication's orders, which differ only with random demand."""
     if nominal:
         return scenario
     return drawn_scenario(scenario, whole("seed", seed), whole("replication", replication))
 
 
-def _begun(
+def _prepare_day(
     scenario: ScenarioLike,
     plan: PlanLike | None,
     policy: Any,
@@ -84,6 +84,7 @@ def _begun(
     replication: int,
     nominal: bool,
 ) -> tuple[DayRunner, dict[str, Any]]:
+    """Return a runner at second zero, and the settings that `Result.run` records."""
     seed, replication = whole("seed", seed), whole("replication", replication)
     run: dict[str, Any] = {"nominal": bool(nominal)}
     if not nominal:
@@ -94,13 +95,15 @@ def _begun(
             raise InputError("A rescue is for a plan. A policy sends stranded orders again itself.")
         world = build_world(scenario_of_day(scenario, seed, replication, nominal))
         named = named_policy(policy)
-        runner, run["policy"] = DayRunner(world, named, is_noisy=not nominal), named.name
+        runner = DayRunner(world, named, is_noisy=not nominal)
+        run["policy"] = named.name
     else:
-        helper = None if rescue is None else named_policy(rescue)
+        rescue_policy = None if rescue is None else named_policy(rescue)
         runner = DayRunner(
-            build_world(scenario), as_plan(plan), is_noisy=not nominal, rescue=helper
+            build_world(scenario), as_plan(plan), is_noisy=not nominal, rescue=rescue_policy
         )
-        run |= {} if helper is None else {"rescue": helper.name}
+        if rescue_policy is not None:
+            run["rescue"] = rescue_policy.name
     runner.keep_log()
     runner.begin(seed, replication)
     return runner, run

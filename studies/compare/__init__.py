@@ -1,1 +1,1 @@
-"""Planners against each other, on many scenarios and seeds."""
+"""`compare`: runs planners on many scenarios and seeds, and ranks them by their gaps."""

@@ -22,26 +22,28 @@ _WITH_SETTINGS = re.compile(r"(.+?):(\w+=.*)")
 
 
 @dataclass(frozen=True)
-class Entrant:
+class PlannerConfig:
+    """A planner (a name, a file or a function) with its settings and its label in the tables."""
+
     label: str
     planner: Any
     settings: Mapping[str, Any] = field(default_factory=dict)
 
 
-def entrants_of(planners: Any) -> list[Entrant]:
-    """From a planner, a list of them, or a mapping from labels to them."""
+def planner_configs(planners: Any) -> list[PlannerConfig]:
+    """Read a planner, a list of planners, or a mapping from labels to planners."""
     if isinstance(planners, Mapping):
-        entrants = [_entrant(str(label), planner) for label, planner in planners.items()]
+        configs = [_planner_config(str(label), planner) for label, planner in planners.items()]
     else:
-        entrants = [_entrant(_label(planner), planner) for planner in _listed(planners)]
-    if not entrants:
+        configs = [_planner_config(_label(planner), planner) for planner in _listed(planners)]
+    if not configs:
         raise InputError("Give at least one planner to compare, such as rules.")
-    _refuse_repeats([entrant.label for entrant in entrants], "planner")
-    return entrants
+    _refuse_repeats([config.label for config in configs], "planner")
+    return configs
 
 
 def scenarios_of(sources: Any) -> dict[str, Scenario]:
-    """By name. A folder stands for its scenario files, and files named *.plan.json are skipped."""
+    """Load the scenarios, by name. A folder stands for its files, except any *.plan.json."""
     found = [
         source
         for given in _listed(sources)
@@ -52,12 +54,14 @@ def scenarios_of(sources: Any) -> dict[str, Scenario]:
         raise InputError("There is no scenario to compare on. Give files, or a folder of them.")
     scenarios = [load(source) for source in found]
     uses = Counter(scenario.name for scenario in scenarios)
-    names = [
-        scenario.name
-        if uses[scenario.name] == 1
-        else (str(source) if isinstance(source, str | Path) else f"{scenario.name} {at}")
-        for at, (source, scenario) in enumerate(zip(found, scenarios, strict=True), 1)
-    ]
+    names = []
+    for number, (source, scenario) in enumerate(zip(found, scenarios, strict=True), 1):
+        if uses[scenario.name] == 1:
+            names.append(scenario.name)
+        elif isinstance(source, str | Path):
+            names.append(str(source))
+        else:
+            names.append(f"{scenario.name} {number}")
     _refuse_repeats(names, "scenario")
     return dict(zip(names, scenarios, strict=True))
 
@@ -65,7 +69,7 @@ def scenarios_of(sources: Any) -> dict[str, Scenario]:
 def optima_of(
     source: PathLike | Mapping[str, float] | None, names: Iterable[str]
 ) -> dict[str, float]:
-    """The given optima of these scenarios."""
+    """Return the optimum of each named scenario that `source`, a CSV file or a mapping, has."""
     if source is None:
         return {}
     given = source if isinstance(source, Mapping) else _read_optima(source)
@@ -87,10 +91,11 @@ def _label(planner: Any) -> str:
     return str(planner) if isinstance(planner, str | Path) else name_of(planner)
 
 
-def _entrant(label: str, planner: Any) -> Entrant:
+def _planner_config(label: str, planner: Any) -> PlannerConfig:
+    """Split off any settings, and check that the planner exists before any run starts."""
     if not isinstance(planner, str | Path):
         function_of(planner, "planner", "plan")
-        return Entrant(label, planner)
+        return PlannerConfig(label, planner)
     name, settings = str(planner), {}
     if match := _WITH_SETTINGS.fullmatch(name):
         name, settings = match[1], _settings(match[2])
@@ -99,7 +104,7 @@ def _entrant(label: str, planner: Any) -> Entrant:
     elif name not in PLANNERS:
         hint = " Settings are written NAME:KEY=VALUE,KEY=VALUE." if ":" in name else ""
         raise InputError(unknown(name, "a planner", PLANNERS) + hint)
-    return Entrant(label, name, settings)
+    return PlannerConfig(label, name, settings)
 
 
 def _settings(text: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The outcome of a comparison, as gaps to the best."""
+"""`Comparison`: the runs of a comparison, as gaps to each scenario's best known objective."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from ...sim.results.notebook import Displayed
-from .runs import Outcome, Run
+from .runs import Run, RunOutcome
 
 # Objectives this close are equal. A table of optima is rounded.
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-4
 
 
 @dataclass(frozen=True)
-class Reference:
-    """What a scenario's runs are measured against."""
+class BestKnown:
+    """What a scenario's runs are measured against: the given optimum, or the best plan found."""
 
     unserved: int
     objective: float
@@ -33,17 +33,19 @@ class Comparison(Displayed):
     """`runs` has a row for each scenario, planner and seed, and `table` one for each planner."""
 
     def __init__(
-        self, runs: Sequence[Run], outcomes: Sequence[Outcome], optima: Mapping[str, float]
+        self, runs: Sequence[Run], outcomes: Sequence[RunOutcome], optima: Mapping[str, float]
     ) -> None:
         self._pairs, self.optima = list(zip(runs, outcomes, strict=True)), dict(optima)
-        self.planners = list(dict.fromkeys(run.entrant.label for run in runs))
+        self.planners = list(dict.fromkeys(run.config.label for run in runs))
         self.seeds = sorted({run.seed for run in runs})
         plans: dict[str, list[tuple[int, float]]] = {run.name: [] for run in runs}
         for run, outcome in self._pairs:
             if outcome.unserved is not None and outcome.objective is not None:
                 plans[run.name].append((outcome.unserved, outcome.objective))
         self.scenarios = list(plans)
-        self._references = {name: _reference(plans[name], optima.get(name)) for name in plans}
+        self._best_known_by_name = {
+            name: _best_known(plans[name], optima.get(name)) for name in plans
+        }
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -70,16 +72,18 @@ class Comparison(Displayed):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """Each improvement in each run, and its end. A row's `run` is its place in `runs`."""
+        """A row for each improvement in each run, and for its end. `run` is a row of `runs`."""
         rows = []
         for at, (run, outcome) in enumerate(self._pairs):
-            reference = self._references[run.name]
-            if outcome.objective is not None and reference is not None:
-                final_pct = self._row(run, outcome)["gap_pct"]
-                steps = [(at_s, count, best) for at_s, count, best in outcome.history]
-                steps.append((outcome.seconds, steps[-1][1] if steps else 0, outcome.objective))
-                about = at, run.entrant.label
-                rows += [(*about, *s, max(reference.gap_pct(s[2]), final_pct)) for s in steps]
+            reference = self._best_known_by_name[run.name]
+            if outcome.objective is None or reference is None:
+                continue
+            final_pct = self._row(run, outcome)["gap_pct"]
+            last_iteration = outcome.history[-1][1] if outcome.history else 0
+            end = outcome.seconds, last_iteration, outcome.objective
+            for seconds, iterations, objective in (*outcome.history, end):
+                gap_pct = max(reference.gap_pct(objective), final_pct)
+                rows.append((at, run.config.label, seconds, iterations, objective, gap_pct))
         columns = ["run", "planner", "seconds", "iterations", "objective", "gap_pct"]
         return pd.DataFrame(rows, columns=columns)
 
@@ -93,14 +97,18 @@ class Comparison(Displayed):
     def __repr__(self) -> str:
         return self.table.round(2).to_string()
 
-    def _row(self, run: Run, outcome: Outcome) -> dict[str, Any]:
-        reference, gap_pct, is_short = self._references[run.name], 100.0, False
+    def _row(self, run: Run, outcome: RunOutcome) -> dict[str, Any]:
+        """A run with no plan, or that serves fewer orders than the best, has a gap of 100%."""
+        reference = self._best_known_by_name[run.name]
+        gap_pct = 100.0
+        is_short = False
         if reference is not None and outcome.objective is not None:
             is_short = (outcome.unserved or 0) > reference.unserved
-            gap_pct = 100.0 if is_short else reference.gap_pct(outcome.objective)
+            if not is_short:
+                gap_pct = reference.gap_pct(outcome.objective)
         return {
             "scenario": run.name,
-            "planner": run.entrant.label,
+            "planner": run.config.label,
             "seed": run.seed,
             "objective": outcome.objective,
             "unserved": outcome.unserved,
@@ -115,10 +123,11 @@ class Comparison(Displayed):
         }
 
 
-def _reference(plans: list[tuple[int, float]], optimum: float | None) -> Reference | None:
-    best = Reference(*min(plans)) if plans else None
+def _best_known(plans: list[tuple[int, float]], optimum: float | None) -> BestKnown | None:
+    """`plans` holds the unserved orders and the objective of each run that gave a plan."""
+    best = BestKnown(*min(plans)) if plans else None
     if optimum is None:
         return best
     # An optimum is taken to serve every order, unless the best plan shows that it does not.
     is_reached = best is not None and best.gap_pct(optimum) == 0
-    return Reference(best.unserved if best and is_reached else 0, optimum)
+    return BestKnown(best.unserved if best and is_reached else 0, optimum)

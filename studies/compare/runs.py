@@ -1,4 +1,4 @@
-"""One planner on one scenario with one seed, and how that went."""
+"""One run of a comparison (a planner on a scenario with a seed), and its outcome."""
 
 import hashlib
 import json
@@ -10,12 +10,15 @@ from ... import __version__
 from ...planners.plugins import source_of
 from ...scenarios import Scenario, SkyhaulError
 from ..plan import plan
-from .entries import Entrant
+from .entries import PlannerConfig
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """Without a plan that keeps the rules, `failure` says why and there is no objective."""
+class RunOutcome:
+    """What a run achieved. The names of the fields are keys in the journal.
+
+    Without a feasible plan, `failure` says why and there is no objective.
+    """
 
     seconds: float
     objective: float | None = None
@@ -23,38 +26,40 @@ class Outcome:
     proved: bool = False
     bound: float | None = None
     failure: str | None = None
-    history: tuple[tuple[float, int, float], ...] = ()
-    is_lost: bool = False  # Its process ended, which may not be the planner's doing.
+    history: tuple[tuple[float, int, float], ...] = ()  # seconds, iterations, best objective
+    is_lost: bool = False  # Its process ended, which may not be the planner's fault.
 
 
 @dataclass(frozen=True)
 class Run:
+    """A `ParallelTask` that plans one scenario on one core."""
+
     name: str  # of the scenario
     scenario: Scenario
-    entrant: Entrant
+    config: PlannerConfig
     seed: int
     seconds: float | None
     iterations: int | None
 
     @cached_property
     def key(self) -> str:
-        """A digest of all that the outcome depends on."""
-        planner = source_of(self.entrant.planner), dict(self.entrant.settings)
+        """The run's key in the journal: a digest of all that the outcome depends on."""
+        planner = source_of(self.config.planner), dict(self.config.settings)
         limits = self.seed, self.seconds, self.iterations
         text = json.dumps([__version__, self.scenario.to_dict(), planner, limits], sort_keys=True)
-        label = "" if isinstance(self.entrant.planner, str) else self.entrant.label
+        label = "" if isinstance(self.config.planner, str) else self.config.label
         return hashlib.sha256((text + label).encode()).hexdigest()[:24]
 
-    def lost(self, why: str) -> Outcome:
-        return Outcome(0.0, failure=why, is_lost=True)
+    def lost(self, why: str) -> RunOutcome:
+        return RunOutcome(0.0, failure=why, is_lost=True)
 
-    def perform(self) -> Outcome:
+    def perform(self) -> RunOutcome:
         started_s = time.perf_counter()
         try:
             result = plan(
                 self.scenario,
-                self.entrant.planner,
-                settings=self.entrant.settings,
+                self.config.planner,
+                settings=self.config.settings,
                 seconds=self.seconds,
                 iterations=self.iterations,
                 seed=self.seed,
@@ -62,13 +67,19 @@ class Run:
             )
         except (Exception, SystemExit) as error:  # One planner's fault must not end the rest.
             kind = "" if isinstance(error, SkyhaulError) else f"{type(error).__name__}: "
-            return Outcome(time.perf_counter() - started_s, failure=f"{kind}{error}")
+            return RunOutcome(time.perf_counter() - started_s, failure=f"{kind}{error}")
         search, kpis = result.planner, result.kpis
         assert search is not None
         if search.details.get("interrupted"):
             raise KeyboardInterrupt  # A run that was cut short would not be a fair one.
         if result.violations:
-            return Outcome(search.seconds, failure="Its plan misses a latest_s or end_s.")
-        claims = bool(search.proved), search.bound
+            return RunOutcome(search.seconds, failure="Its plan misses a latest_s or end_s.")
         history = tuple((at_s, int(count), float(best)) for at_s, count, best in search.history)
-        return Outcome(search.seconds, kpis["objective"], kpis["unserved"], *claims, None, history)
+        return RunOutcome(
+            search.seconds,
+            objective=kpis["objective"],
+            unserved=kpis["unserved"],
+            proved=bool(search.proved),
+            bound=search.bound,
+            history=history,
+        )

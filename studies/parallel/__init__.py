@@ -1,1 +1,1 @@
-"""Spreads tasks over threads, processes or a cluster, and remembers those that are done."""
+"""Runs a study's tasks on threads, processes or a Dask cluster, and journals finished work."""

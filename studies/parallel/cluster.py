@@ -8,19 +8,19 @@ from typing import Any
 from ... import __version__
 from ...scenarios import InputError, SkyhaulError
 from ...scenarios.errors import show
-from .tasks import Crew, Task
+from .tasks import Executor, ParallelTask
 
 _CONNECT_S, _FIRST_WORKER_S = 10, 30
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Crew]:
-    """The scheduler gives a lost worker's tasks to another."""
+def cluster(address: str) -> Iterator[Executor]:
+    """Yield an executor on this scheduler, which gives a lost worker's tasks to another."""
     with _connected(address) as client:
         _check_workers(client, address)
-        tasks = set()  # The scheduler drops a task as soon as nobody holds its future.
+        pending = set()  # The scheduler drops a task as soon as nobody holds its future.
 
-        def submit(task: Task) -> Future[Any]:
+        def submit(task: ParallelTask) -> Future[Any]:
             answer: Future[Any] = Future()
 
             def finish(remote: Any) -> None:
@@ -29,10 +29,10 @@ def cluster(address: str) -> Iterator[Crew]:
                         answer.set_result(_answer(remote, task, address))
                     except Exception as error:
                         answer.set_exception(error)
-                tasks.discard(remote)
+                pending.discard(remote)
 
             remote = client.submit(_perform, task, pure=False)
-            tasks.add(remote)
+            pending.add(remote)
             remote.add_done_callback(finish)
             return answer
 
@@ -40,16 +40,17 @@ def cluster(address: str) -> Iterator[Crew]:
             try:
                 return max(sum(client.nthreads().values()), 1)
             except Exception:
-                raise _gone(address) from None
+                raise _connection_lost(address) from None
 
-        yield Crew(submit, size)
+        yield Executor(submit, size)
 
 
-def _perform(task: Task) -> Any:
+def _perform(task: ParallelTask) -> Any:
     return task.perform()
 
 
-def _answer(remote: Any, task: Task, address: str) -> Any:
+def _answer(remote: Any, task: ParallelTask, address: str) -> Any:
+    """Return the result of a finished Dask future, or raise its error."""
     from distributed import KilledWorker
 
     try:
@@ -58,11 +59,11 @@ def _answer(remote: Any, task: Task, address: str) -> Any:
         return task.lost("It ended every worker that took it.")
     except BaseException:
         if remote.cancelled():
-            raise _gone(address) from None
+            raise _connection_lost(address) from None
         raise
 
 
-def _gone(address: str) -> SkyhaulError:
+def _connection_lost(address: str) -> SkyhaulError:
     return SkyhaulError(f"The connection to the scheduler at {address} is lost.")
 
 
@@ -81,6 +82,8 @@ def _connected(address: str) -> Any:
 
 
 def _check_workers(client: Any, address: str) -> None:
+    """Wait for a worker, and refuse any whose version of skyhaul is not this one."""
+
     def version() -> str | None:  # It is nested so that it is sent as code, needing no import.
         try:
             return str(__import__("skyhaul").__version__)

@@ -1,4 +1,4 @@
-"""Finished work, a line of JSON each, so that a study can go on where it stopped."""
+"""A file of finished work, one JSON object to a line, from which a study can resume."""
 
 import json
 from collections.abc import Mapping
@@ -13,7 +13,10 @@ FORMAT = 1
 
 
 class Journal:
-    """`entries` are those of earlier runs. Without a path, it keeps nothing."""
+    """An append-only file whose first line names the kind of study and the format.
+
+    `entries` holds what earlier runs wrote. With no path, nothing is read or written.
+    """
 
     def __init__(self, path: PathLike | None, study: str) -> None:
         self._path = None if path is None else Path(path)
@@ -22,7 +25,9 @@ class Journal:
         text = b"" if self._path is None else self._path.read_bytes()
         for line in text.splitlines():
             with suppress(ValueError):  # A crash may have cut a line short.
-                self.entries += [entry] if isinstance(entry := json.loads(line), dict) else []
+                entry = json.loads(line)
+                if isinstance(entry, dict):
+                    self.entries.append(entry)
         if not text:
             self.add({"skyhaul": study, "format": FORMAT})
             return

@@ -16,18 +16,20 @@ from queue import SimpleQueue
 from typing import Any
 
 from ...scenarios import SkyhaulError
-from .tasks import Crew, Task
+from .tasks import Executor, ParallelTask
 
 _TRIES = 2
 
 
 @contextmanager
-def processes(count: int) -> Iterator[Crew]:
-    workers, idle = [_Worker() for _ in range(count)], SimpleQueue[_Worker]()
+def processes(count: int) -> Iterator[Executor]:
+    """Yield an executor with `count` worker processes, which end with the block."""
+    workers = [_Worker() for _ in range(count)]
+    idle = SimpleQueue[_Worker]()
     for worker in workers:
         idle.put(worker)
 
-    def perform(task: Task) -> Any:
+    def perform(task: ParallelTask) -> Any:
         worker = idle.get()
         try:
             return worker.perform(task)
@@ -36,21 +38,25 @@ def processes(count: int) -> Iterator[Crew]:
 
     pool = ThreadPoolExecutor(count)
     try:
-        yield Crew(lambda task: pool.submit(perform, task), lambda: count)
+        yield Executor(lambda task: pool.submit(perform, task), lambda: count)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
-            worker.dismiss()
+            worker.stop()
         pool.shutdown()
         for worker in workers:
             worker.close()
 
 
 class _Worker:
-    def __init__(self) -> None:
-        self._process, self._is_dismissed = _started(), False
+    """One subprocess, which is sent pickled tasks one at a time."""
 
-    def perform(self, task: Task) -> Any:
+    def __init__(self) -> None:
+        self._process = _start_process()
+        self._is_stopped = False
+
+    def perform(self, task: ParallelTask) -> Any:
+        """Return the task's answer. If the process dies, start another and try again."""
         for _ in range(_TRIES):
             requests, answers = self._process.stdin, self._process.stdout
             assert requests is not None
@@ -62,17 +68,18 @@ class _Worker:
             except (OSError, EOFError, pickle.UnpicklingError):
                 self.close()
                 code = self._process.returncode
-                if self._is_dismissed:
+                if self._is_stopped:
                     break
-                self._process = _started()
+                self._process = _start_process()
             else:
                 if isinstance(answer, SkyhaulError):
                     raise answer
                 return answer
         return task.lost(f"Its process ended with code {code}.")
 
-    def dismiss(self) -> None:
-        self._is_dismissed = True
+    def stop(self) -> None:
+        """Kill the process for good, so that a task in progress is not tried again."""
+        self._is_stopped = True
         self._process.kill()
 
     def close(self) -> None:
@@ -81,7 +88,7 @@ class _Worker:
             pass
 
 
-def _started() -> "subprocess.Popen[bytes]":
+def _start_process() -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
         stdin=subprocess.PIPE,
@@ -92,7 +99,10 @@ def _started() -> "subprocess.Popen[bytes]":
 
 
 def serve() -> None:
-    """A worker's life. What a task prints goes to standard error."""
+    """A worker's main loop: read tasks from standard input, and write their answers back.
+
+    The answers need standard output to themselves, so what a task prints goes to standard error.
+    """
     answers = os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr

@@ -1,4 +1,4 @@
-"""Keeps a crew busy with tasks, and hands back each answer on the calling thread."""
+"""Tasks, and the executor that feeds them to workers and collects their answers."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -8,24 +8,33 @@ from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 
-class Task(Protocol):
+class ParallelTask(Protocol):
+    """A piece of work that can be sent to a worker."""
+
     def perform(self) -> Any: ...
 
     def lost(self, why: str) -> Any:
-        """The answer, or the error, if the task keeps ending the workers that take it."""
+        """Return an answer, or raise an error, for a task that keeps killing its workers."""
 
 
-AnyTask = TypeVar("AnyTask", bound=Task)
+AnyTask = TypeVar("AnyTask", bound=ParallelTask)
 
 
 @dataclass(frozen=True)
-class Crew:
-    submit: Callable[[Task], "Future[Any]"]
-    size: Callable[[], int]  # a cluster's can change
+class Executor:
+    """A pool of threads, processes or cluster workers."""
+
+    submit: Callable[[ParallelTask], "Future[Any]"]
+    size: Callable[[], int]  # gives the number of workers, which on a cluster can change
 
     def perform(self, tasks: Iterable[AnyTask], done: Callable[[AnyTask, Any], None]) -> None:
-        """Tasks are taken only shortly before they run, so they may depend on earlier answers."""
-        left, running = iter(tasks), dict[Future[Any], AnyTask]()
+        """Run the tasks, and call `done(task, answer)` on this thread as each one finishes.
+
+        At most two for each worker are taken from `tasks` ahead of time, so a generator may size
+        its later tasks by the earlier answers.
+        """
+        left = iter(tasks)
+        running: dict[Future[Any], AnyTask] = {}
         while True:
             for task in islice(left, max(2 * self.size() - len(running), 0)):
                 running[self.submit(task)] = task
@@ -35,16 +44,17 @@ class Crew:
                 done(running.pop(future), future.result())
 
 
-def perform_here(tasks: Iterable[AnyTask], done: Callable[[AnyTask, Any], None]) -> None:
+def perform_serially(tasks: Iterable[AnyTask], done: Callable[[AnyTask, Any], None]) -> None:
+    """Like `Executor.perform`, but one task at a time on this thread."""
     for task in tasks:
         done(task, task.perform())
 
 
 @contextmanager
-def threads(count: int) -> Iterator[Crew]:
-    """For compiled work, which releases the GIL."""
+def threads(count: int) -> Iterator[Executor]:
+    """Yield an executor with `count` threads. It suits compiled work, which releases the GIL."""
     pool = ThreadPoolExecutor(count)
     try:
-        yield Crew(lambda task: pool.submit(task.perform), lambda: count)
+        yield Executor(lambda task: pool.submit(task.perform), lambda: count)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -1,1 +1,5 @@
-"""Many random days: the stress test, and the machinery that sweeps share with it."""
+"""`stress`: plans and policies on many random days. Sweeps use the same machinery.
+
+A `Trial` is one plan or policy on one scenario. A `TrialRunner` simulates the replications of
+several trials in batches, and collects each trial's results in a `Ledger`.
+"""

@@ -1,4 +1,4 @@
-"""Flies the missing days of several trials, wherever they run best."""
+"""Splits the replications of trials into batches, and runs them on the best kind of worker."""
 
 import logging
 import time
@@ -11,19 +11,24 @@ from ...scenarios.files import PathLike
 from ..parallel.cluster import cluster
 from ..parallel.journal import Journal
 from ..parallel.processes import processes
-from ..parallel.tasks import Crew, perform_here, threads
+from ..parallel.tasks import Executor, perform_serially, threads
 from .ledger import Ledger
-from .trial import Batch, Flown, Trial
+from .trial import Batch, BatchResult, Trial
 
-DaysDone = Callable[[int, int], None]
+DaysDone = Callable[[int, int], None]  # called with the days done and the days in all
 
-# A batch is short for the progress bar and Ctrl-C, and longer where it has further to travel.
+# How long a batch should take: short, to keep the progress bar and Ctrl-C responsive, but longer
+# on processes and clusters, where sending it costs more.
 _THREAD_BATCH_S, _REMOTE_BATCH_S = 0.1, 0.5
-_WORTH_PROCESSES_S = 4.0  # of work left
+_WORTH_PROCESSES_S = 4.0  # With less work left, starting processes does not pay.
+_MOST_TRIALS_IN_MEMORY = 8  # With more, each finished trial frees its simulation state.
 
 
-class Campaign:
-    """Use it in a `with` block, which ends the workers that it starts."""
+class TrialRunner:
+    """Simulates the replications of several trials, and collects them in `ledgers`.
+
+    Use it in a `with` block, which ends the workers that it starts.
+    """
 
     def __init__(
         self,
@@ -46,25 +51,27 @@ class Campaign:
         self._stack.close()
 
     def fly(self, count: int) -> None:
-        """Bring every trial up to this many days."""
-        self._recall(count)
+        """Simulate those of each trial's first `count` replications that are still missing."""
+        self._resume(count)
         ledgers = [ledger for ledger in self.ledgers.values() if not ledger.is_done.all()]
         if ledgers and self._scheduler is not None:
-            crew, started = self._cluster, time.perf_counter()
-            crew.perform(self._batches(ledgers, _REMOTE_BATCH_S, crew.size()), self._enter)
+            executor = self._cluster  # Connecting is not timed.
+            started = time.perf_counter()
+            executor.perform(self._batches(ledgers, _REMOTE_BATCH_S, executor.size()), self._record)
         else:
             self._compile(ledgers)
             started = time.perf_counter()
-            self._fly_here(ledgers)
+            self._fly_locally(ledgers)
         self.wall_s += time.perf_counter() - started
 
-    def _recall(self, count: int) -> None:
+    def _resume(self, count: int) -> None:
+        """Make room for `count` replications of each trial, and fill in those of the journal."""
         before = self._done
         for ledger in self.ledgers.values():
             ledger.extend(count)
             for entry in self._journal.entries:
                 if entry.get("key") == ledger.trial.key:
-                    ledger.recall(entry)
+                    ledger.restore(entry)
         self._done = sum(int(ledger.is_done.sum()) for ledger in self.ledgers.values())
         self._total = count * len(self.ledgers)
         if self._done > before:
@@ -72,55 +79,67 @@ class Campaign:
 
     def _compile(self, ledgers: list[Ledger]) -> None:
         """Fly a day of each kind of run, so that compiling is not timed."""
-        fresh = [each.trial for each in ledgers if each.day_s is None]
+        fresh = [each.trial for each in ledgers if each.seconds_per_day is None]
         kinds = {getattr(trial.decisions, "name", None): trial for trial in reversed(fresh)}
         for trial in kinds.values():
-            if trial.suits_processes:
+            if trial.can_use_processes:
                 trial.fly(0, 1)
 
-    def _fly_here(self, ledgers: list[Ledger]) -> None:
-        compiled = [each for each in ledgers if each.trial.suits_threads and self._workers > 1]
-        if compiled:
-            with threads(self._workers) as crew:
-                crew.perform(self._batches(compiled, _THREAD_BATCH_S, self._workers), self._enter)
-        others = [ledger for ledger in ledgers if ledger not in compiled]
-        portable = [each for each in others if each.trial.suits_processes and self._workers > 1]
+    def _fly_locally(self, ledgers: list[Ledger]) -> None:
+        """Use threads for compiled trials, processes for long ones, and else this thread."""
+        threaded = [each for each in ledgers if each.trial.can_use_threads and self._workers > 1]
+        if threaded:
+            with threads(self._workers) as executor:
+                batches = self._batches(threaded, _THREAD_BATCH_S, self._workers)
+                executor.perform(batches, self._record)
+        others = [ledger for ledger in ledgers if ledger not in threaded]
+        portable = [each for each in others if each.trial.can_use_processes and self._workers > 1]
+        # Begin on this thread, to measure whether what is left is worth starting processes.
         for batch in self._batches(portable, _THREAD_BATCH_S, 1):
-            self._enter(batch, batch.perform())
+            self._record(batch, batch.perform())
             left = sum(int((~ledger.is_done).sum()) for ledger in portable)
-            if left * (self.ledgers[batch.trial].day_s or 0.0) > _WORTH_PROCESSES_S:
+            if left * (self.ledgers[batch.trial].seconds_per_day or 0.0) > _WORTH_PROCESSES_S:
                 batches = self._batches(portable, _REMOTE_BATCH_S, self._workers)
-                self._processes.perform(batches, self._enter)
+                self._processes.perform(batches, self._record)
                 break
-        perform_here(self._batches(others, _THREAD_BATCH_S, 1), self._enter)
+        perform_serially(self._batches(others, _THREAD_BATCH_S, 1), self._record)
 
-    def _batches(self, ledgers: list[Ledger], batch_s: float, hands: int) -> Iterator[Batch]:
+    def _batches(self, ledgers: list[Ledger], batch_s: float, workers: int) -> Iterator[Batch]:
+        """Yield the missing replications, in batches that should take about `batch_s` each.
+
+        Batches hold one day until a day has been timed. They then grow about eightfold at most, in
+        case that timing was too low, and shrink near the end so that every worker has one.
+        """
         for ledger in ledgers:
             size = 0
-            for first, end in ledger.gaps():
+            for first, end in ledger.missing_ranges():
                 while first < end:
-                    fitting = 1 if ledger.day_s is None else int(batch_s / ledger.day_s)
-                    size = max(min(fitting, 8 * size + 8, (end - first) // hands), 1)
+                    if ledger.seconds_per_day is None:
+                        size = 1
+                    else:
+                        by_time = int(batch_s / ledger.seconds_per_day)
+                        worker_share = (end - first) // workers
+                        size = max(min(by_time, 8 * size + 8, worker_share), 1)
                     yield Batch(ledger.trial, first, size)
                     first += size
 
-    def _enter(self, batch: Batch, flown: Flown) -> None:
+    def _record(self, batch: Batch, result: BatchResult) -> None:
         ledger = self.ledgers[batch.trial]
         if self._journal.is_kept:
-            self._journal.add(ledger.entry(batch.first, flown))
-        ledger.enter(batch.first, flown)
-        ledger.day_s = max(flown.seconds, 1e-6) / batch.count
-        if len(self.ledgers) > 8 and ledger.is_done.all():
-            ledger.trial.rest()
+            self._journal.add(ledger.journal_entry(batch.first, result))
+        ledger.record(batch.first, result)
+        ledger.seconds_per_day = max(result.seconds, 1e-6) / batch.count
+        if len(self.ledgers) > _MOST_TRIALS_IN_MEMORY and ledger.is_done.all():
+            ledger.trial.free_runners()
         self._done += batch.count
         if self._progress is not None:
             self._progress(self._done, self._total)
 
     @cached_property
-    def _cluster(self) -> Crew:
+    def _cluster(self) -> Executor:
         assert self._scheduler is not None
         return self._stack.enter_context(cluster(self._scheduler))
 
     @cached_property
-    def _processes(self) -> Crew:
+    def _processes(self) -> Executor:
         return self._stack.enter_context(processes(self._workers))

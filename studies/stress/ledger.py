@@ -1,4 +1,4 @@
-"""The days of one trial that are flown so far, and how they are written in a journal."""
+"""The results of one trial's replications so far, and their encoding in a journal."""
 
 import zlib
 from base64 import b64decode, b64encode
@@ -10,58 +10,70 @@ import numpy as np
 from ...sim.jit.records import grown
 from ...sim.results.kpis import Kpis
 from .tally import new_tally
-from .trial import Flown, Trial
+from .trial import BatchResult, Trial
 
 
 class Ledger:
+    """One trial's results: the KPIs of each replication in `days`, and their sums in `tally`.
+
+    Batches may finish in any order, so `is_done` flags the rows of `days` that are filled in.
+    """
+
     def __init__(self, trial: Trial) -> None:
-        self.trial, self.days, self.tally = trial, Kpis.table(0), new_tally(trial.world)
+        self.trial = trial
+        self.days = Kpis.table(0)
+        self.tally = new_tally(trial.world)
         self.is_done: Any = np.zeros(0, bool)
-        self.day_s: float | None = None  # how long a day took, lately
+        self.seconds_per_day: float | None = None  # wall time, in the latest batch
 
     def extend(self, count: int) -> None:
+        """Make room for `count` replications in all."""
         self.days = grown(self.days, count)
         self.is_done = np.append(self.is_done, np.zeros(count - len(self.is_done), bool))
 
-    def gaps(self) -> Iterator[tuple[int, int]]:
-        """The start and end of each run of days that are still to be flown."""
+    def missing_ranges(self) -> Iterator[tuple[int, int]]:
+        """Return the start and the end (exclusive) of each range of replications not yet done."""
         edges = np.flatnonzero(np.diff(np.concatenate([[True], self.is_done, [True]]))).tolist()
         return zip(edges[::2], edges[1::2], strict=True)
 
-    def enter(self, first: int, flown: Flown) -> None:
-        part = slice(first, first + len(flown.days))
-        self.days[part], self.is_done[part] = flown.days, True
-        for total, more in zip(self.tally.grids(), flown.tally.grids(), strict=True):
+    def record(self, first: int, result: BatchResult) -> None:
+        """Store a batch that starts at replication `first`."""
+        part = slice(first, first + len(result.days))
+        self.days[part] = result.days
+        self.is_done[part] = True
+        for total, more in zip(self.tally.grids(), result.tally.grids(), strict=True):
             total += more
 
-    def entry(self, first: int, flown: Flown) -> dict[str, Any]:
-        kpis = {name: _packed(flown.days[name]) for name in Kpis.__annotations__}
-        tallies = [_packed(grid) for grid in flown.tally.grids()]
-        head = {"key": self.trial.key, "first": first, "count": len(flown.days)}
+    def journal_entry(self, first: int, result: BatchResult) -> dict[str, Any]:
+        """Return a batch that starts at replication `first`, as plain data for the journal."""
+        kpis = {name: _encode(result.days[name]) for name in Kpis.__annotations__}
+        tallies = [_encode(grid) for grid in result.tally.grids()]
+        head = {"key": self.trial.key, "first": first, "count": len(result.days)}
         return head | {"kpis": kpis, "tallies": tallies}
 
-    def recall(self, entry: Mapping[str, Any]) -> None:
-        """Take a journal's entry if all its days are wanted. A damaged one is flown again."""
+    def restore(self, entry: Mapping[str, Any]) -> None:
+        """Record a batch from the journal, unless it is damaged or has a day that is not needed."""
         try:
             first, count = entry["first"], entry["count"]
             if not 0 <= first <= len(self.days) - count or self.is_done[first:][:count].any():
                 return
-            flown = Flown(Kpis.table(count), new_tally(self.trial.world), 0.0)
+            result = BatchResult(Kpis.table(count), new_tally(self.trial.world), 0.0)
             for name in Kpis.__annotations__:
-                _unpack(entry["kpis"][name], flown.days[name])
-            for text, grid in zip(entry["tallies"], flown.tally.grids(), strict=True):
-                _unpack(text, grid)
+                _decode_into(entry["kpis"][name], result.days[name])
+            for text, grid in zip(entry["tallies"], result.tally.grids(), strict=True):
+                _decode_into(text, grid)
         except (KeyError, TypeError, ValueError, zlib.error):
             return
-        self.enter(first, flown)
+        self.record(first, result)
 
 
-def _packed(values: Any) -> str:
-    return b64encode(
-        zlib.compress(values.astype(values.dtype.newbyteorder("<")).tobytes())
-    ).decode()
+def _encode(values: Any) -> str:
+    """Return an array as text: its little-endian bytes, compressed, in base64."""
+    raw = values.astype(values.dtype.newbyteorder("<")).tobytes()
+    return b64encode(zlib.compress(raw)).decode()
 
 
-def _unpack(text: str, target: Any) -> None:
+def _decode_into(text: str, target: Any) -> None:
+    """Fill the array `target` from `_encode`'s text. Any other size raises a ValueError."""
     raw = zlib.decompressobj().decompress(b64decode(text), target.nbytes + 1)
     target[...] = np.frombuffer(raw, target.dtype.newbyteorder("<")).reshape(target.shape)

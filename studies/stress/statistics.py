@@ -12,7 +12,10 @@ _LEAST_TAIL_DAYS = 25
 
 
 def half_width(values: Any, freedom: int | None = None) -> float:
-    """Of Student's 95% interval for the mean."""
+    """Return the half-width of Student's 95% interval for the mean.
+
+    `freedom` is the degrees of freedom, by default one less than the number of values.
+    """
     error = float(np.std(values, ddof=1)) / math.sqrt(len(values))
     return float(stdtrit(freedom or len(values) - 1, 0.975)) * error
 
@@ -23,9 +26,12 @@ def mean_and_interval(values: Any) -> dict[str, Any]:
 
 
 def probability_and_interval(happened: Any) -> dict[str, Any]:
-    """Wilson's interval, which still says something when nothing happened."""
-    count, probability, z = len(happened), float(np.mean(happened)), float(ndtri(0.975))
-    middle, scale = probability + z * z / (2 * count), 1 + z * z / count
+    """Return the share of true flags, with Wilson's interval, which is valid even at 0 and 1."""
+    count = len(happened)
+    probability = float(np.mean(happened))
+    z = float(ndtri(0.975))
+    middle = probability + z * z / (2 * count)
+    scale = 1 + z * z / count
     half = z * math.sqrt(probability * (1 - probability) / count + z * z / (4 * count * count))
     low, high = (middle - half) / scale, (middle + half) / scale
     return {
@@ -35,7 +41,10 @@ def probability_and_interval(happened: Any) -> dict[str, Any]:
 
 
 def cvar(values: Any, level: float = 0.95) -> float:
-    """The mean of the highest `1 - level` of the values, with a part of the one at the edge."""
+    """Return the conditional value at risk: the mean of the highest `1 - level` of the values.
+
+    Where that is not a whole number of values, the one at the boundary counts in part.
+    """
     tail = (1 - level) * len(values)
     shares = np.clip(tail - np.arange(len(values)), 0, 1)
     return float(np.sum(np.sort(values)[::-1] * shares) / shares.sum())
@@ -48,9 +57,13 @@ def _tail_terms(values: Any) -> Any:
 
 
 def cvar_difference(values: Any, others: Any) -> dict[str, Any]:
-    """The first CVaR less the second, on the same days. Only the tail's days inform it, so they
-    set the interval's degrees of freedom, and with too few there is no interval."""
-    change, tail_days = cvar(values) - cvar(others), len(values) // 20
+    """Return the 95% CVaR of `values` minus that of `others`, which are from the same days.
+
+    Only the days in the tail inform it, so they set the interval's degrees of freedom. With too few
+    of them there is no interval.
+    """
+    change = cvar(values) - cvar(others)
+    tail_days = len(values) // 20
     if tail_days < _LEAST_TAIL_DAYS:
         return {"mean": change}
     half = half_width(_tail_terms(values) - _tail_terms(others), tail_days - 1)
@@ -58,7 +71,9 @@ def cvar_difference(values: Any, others: Any) -> dict[str, Any]:
 
 
 def statistics(kpi: str, values: Any) -> dict[str, Any]:
+    """Return a KPI's mean with its interval, and the quantiles and CVaR of its bad tail."""
     sign = -1.0 if kpi in _GOOD_WHEN_HIGH else 1.0
+    # Adding 0.0 turns a -0.0 into 0.0.
     p50, p95, p99 = (sign * np.quantile(sign * values, [0.5, 0.95, 0.99]) + 0.0).tolist()
     tail = {"p50": p50, "p95": p95, "p99": p99, "cvar95": sign * cvar(sign * values) + 0.0}
     found = mean_and_interval(values)

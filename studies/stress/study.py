@@ -1,4 +1,4 @@
-"""Flies plans and policies on the same random days."""
+"""`stress`: simulates plans and policies on the same random days (common random numbers)."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import note, unknown
 from ...scenarios.files import PathLike
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
-from .flying import Campaign, DaysDone
+from .flying import DaysDone, TrialRunner
 from .ledger import Ledger
 from .result import KPIS, StressResult
 from .runs import named_runs
@@ -18,7 +18,8 @@ from .trial import Trial
 
 USUAL_DAYS = 200
 MOST_DAYS = 10_000_000  # of all the runs together
-_FIRST_LOOK, _MOST_FOR_PRECISION = 100, 100_000
+# With `precision`: the days before it is first measured, and the default limit.
+_PILOT_DAYS, _MOST_FOR_PRECISION = 100, 100_000
 
 
 def stress(
@@ -49,42 +50,40 @@ def stress(
     wanted = None if precision is None else share_of("precision", precision)
     if kpi not in KPIS:
         raise InputError(unknown(kpi, "a KPI", KPIS))
-    seed, engine, day = whole("seed", seed), engine_named(engine), load(scenario)
-    named, helper = named_runs(runs, names), None if rescue is None else named_policy(rescue)
+    seed = whole("seed", seed)
+    engine = engine_named(engine)
+    day = load(scenario)
+    named = named_runs(runs, names)
+    rescue_policy = None if rescue is None else named_policy(rescue)
     check_size(most * len(named))
-    if helper is not None and not any(isinstance(run, Plan) for run in named.values()):
+    if rescue_policy is not None and not any(isinstance(run, Plan) for run in named.values()):
         raise InputError("A rescue is for a plan. A policy sends stranded orders again itself.")
     if not day.uncertainty.to_dict():
         note("The scenario has no uncertainty, so every replication is the same day.")
     trials = []
     for name, decisions in named.items():
         try:
-            trials.append(Trial(day, decisions, helper, engine, seed, name))
+            trials.append(Trial(day, decisions, rescue_policy, engine, seed, name))
         except PlanRefused as error:
             raise PlanRefused(f"{name}: {fault}" for fault in error.faults) from None
 
     about: dict[str, Any] = {"scenario": day.name, "engine": engine, "seed": seed}
-    about |= {} if helper is None else {"rescue": helper.name}
-    with Campaign(
-        trials, min(worker_count(workers), most), scheduler, journal, progress
-    ) as flights:
-        ledgers, count = (
-            flights.ledgers.values(),
-            most if wanted is None else min(_FIRST_LOOK, most),
-        )
-        flights.fly(count)
-        while (
-            wanted is not None and (reached := _precision(ledgers, kpi)) > wanted and count < most
-        ):
-            # An interval narrows with the root of the days. Its own estimate is rough at first.
-            count = min(math.ceil(count * min(max((reached / wanted) ** 2, 1.1), 4)), most)
-            flights.fly(count)
+    if rescue_policy is not None:
+        about["rescue"] = rescue_policy.name
+    cores = min(worker_count(workers), most)
+    with TrialRunner(trials, cores, scheduler, journal, progress) as runner:
+        if wanted is None:
+            count = most
+            runner.fly(count)
+        else:
+            count, reached = _fly_to_precision(runner, kpi, wanted, most)
     if wanted is not None:
         about["precision"] = {"kpi": kpi, "wanted": wanted, "reached": reached}
         if reached > wanted:
             note(f"{count:,} days gave a precision of {reached:.2%}, short of {wanted:.2%}.")
     about["replications"] = count
-    return StressResult(dict(zip(named, ledgers, strict=True)), flights.wall_s, about)
+    ledgers = dict(zip(named, runner.ledgers.values(), strict=True))
+    return StressResult(ledgers, runner.wall_s, about)
 
 
 def check_size(days: int) -> None:
@@ -92,7 +91,21 @@ def check_size(days: int) -> None:
         raise InputError(f"{days:,} days is over the limit of {MOST_DAYS:,}. Ask for fewer.")
 
 
+def _fly_to_precision(runner: TrialRunner, kpi: str, wanted: float, most: int) -> tuple[int, float]:
+    """Add days until the precision is `wanted` or there are `most`. Return days and precision."""
+    count = min(_PILOT_DAYS, most)
+    while True:
+        runner.fly(count)
+        reached = _precision(runner.ledgers.values(), kpi)
+        if not (reached > wanted and count < most):
+            return count, reached
+        # An interval narrows with the square root of the days. Its width is itself an estimate,
+        # so each step is bounded.
+        growth = min(max((reached / wanted) ** 2, 1.1), 4)
+        count = min(math.ceil(count * growth), most)
+
+
 def _precision(ledgers: Iterable[Ledger], kpi: str) -> float:
-    """The widest half interval, as a share of its mean."""
+    """Return the largest half-width of the KPI's interval in any trial, relative to its mean."""
     samples = [ledger.days[kpi] for ledger in ledgers]
     return max(half_width(values) / (abs(float(values.mean())) or 1.0) for values in samples)

@@ -1,4 +1,4 @@
-"""One plan or policy on one scenario's days. A day depends only on its number."""
+"""`Trial`: the replications of one plan or policy on one scenario."""
 
 import hashlib
 import json
@@ -27,7 +27,9 @@ from ..running_day import DayRunner
 from .tally import Tally, count_day, new_tally
 
 
-class Flown(NamedTuple):
+class BatchResult(NamedTuple):
+    """The KPIs of each replication in a batch, their sums, and the wall time that they took."""
+
     days: Table[Kpis]
     tally: Tally
     seconds: float
@@ -35,7 +37,10 @@ class Flown(NamedTuple):
 
 @kernel
 def replay(engine: Engine, seed: int, first: int, days: Table[Kpis], tally: Tally) -> None:
-    """Fly the engine's plan on the replications from `first` on."""
+    """Simulate the engine's plan once for each row of `days`, from replication `first` on.
+
+    Each day's KPIs go into its row, and its counts are added to `tally`.
+    """
     for row in range(len(days)):
         restart(engine.day, seed, first + row)
         reset(engine)
@@ -45,6 +50,12 @@ def replay(engine: Engine, seed: int, first: int, days: Table[Kpis], tally: Tall
 
 
 class Trial:
+    """One plan or policy on one scenario, ready to simulate any range of replications.
+
+    A replication depends only on the seed and its number, so batches may run in any order and on
+    any worker.
+    """
+
     def __init__(
         self,
         scenario: Scenario,
@@ -55,53 +66,62 @@ class Trial:
         name: str = "",
     ) -> None:
         self._name = name
-        self.scenario, self.decisions, self.engine, self.seed = scenario, decisions, engine, seed
+        self.scenario = scenario
+        self.decisions = decisions
+        self.engine = engine
+        self.seed = seed
         self.rescue = rescue if isinstance(decisions, Plan) else None
         self.world = build_world(scenario)
-        self._idle = [self._new_runner(self.world)]  # A bad plan shows here, before any work.
+        # Making the first runner now refuses an infeasible plan before any work is done.
+        self._idle_runners = [self._new_runner(self.world)]
 
         policy = self.rescue if isinstance(decisions, Plan) else decisions
         self._has_demand = scenario.uncertainty.demand is not None
-        self._policy, is_compiled = policy, policy is None or policy.is_compiled
-        self.suits_threads = is_compiled and engine == "fast" and not self._has_demand
+        self._policy = policy
+        is_compiled = policy is None or policy.is_compiled
+        self.can_use_threads = is_compiled and engine == "fast" and not self._has_demand
         # A user's own policy may keep state, and its errors should point at the user's line.
-        self.suits_processes = policy is None or not policy.is_own
+        self.can_use_processes = policy is None or not policy.is_own
 
     @cached_property
     def key(self) -> str:
-        """A digest of all that the days depend on."""
+        """The trial's key in the journal: a digest of all that its results depend on."""
         plan = self.decisions.to_dict() if isinstance(self.decisions, Plan) else None
         policy = self._policy and (self._policy.name, self._policy.source)
-        own = self._name * (not self.suits_processes)  # Two of a user's policies may share code.
+        # Two of a user's own policies may share their source, so the run's name tells them apart.
+        is_own = self._policy is not None and self._policy.is_own
+        own = self._name if is_own else ""
         text = json.dumps([__version__, self.scenario.to_dict(), plan, policy, own, self.seed])
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
-    def fly(self, first: int, count: int) -> Flown:
-        """Any number of threads may call this at once."""
-        started, days, tally = time.perf_counter(), Kpis.table(count), new_tally(self.world)
+    def fly(self, first: int, count: int) -> BatchResult:
+        """Simulate `count` replications from `first` on. Several threads may call this at once."""
+        started = time.perf_counter()
+        days = Kpis.table(count)
+        tally = new_tally(self.world)
         if self._has_demand:
             for row in range(count):
-                self._fly_drawn(first + row, days[row : row + 1], tally)
+                self._fly_random_demand(first + row, days[row : row + 1], tally)
         else:
             try:
-                runner = self._idle.pop()
+                runner = self._idle_runners.pop()
             except IndexError:
                 runner = self._new_runner(self.world)
             self._fly_with(runner, first, days, tally)
-            self._idle.append(runner)
-        return Flown(days, tally, time.perf_counter() - started)
+            self._idle_runners.append(runner)
+        return BatchResult(days, tally, time.perf_counter() - started)
 
-    def rest(self) -> None:
-        """Free the days' memory."""
-        self._idle.clear()
+    def free_runners(self) -> None:
+        """Free the memory of the simulation state. A later `fly` builds it again."""
+        self._idle_runners.clear()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _revived, (self._packed,)
+        return _unpickle_trial, (self._pickled,)
 
     @cached_property
-    def _packed(self) -> bytes:
+    def _pickled(self) -> bytes:
         dumps: Any = pickle.dumps
-        if not self.suits_processes:
+        if not self.can_use_processes:
             import cloudpickle  # It comes with Dask, the only way that such a policy travels.
 
             dumps = cloudpickle.dumps
@@ -123,8 +143,8 @@ class Trial:
             score(runner.day, days, row)
             count_day(runner.day, tally)
 
-    def _fly_drawn(self, replication: int, day: Table[Kpis], tally: Tally) -> None:
-        """A drawn order counts towards the one that it is modelled on."""
+    def _fly_random_demand(self, replication: int, day: Table[Kpis], tally: Tally) -> None:
+        """Simulate a day with newly drawn orders. Each counts for the order that it copies."""
         world = build_world(drawn_scenario(self.scenario, self.seed, replication))
         own = new_tally(world)
         own.sites, own.vehicles = tally.sites, tally.vehicles
@@ -134,17 +154,20 @@ class Trial:
 
 
 @lru_cache(maxsize=4)
-def _revived(packed: bytes) -> Trial:
-    return Trial(*pickle.loads(packed))
+def _unpickle_trial(pickled: bytes) -> Trial:
+    """Cached, so that a worker builds a trial once and not for each of its batches."""
+    return Trial(*pickle.loads(pickled))
 
 
 @dataclass(frozen=True)
 class Batch:
+    """A `ParallelTask` that simulates `count` replications of a trial, from `first` on."""
+
     trial: Trial
     first: int
     count: int
 
-    def perform(self) -> Flown:
+    def perform(self) -> BatchResult:
         return self.trial.fly(self.first, self.count)
 
     def lost(self, why: str) -> NoReturn:

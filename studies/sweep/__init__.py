@@ -1,1 +1,1 @@
-"""A stress test at each point of a grid of scenario values."""
+"""`sweep`: a stress test at each point of a grid of scenario values."""

@@ -1,4 +1,4 @@
-"""The scenarios of a sweep: any value by its path, and the usual ones by a short name."""
+"""Builds the scenario at each point of a sweep. A key is a dotted path or one of `SHORT_NAMES`."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -19,19 +19,21 @@ Changes = dict[str, Any]
 
 
 def _drones(scenario: Scenario, total: Any) -> Changes:
-    """A mixed fleet keeps its proportions, as nearly as whole numbers allow."""
-    total, sizes = whole("drones", total), np.array([len(row.ids) for row in scenario.drones])
+    """Resize the fleet to `total`. Its rows keep their proportions, by largest remainders."""
+    total = whole("drones", total)
+    sizes = np.array([len(row.ids) for row in scenario.drones])
     if not sizes.any():
         raise InputError(f"{scenario.name} has no drones to multiply. Add one.")
     exact = total * sizes / sizes.sum()
     counts = exact.astype(int)
-    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    by_remainder = np.argsort(counts - exact, kind="stable")
+    counts[by_remainder[: total - counts.sum()]] += 1
     pairs = zip(scenario.drones, counts.tolist(), strict=True)
     return {f"drones.{row.id}.count": count for row, count in pairs if count != len(row.ids)}
 
 
 def _pads(scenario: Scenario, pads: Any) -> Changes:
-    """A site with none is left with none."""
+    """Set the number of pads at every site, except at those that have none."""
     tables = {"depots": scenario.depots, "stations": scenario.stations}
     return {
         f"{table}.{site.id}.pads": pads
@@ -71,14 +73,17 @@ def grid_of(scenario: Scenario, vary: Mapping[str, Any]) -> list[tuple[Changes, 
 
 
 def _values(key: str, values: Any) -> list[Any]:
+    """Return a key's values as plain Python objects, without repeats."""
     if "." not in key and key not in SHORT_NAMES and (hint := suggest(key, SHORT_NAMES, 0.8)):
         raise InputError(f"{show(key)} is not a value to vary.{hint}")
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key}: {show(values)} is not a list of values.")
     listed: list[Any] = []
     for value in values:
-        value = value.item() if isinstance(value, np.generic) else value
-        listed += [] if value in listed else [value]
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value not in listed:
+            listed.append(value)
         if len(listed) > MOST_POINTS:
             raise InputError(f"{key}: there are over {MOST_POINTS:,} values.")
     if not listed:

@@ -1,4 +1,4 @@
-"""What a sweep found, and the least that meets its target."""
+"""`SweepResult`: the KPIs at each point, and the smallest fleet or capacity on target."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SWEEP_FORMAT = 1
-# The values of which more is better and dearer, so that the least that will do is an answer.
+# The keys that can be sized: more is better but dearer, so the smallest value on target is wanted.
 _FLEETS = ("drones", "count")
 _CAPACITIES = ("bays", "loading_bays", "pads", "battery", "battery_wh", "spare_batteries")
 
@@ -24,22 +24,31 @@ def is_fleet(key: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Cell:
+class PointRun:
+    """One run at one point of the grid. If its plan is infeasible there, it has no trial."""
+
     values: Mapping[str, Any]
     run: str
     trial: Trial | None
-    refusal: str | None = None
+    plan_fault: str | None = None
 
 
 class SweepResult(Displayed):
-    """`points` has a row for each combination and run. `sizing` has the least that will do."""
+    """`points` has a row for each combination and run; `sizing`, the least values on target."""
 
     def __init__(
-        self, cells: Sequence[Cell], days: Sequence[Any], wall_s: float, about: Mapping[str, Any]
+        self,
+        point_runs: Sequence[PointRun],
+        days: Sequence[Any],
+        wall_s: float,
+        about: Mapping[str, Any],
     ) -> None:
-        self.wall_s, self.varied = wall_s, tuple(cells[0].values)
+        self.wall_s = wall_s
+        self.varied = tuple(point_runs[0].values)
         self._about = dict(about)
-        self._points = [self._point(cell, each) for cell, each in zip(cells, days, strict=True)]
+        self._points = [
+            self._point(point_run, each) for point_run, each in zip(point_runs, days, strict=True)
+        ]
 
     @cached_property
     def sized(self) -> str | None:
@@ -57,8 +66,10 @@ class SweepResult(Displayed):
 
         `smallest_sure` also has the low end of its interval on target. Each is None if none does.
         """
+        if not self.sized:
+            return []
         groups: dict[str, dict[str, Any]] = {}
-        for point in self._points if self.sized else ():
+        for point in self._points:
             given = dict(point["values"])
             size = given.pop(self.sized)
             empty = {"run": point["run"], "given": given, "smallest": None, "smallest_sure": None}
@@ -79,7 +90,9 @@ class SweepResult(Displayed):
             for name, found in (estimates | point.get("kpis", {})).items():
                 row[name] = found.get("mean", found.get("chance"))
                 row[f"{name}_ci95_low"], row[f"{name}_ci95_high"] = found["ci95"]
-                row |= {f"{name}_{key}": found[key] for key in ("p95", "cvar95") if key in found}
+                for key in ("p95", "cvar95"):
+                    if key in found:
+                        row[f"{name}_{key}"] = found[key]
             rows.append(row | {"refusal": point.get("refusal")})
         return pd.DataFrame(rows)
 
@@ -91,10 +104,14 @@ class SweepResult(Displayed):
     def __repr__(self) -> str:
         return f"<SweepResult: {len(self._points)} points over {', '.join(self.varied)}>"
 
-    def _point(self, cell: Cell, days: Any) -> dict[str, Any]:
-        point = {"values": dict(cell.values), "run": cell.run}
+    def _point(self, point_run: PointRun, days: Any) -> dict[str, Any]:
+        point = {"values": dict(point_run.values), "run": point_run.run}
         if days is None:
-            return point | {"meets_target": False, "surely_meets": False, "refusal": cell.refusal}
+            return point | {
+                "meets_target": False,
+                "surely_meets": False,
+                "refusal": point_run.plan_fault,
+            }
         target = self._about["target"]
         good_days = probability_and_interval(days["on_time_share"] >= target["on_time"] - 1e-12)
         return point | {

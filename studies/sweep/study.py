@@ -1,4 +1,4 @@
-"""Flies the same random days at each point of a grid."""
+"""`sweep`: simulates the same random days at each point of a grid."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,12 +10,12 @@ from ...scenarios.errors import note
 from ...scenarios.files import PathLike
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
 from ..plan import plan
-from ..stress.flying import Campaign, DaysDone
+from ..stress.flying import DaysDone, TrialRunner
 from ..stress.runs import named_runs
 from ..stress.study import USUAL_DAYS, check_size
 from ..stress.trial import Trial
 from .grid import grid_of
-from .result import Cell, SweepResult, is_fleet
+from .result import PointRun, SweepResult, is_fleet
 
 _ITERATIONS = 20_000  # for a planner: a count and not a time, so that a sweep can resume
 
@@ -45,18 +45,23 @@ def sweep(
     the run is `insertion`. A point meets the target if at least `on_time` of its orders are on
     time on at least `on_days` of its days.
     """
-    count, seed = whole("replications", replications, 2), whole("seed", seed)
+    count = whole("replications", replications, 2)
+    seed = whole("seed", seed)
     target = {"on_time": share_of("on_time", on_time), "on_days": share_of("on_days", on_days)}
-    engine, day, cores = engine_named(engine), load(scenario), worker_count(workers)
+    engine = engine_named(engine)
+    day = load(scenario)
+    cores = worker_count(workers)
     if iterations is not None and planner is None:
         raise InputError("Iterations are for a planner. Name one.")
     named = {} if planner and not runs else named_runs(runs or "insertion", names)
-    helper, grid = None if rescue is None else named_policy(rescue), grid_of(day, vary)
-    check_size(count * len(grid) * (len(named) + (planner is not None)))
+    rescue_policy = None if rescue is None else named_policy(rescue)
+    grid = grid_of(day, vary)
+    runs_per_point = len(named) if planner is None else len(named) + 1
+    check_size(count * len(grid) * runs_per_point)
 
     if any(isinstance(run, Plan) for run in named.values()) and any(map(is_fleet, vary)):
         note("A fixed plan never uses an added drone. Size a fleet with a policy or a planner.")
-    cells = []
+    point_runs = []
     for point, varied in grid:
         decisions = dict(named)
         if planner is not None:
@@ -67,20 +72,23 @@ def sweep(
             decisions[planner if isinstance(planner, str) else name_of(planner)] = planned.plan
         for name, run in decisions.items():
             try:
-                cells.append(Cell(point, name, Trial(varied, run, helper, engine, seed, name)))
+                trial = Trial(varied, run, rescue_policy, engine, seed, name)
+                point_runs.append(PointRun(point, name, trial))
             except PlanRefused as error:
-                cells.append(Cell(point, name, None, refusal=error.faults[0]))
-    trials = [cell.trial for cell in cells if cell.trial is not None]
+                point_runs.append(PointRun(point, name, None, plan_fault=error.faults[0]))
+    trials = [point_run.trial for point_run in point_runs if point_run.trial is not None]
     if not trials:
-        raise PlanRefused(f"No point of the sweep can be flown. The first: {cells[0].refusal}")
+        raise PlanRefused(
+            f"No point of the sweep can be flown. The first: {point_runs[0].plan_fault}"
+        )
     for trial in trials:
-        trial.rest()
+        trial.free_runners()
 
-    with Campaign(trials, min(cores, count), scheduler, journal, progress) as flights:
-        flights.fly(count)
-    days = [cell.trial and flights.ledgers[cell.trial].days for cell in cells]
+    with TrialRunner(trials, min(cores, count), scheduler, journal, progress) as runner:
+        runner.fly(count)
+    days = [None if each.trial is None else runner.ledgers[each.trial].days for each in point_runs]
     about = {"scenario": day.name, "engine": engine, "seed": seed, "replications": count}
-    result = SweepResult(cells, days, flights.wall_s, about | {"target": target})
+    result = SweepResult(point_runs, days, runner.wall_s, about | {"target": target})
     if result.sized is None:
         note("To get a size, vary drones, bays, pads or battery, over plain numbers.")
     return result

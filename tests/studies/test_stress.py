@@ -52,7 +52,7 @@ def test_differences_are_paired():
     assert result["differences"][0]["kpis"]["waiting_s"] == {"mean": 0, "ci95": [0, 0]}
 
 
-def test_an_orders_chance_of_being_late_and_the_worst_day():
+def test_an_orders_probability_of_being_late_and_the_worst_day():
     scenario = skyhaul.load(ONE_FLIGHT).vary({"orders.a.due_s": 120})
     result = skyhaul.stress(scenario, PLAN, replications=20_000)
     law = stats.lognorm(np.sqrt(np.log1p(0.3**2)), scale=100 / np.sqrt(1 + 0.3**2))
@@ -87,7 +87,7 @@ def test_days_are_added_until_the_precision_is_reached():
 
 
 @pytest.mark.parametrize(("count", "of"), [(0, 20), (7, 20), (20, 20)])
-def test_chances_have_wilsons_interval(count, of):
+def test_probabilities_have_wilsons_interval(count, of):
     expected = stats.binomtest(count, of).proportion_ci(method="wilson")
     assert probability_and_interval(np.arange(of) < count)["ci95"] == approx(list(expected))
 

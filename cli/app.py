@@ -1,4 +1,4 @@
-"""The list of commands."""
+"""The typer application, with every command registered in the order of `--help`."""
 
 from typing import Annotated
 

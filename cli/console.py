@@ -1,4 +1,4 @@
-"""Results go to standard output. Notes and progress go to standard error."""
+"""Console output. Results go to standard output; notes and progress go to standard error."""
 
 import logging
 import sys
@@ -11,20 +11,23 @@ if TYPE_CHECKING:
 
 
 def tell(message: str) -> None:
-    print(_harmless(message), file=sys.stderr, flush=True)
+    """Print to standard error."""
+    print(_escape_controls(message), file=sys.stderr, flush=True)
 
 
 def say(message: str) -> None:
-    print(_harmless(message), flush=True)
+    """Print to standard output."""
+    print(_escape_controls(message), flush=True)
 
 
-def _harmless(message: str) -> str:
+def _escape_controls(message: str) -> str:
     from ..scenarios.errors import printable  # Not at the top, where Ctrl-C is not yet caught.
 
     return "\n".join(map(printable, message.split("\n")))
 
 
 def show(result: "AnyResult", as_json: bool) -> None:
+    """Print a result's summary, or its JSON."""
     from ..reports import summary
 
     if as_json:
@@ -39,7 +42,7 @@ def show_json(document: Mapping[str, Any]) -> None:
     print(strict_json(document), flush=True)
 
 
-class _Notes(logging.Handler):
+class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Note: " if record.levelno >= logging.WARNING else ""
         tell(prefix + record.getMessage())
@@ -47,7 +50,8 @@ class _Notes(logging.Handler):
 
 @contextmanager
 def showing_notes() -> Iterator[None]:
-    logger, handler = logging.getLogger("skyhaul"), _Notes()
+    """Print the messages of the logger `skyhaul` during the block."""
+    logger, handler = logging.getLogger("skyhaul"), _NoteHandler()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
@@ -60,7 +64,7 @@ def showing_notes() -> Iterator[None]:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
-    """Yield a function of the share done and a remark. Only a terminal gets a moving bar."""
+    """Yield a function `update(share_done, remark)`. Only a terminal gets a moving bar."""
     if not sys.stderr.isatty():
         tell(f"{label}...")
         yield lambda share, remark: None
@@ -74,8 +78,8 @@ def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda share, remark: bar.update(
-            task, total=1, completed=share, description=_harmless(remark)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task("", total=None)
+        yield lambda share, remark: progress.update(
+            task, total=1, completed=share, description=_escape_controls(remark)
         )

@@ -1,4 +1,4 @@
-"""The steps that the commands for one day share."""
+"""Steps that commands share: planning with a progress bar, and saving and showing a day."""
 
 import os
 from collections.abc import Callable
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..sim.results.result import Result
 
 
-def planned(scenario: Scenario, planner: str | None, **options: Any) -> "Result":
+def plan_with_progress(scenario: Scenario, planner: str | None, **options: Any) -> "Result":
     """`skyhaul.plan`, with a progress bar."""
     from ..reports.wording import number
     from ..studies.plan import plan
@@ -33,10 +33,14 @@ def fly_and_show(
     as_json: bool,
     plan_file: str | None = None,
 ) -> None:
+    """Check the output paths, call `fly`, save its result and print it.
+
+    `plan_file` is the plan that `fly` reads, if there is one.
+    """
     from ..reports.saving import folder_files, save
 
     files = [] if out is None else folder_files(out)
-    # Flying a folder's own plan again is no clash: that file stays as it is.
+    # If the plan being flown is the output folder's own plan.json, that file is left as it is.
     keep = [path for path in files if path.name == "plan.json" and _is_same(path, plan_file)]
     others = [path for path in files if path not in keep]
     with will_write(*others, with_suffix(report, ".html", "a report")):

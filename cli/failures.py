@@ -1,14 +1,15 @@
-"""Looks behind an error, for the one that caused it."""
+"""Follows an exception back through the exceptions that caused it."""
 
 
 def is_interrupt(error: BaseException | None) -> bool:
-    """Compiled code and half-finished imports wrap Ctrl-C in errors of their own."""
-    return any(isinstance(link, KeyboardInterrupt) for link in chain(error))
+    """Return whether Ctrl-C caused this error. Compiled code and imports may wrap it in another."""
+    return any(isinstance(cause, KeyboardInterrupt) for cause in error_and_causes(error))
 
 
-def chain(error: BaseException | None) -> list[BaseException]:
-    links: list[BaseException] = []
-    while error is not None and error not in links:
-        links.append(error)
+def error_and_causes(error: BaseException | None) -> list[BaseException]:
+    """Return the error, then its cause, then the cause of that, and so on."""
+    causes: list[BaseException] = []
+    while error is not None and error not in causes:
+        causes.append(error)
         error = error.__cause__ or error.__context__
-    return links
+    return causes

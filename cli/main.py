@@ -10,7 +10,10 @@ from typing import Any
 from .console import showing_notes, tell
 from .failures import is_interrupt
 
-BAD_INPUT, OWN_FAULT, INTERRUPTED = 2, 70, 130
+# Exit codes
+BAD_INPUT = 2
+INTERNAL_ERROR = 70
+INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -21,7 +24,7 @@ def main(arguments: Sequence[str]) -> int:
         if not is_interrupt(error):
             traceback.print_exc()
             tell("This is a fault in skyhaul, not in your input. Please report it.")
-            return OWN_FAULT
+            return INTERNAL_ERROR
         code = INTERRUPTED
     if code == INTERRUPTED:
         tell("Interrupted.")
@@ -36,8 +39,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
     try:
         with showing_notes():
             app(list(arguments), prog_name="skyhaul")
-    except SystemExit as ending:
-        return int(ending.code or 0)
+    except SystemExit as stop:
+        return int(stop.code or 0)
     except SkyhaulError as error:
         tell(f"Error: {error}")
         return BAD_INPUT
@@ -48,9 +51,10 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
 
 def run() -> None:
+    """The entry point of the `skyhaul` program."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # An id may be in any script.
+            stream.reconfigure(errors="backslashreplace")  # An id may be in any alphabet.
     sys.unraisablehook = _on_unraisable
     sys.exit(main(sys.argv[1:]))
 

@@ -63,6 +63,7 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place o
 
 
 def parsed_settings(pairs: list[str] | None, option: str = "--set") -> dict[str, Any]:
+    """Parse the KEY=VALUE pairs of a repeatable option, whose name is for error messages."""
     settings: dict[str, Any] = {}
     for pair in pairs or ():
         key, equals, text = (part.strip() for part in pair.partition("="))

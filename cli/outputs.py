@@ -1,4 +1,4 @@
-"""Finds a bad output path before the work starts, and keeps outputs off the inputs."""
+"""Checks output paths before the work starts, and stops an output from overwriting an input."""
 
 import os
 import sys
@@ -12,7 +12,7 @@ from typing import Any
 from ..scenarios import InputError
 
 # The outputs that exist already, by device and inode, so that a link cannot hide one.
-_doomed: dict[tuple[int, int], Path] = {}
+_existing_outputs: dict[tuple[int, int], Path] = {}
 
 
 @contextmanager
@@ -24,17 +24,17 @@ def will_write(*paths: Path | None) -> Iterator[None]:
         if sum(other.is_relative_to(place) for other in places) > 1:
             raise InputError(f"{path} is named for two outputs. Give each its own name.")
         _check_writable(path)
-    _doomed.update({_identity(path): path for path in outputs if path.is_file()})
-    if _doomed:
+    _existing_outputs.update({_identity(path): path for path in outputs if path.is_file()})
+    if _existing_outputs:
         _watch_reads()
     try:
         yield
     finally:
-        _doomed.clear()
+        _existing_outputs.clear()
 
 
 def with_suffix(path: Path | None, suffix: str, what: str) -> Path | None:
-    """Refuse a name that promises another format."""
+    """Return `path`, unless its suffix names a known format other than `suffix`."""
     known = (".json", ".toml", ".csv", ".xlsx", ".html", ".pdf", ".png", ".parquet", ".py")
     if path is not None and path.suffix.lower() in known and path.suffix.lower() != suffix:
         kind = suffix.removeprefix(".").upper()
@@ -42,8 +42,8 @@ def with_suffix(path: Path | None, suffix: str, what: str) -> Path | None:
     return path
 
 
-def unused(name: str) -> Path:
-    """A name that skyhaul chose, which must not replace anything."""
+def default_output(name: str) -> Path:
+    """Return the path to use when the user gave none. It must not exist yet."""
     if os.path.lexists(name):
         raise InputError(f"{name} is already there. Name the file to write, with --out.")
     return Path(name)
@@ -72,15 +72,15 @@ def _identity(path: str | os.PathLike[str]) -> tuple[int, int]:
 
 @cache
 def _watch_reads() -> None:
-    # Scenarios name tables, tables name road times and policies open what they like, so the
-    # command line does not list the inputs. Python's audit events do.
-    sys.addaudithook(_on_event)
+    # The command line does not list every input: scenarios name tables, tables name road times,
+    # and policies open what they like. So this hooks Python's event for opening a file.
+    sys.addaudithook(_refuse_to_open_output)
 
 
-def _on_event(event: str, details: tuple[Any, ...]) -> None:
-    if event == "open" and _doomed and isinstance(details[0], str | os.PathLike):
+def _refuse_to_open_output(event: str, details: tuple[Any, ...]) -> None:
+    if event == "open" and _existing_outputs and isinstance(details[0], str | os.PathLike):
         with suppress(OSError):
-            if output := _doomed.get(_identity(details[0])):
+            if output := _existing_outputs.get(_identity(details[0])):
                 raise InputError(
                     f"{output} is an input of this command, and would be overwritten. "
                     "Write to another place."

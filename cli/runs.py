@@ -11,7 +11,7 @@ _ORDER = "skyhaul.run_options"
 
 
 class RunsInOrder(TyperCommand):
-    """typer gives each option its own list, which loses how --plan and --policy were mixed."""
+    """A command that records the order of --plan and --policy, which typer lists separately."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _, _, given = self.make_parser(ctx).parse_args(args=list(args))
@@ -31,7 +31,8 @@ def runs_in_order(
         raise InputError("Give at least one --plan or --policy, such as --policy insertion.")
     values = {"--plan": iter(plans or ()), "--policy": iter(policies or ())}
     names = [next(values[flag]) for flag in flags]
-    return names, [
+    runs = [
         load_plan(name) if flag == "--plan" else named_policy(name)
         for flag, name in zip(flags, names, strict=True)
     ]
+    return names, runs

@@ -10,17 +10,19 @@ from .console import progress_bar, tell
 
 
 @contextmanager
-def flying(journal: Path | None, *outputs: Path | None) -> Iterator[dict[str, Any]]:
-    """Yield the arguments `journal` and `progress`.
+def journal_and_progress(journal: Path | None, *outputs: Path | None) -> Iterator[dict[str, Any]]:
+    """Yield the keyword arguments `journal` and `progress` for `stress` or `sweep`.
 
-    Unless a journal is named, one is kept beside the first output until that is written.
+    Unless the user names a journal, a temporary one is kept beside the first output. It is deleted
+    when the block succeeds, and otherwise left so that the same command resumes.
     """
     written = [path for path in outputs if path is not None]
     if journal in written:
         raise InputError(f"{journal} is named for two outputs. Give each its own name.")
-    beside = [path for path in written if path.is_file() or not path.exists()]
-    own = Path(f"{beside[0]}.journal") if beside and journal is None else None
-    is_new, days_done = own is not None and not own.exists(), 0
+    files = [path for path in written if path.is_file() or not path.exists()]
+    temporary = Path(f"{files[0]}.journal") if files and journal is None else None
+    is_new = temporary is not None and not temporary.exists()
+    days_done = 0
 
     def progress(done: int, total: int) -> None:
         nonlocal days_done
@@ -29,14 +31,16 @@ def flying(journal: Path | None, *outputs: Path | None) -> Iterator[dict[str, An
 
     try:
         with progress_bar("Flying") as update:
-            yield {"journal": journal or own, "progress": progress}
+            yield {"journal": journal or temporary, "progress": progress}
     except BaseException as error:
-        if own is not None and is_new and not days_done and own.is_file():
-            own.unlink()
-        elif days_done and (journal or own):
-            tell(f"{days_done:,} days are kept in {journal or own}. The same command resumes.")
+        if temporary is not None and is_new and not days_done and temporary.is_file():
+            temporary.unlink()
+        elif days_done and (journal or temporary):
+            tell(
+                f"{days_done:,} days are kept in {journal or temporary}. The same command resumes."
+            )
         elif isinstance(error, KeyboardInterrupt):
             tell("With --out or --journal FILE, a study can resume.")
         raise
-    if own is not None:
-        own.unlink(missing_ok=True)
+    if temporary is not None:
+        temporary.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""Results for people: a summary, tables, pictures and a page.
+"""Turns results into text summaries, tables, pictures and HTML pages.
 
 matplotlib and pandas are imported only when files are written.
 """

@@ -21,7 +21,10 @@ def comparison_summary(result: Comparison) -> str:
 
 
 def comparison_files(out: PathLike) -> list[Path]:
-    """The files of a comparison's folder. One with no journal beside it is somebody's own."""
+    """Return the paths that a comparison writes in the folder `out`.
+
+    If one exists with no journal beside it, it is not from skyhaul, and an error protects it.
+    """
     paths = [Path(out) / name for name in _FILES]
     for path in paths:
         if path.exists() and not (Path(out) / JOURNAL).exists():

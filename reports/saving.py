@@ -52,9 +52,14 @@ def save(
 
 
 def folder_files(out: PathLike) -> list[Path]:
-    """The files of a day's folder. A table that no earlier run left there is somebody's own."""
+    """Return the paths that a day's result writes in the folder `out`.
+
+    If a table exists with no result.json beside it, it is not from skyhaul, and an error protects
+    it.
+    """
     folder = Path(out)
-    marker, tables = folder / "result.json", [folder / f"{table}.csv" for table in _TABLES]
+    marker = folder / "result.json"
+    tables = [folder / f"{table}.csv" for table in _TABLES]
     tables.append(folder / "day.geojson")
     for table in tables:
         if table.exists() and not marker.exists():
@@ -66,7 +71,7 @@ def folder_files(out: PathLike) -> list[Path]:
 
 
 def strict_json(document: Mapping[str, Any]) -> str:
-    """JSON has no NaN or infinity, so those become null."""
+    """Return the document as JSON, with null for NaN and infinity, which JSON lacks."""
     return json.dumps(_plain(document), allow_nan=False)
 
 
@@ -102,6 +107,7 @@ def _page(result: AnyResult) -> str:
 
 
 def _table(result: Any) -> Any:
+    """Return the frame that `out` gets from a front, a sweep, a stress test or a calibration."""
     if hasattr(result, "entries"):
         return result.table.reset_index()
     return next(

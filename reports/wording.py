@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Formats numbers, quantities and lists of names for people to read."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,10 @@ def duration(seconds: float) -> str:
 
 
 def length(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.{int(metres < 1e6)}f} km"
+    if metres < 1000:
+        return f"{metres:.0f} m"
+    decimals = 1 if metres < 1e6 else 0
+    return f"{metres / 1000:,.{decimals}f} km"
 
 
 def energy(watt_hours: float) -> str:
@@ -23,8 +26,15 @@ def energy(watt_hours: float) -> str:
 
 
 def share(value: float) -> str:
-    """A percentage that rounding never turns into all or nothing."""
-    return f"{min(max(value, 0.001), 0.999) if 0 < value < 1 else value:.1%}"
+    """A percentage. Only exactly 0 and 1 are shown as 0.0% and 100.0%."""
+    if 0 < value < 1:
+        value = min(max(value, 0.001), 0.999)
+    return f"{value:.1%}"
+
+
+def without_seconds(clock: str) -> str:
+    """Shorten `11:05:30` to `11:05`, and `00:10:00+1d` to `00:10+1d`."""
+    return clock[:5] + clock[8:]
 
 
 def counted(count: int, noun: str) -> str:
@@ -32,5 +42,6 @@ def counted(count: int, noun: str) -> str:
 
 
 def some(names: Sequence[str], most: int = 3) -> str:
+    """The first `most` names, and a count of the rest."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

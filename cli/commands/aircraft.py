@@ -1,3 +1,5 @@
+"""`skyhaul aircraft`: each drone's range against its payload."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -21,11 +23,16 @@ def command(
 ) -> None:
     """Show how far a scenario's drones, or the presets, fly with each payload."""
     from ...reports.sections import as_text
-    from ...reports.summaries.aircraft import presets, reach_document, reach_section, reaches
+    from ...reports.summaries.aircraft import (
+        presets,
+        range_by_payload,
+        range_document,
+        range_section,
+    )
 
     with will_write(with_suffix(out, ".png", "a plot")):
         day = presets() if scenario is None else load(scenario)
-    found = reaches(day)
+    found = range_by_payload(day)
     if out is not None:
         from ...reports.pictures import png, range_curves
 
@@ -33,6 +40,6 @@ def command(
             temporary.write_bytes(png(range_curves, day))
         tell_written(out)
     if as_json:
-        show_json(reach_document(found))
+        show_json(range_document(found))
     else:
-        say(as_text([reach_section(day.name, found)]))
+        say(as_text([range_section(day.name, found)]))

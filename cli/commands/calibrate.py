@@ -1,3 +1,5 @@
+"""`skyhaul calibrate`: fits a drone to a flight log."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,10 +1,12 @@
+"""`skyhaul check`: validates a scenario and, if one is given, a plan."""
+
 import typer
 
 from ...scenarios import load, load_plan
 from .. import options
 from ..console import show_json
 
-BROKEN_RULE = 1
+BROKEN_RULE = 1  # an exit code
 
 
 def command(
@@ -14,7 +16,8 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Check a scenario, and a plan against its rules. Exits with 1 if the plan breaks one."""
-    day, decisions = load(scenario, orders), None if plan is None else load_plan(plan)
+    day = load(scenario, orders)
+    decisions = None if plan is None else load_plan(plan)
 
     from ...reports.summaries.checking import check
 

@@ -1,3 +1,5 @@
+"""`skyhaul compare`: ranks planners on a set of scenarios."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -50,7 +52,11 @@ def command(
     if out is not None and out.suffix.lower() in (".csv", ".json", ".html"):
         raise InputError(f"{out}: --out names a folder, which gets runs.csv and the pictures.")
     outputs = [*(comparison_files(out) if out else ()), with_suffix(report, ".html", "a report")]
-    with will_write(*outputs), running_own_code(*planners or ()), progress_bar("Comparing") as bar:
+    with (
+        will_write(*outputs),
+        running_own_code(*planners or ()),
+        progress_bar("Comparing") as update,
+    ):
         try:
             result = compare(
                 scenarios,
@@ -64,7 +70,7 @@ def command(
                 workers=workers,
                 scheduler=scheduler,
                 journal=out / JOURNAL if out else None,
-                progress=lambda done, total: bar(done / total, f"{done:,} of {total:,} runs"),
+                progress=lambda done, total: update(done / total, f"{done:,} of {total:,} runs"),
             )
         except KeyboardInterrupt:
             tell("The same command resumes." if out else "With --out DIR, a comparison can resume.")

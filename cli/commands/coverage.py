@@ -1,3 +1,5 @@
+"""`skyhaul coverage`: which stations to open, and which orders they bring within range."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -26,7 +28,8 @@ def command(
     from ...reports.summaries.coverage import coverage
 
     with will_write(with_suffix(out, ".png", "a map")):
-        day, opened = load(scenario, orders), None if plan is None else load_plan(plan).open
+        day = load(scenario, orders)
+        opened = None if plan is None else load_plan(plan).open
         found = coverage(day, options.parsed_settings(settings), opened)
     if out is not None:
         from ...reports.pictures import coverage_map, png

@@ -1,3 +1,5 @@
+"""`skyhaul demo`: simulates a bundled day and writes its replay."""
+
 import os
 import tempfile
 from pathlib import Path
@@ -22,7 +24,7 @@ def command(
     from ...studies.simulate import simulate
 
     if not (out or report or as_json):
-        report = _free_report()
+        report = _default_report_path()
     tell("The demo's city, orders and fleet are made up.")
     fly_and_show(lambda: simulate(load("demo"), policy="insertion"), out, report, as_json)
     if report and not as_json:
@@ -30,8 +32,11 @@ def command(
         say(f"To watch the day, open {report.absolute()}")
 
 
-def _free_report() -> Path:
-    """Here, unless this folder is read-only or that name is taken by anything but a report."""
+def _default_report_path() -> Path:
+    """Return a path in this folder or, failing that, in a new temporary one.
+
+    This folder must be writable, and the only file that may be replaced is an earlier report.
+    """
     from ...reports.html.page import is_report
 
     path = Path(_REPORT)

@@ -1,3 +1,5 @@
+"""`skyhaul generate`: writes a random scenario."""
+
 from typing import Annotated
 
 from typer import Argument, Option
@@ -5,7 +7,7 @@ from typer import Argument, Option
 from ...scenarios.generators import KINDS, generate
 from .. import options
 from ..console import tell
-from ..outputs import unused, will_write, with_suffix
+from ..outputs import default_output, will_write, with_suffix
 
 
 def command(
@@ -18,6 +20,6 @@ def command(
     """Write a made-up scenario."""
     with will_write(with_suffix(out, ".json", "a scenario")):
         scenario = generate(kind, orders, drones, seed)
-    out = out or unused(f"{kind}.json")
+    out = out or default_output(f"{kind}.json")
     scenario.save(out)
     tell(f"Wrote {out}: {scenario.name}")

@@ -1,3 +1,5 @@
+"""`skyhaul import`: converts a public benchmark instance, and its solution."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +9,7 @@ from ...scenarios import InputError
 from ...scenarios.importers import KINDS, SOLUTION_KINDS, import_scenario, import_solution
 from .. import options
 from ..days import tell_written
-from ..outputs import unused, will_write, with_suffix
+from ..outputs import default_output, will_write, with_suffix
 
 _SOLUTION = f"A published solution ({', '.join(SOLUTION_KINDS)}), to save as a plan."
 
@@ -37,7 +39,7 @@ def command(
     given = options.parsed_settings(settings) | {k: v for k, v in named.items() if v is not None}
     if clash := given.keys() & {"kind", "path"}:
         raise InputError(f"--set: {clash.pop()} is an argument, not an option.")
-    out = with_suffix(out, ".json", "a scenario") or unused(f"{path.absolute().stem}.json")
+    out = with_suffix(out, ".json", "a scenario") or default_output(f"{path.absolute().stem}.json")
     if solution is not None:
         plan_out = with_suffix(plan_out, ".json", "a plan") or out.parent / f"{out.stem}.plan.json"
     with will_write(out, plan_out):

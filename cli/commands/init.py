@@ -1,3 +1,5 @@
+"""`skyhaul init`: writes a starter scenario to edit."""
+
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,10 +25,10 @@ def command(
     if folder.suffix.lower() == ".toml":
         scenario, folder = folder, folder.parent
     starter = (_BUNDLED / "starter.toml").read_text(encoding="utf-8")
+    # The starter's comments name its own file.
+    shown_name = scenario.name if scenario.name.isprintable() else "FILE"
     files = {
-        scenario: starter.replace(
-            "scenario.toml", scenario.name if scenario.name.isprintable() else "FILE"
-        ),
+        scenario: starter.replace("scenario.toml", shown_name),
         folder / "orders.csv": (_BUNDLED / "town.orders.csv").read_text(encoding="utf-8"),
         folder / "scenario.schema.json": schema_text(),
     }

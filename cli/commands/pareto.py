@@ -1,3 +1,5 @@
+"""`skyhaul pareto`: searches for a Pareto front of network designs, and picks one."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -42,10 +44,8 @@ def command(
     from ...reports.summaries.front import front_sections
     from ...studies.pareto import check_choice, load_front
 
-    limits, weights = (
-        options.parsed_settings(limit, "--limit"),
-        options.parsed_settings(weight, "--weight"),
-    )
+    limits = options.parsed_settings(limit, "--limit")
+    weights = options.parsed_settings(weight, "--weight")
     check_choice(limits, weights)
     if pick is not None and (limits or weights):
         raise InputError("--pick names one plan, so it takes no --limit or --weight.")
@@ -55,14 +55,16 @@ def command(
         )
     outputs = with_suffix(out, ".json", "a plan"), with_suffix(report, ".html", "a report")
     with will_write(*outputs, with_suffix(front_out, ".json", "a front")):
-        day, changes = load(scenario, orders), options.parsed_settings(settings)
+        day = load(scenario, orders)
+        changes = options.parsed_settings(settings)
         if front is None:
-            found = _searched(
+            found = _search_with_progress(
                 day, settings=changes, seconds=seconds, iterations=iterations, seed=seed
             )
         else:
             found = load_front(day, front)
-    if front_out is not None:  # First, so that a limit that no plan keeps does not lose it.
+    # Save the front before picking from it, which fails if no plan is within the limits.
+    if front_out is not None:
         found.save(front_out)
         tell_written(front_out)
     picked = found.choose(limits, weights) if pick is None else pick
@@ -80,7 +82,7 @@ def command(
         print(as_text(front_sections(found, picked)), flush=True)
 
 
-def _searched(day: Scenario, **arguments: Any) -> "Front":
+def _search_with_progress(day: Scenario, **arguments: Any) -> "Front":
     from ...studies.pareto import pareto
 
     with progress_bar("Evolving") as update:

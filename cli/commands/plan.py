@@ -1,3 +1,5 @@
+"""`skyhaul plan`: runs a planner and saves its plan."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +8,7 @@ from typer import Option
 from ...scenarios import load
 from .. import options
 from ..console import show
-from ..days import planned, tell_written
+from ..days import plan_with_progress, tell_written
 from ..outputs import will_write, with_suffix
 from ..own_code import running_own_code
 
@@ -31,14 +33,14 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Make a plan, and show its day at nominal times. Ctrl-C keeps the best plan so far."""
-    from ...reports.export.solutions import check_solution_fits, save_solution
+    from ...reports.export.solutions import check_vrplib_can_hold, save_solution
 
     is_solution = out is not None and out.suffix.lower() == ".sol"
     with will_write(with_suffix(out, ".json", "a plan")), running_own_code(planner):
         day = load(scenario, orders)
         if is_solution:
-            check_solution_fits(day)
-        result = planned(
+            check_vrplib_can_hold(day)
+        result = plan_with_progress(
             day,
             planner,
             settings=options.parsed_settings(settings),

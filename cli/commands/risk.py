@@ -1,3 +1,5 @@
+"""`skyhaul risk`: queries a scenario's Bayesian network."""
+
 from typing import Annotated
 
 from typer import Option

@@ -1,3 +1,5 @@
+"""`skyhaul schema`: prints the JSON Schema of a scenario or a plan."""
+
 from typing import Annotated
 
 from typer import Option

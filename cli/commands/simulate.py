@@ -1,10 +1,12 @@
+"""`skyhaul simulate`: runs one day."""
+
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from ...scenarios import InputError, load
 from .. import options
-from ..days import fly_and_show, planned
+from ..days import fly_and_show, plan_with_progress
 from ..own_code import running_own_code
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ def command(
             raise InputError("Give one of --plan, --planner and --policy: --policy insertion, say.")
         if planner is None and any(value is not None for value in search.values()):
             raise InputError("--set, --seconds, --iterations and --workers need a --planner.")
-        # Checked here, so that a slip does not cost a whole search.
+        # Checked here, so that a typing mistake is found before the search and not after.
         randomness: dict[str, Any] = {
             "seed": seed,
             "replication": whole("replication", replication),
@@ -56,10 +58,12 @@ def command(
         if planner is not None:
             day = scenario_of_day(day, seed, replication, nominal)
         with running_own_code(planner, policy, rescue):
-            flown = plan if planner is None else planned(day, planner, seed=seed, **search)
+            day_plan = (
+                plan if planner is None else plan_with_progress(day, planner, seed=seed, **search)
+            )
             return simulate(
                 day,
-                flown,
+                day_plan,
                 policy=policy,
                 rescue=rescue,
                 engine=engine,

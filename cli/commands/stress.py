@@ -1,3 +1,5 @@
+"""`skyhaul stress`: compares plans and policies on the same random days."""
+
 from pathlib import Path
 from shlex import join
 from typing import Annotated
@@ -11,7 +13,7 @@ from ..days import tell_written
 from ..outputs import will_write, with_suffix
 from ..own_code import running_own_code
 from ..runs import runs_in_order
-from ..studying import flying
+from ..studying import journal_and_progress
 
 
 def command(
@@ -46,7 +48,7 @@ def command(
     from ...studies.stress.study import stress
 
     outputs = with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")
-    with flying(journal, *outputs) as keeping:
+    with journal_and_progress(journal, *outputs) as study_options:
         with will_write(*outputs), running_own_code(*policies or (), rescue):
             day = load(scenario, orders)
             names, runs = runs_in_order(context, plans, policies)
@@ -62,13 +64,16 @@ def command(
                 engine=engine,
                 workers=workers,
                 scheduler=scheduler,
-                **keeping,
+                **study_options,
             )
+        # The summary shows, for each run, the command that simulates its worst day again.
         for name, given in zip(result.names, names, strict=True):
             is_plan = given in (plans or ())
             words = ["skyhaul", "simulate", scenario, "--plan" if is_plan else "--policy", given]
-            words += ["--rescue", rescue] if rescue and is_plan else []
-            words += ["--orders", orders] if orders else []
+            if rescue and is_plan:
+                words += ["--rescue", rescue]
+            if orders:
+                words += ["--orders", orders]
             result._commands[name] = join([*words, "--seed", str(seed)])
         if any(outputs):
             with running_own_code(*policies or (), rescue):  # A report flies the worst days again.

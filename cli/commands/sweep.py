@@ -1,3 +1,5 @@
+"""`skyhaul sweep`: runs a stress test at each point of a grid of scenario values."""
+
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -13,7 +15,7 @@ from ..days import tell_written
 from ..outputs import will_write, with_suffix
 from ..own_code import running_own_code
 from ..runs import runs_in_order
-from ..studying import flying
+from ..studying import journal_and_progress
 
 _NUMBER = r"(-?\d{1,15}(?:\.\d{1,15})?)"
 _RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?:\.\.{_NUMBER})?")
@@ -61,10 +63,12 @@ def command(
     if not vary:
         raise InputError("Say what to vary, such as --vary drones=4..12 --vary pads=1,2.")
     outputs = with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")
-    with flying(journal, *outputs) as keeping:
+    with journal_and_progress(journal, *outputs) as study_options:
         with will_write(*outputs), running_own_code(*policies or (), planner, rescue):
-            day, is_named = load(scenario, orders), plans or policies
-            names, runs = runs_in_order(context, plans, policies) if is_named else (None, None)
+            day = load(scenario, orders)
+            names, runs = None, None
+            if plans or policies:
+                names, runs = runs_in_order(context, plans, policies)
             result = sweep(
                 day,
                 _axes(vary),
@@ -80,7 +84,7 @@ def command(
                 engine=engine,
                 workers=workers,
                 scheduler=scheduler,
-                **keeping,
+                **study_options,
             )
         if any(outputs):
             save(result, out, report=report)
@@ -89,6 +93,7 @@ def command(
 
 
 def _axes(pairs: list[str]) -> dict[str, list[Any]]:
+    """Parse each KEY=VALUES of `--vary` into a key and its list of values."""
     axes: dict[str, list[Any]] = {}
     for pair in pairs:
         key, equals, text = (part.strip() for part in pair.partition("="))
@@ -102,6 +107,7 @@ def _axes(pairs: list[str]) -> dict[str, list[Any]]:
 
 
 def _expanded(text: str) -> list[str]:
+    """Return the values of a range FROM..TO or FROM..TO..STEP. Other text is a single value."""
     if not (found := _RANGE.fullmatch(text)):
         return [text]
     first, last, step = (Decimal(part) for part in found.groups("1"))

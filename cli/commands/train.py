@@ -1,3 +1,5 @@
+"""`skyhaul train`: trains a dispatch agent."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +9,7 @@ from ...scenarios import load
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
-from ..outputs import unused, will_write, with_suffix
+from ..outputs import default_output, will_write, with_suffix
 
 if TYPE_CHECKING:
     from ...planners.policies.learned.agent import Agent
@@ -35,7 +37,7 @@ def command(
     from ...reports.html.training_page import save_training
     from ...reports.summaries.training import training_summary
 
-    out = out or unused("agent.npz")
+    out = out or default_output("agent.npz")
     outputs = with_suffix(out, ".npz", "an agent"), with_suffix(report, ".html", "a report")
     with will_write(*outputs), progress_bar("Training") as update:
 

@@ -1,3 +1,5 @@
+"""`skyhaul villages`: prepares a scenario for the three-stage planner."""
+
 from typing import Annotated
 
 from typer import Option
@@ -6,7 +8,7 @@ from ...scenarios import InputError, load
 from ...scenarios.generators.villages import split_demands, with_candidates
 from .. import options
 from ..console import tell
-from ..outputs import unused, will_write, with_suffix
+from ..outputs import default_output, will_write, with_suffix
 
 
 def command(
@@ -23,10 +25,12 @@ def command(
     """Ready a scenario for three-stage planning: single demands, and candidate stations."""
     if settings and not candidates:
         raise InputError("--set describes the new stations, and --no-candidates adds none.")
-    out = with_suffix(out, ".json", "a scenario") or unused("villages.json")
+    out = with_suffix(out, ".json", "a scenario") or default_output("villages.json")
     with will_write(out):
         day = load(scenario, orders)
-        day = with_candidates(day, options.parsed_settings(settings)) if candidates else day
-        day = split_demands(day) if split else day
+        if candidates:
+            day = with_candidates(day, options.parsed_settings(settings))
+        if split:
+            day = split_demands(day)
     day.save(out)
     tell(f"Wrote {out}, with orders: {len(day.orders):,}, stations: {len(day.stations):,}")

@@ -71,10 +71,11 @@ def _zones(result: Result) -> Iterator[Feature]:
 
 
 def _ring(points: list[tuple[float, float]], is_outer: bool) -> Points:
-    """Closed, and anticlockwise unless it is a hole, as GeoJSON asks."""
+    """Return the ring closed, and anticlockwise unless it is a hole, as GeoJSON asks."""
     ring = np.array(points if points[0] == points[-1] else [*points, points[0]])
     x, y = (ring - ring[0]).T
-    return ring if (x[:-1] @ y[1:] > y[:-1] @ x[1:]) == is_outer else ring[::-1]
+    is_anticlockwise = x[:-1] @ y[1:] > y[:-1] @ x[1:]  # by the shoelace formula
+    return ring if is_anticlockwise == is_outer else ring[::-1]
 
 
 def _sites(result: Result, places: Points) -> Iterator[Feature]:
@@ -85,11 +86,17 @@ def _sites(result: Result, places: Points) -> Iterator[Feature]:
 
 
 def _orders(result: Result, places: Points) -> Iterator[Feature]:
-    entries, late_s = result.to_dict()["orders"], result._delays_s.sum(axis=1).tolist()
+    entries = result.to_dict()["orders"]
+    late_s = result._delays_s.sum(axis=1).tolist()
     for place, order, entry, late in zip(
         places, result.scenario.orders, entries, late_s, strict=False
     ):
-        state = "unserved" if "reason" in entry else "late" if late else "on time"
+        if "reason" in entry:
+            state = "unserved"
+        elif late:
+            state = "late"
+        else:
+            state = "on time"
         facts = {"release_s": order.release_s, "due_s": order.due_s, "late_s": late}
         yield _feature("Point", place, kind="order", **entry, state=state, **facts)
 

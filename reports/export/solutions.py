@@ -5,7 +5,7 @@ from ...scenarios.files import PathLike
 from ...sim.results.result import Result
 
 
-def check_solution_fits(scenario: Scenario) -> None:
+def check_vrplib_can_hold(scenario: Scenario) -> None:
     """Refuse a scenario whose plans the format cannot hold."""
     parts = {
         "trucks": bool(scenario.trucks),
@@ -22,7 +22,7 @@ def check_solution_fits(scenario: Scenario) -> None:
 def save_solution(result: Result, path: PathLike) -> None:
     """Write a route for each drone. Orders count from 1 in the scenario's order; 0 is a reload."""
     scenario = result.scenario
-    check_solution_fits(scenario)
+    check_vrplib_can_hold(scenario)
     numbers = {order.id: str(number) for number, order in enumerate(scenario.orders, 1)}
     trips = {entry.drone: entry.trips for entry in result.plan.drones}
     routes = [
@@ -34,7 +34,7 @@ def save_solution(result: Result, path: PathLike) -> None:
         for row in scenario.drones
         for name in row.ids
     ]
-    # Where drones differ, only its number says whose a route is.
+    # In a mixed fleet a route's number identifies its drone, so empty routes must stay.
     if len(scenario.drones) == 1:
         routes = [route for route in routes if route]
     lines = [f"Route #{number}: {route}".rstrip() for number, route in enumerate(routes, 1)]

@@ -1,4 +1,4 @@
-"""Tables as CSV in which a spreadsheet finds no formula."""
+"""Writes tables as CSV, escaping any text that a spreadsheet would run as a formula."""
 
 import re
 from typing import TYPE_CHECKING

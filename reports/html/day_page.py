@@ -1,17 +1,17 @@
-"""The report of one day."""
+"""The HTML report of one day: headline figures, the bottleneck, the replay and the tables."""
 
 from dataclasses import replace
 
 from ...sim.results.result import Result
 from ..sections import Section
-from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, ending, how_run
-from ..wording import counted, duration, energy, length, share
+from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, describe_run, end_label
+from ..wording import counted, duration, energy, length, share, without_seconds
 from .page import Tile, page
 
 
 def day_page(result: Result) -> str:
     figures, *details = day_sections(result)
-    about = f"{describe(result.scenario)}. Run with {how_run(result)}."
+    about = f"{describe(result.scenario)}. Run with {describe_run(result)}."
     sections = [
         Section(result.scenario.name, notes=[about]),
         *(_without_verdict(section) for section in details),
@@ -35,14 +35,14 @@ def _tiles(result: Result) -> list[Tile]:
     if result.scenario.trucks:
         trips += f"; {length(kpis['driven_m'])} driven"
     each = f"{energy(kpis['energy_wh'] / kpis['served'])} an order" if kpis["served"] else ""
-    home = result.scenario.clock(kpis["makespan_s"])
+    end = without_seconds(result.scenario.clock(kpis["makespan_s"]))
     return [
         Tile("On time", share(kpis["on_time_share"]), on_time),
         Tile("Late", f"{late:,}", delay),
         Tile("Not served", f"{kpis['unserved']:,}", cancelled),
         Tile("Flown", length(kpis["distance_m"]), trips),
         Tile("Energy", energy(kpis["energy_wh"]), each),
-        Tile(ending(result), home[:5] + home[8:], f"after {duration(kpis['makespan_s'])}"),
+        Tile(end_label(result), end, f"after {duration(kpis['makespan_s'])}"),
     ]
 
 

@@ -1,4 +1,6 @@
-"""The report of a front."""
+"""The HTML report of a Pareto front."""
+
+from functools import partial
 
 import numpy as np
 
@@ -10,15 +12,18 @@ from ..summaries.front import front_sections, plans_section
 from ..wording import number
 from .page import Tile, page
 
+_PERCENTILES = {"least": 0, "quartile 1": 25, "median": 50, "quartile 3": 75, "most": 100}
+
 
 def front_page(front: Front, picked: int) -> str:
     from ..pictures import fronts, png, route_map
 
     day = simulate(front.scenario, front.entries[picked - 1].plan, nominal=True)
-    pictures = {"trade-offs": png(lambda at: fronts.trade_offs(front, at), picked)}
+    pictures = {"trade-offs": png(partial(fronts.trade_offs, front), picked)}
     pictures["the picked plan's routes over the risk map"] = png(route_map, day)
-    for name, view in fronts.VIEWS.items() if len(front.entries) > 2 else ():
-        pictures[name] = png(lambda at, view=view: view(front, at), picked)  # type: ignore[misc]
+    if len(front.entries) > 2:
+        for name, view in fronts.VIEWS.items():
+            pictures[name] = png(partial(view, front), picked)
     if len(front.history) > 1:
         pictures["convergence"] = png(fronts.convergence, front)
     every = plans_section("Every plan", front, dict.fromkeys(range(1, len(front.entries) + 1), ""))
@@ -31,10 +36,7 @@ def front_page(front: Front, picked: int) -> str:
 
 
 def _statistics(front: Front) -> Section:
-    found = {name: np.percentile(front.values, at, axis=0) for name, at in _STATISTICS.items()}
+    found = {name: np.percentile(front.values, at, axis=0) for name, at in _PERCENTILES.items()}
     found |= {"mean": front.values.mean(axis=0), "standard deviation": front.values.std(axis=0)}
     rows = [(name, *map(number, values)) for name, values in found.items()]
     return Section("The front in numbers", rows, header=("", *OBJECTIVES))
-
-
-_STATISTICS = {"least": 0, "quartile 1": 25, "median": 50, "quartile 3": 75, "most": 100}

@@ -1,4 +1,4 @@
-"""A result as the output of a notebook's cell."""
+"""Renders a result as HTML for a notebook's cell."""
 
 from html import escape
 from typing import Any
@@ -19,7 +19,7 @@ _STYLE = """<style>
 
 
 def notebook_html(result: Any) -> str:
-    """Plain tables and, for a day, its replay in a frame, where its script cannot reach out."""
+    """Return plain tables and, for a day, its replay in a sandboxed frame."""
     frame = ""
     if isinstance(result, Result) and len(result.scenario.orders) <= _MOST_ORDERS:
         replay = page([Section(result.scenario.name)], {}, replays={"Replay": result})

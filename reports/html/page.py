@@ -1,4 +1,4 @@
-"""One HTML page that needs no other file, and may ask for none."""
+"""Assembles a self-contained HTML page, whose security policy forbids loading anything else."""
 
 import hashlib
 import json
@@ -94,8 +94,10 @@ def _body(section: Section) -> str:
     table = ""
     if section.rows:
         rows = "\n".join(_row(row, "td") for row in section.rows)
-        opening = f'<table class="numbers">{_row(section.header, "th")}'
-        table = f'<div class="table">{opening if section.header else "<table>"}{rows}</table></div>'
+        opening = "<table>"
+        if section.header:
+            opening = f'<table class="numbers">{_row(section.header, "th")}'
+        table = f'<div class="table">{opening}{rows}</table></div>'
     return table + "".join(f"<p>{_text(note)}</p>" for note in section.notes)
 
 
@@ -108,7 +110,7 @@ def _tiles(tiles: Sequence[Tile]) -> str:
         f"<div><dt>{_text(name)}</dt><dd><b>{_text(figure)}</b>{_text(remark)}</dd></div>"
         for name, figure, remark in tiles
     )
-    return cells and f'<dl class="tiles">{cells}</dl>'
+    return f'<dl class="tiles">{cells}</dl>' if cells else ""
 
 
 def _verdict(sentences: Sequence[str]) -> str:
@@ -126,7 +128,7 @@ def _replay(title: str, result: Result) -> str:
     if len(result.scenario.orders) > MOST_REPLAYED:
         why = f"A replay holds at most {MOST_REPLAYED:,} orders. --out writes the day's tables."
         return section_html(Section(title, notes=[why]))
-    # With no "<" in it, no name can end the element that holds it.
+    # Escape "<", so that an id such as "</script>" cannot close the element that holds the data.
     data = json.dumps(replay_data(result), separators=(",", ":")).replace("<", "\\u003c")
     return (
         f'<section class="card replay"><h2>{_text(title)}</h2>\n{_asset("replay.html")}'

@@ -46,7 +46,10 @@ def _sweep_page(result: SweepResult) -> str:
     table, *answers = sweep_sections(result)
     head = Section(table.title)
     points = Section("Each point", table.rows, table.notes, table.header)
-    verdict = [text for each in answers for text in (f"{each.title}:", *(r[0] for r in each.rows))]
+    verdict = []
+    for answer in answers:
+        verdict.append(f"{answer.title}:")
+        verdict += [row[0] for row in answer.rows]
     return page([head, points], {"sweep": png(sweep_curves, result)}, verdict=verdict)
 
 

@@ -1,4 +1,4 @@
-"""Each function gives a matplotlib Figure. None touches pyplot, so none needs a display."""
+"""Plots of results, as matplotlib Figures. None uses pyplot, so none needs a display."""
 
 from .aircraft import fit_errors, range_curves
 from .battery import battery_curves

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...scenarios import load
 from ...studies.arguments import ScenarioLike
-from ..summaries.aircraft import reaches
+from ..summaries.aircraft import range_by_payload
 from .style import BLUE, GREY, INK, ORANGE, SERIES, label, legend_below, new_figure, tidy
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _MOST_DRAWN = 12
 
 def range_curves(scenario: ScenarioLike) -> Figure:
     day = load(scenario)
-    limited = [each for each in reaches(day) if math.isfinite(each.range_m[0])]
+    limited = [each for each in range_by_payload(day) if math.isfinite(each.range_m[0])]
     more = f" (the first {_MOST_DRAWN} drones)" if len(limited) > _MOST_DRAWN else ""
     figure = new_figure(f"{day.name}: range against payload, keeping the reserve{more}", 4.8)
     one_way, and_back = figure.subplots(1, 2)

@@ -1,4 +1,4 @@
-"""Battery curves."""
+"""Plots each drone's state of charge through a day."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,12 +11,13 @@ from ...sim.results.result import Result
 from .style import BLUE, INK, RED, SKY, clock_axis, day_span, label, legend_below, new_figure, tidy
 
 _MOST_PANELS = 8
+_SLICES, _SAMPLES_PER_SLICE = 120, 10  # of the day, in a panel of several drones
 
 
 @dataclass(frozen=True)
 class _Curve:
     drone: str
-    row: str
+    row: str  # the id of the scenario's row that the drone belongs to
     reserve: float  # per cent, as is `charge`
     times_s: Any
     charge: Any
@@ -50,7 +51,8 @@ def battery_curves(result: Result) -> Figure:
 
 def _curves(result: Result, end_s: float) -> list[_Curve]:
     rows = {name: row for row in result.scenario.drones for name in row.ids}
-    logs, curves = dict(iter(result.events.groupby("vehicle"))), []
+    logs = dict(iter(result.events.groupby("vehicle")))
+    curves = []
     for name, row in rows.items():
         if row.battery_wh is None or name not in logs:
             continue
@@ -59,8 +61,10 @@ def _curves(result: Result, end_s: float) -> list[_Curve]:
         before = np.append(100.0, after[:-1])
         times_s = np.column_stack((log["start_s"], log["end_s"])).ravel()
         charge = np.column_stack((before, after)).ravel()
-        whole_day = np.r_[0.0, times_s, max(end_s, times_s[-1])], np.r_[100.0, charge, after[-1]]
-        curves.append(_Curve(name, row.id, 100 * row.reserve, *whole_day))
+        # Extend the curve to both ends of the day.
+        times_s = np.r_[0.0, times_s, max(end_s, times_s[-1])]
+        charge = np.r_[100.0, charge, after[-1]]
+        curves.append(_Curve(name, row.id, 100 * row.reserve, times_s, charge))
     return curves
 
 
@@ -76,14 +80,16 @@ def _panels(curves: list[_Curve]) -> dict[str, list[_Curve]]:
 
 
 def _band(axes: Axes, curves: list[_Curve], span: tuple[float, float]) -> None:
-    """Each slice of the day shows its true lowest charge, which sampling alone would miss."""
-    edges_s = np.linspace(*span, 121)
-    times_s = np.linspace(*span, 120 * 10)
+    """Draw the quartiles of several drones' charge, and the lowest, in each slice of the day."""
+    edges_s = np.linspace(*span, _SLICES + 1)
+    times_s = np.linspace(*span, _SLICES * _SAMPLES_PER_SLICE)
     samples = np.array([np.interp(times_s, curve.times_s, curve.charge) for curve in curves])
-    slices = samples.reshape(len(curves), 120, 10).transpose(1, 0, 2).reshape(120, -1)
+    by_drone = samples.reshape(len(curves), _SLICES, _SAMPLES_PER_SLICE)
+    slices = by_drone.transpose(1, 0, 2).reshape(_SLICES, -1)
     lowest, low, median, high = np.percentile(slices, (0, 25, 50, 75), axis=1)
+    # The samples may miss the true minimum, which is at one of a curve's own points.
     for curve in curves:
-        at = np.clip(np.searchsorted(edges_s, curve.times_s) - 1, 0, 119)
+        at = np.clip(np.searchsorted(edges_s, curve.times_s) - 1, 0, _SLICES - 1)
         np.minimum.at(lowest, at, curve.charge)
     middles_s = (edges_s[1:] + edges_s[:-1]) / 2
     axes.fill_between(middles_s, low, high, color=SKY, alpha=0.4, lw=0, label="middle half")

@@ -1,4 +1,4 @@
-"""Which orders a stress test finds at risk."""
+"""Plots which orders are most often late or unserved in a stress test."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,7 +11,7 @@ _MOST_NAMED, _MOST_RUNS = 15, 6
 
 
 def fragile_orders(result: StressResult) -> Figure:
-    """Each order's chance of being late or unserved: the highest by name, and all by due time."""
+    """Each order's probability of being late or unserved: the worst by name, all by due time."""
     found, scenario = result.to_dict(), result.scenario
     runs = found["runs"][:_MOST_RUNS]
     risks = np.array(
@@ -21,15 +21,17 @@ def fragile_orders(result: StressResult) -> Figure:
     worst = worst[risks[:, worst].any(axis=0)]
     due_s = [row.release_s if row.due_s is None else row.due_s for row in scenario.orders]
     is_timed = len(set(due_s)) > 1
-    places = due_s if is_timed else list(range(1, len(due_s) + 1))
-    figure = new_figure(f"Chance of being late or unserved: {found['scenario']}", 4.8)
+    x_values = due_s if is_timed else list(range(1, len(due_s) + 1))
+    figure = new_figure(f"Probability of being late or unserved: {found['scenario']}", 4.8)
     named, timed = figure.subplots(1, 2, width_ratios=(1, 2))
     for at, (run, risk) in enumerate(zip(runs, risks, strict=True)):
         colour, marker, height = SERIES[at], MARKERS[at], 0.8 / len(runs)
         lanes = np.arange(len(worst)) + (at - (len(runs) - 1) / 2) * height
         named.barh(lanes, risk[worst], height, color=colour)
         name = f"{at + 1}. {label(run['name'], 40)}"
-        timed.scatter(places, risk, s=14, color=colour, marker=marker, alpha=0.7, lw=0, label=name)
+        timed.scatter(
+            x_values, risk, s=14, color=colour, marker=marker, alpha=0.7, lw=0, label=name
+        )
     named.set_yticks(range(len(worst)), [label(scenario.orders[at].id) for at in worst])
     named.invert_yaxis()
     named.set_title("the orders most at risk" if len(worst) else "none is at risk", fontsize=10)
@@ -38,7 +40,7 @@ def fragile_orders(result: StressResult) -> Figure:
     timed.set_ylim(-0.03, 1.03)
     timed.yaxis.set_major_formatter(PercentFormatter(1))
     if is_timed:
-        first_s, last_s = max(min(places), 0.0), max(*places, 0.0)
+        first_s, last_s = max(min(x_values), 0.0), max(*x_values, 0.0)
         margin_s = max((last_s - first_s) / 40, 30.0)
         clock_axis(timed, scenario, (max(first_s - margin_s, 0.0), last_s + margin_s))
     tidy(named)

@@ -1,4 +1,4 @@
-"""Mahmoodi et al.'s views of a front. `picked` is the number of a plan to mark."""
+"""Plots of a Pareto front, after Mahmoodi et al. `picked` is the number of a plan to highlight."""
 
 from itertools import combinations
 from typing import Any
@@ -20,7 +20,7 @@ _STAR: dict[str, Any] = {"marker": "*", "s": 260, "color": RED, "edgecolors": IN
 
 
 def trade_offs(front: Front, picked: int) -> Figure:
-    """What money buys."""
+    """Robust time and risk against cost, coloured by the number of drones."""
     figure = new_figure(f"What money buys, by drones flown; the star is plan {picked}", 4.6)
     values, drones = front.values, [len(entry.plan.drones) for entry in front.entries]
     for axes, objective in zip(figure.subplots(1, 2), (_TIME, _RISK), strict=True):
@@ -67,9 +67,9 @@ def pair_plot(front: Front, picked: int) -> Figure:
             axes.scatter(values[:, column], values[:, row], s=12, color=BLUE)
             axes.scatter(*values[picked - 1, [column, row]], **_STAR)
         _label(axes, column, row)
-        axes.set(
-            xlabel=_NAMES[column] * (row == 3), ylabel="plans" if row == column else _NAMES[row]
-        )
+        is_bottom_row = row == len(_NAMES) - 1
+        axes.set_xlabel(_NAMES[column] if is_bottom_row else "")
+        axes.set_ylabel("plans" if row == column else _NAMES[row])
     return figure
 
 
@@ -83,18 +83,16 @@ def distributions(front: Front, picked: int) -> Figure:
         bars.hist(column, bins=12, color=SKY)
         bars.axvline(column[picked - 1], color=RED)
         _label(bars, objective, objective)
-        bars.set_ylabel("plans" * (objective == 0))
+        bars.set_ylabel("plans" if objective == 0 else "")
     return figure
 
 
 def densities(front: Front, picked: int) -> Figure:
     figure, points = new_figure("Where the plans lie thickest", 6), scaled(front.values)
-    low, span, steps = (
-        front.values.min(axis=0),
-        np.ptp(front.values, axis=0),
-        np.linspace(-0.1, 1.1, 60),
-    )
-    # A round Gaussian kernel, which unlike a fitted one copes with objectives that move as one.
+    low = front.values.min(axis=0)
+    span = np.ptp(front.values, axis=0)
+    steps = np.linspace(-0.1, 1.1, 60)
+    # An isotropic Gaussian kernel. An estimated covariance is singular if objectives are collinear.
     kernels = np.exp(-0.5 * ((steps[:, None, None] - points) / 0.08) ** 2)
     for axes, (x, y) in zip(figure.subplots(2, 3).flat, combinations(range(4), 2), strict=True):
         if span[x] and span[y]:
@@ -113,10 +111,8 @@ def correlations(front: Front, picked: int) -> Figure:
     axes = figure.add_subplot()
     figure.colorbar(axes.imshow(table, cmap="RdBu", vmin=-1, vmax=1))
     for (row, column), value in np.ndenumerate(table):
-        text, colour = (
-            "" if np.isnan(value) else f"{value:.2f}",
-            "white" if abs(value) > 0.6 else INK,
-        )
+        text = "" if np.isnan(value) else f"{value:.2f}"
+        colour = "white" if abs(value) > 0.6 else INK
         axes.text(column, row, text, ha="center", va="center", color=colour)
     axes.set_xticks(range(4), _NAMES, fontsize=9)
     axes.set_yticks(range(4), _NAMES, fontsize=9)
@@ -146,7 +142,10 @@ def areas(front: Front, picked: int) -> Figure:
 
 
 def convergence(front: Front) -> Figure:
-    """From when the most orders were first served."""
+    """The hypervolume and each objective's best, by generation.
+
+    It shows only the generations that serve as many orders as the last, as others do not compare.
+    """
     figure = new_figure("Convergence: the hypervolume, and the best of each objective so far", 3.2)
     history = [
         at for at in front.history if at.unserved == front.history[-1].unserved and len(at.values)

@@ -1,4 +1,4 @@
-"""What the maps share."""
+"""Helpers for the route and coverage maps: projecting, plotting and labelling places."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -16,11 +16,13 @@ Points = dict[str, tuple[float, float]]
 
 
 def project(axes: Axes, scenario: Scenario) -> Points:
+    """Set up the axes for a map of the scenario, and return each place's position on it by id."""
     if scenario.geographic:
         aspect = 1 / max(math.cos(math.radians(scenario.depots[0].lat or 0.0)), 0.01)
         axes.set(xlabel="longitude", ylabel="latitude")
     else:
-        aspect, unit = 1, "km" if _is_wide(scenario) else "m"
+        aspect = 1
+        unit = "km" if _is_wide(scenario) else "m"
         axes.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     axes.set_aspect(aspect, adjustable="datalim")
     ids = (at.id for at in (*scenario.orders, *scenario.depots, *scenario.stations))
@@ -28,7 +30,7 @@ def project(axes: Axes, scenario: Scenario) -> Points:
 
 
 def projection(scenario: Scenario) -> Callable[[Any], Any]:
-    """From rows of the scenario's coordinates to the map's."""
+    """Return a function from rows of the scenario's coordinates to rows of the map's."""
     if (home := scenario.depots[0].lon) is None:
         size = 1000 if _is_wide(scenario) else 1
         return lambda rows: np.array(rows) / size
@@ -41,6 +43,7 @@ def _is_wide(scenario: Scenario) -> bool:
 
 
 def mark(axes: Axes, points: Points, ids: Iterable[str], name: str, **style: Any) -> None:
+    """Scatter these places as one series, whose legend entry is `name` and their count."""
     if found := [points[place] for place in ids]:
         xs, ys = zip(*found, strict=True)
         style.setdefault("zorder", 3)

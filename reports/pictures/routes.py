@@ -1,4 +1,4 @@
-"""The route map."""
+"""Plots a day's routes on a map."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -42,7 +42,7 @@ def route_map(result: Result) -> Figure:
 def _legs(axes: Axes, result: Result, points: Points) -> None:
     scenario, events = result.scenario, result.events
     legs = events[events["activity"].isin(("fly", "divert", "drive"))]
-    faintness = min(max(len(legs) / 150, 1) ** -0.55, 0.9)
+    opacity = min(max(len(legs) / 150, 1) ** -0.55, 0.9)
 
     world, to_map = result._day.world, projection(scenario)
 
@@ -62,15 +62,19 @@ def _legs(axes: Axes, result: Result, points: Points) -> None:
     carried = scenario.carriers()
     for at, (name, ids) in enumerate(_groups(scenario.drones, "drone", len(_DRONE_COLOURS), legs)):
         colour, sorties = _DRONE_COLOURS[at], [drone for drone in ids if drone in carried]
-        width = max(1.4 * faintness, 0.4)
-        draw(set(ids) - set(sorties), name, colour, linewidth=width, alpha=faintness)
+        width = max(1.4 * opacity, 0.4)
+        draw(set(ids) - set(sorties), name, colour, linewidth=width, alpha=opacity)
         draw(sorties, f"{name}, sorties", colour, linewidth=1.3, linestyle="--")
     for at, (name, ids) in enumerate(_groups(scenario.trucks, "truck", len(_TRUCK_COLOURS), legs)):
-        draw(ids, name, _TRUCK_COLOURS[at], linewidth=1 + 1.4 * faintness)
+        draw(ids, name, _TRUCK_COLOURS[at], linewidth=1 + 1.4 * opacity)
 
 
 def _groups(rows: Any, noun: str, most: int, legs: Any) -> list[tuple[str, list[str]]]:
-    """A colour for each vehicle if there are enough, else for each row, else one for all."""
+    """Return a legend entry and the vehicles' ids for each of at most `most` colours.
+
+    Each vehicle that moved has its own colour if there are enough. Otherwise each row of the
+    scenario has one, or all share one.
+    """
     moving = set(legs["vehicle"])
     ids = [vehicle for row in rows for vehicle in row.ids if vehicle in moving]
     if len(ids) <= most:
@@ -95,10 +99,20 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
     is_served = orders["served_s"].notna()
     on_time, late = orders["id"][orders["on_time"]], orders["id"][is_served & ~orders["on_time"]]
     # A few failures must stand out, but many must not bury the rest.
-    bonus = min(2000 / max(len(orders) - len(on_time), 1), 25)
+    extra_size = min(2000 / max(len(orders) - len(on_time), 1), 25)
     mark(axes, points, on_time, "on time", s=size, color=GREEN, linewidths=0)
-    mark(axes, points, late, "late", s=size + bonus, color=RED, marker="^", edgecolors=INK, lw=0.3)
-    mark(axes, points, result.unserved, "unserved", s=size + bonus, color=INK, marker="x")
+    mark(
+        axes,
+        points,
+        late,
+        "late",
+        s=size + extra_size,
+        color=RED,
+        marker="^",
+        edgecolors=INK,
+        lw=0.3,
+    )
+    mark(axes, points, result.unserved, "unserved", s=size + extra_size, color=INK, marker="x")
     if len(orders) <= _MOST_NAMED:
         write_names(axes, points, orders["id"], fontsize=8)
 

@@ -1,4 +1,4 @@
-"""How the days of a stress test vary."""
+"""Plots the distribution of KPIs over the days of a stress test."""
 
 import numpy as np
 from matplotlib.figure import Figure

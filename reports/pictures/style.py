@@ -1,4 +1,4 @@
-"""What the pictures share."""
+"""The colours, axes and helpers that all plots share."""
 
 import io
 import math
@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from ...scenarios import Scenario
 from ...scenarios.errors import printable
+from ..wording import without_seconds
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
@@ -32,9 +33,10 @@ def new_figure(title: str, height: float, width: float = 11) -> Figure:
 
 
 def label(text: str, most: int = 24) -> str:
-    """A user's name, short enough to fit, and never read as mathematics."""
+    """Shorten a user's text to `most` characters, and escape what matplotlib reads as maths."""
     text = printable(text)
-    text = text if len(text) <= most else f"{text[: most // 2 - 2]}...{text[1 - most // 2 :]}"
+    if len(text) > most:
+        text = f"{text[: most // 2 - 2]}...{text[1 - most // 2 :]}"
     return text.replace("$", r"\$")
 
 
@@ -50,7 +52,7 @@ def legend_below(figure: Figure, axes: Axes, columns: int = 6) -> None:
 
 
 def day_span(events: Any) -> tuple[float, float]:
-    """From the first activity that is not a wait, to the last."""
+    """Return the seconds to plot: from the first activity that is not a wait, to the last."""
     busy = events[events["activity"] != "wait"]
     start_s = float(busy["start_s"].min()) if len(busy) else 0.0
     end_s = max(float(busy["end_s"].max()) if len(busy) else 0.0, start_s + 1)
@@ -59,13 +61,14 @@ def day_span(events: Any) -> tuple[float, float]:
 
 
 def clock_axis(axes: Axes, scenario: Scenario, span: tuple[float, float]) -> None:
+    """Show `span` on the x axis, with about ten ticks labelled as clock times."""
     wanted_s = (span[1] - span[0]) / 10
     days_s = 86_400 * math.ceil(wanted_s / 86_400)
     step_s = next((step_s for step_s in _TICKS_S if step_s >= wanted_s), days_s)
 
     def clock(seconds: float, _: object) -> str:
         text = scenario.clock(max(seconds, 0.0))
-        return text if step_s < 60 else text[:5] + text[8:]
+        return text if step_s < 60 else without_seconds(text)
 
     axes.set_xlim(*span)
     axes.xaxis.set_major_locator(MultipleLocator(step_s))
@@ -74,13 +77,14 @@ def clock_axis(axes: Axes, scenario: Scenario, span: tuple[float, float]) -> Non
     axes.set_axisbelow(True)
 
 
-def under_way(starts_s: Any, ends_s: Any, times_s: Any) -> Any:
+def count_active(starts_s: Any, ends_s: Any, times_s: Any) -> Any:
     """How many of the spans cover each time."""
     begun = np.searchsorted(np.sort(starts_s), times_s, side="right")
     return begun - np.searchsorted(np.sort(ends_s), times_s, side="right")
 
 
 def png(draw: Callable[[Any], Figure], result: Any) -> bytes:
+    """Return the figure `draw(result)` as the bytes of a PNG file."""
     stream = io.BytesIO()
     with warnings.catch_warnings():
         # An id in a script that the font lacks shows as boxes, which says it well enough.

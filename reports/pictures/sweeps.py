@@ -1,4 +1,4 @@
-"""How a sweep's results move with its values."""
+"""Plots a sweep's results against the value that it varies."""
 
 from typing import Any
 
@@ -23,7 +23,8 @@ def sweep_curves(result: SweepResult) -> Figure:
     lines: dict[str, list[Any]] = {}
     for point in sorted(points, key=lambda each: each["values"][key] if are_numbers else 0):
         others = {name: value for name, value in point["values"].items() if name != key}
-        name = ", ".join(filter(None, [point["run"] * (has_runs or not others), described(others)]))
+        run = point["run"] if has_runs or not others else ""
+        name = ", ".join(filter(None, [run, described(others)]))
         lines.setdefault(name, []).append(point)
 
     figure = new_figure(f"Sweep: {found['scenario']}", 4.6 + 0.22 * (len(lines) // 3))
@@ -34,12 +35,15 @@ def sweep_curves(result: SweepResult) -> Figure:
             given = [point["values"][key] for point in line]
             x = given if are_numbers else [label(str(value)) for value in given]
             estimates = [point["kpis"][kpi] if kpi else point["good_days"] for point in line]
-            colour, marker = SERIES[at % 6], MARKERS[(at + at // 6) % 6]
+            # When the colours repeat, they come with other markers and dashes.
+            repeat, place = divmod(at, len(SERIES))
+            colour = SERIES[place]
+            marker = MARKERS[(at + repeat) % len(MARKERS)]
             means = [each["mean" if kpi else "chance"] for each in estimates]
             look: dict[str, Any] = {
                 "marker": marker,
                 "markersize": 4,
-                "linestyle": _DASHES[at // 6 % 3],
+                "linestyle": _DASHES[repeat % len(_DASHES)],
             }
             axes.plot(x, means, color=colour, label=label(name, 40), **look)
             low, high = np.transpose([each["ci95"] for each in estimates])

@@ -1,4 +1,4 @@
-"""The timeline: the orders that are open, above what the vehicles do."""
+"""Plots a day's timeline: the backlog of orders, above the vehicles' activities."""
 
 from typing import Any
 
@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ...sim.results.result import Result
 from . import style
-from .style import clock_axis, day_span, label, legend_below, new_figure, tidy, under_way
+from .style import clock_axis, count_active, day_span, label, legend_below, new_figure, tidy
 
-_MOST_LANES, _MOST_BARS = 40, 6000
+_MOST_LANES, _MOST_EVENTS = 40, 6000
+_SLICES, _SAMPLES_PER_SLICE = 300, 20  # of the day, where vehicles are counted
 
 # What the legend calls them, their colour, and the activities of the event log.
 _ACTIVITIES = (
@@ -39,7 +40,7 @@ def timeline(result: Result) -> Figure:
         for row in rows
         for name in row.ids
     }
-    has_lanes = len(vehicles) <= _MOST_LANES and len(events) <= _MOST_BARS
+    has_lanes = len(vehicles) <= _MOST_LANES and len(events) <= _MOST_EVENTS
     height = max(1.2, 0.6 + 0.2 * len(vehicles), min(0.5 * len(vehicles), 3)) if has_lanes else 4.5
     figure = new_figure(f"Timeline: {scenario.name}", height + 3)
     above, below = figure.subplots(2, sharex=True, height_ratios=(1.6, height))
@@ -59,8 +60,8 @@ def timeline(result: Result) -> Figure:
 def _backlog(axes: Axes, result: Result, span: tuple[float, float]) -> None:
     served = result.orders.dropna(subset="served_s")
     late, times_s = served[~served["on_time"]], np.linspace(*span, 1500)
-    waiting = under_way(served["release_s"], served["served_s"], times_s)
-    overdue = under_way(np.maximum(late["due_s"], late["release_s"]), late["served_s"], times_s)
+    waiting = count_active(served["release_s"], served["served_s"], times_s)
+    overdue = count_active(np.maximum(late["due_s"], late["release_s"]), late["served_s"], times_s)
     axes.fill_between(times_s, waiting, color=style.GREY, lw=0, label="released, not yet served")
     axes.fill_between(times_s, overdue, color=style.RED, lw=0, label="of those, past due")
     axes.set(ylabel="orders", ylim=(0, 1.05 * max(waiting.max(), 1)))
@@ -89,11 +90,14 @@ def _lanes(axes: Axes, events: Any, vehicles: dict[str, str]) -> None:
 
 def _counts(axes: Axes, events: Any, fleet: int, span: tuple[float, float]) -> None:
     # Means over short slices: the count at an instant flickers too much to read.
-    times_s, below = np.linspace(*span, 300 * 20), np.zeros(300)
-    middles_s = times_s.reshape(300, -1).mean(axis=1)
+    times_s = np.linspace(*span, _SLICES * _SAMPLES_PER_SLICE)
+    below = np.zeros(_SLICES)
+    middles_s = times_s.reshape(_SLICES, -1).mean(axis=1)
     for name, colour, activities in _ACTIVITIES:
         own = events[events["activity"].isin(activities)]
-        count = under_way(own["start_s"], own["end_s"], times_s).reshape(300, -1).mean(axis=1)
+        count = (
+            count_active(own["start_s"], own["end_s"], times_s).reshape(_SLICES, -1).mean(axis=1)
+        )
         if count.any():
             axes.fill_between(middles_s, below, below + count, color=colour, lw=0, label=name)
             below = below + count

@@ -18,7 +18,7 @@ AIRCRAFT_FORMAT = 1
 _STEPS = 21
 
 
-class Reach(NamedTuple):
+class RangeCurve(NamedTuple):
     """For each payload, one leg's longest length, and the radius of delivering it and coming back.
 
     Both keep the reserve, in still air, with no hovering at the door.
@@ -36,32 +36,36 @@ def presets() -> Scenario:
     return Scenario(name="presets", depots=[{"id": "depot", "x_m": 0, "y_m": 0}], drones=drones)
 
 
-def reaches(scenario: Scenario) -> list[Reach]:
+def range_by_payload(scenario: Scenario) -> list[RangeCurve]:
+    """Return a curve for each row of drones, from no load to its payload or the heaviest order."""
     if not any(row.ids for row in scenario.drones):
         raise InputError(f"{scenario.name} has no drones. Add one.")
     world = build_world(scenario)
     heaviest_kg = max((max(row.weight_kg, row.pickup_kg) for row in scenario.orders), default=0.0)
     found = []
-    for row in (row for row in scenario.drones if row.ids):
+    for row in scenario.drones:
+        if not row.ids:
+            continue
         drone = world.vehicles[world.vehicle_index[row.ids[0]]]
         most_kg = heaviest_kg if row.payload_kg is None else row.payload_kg
         loads_kg = np.linspace(0, most_kg, _STEPS).tolist()
         ranges_m = [_farthest_m(drone, [load_kg]) for load_kg in loads_kg]
         radii_m = [_farthest_m(drone, [load_kg, 0.0]) for load_kg in loads_kg]
-        found.append(Reach(row, loads_kg, ranges_m, radii_m))
+        found.append(RangeCurve(row, loads_kg, ranges_m, radii_m))
     return found
 
 
 def _farthest_m(drone: Vehicle, loads_kg: list[float]) -> float:
     """The length of equal legs, one with each load, that use all but the reserve."""
-    fixed_wh, wh_per_m = np.sum(
-        [leg_rates(drone, load_kg) for load_kg in loads_kg], axis=0
-    ).tolist()
+    rates = [leg_rates(drone, load_kg) for load_kg in loads_kg]
+    fixed_wh, wh_per_m = np.sum(rates, axis=0).tolist()
     spare_wh = float(drone.usable_wh - fixed_wh)
-    return 0.0 if spare_wh < 0 else spare_wh / wh_per_m if wh_per_m else math.inf
+    if spare_wh < 0:
+        return 0.0
+    return spare_wh / wh_per_m if wh_per_m else math.inf
 
 
-def reach_section(name: str, found: Sequence[Reach]) -> Section:
+def range_section(name: str, found: Sequence[RangeCurve]) -> Section:
     rows = [
         (
             drone.id,
@@ -80,7 +84,7 @@ def reach_section(name: str, found: Sequence[Reach]) -> Section:
     return Section(f"{name}: what each drone can do", rows, [note], header)
 
 
-def reach_document(found: Sequence[Reach]) -> dict[str, Any]:
+def range_document(found: Sequence[RangeCurve]) -> dict[str, Any]:
     """What `--json` prints: each drone with all that its preset or data sheet gives it."""
     drones = [
         each._asdict() | {"drone": each.drone.model_dump(mode="json", exclude_none=True)}

@@ -1,4 +1,4 @@
-"""What is wrong with a scenario or a plan that could be read."""
+"""The findings of `skyhaul check`, on a scenario and a plan that have loaded without error."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,19 +21,19 @@ _CROWDED_OUT = ("no vehicle had room", "no vehicle that can serve it was left")
 class Verdict:
     scenario: Scenario
     day: Result | None = None  # at nominal times, if there is a plan and it can be flown
-    refusals: list[str] = field(default_factory=list)
-    unservable: dict[str, str] = field(default_factory=dict)
+    plan_faults: list[str] = field(default_factory=list)  # why the plan cannot be flown
+    unservable: dict[str, str] = field(default_factory=dict)  # reasons, by order id
 
     @property
     def is_ok(self) -> bool:
-        return not self.refusals and not (self.day and self.day.violations)
+        return not self.plan_faults and not (self.day and self.day.violations)
 
     def to_dict(self) -> dict[str, Any]:
         unserved = self.day.unserved if self.day else self.unservable
         return {
             "scenario": self.scenario.name,
             "ok": self.is_ok,
-            "refusals": self.refusals,
+            "refusals": self.plan_faults,
             "violations": self.day.violations if self.day else [],
             "unserved": [{"id": order, "reason": reason} for order, reason in unserved.items()],
             **({"kpis": self.day.kpis} if self.day else {}),
@@ -47,13 +47,14 @@ class Verdict:
         found = [
             Section(f"{self.scenario.name}: {describe(self.scenario)}"),
             reasons_section("Orders that no plan can serve", self.unservable),
-            listed_section("The plan is refused", self.refusals),
+            listed_section("The plan is refused", self.plan_faults),
             Section("The scenario is valid.") if self.is_ok else None,
         ]
         return as_text(section for section in found if section is not None)
 
 
 def check(scenario: Scenario, plan: Plan | None = None) -> Verdict:
+    """Simulate the plan at nominal times or, with no plan, find the orders that none can serve."""
     if plan is None:
         reasons = reasons_for(anywhere(build_world(scenario)), range(len(scenario.orders)))
         unservable = {
@@ -65,4 +66,4 @@ def check(scenario: Scenario, plan: Plan | None = None) -> Verdict:
     try:
         return Verdict(scenario, simulate(scenario, plan, nominal=True))
     except PlanRefused as error:
-        return Verdict(scenario, refusals=error.faults)
+        return Verdict(scenario, plan_faults=error.faults)

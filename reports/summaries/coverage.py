@@ -59,7 +59,7 @@ class Coverage:
 def coverage(
     scenario: Scenario, changes: Mapping[str, Any], opened: Sequence[str] | None = None
 ) -> Coverage:
-    """Of the stations that are given or, left out, of those that the siting stage chooses."""
+    """Return what the stations `opened` cover. With None, solve the siting problem for them."""
     world, proved = opened_world(scenario, ()), None
     job = Job("coverage", world, Budget(None, None), changes=changes)
     settings = job.settings(SitingSettings)
@@ -67,14 +67,14 @@ def coverage(
         with job.budget.ending_on_ctrl_c():
             siting = site(world, settings, job.budget)
         opened, proved = siting.opened, siting.proved
-    before, after = (
-        covered(each, settings.full_load, settings.relays)
-        for each in (world, opened_world(scenario, opened))
-    )
+    with_stations = opened_world(scenario, opened)
+    before = covered(world, settings.full_load, settings.relays)
+    after = covered(with_stations, settings.full_load, settings.relays)
     return Coverage(scenario, tuple(opened), before, after, proved)
 
 
 def opened_world(scenario: Scenario, opened: Sequence[str]) -> World:
+    """Return the scenario's world with the vehicles' depots and these candidates open."""
     world = build_world(scenario).with_homes_open()
     if faults := opening_faults(world, opened):
         raise InputError(faults)

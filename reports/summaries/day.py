@@ -90,9 +90,11 @@ def listed_section(title: str, lines: list[str]) -> Section | None:
 
 def _figures(result: Result) -> list[tuple[str, str]]:
     kpis, scenario = result.kpis, result.scenario
-    on_time, end_s = kpis["served"] - kpis["late"], kpis["makespan_s"]
-    wanted, late = kpis["orders"] - kpis["cancelled"], f"{kpis['late']:,}"
+    on_time = kpis["served"] - kpis["late"]
+    wanted = kpis["orders"] - kpis["cancelled"]
+    end_s = kpis["makespan_s"]
     cancelled = f", of which {kpis['cancelled']:,} cancelled" if kpis["cancelled"] else ""
+    late = f"{kpis['late']:,}"
     if kpis["late"]:
         late += f", by {duration(sum(result.delay_causes.values()) / kpis['late'])} on average"
     travel = f"{length(kpis['distance_m'])} flown in {counted(kpis['trips'], 'trip')}"
@@ -100,28 +102,31 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         travel += f", {length(kpis['driven_m'])} driven"
     failures = [counted(kpis[kpi], noun) for kpi, noun in _FAILURES.items() if kpis[kpi]]
     is_network = scenario.costs or scenario.speeds or scenario.has_risk or scenario.facilities
-    return [
-        ("Run", how_run(result)),
+    rows = [
+        ("Run", describe_run(result)),
         ("On time", f"{on_time:,} of {wanted:,} ({share(kpis['on_time_share'])})"),
         ("Late", late),
         ("Unserved", f"{kpis['unserved']:,}{cancelled}"),
         ("Violations", f"{len(result.violations):,}"),
         ("Energy", energy(kpis["energy_wh"])),
         ("Distance", travel),
-        *([("Mishaps", ", ".join(failures))] if failures else []),
-        *([("Network", _network(result))] if is_network or "cost" in scenario.weights else []),
-        (ending(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"),
-        ("Objective", f"{number(kpis['objective'])} ({_objective(result)})"),
     ]
+    if failures:
+        rows.append(("Failures", ", ".join(failures)))
+    if is_network or "cost" in scenario.weights:
+        rows.append(("Network", _network(result)))
+    rows.append((end_label(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"))
+    rows.append(("Objective", f"{number(kpis['objective'])} ({_objective(result)})"))
+    return rows
 
 
-def ending(result: Result) -> str:
+def end_label(result: Result) -> str:
     """What to call the time when the last vehicle stops."""
     lost = int(np.count_nonzero(result._day.vehicles["failure"]))
     return f"Over, {counted(lost, 'drone')} lost" if lost else "All home"
 
 
-def how_run(result: Result) -> str:
+def describe_run(result: Result) -> str:
     run = result.run
     who = f"policy {run['policy']}" if "policy" in run else "a given plan"
     if result.planner is not None:
@@ -160,7 +165,9 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
     if details.pop("interrupted", False):
         notes.append("The search was interrupted. This is the best plan that it had found.")
     if (alone := details.pop("truck_alone_objective", None)) is not None:
-        notes.append(_saving(result, alone, details.pop("truck_alone_unserved", 0)))
+        notes.append(
+            _saving_over_truck_alone(result, alone, details.pop("truck_alone_unserved", 0))
+        )
     if robust := details.pop("robust", None):
         notes.append(_robust_gain(robust))
     for key, value in details.items():
@@ -172,7 +179,8 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
 
 def _robust_gain(found: Mapping[str, Any]) -> str:
     measure = "mean objective" + (" of the worst day in 20" if found["measure"] == "cvar" else "")
-    before, after, (low, high) = found["nominal_plan"], found["robust_plan"], found["gain"]["ci95"]
+    before, after = found["nominal_plan"], found["robust_plan"]
+    low, high = found["gain"]["ci95"]
     text = (
         f"On {found['fresh_days']:,} fresh days, the {measure} is {number(after)}, against "
         f"{number(before)} for the nominal plan."
@@ -185,12 +193,13 @@ def _robust_gain(found: Mapping[str, Any]) -> str:
     return f"{text} That is a gain of {shares}."
 
 
-def _saving(result: Result, alone: float, alone_unserved: int) -> str:
+def _saving_over_truck_alone(result: Result, alone: float, alone_unserved: int) -> str:
     kpis, penalty = result.kpis, result.scenario.unserved_penalty
     if (missed := alone_unserved - kpis["unserved"]) > 0:
         return f"The truck alone would leave {counted(missed, 'more order')} unserved."
     # The penalty for orders that neither serves would swamp the comparison.
-    ours, alone = kpis["objective"] - penalty * kpis["unserved"], alone - penalty * alone_unserved
+    ours = kpis["objective"] - penalty * kpis["unserved"]
+    alone -= penalty * alone_unserved
     if alone <= 0:
         return "The truck alone would do as well."
     saving = 1 - ours / alone

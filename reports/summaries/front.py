@@ -1,4 +1,4 @@
-"""The summary of a front, and its page."""
+"""The summary of a Pareto front."""
 
 from collections.abc import Mapping
 
@@ -13,17 +13,14 @@ _BESTS = ("cheapest", "quickest", "safest", "cheapest fleet")
 
 
 def front_sections(front: Front, picked: int) -> list[Section]:
-    """`picked` is a plan's number."""
+    """Summarise the front, and the design of the plan numbered `picked`, counting from 1."""
     scenario, run, plan = front.scenario, front.run, front.entries[picked - 1].plan
     rows = [("Front", counted(len(front.entries), "plan"))]
     if run:
         effort = f"{run['generations']:,} generations, {run['evaluations']:,} plans tried"
-        rows.append(
-            (
-                "Search",
-                f"{run['seconds']:.1f} s, {effort}{', interrupted' * ('interrupted' in run)}",
-            )
-        )
+        if "interrupted" in run:
+            effort += ", interrupted"
+        rows.append(("Search", f"{run['seconds']:.1f} s, {effort}"))
     is_made_up = scenario.has_risk and not (scenario.risk and scenario.risk.network)
     notes = [f"{ILLUSTRATIVE} {NO_ASSESSMENT}"] if is_made_up else []
     roles = {picked: ["picked"]}
@@ -45,6 +42,7 @@ def _bests(front: Front) -> list[int]:
 
 
 def plans_section(title: str, front: Front, roles: Mapping[int, str]) -> Section:
+    """Return a table with a row for each plan number in `roles`, labelled with its role."""
     rows = []
     for at, role in roles.items():
         plan, kpis = front.entries[at - 1]
@@ -55,13 +53,16 @@ def plans_section(title: str, front: Front, roles: Mapping[int, str]) -> Section
 
 
 def _homes(front: Front, at: int) -> dict[str, str]:
+    """Return the depot of each drone that the plan numbered `at` uses."""
     first = front.scenario.depots[0].id
     usual = {name: row.depot or first for row in front.scenario.drones for name in row.ids}
     return {row.drone: row.depot or usual[row.drone] for row in front.entries[at - 1].plan.drones}
 
 
 def _design(front: Front, picked: int) -> Section:
-    plan, homes, rows = front.entries[picked - 1].plan, _homes(front, picked), []
+    plan = front.entries[picked - 1].plan
+    homes = _homes(front, picked)
+    rows = []
     supply = {row.depot: row.facility for row in plan.supply}
     for depot in sorted(set(homes.values())):
         drones = some([drone for drone, home in homes.items() if home == depot], 6)

@@ -26,7 +26,7 @@ def risk_sections(found: Mapping[str, Any]) -> list[Section]:
                 for row in found["outcomes"]
             ],
             [f"The judgements' consistency ratio is {found['consistency_ratio']:.3f}."],
-            ("outcome", "weight", "chance per km"),
+            ("outcome", "weight", "probability per km"),
         ),
         _rates(found["rates"]),
         Section(

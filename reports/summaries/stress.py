@@ -7,8 +7,8 @@ from ...studies.stress.result import PROBABILITIES, StressResult
 from ..sections import Section
 from ..wording import counted, duration, number, share
 
-_ALWAYS = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
-_IF_ANY = (*PROBABILITIES.values(), "failed_attempts", "cancelled")
+_ALWAYS_SHOWN = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
+_SHOWN_IF_NONZERO = (*PROBABILITIES.values(), "failed_attempts", "cancelled")
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
 
@@ -16,7 +16,10 @@ _MOST_NAMED = 5
 def stress_sections(result: StressResult) -> list[Section]:
     found = result.to_dict()
     runs = found["runs"]
-    kpis = [*_ALWAYS, *(kpi for kpi in _IF_ANY if any(run["kpis"][kpi]["mean"] for run in runs))]
+    kpis = [
+        *_ALWAYS_SHOWN,
+        *(kpi for kpi in _SHOWN_IF_NONZERO if any(run["kpis"][kpi]["mean"] for run in runs)),
+    ]
     notes = ["One day in 20 is worse than p95. cvar95 is the mean of those worst days."]
     if "rescue" in found:
         notes.append(f"Plans hand their stranded orders to {found['rescue']}.")
@@ -76,7 +79,7 @@ def _difference(entry: Mapping[str, Any], kpis: list[str]) -> Section:
 
 
 def verdict_on(entry: Mapping[str, Any]) -> list[str]:
-    """What one of the `differences` comes to."""
+    """Return sentences that say which run is better, for one of a result's `differences`."""
     name, first = entry["name"], entry["against"]
     low, high = entry["kpis"]["objective"]["ci95"]
     if low == high == 0:

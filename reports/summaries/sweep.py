@@ -13,14 +13,21 @@ def sweep_sections(result: SweepResult) -> list[Section]:
     points, target = found["points"], found["target"]
     has_runs = len({point["run"] for point in points}) > 1
     goal = f"{100 * target['on_time']:g}% on time"
-    refusals = [f"Refused: {point['refusal']}" for point in points if "refusal" in point]
-    head = Section(
+    plan_faults = [f"Refused: {point['refusal']}" for point in points if "refusal" in point]
+    heading = (
         f"{found['scenario']}: {counted(len(points), 'point')}, each on the same "
         f"{counted(found['replications'], 'random day')}, seed {found['seed']}"
-        + ("" if has_runs else f", with {points[0]['run']}"),
+    )
+    columns = list(result.varied)
+    if has_runs:
+        columns.append("run")
+    else:
+        heading += f", with {points[0]['run']}"
+    head = Section(
+        heading,
         [_row(point, has_runs) for point in points],
-        [f"A good day is at least {goal}. In brackets are 95% intervals.", *refusals[:1]],
-        (*result.varied, *["run"] * has_runs, "on time", "good days", "objective", "target"),
+        [f"A good day is at least {goal}. In brackets are 95% intervals.", *plan_faults[:1]],
+        (*columns, "on time", "good days", "objective", "target"),
     )
     title = f"To be {goal} on {100 * target['on_days']:g}% of days"
     answers = [[_answer(entry, str(result.sized), has_runs)] for entry in result.sizing]
@@ -32,14 +39,14 @@ def described(values: Mapping[str, Any]) -> str:
 
 
 def _row(point: Mapping[str, Any], has_runs: bool) -> list[str]:
-    cells = [*map(str, point["values"].values()), *[point["run"]] * has_runs]
+    cells = [str(value) for value in point["values"].values()]
+    if has_runs:
+        cells.append(point["run"])
     if "refusal" in point:
         return [*cells, "", "", "", "refused"]
-    on_time, good, objective = (
-        point["kpis"]["on_time_share"],
-        point["good_days"],
-        point["kpis"]["objective"],
-    )
+    on_time = point["kpis"]["on_time_share"]
+    good = point["good_days"]
+    objective = point["kpis"]["objective"]
     return [
         *cells,
         f"{share(on_time['mean'])} (±{100 * (on_time['ci95'][1] - on_time['mean']):.1f})",
@@ -50,12 +57,10 @@ def _row(point: Mapping[str, Any], has_runs: bool) -> list[str]:
 
 
 def _answer(entry: Mapping[str, Any], key: str, has_runs: bool) -> str:
+    """Return one entry of `SweepResult.sizing` as a sentence."""
     given = described(({"run": entry["run"]} if has_runs else {}) | entry["given"])
-    start, least, sure = (
-        f"With {given}: " if given else "",
-        entry["smallest"],
-        entry["smallest_sure"],
-    )
+    start = f"With {given}: " if given else ""
+    least, sure = entry["smallest"], entry["smallest_sure"]
     if least is None:
         return f"{start}no value of {key} that was tried is enough."
     if sure == least:

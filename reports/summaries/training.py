@@ -1,4 +1,4 @@
-"""How an agent's training went."""
+"""The summary of an agent's training, with its learning curve drawn in text."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ...planners.policies.learned.agent import Agent
 from ..sections import Section, as_text
 from ..wording import duration, number, share
 
-_ROWS, _BAR = 10, 40
+_ROWS, _CHART_WIDTH = 10, 40
 
 
 def training_summary(agent: Agent) -> str:
@@ -15,24 +15,23 @@ def training_summary(agent: Agent) -> str:
 
 def training_sections(agent: Agent) -> list[Section]:
     curve, baseline = agent.curve, agent.baseline
-    shown = [
-        curve[at] for at in np.unique(np.linspace(0, len(curve) - 1, _ROWS).round().astype(int))
-    ]
+    evenly_spaced = np.linspace(0, len(curve) - 1, _ROWS).round().astype(int)
+    shown = [curve[at] for at in np.unique(evenly_spaced)]
     most = max(baseline, shown[0]["best"]) or 1.0
 
-    def bar(value: float) -> str:
-        return ("#" * round(_BAR * value / most)).ljust(_BAR)
+    def chart_line(value: float) -> str:
+        return ("#" * round(_CHART_WIDTH * value / most)).ljust(_CHART_WIDTH)
 
     rows = [
         (
             duration(round(row["seconds"], 1)),
             f"{row['days']:,.0f}",
             number(row["best"]),
-            bar(row["best"]),
+            chart_line(row["best"]),
         )
         for row in shown
     ]
-    rows.append(("best simple policy", "", number(baseline), bar(baseline)))
+    rows.append(("best simple policy", "", number(baseline), chart_line(baseline)))
     best = curve[-1]["best"]
     verdict = "The agent does no better than the best simple policy. More minutes may help."
     if best < baseline:

@@ -8,7 +8,7 @@ from skyhaul.cli.main import main
 
 
 @dataclass
-class Outcome:
+class CommandOutput:
     code: int
     out: str
     err: str
@@ -24,9 +24,9 @@ def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
     def run(line, code=0):
-        outcome = Outcome(main(shlex.split(line)), *capsys.readouterr())
-        assert outcome.code == code, outcome.err
-        assert "Traceback" not in outcome.err
-        return outcome
+        output = CommandOutput(main(shlex.split(line)), *capsys.readouterr())
+        assert output.code == code, output.err
+        assert "Traceback" not in output.err
+        return output
 
     return run

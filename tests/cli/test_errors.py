@@ -60,7 +60,7 @@ def test_an_error_in_a_users_file_shows_its_line(cli, line):
         ("def policy(view):\n    raise SystemExit", "line 2: SystemExit"),
     ],
 )
-def test_other_slips_in_a_policy(cli, source, words):
+def test_other_mistakes_in_a_policy(cli, source, words):
     Path("mine.py").write_text(source)
     assert words in cli("simulate queues --policy mine.py", code=2).err
 

@@ -21,7 +21,7 @@ def cap():
     resource.setrlimit(resource.RLIMIT_CPU, (MOST_CPU_S, MOST_CPU_S))
 
 
-def refusal(folder, *arguments):
+def error_message(folder, *arguments):
     done = subprocess.run(
         [sys.executable, "-m", "skyhaul", *arguments],
         cwd=folder,
@@ -63,7 +63,7 @@ def test_a_file_past_a_limit(tmp_path, name):
     content, message = FILES[name]
     (tmp_path / name).write_text(content())
     arguments = ("town", "--orders", name) if name.endswith(".csv") else (name,)
-    found = refusal(tmp_path, "check", *arguments)
+    found = error_message(tmp_path, "check", *arguments)
     assert name in found
     assert message in found
 
@@ -71,7 +71,7 @@ def test_a_file_past_a_limit(tmp_path, name):
 def test_a_file_that_is_too_large(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as file:
         file.truncate(200_000_001)
-    assert "200 MB" in refusal(tmp_path, "check", "town", "--orders", "huge.csv")
+    assert "200 MB" in error_message(tmp_path, "check", "town", "--orders", "huge.csv")
 
 
 def test_a_small_workbook_that_unpacks_to_too_much(tmp_path):
@@ -81,11 +81,11 @@ def test_a_small_workbook_that_unpacks_to_too_much(tmp_path):
     ):
         for _ in range(201):
             sheet.write(b" " * 10**6)
-    assert "unpacks to over" in refusal(tmp_path, "check", "town", "--orders", "o.xlsx")
+    assert "unpacks to over" in error_message(tmp_path, "check", "town", "--orders", "o.xlsx")
 
 
 def test_too_many_orders_to_generate(tmp_path):
-    assert "to 200,000" in refusal(tmp_path, "generate", "city", "--orders", str(10**12))
+    assert "to 200,000" in error_message(tmp_path, "generate", "city", "--orders", str(10**12))
 
 
 @pytest.mark.parametrize("planner", {module: name for name, module in PLANNERS.items()}.values())
@@ -94,6 +94,6 @@ def test_too_many_orders_for_a_planner(tmp_path, planner):
     rows = "".join(f"{number},{number},0\n" for number in range(most + 1))
     (tmp_path / "orders.csv").write_text("id,x_m,y_m\n" + rows)
     (tmp_path / "day.json").write_text(json.dumps(DAY | {"orders": "orders.csv"}))
-    found = refusal(tmp_path, "plan", "day.json", "--planner", planner)
+    found = error_message(tmp_path, "plan", "day.json", "--planner", planner)
     assert f"{planner} takes at most {most:,} orders" in found
     assert "Use " in found

@@ -63,7 +63,7 @@ def test_the_published_schema_is_up_to_date(cli, kind, option):
         {"id": "d", "energy": {"model": "rotr", "k": 1}},
     ],
 )
-def test_the_schema_finds_a_slip(validator, drone):
+def test_the_schema_finds_a_mistake(validator, drone):
     assert not validator().is_valid({"depots": "depots.csv", "drones": [drone]})
 
 

@@ -4,7 +4,7 @@ const MOVES = new Set(["fly", "divert", "drive"]);
 const ENDINGS = new Set(["forced_landing", "grounded", "broken"]);
 
 const sum = (items, size) => items.reduce((total, item) => total + size(item), 0);
-const lasted = (event) => event.end - event.start;
+const durationOf = (event) => event.end - event.start;
 
 function rowsOf(columns) {
   const keys = Object.keys(columns);
@@ -28,13 +28,17 @@ function along(path, share) {
   const lengths = path.slice(1).map((to, at) => Math.hypot(to.x - path[at].x, to.y - path[at].y));
   let left = share * sum(lengths, Number),
     at = 0;
-  while (at < lengths.length - 1 && left > lengths[at]) left -= lengths[at++];
+  while (at < lengths.length - 1 && left > lengths[at]) {
+    left -= lengths[at];
+    at += 1;
+  }
   const from = path[at],
     to = path[at + 1],
     part = lengths[at] ? left / lengths[at] : 1;
   return { x: from.x + part * (to.x - from.x), y: from.y + part * (to.y - from.y), next: at + 1 };
 }
 
+// Built from the data of `replay.py`. Rows refer to each other by index there, and by object here.
 class Day {
   constructor(data) {
     const places = rowsOf(data.places),
@@ -71,11 +75,13 @@ class Day {
     [this.start, this.end] = this.span();
   }
 
+  // The first and last seconds of the replay.
   span() {
     let start = Infinity,
       end = 0;
     for (const event of this.events.filter((one) => one.activity !== "wait")) {
-      [start, end] = [Math.min(start, event.start), Math.max(end, event.end)];
+      start = Math.min(start, event.start);
+      end = Math.max(end, event.end);
     }
     for (const order of this.orders) {
       start = Math.min(start, order.release);
@@ -122,13 +128,14 @@ class Day {
     return ride && time < ride.end ? ride : null;
   }
 
+  // The order's state at `time`, as a key of STATES.
   stateOf(order, time) {
     if (order.served !== null && order.served <= time) return order.delays ? "late" : "onTime";
     if (order.cancelled !== null && order.cancelled <= time) return "cancelled";
     if (this.rideAt(order, time)) return "aboard";
     if (time < order.release) return "toCome";
-    const isHopeless = order.served === null && order.cancelled === null;
-    if (isHopeless && time >= (order.rides.at(-1)?.end ?? 0)) return "unserved";
+    const isNeverServed = order.served === null && order.cancelled === null;
+    if (isNeverServed && time >= (order.rides.at(-1)?.end ?? 0)) return "unserved";
     return order.due !== null && time > order.due ? "overdue" : "waiting";
   }
 

@@ -1,4 +1,4 @@
-// What lies under the day: a grid, the zones, the orders that are settled, and a scale.
+// The map's background: a grid, the zones, the orders that no longer change, and a scale.
 
 const MOST_NAMED_ZONES = 20;
 
@@ -24,7 +24,8 @@ class Backdrop {
       drawGround(this.pen, view, day);
       for (const order of day.orders) drawOrder(this.pen, "toCome", ...view.pixel(order), size);
     }
-    [this.key, this.time] = [key, now.time];
+    this.key = key;
+    this.time = now.time;
     for (const state of ["onTime", "late"]) {
       for (const order of now.orders[state] ?? []) {
         if (!this.served.has(order)) drawOrder(this.pen, state, ...view.pixel(order), size);
@@ -65,7 +66,8 @@ function paintZone(pen, noFly, share) {
 
 // A name goes at its zone's top corner, since the middle may lie in another zone.
 function nameZones(labels, view, zones) {
-  for (const { name, rings } of zones.length <= MOST_NAMED_ZONES ? zones : []) {
+  if (zones.length > MOST_NAMED_ZONES) return;
+  for (const { name, rings } of zones) {
     const top = rings[0].reduce((best, point) => (point.y > best.y ? point : best));
     labels.place([[clipped(name, 20), { colour: "#8a3f68" }]], ...view.pixel(top), 3);
   }

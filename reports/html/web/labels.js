@@ -1,4 +1,4 @@
-// Words on the map, each where it covers nothing that was placed before it.
+// Places text labels on the map so that none covers a symbol or an earlier label.
 
 const LINE = 13;
 

@@ -1,6 +1,6 @@
-// The map at one second.
+// Draws the map as it is at one second of the day, and finds what a click points at.
 
-const REACH = 16; // pixels, for a tap
+const TAP_RADIUS = 16; // pixels between a tap and what it picks, at most
 const MOST_NAMED = 40,
   MOST_LABELLED = 12;
 
@@ -20,7 +20,7 @@ class DayMap {
   // Vehicles and sites are drawn over the orders, so a tap on one of them is meant for it.
   nearest(x, y) {
     let best = null,
-      least = REACH;
+      least = TAP_RADIUS;
     for (const target of this.targets) {
       const gap = Math.hypot(target.x - x, target.y - y) - target.radius;
       if (gap < least) [best, least] = [target.thing, gap];
@@ -28,7 +28,7 @@ class DayMap {
     return best;
   }
 
-  // Notes where a thing is drawn, and gives that place.
+  // Registers a thing as a target for clicks, and returns its pixel.
   put(thing, point, radius) {
     const [x, y] = this.view.pixel(point);
     this.targets.push({ thing, x, y, radius });
@@ -120,7 +120,8 @@ class DayMap {
     );
     return [...trucks, ...drones].map((state) => {
       const { vehicle } = state,
-        [x, y] = this.put(vehicle, state, size / 2 + !vehicle.isTruck);
+        radius = vehicle.isTruck ? size / 2 : size / 2 + 1, // A drone wins a tie with its truck.
+        [x, y] = this.put(vehicle, state, radius);
       if (vehicle.isTruck) drawTruck(this.pen, x, y, size + 2, riders.get(vehicle));
       else drawDrone(this.pen, x, y, size, state);
       this.labels.reserve(x, y, size + 3);
@@ -141,9 +142,8 @@ class DayMap {
       ];
       this.labels.place(lines, x, y, vehicle === picked ? 23 : 18);
     }
-    for (const [order, x, y] of orders.filter(
-      ([one]) => orders.length <= MOST_NAMED || one === picked,
-    )) {
+    for (const [order, x, y] of orders) {
+      if (orders.length > MOST_NAMED && order !== picked) continue;
       this.labels.place(
         [[clipped(order.id, 14), { colour: SOFT }]],
         x,
@@ -165,16 +165,17 @@ class DayMap {
       if (open.length > MOST_NAMED && !drones && !isDown) continue;
       const facts = [clipped(site.id, 18), drones && counted(drones, "drone"), isDown && "OUTAGE"];
       let y = top + 21;
-      this.drawPlate(facts.filter(Boolean).join(" · "), x, y, isDown ? RED : INK, 0);
+      this.drawCaption(facts.filter(Boolean).join(" · "), x, y, isDown ? RED : INK, 0);
       const queues = { bay: countOf("bay_queue"), pad: countOf("pad_queue", "battery_wait") };
       for (const [name, count] of Object.entries(queues).filter(([, size]) => size)) {
-        this.drawPlate(`${name} queue ${count}`, x, (y += 15), RED, Math.min(count, 12));
+        y += 15;
+        this.drawCaption(`${name} queue ${count}`, x, y, RED, Math.min(count, 12));
       }
     }
   }
 
-  // Text and then blocks, on a ground that keeps them legible over a crowd of orders.
-  drawPlate(text, x, y, colour, blocks) {
+  // Text and a row of small blocks, on a white box that keeps them legible over the orders.
+  drawCaption(text, x, y, colour, blocks) {
     const { pen } = this;
     pen.font = font(12, true);
     const words = pen.measureText(text).width,

@@ -1,4 +1,4 @@
-// Beside the map: the keys, with the number of orders in each state, and the picked thing's story.
+// The side panel: the legends, the number of orders in each state, and the picked thing's story.
 
 const MOST_WORST = 20;
 const STATE_ORDER = [
@@ -12,7 +12,7 @@ const STATE_ORDER = [
   "cancelled",
 ];
 
-function keyEntry(name, draw, ...more) {
+function legendEntry(name, draw, ...more) {
   const canvas = element("canvas");
   draw(prepare(canvas, 20, 20).pen);
   return element("li", "", canvas, name, ...more);
@@ -37,17 +37,18 @@ class Panel {
       const count = element("b", state),
         draw = (pen) => drawOrder(pen, state, 10, 10, 5.5);
       this.counts.set(state, count);
-      root.querySelector(".states").append(keyEntry(STATES[state].name, draw, count));
+      root.querySelector(".states").append(legendEntry(STATES[state].name, draw, count));
     }
     const seen = new Set(day.events.map((event) => ACTIVITIES[event.activity][0]));
     for (const kind of Object.keys(KINDS).filter((one) => seen.has(one))) {
       const draw = (pen) => drawActivity(pen, kind, 1, 10, 18, 18);
-      root.querySelector(".activities").append(keyEntry(KINDS[kind].name, draw));
+      root.querySelector(".activities").append(legendEntry(KINDS[kind].name, draw));
     }
-    this.tell(null);
+    this.showStory(null);
   }
 
-  tell(thing) {
+  // Shows the story of an order, a vehicle or a site or, for null, the help.
+  showStory(thing) {
     this.story = thing && storyOf(this.day, thing);
     if (!thing) return this.box.replaceChildren(...this.help());
     const { title, summary, moments } = this.story;
@@ -108,15 +109,15 @@ class Panel {
     };
     const entries = [
       vehicles.some((one) => !one.isTruck) &&
-        keyEntry("Drone, with its parcels and battery", (pen) =>
+        legendEntry("Drone, with its parcels and battery", (pen) =>
           drawDrone(pen, 10, 7, 6, { battery: 0.7, load: 1 }),
         ),
       vehicles.some((one) => one.isTruck) &&
-        keyEntry("Truck, with the drones on it", (pen) => drawTruck(pen, 10, 10, 7)),
-      keyEntry("Depot", site(true)),
-      open.some((one) => !one.isDepot) && keyEntry("Charging station", site(false)),
-      zones.some((one) => one.noFly) && keyEntry("No-fly zone", zone(true)),
-      zones.some((one) => !one.noFly) && keyEntry("Risk zone: darker is riskier", zone(false)),
+        legendEntry("Truck, with the drones on it", (pen) => drawTruck(pen, 10, 10, 7)),
+      legendEntry("Depot", site(true)),
+      open.some((one) => !one.isDepot) && legendEntry("Charging station", site(false)),
+      zones.some((one) => one.noFly) && legendEntry("No-fly zone", zone(true)),
+      zones.some((one) => !one.noFly) && legendEntry("Risk zone: darker is riskier", zone(false)),
     ];
     return [
       element("p", "", "Click anything for its story."),

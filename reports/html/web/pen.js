@@ -1,4 +1,4 @@
-// Colours, and the few strokes that everything is drawn with.
+// Colours and drawing primitives. A `pen` is a canvas's 2D context.
 
 const INK = "#1c2733",
   SOFT = "#566372",

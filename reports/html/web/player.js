@@ -11,7 +11,7 @@ class Player {
     const pick = (thing) => this.pick(thing);
     const legs = day.events
       .filter((event) => event.path)
-      .map(lasted)
+      .map(durationOf)
       .sort((a, b) => a - b);
     Object.assign(this, { day, time: day.busiest(), picked: null, isPlaying: false });
     this.legSeconds = Math.max(legs[legs.length >> 1] ?? 60, 1);
@@ -25,7 +25,7 @@ class Player {
     this.controls = Object.fromEntries(
       ["play", "speed", "slider", "clock"].map((name) => [name, part(name)]),
     );
-    this.wireTransport();
+    this.wirePlayback();
     part("rewind").addEventListener("click", () => seek(day.start));
     part("closer").addEventListener("click", () => this.map.view.zoomBy(2));
     part("farther").addEventListener("click", () => this.map.view.zoomBy(0.5));
@@ -35,7 +35,7 @@ class Player {
     this.draw();
   }
 
-  wireTransport() {
+  wirePlayback() {
     const { day } = this,
       { play, speed, slider } = this.controls;
     // At first a typical leg takes about two seconds.
@@ -58,7 +58,7 @@ class Player {
 
   pick(thing) {
     this.picked = thing;
-    this.panel.tell(thing);
+    this.panel.showStory(thing);
     if (thing?.kind === "vehicle") this.lanes.reveal(thing);
     this.redraw();
   }

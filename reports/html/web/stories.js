@@ -1,5 +1,5 @@
-// What there is to tell of an order, a vehicle or a site: a title, a summary, its moments in
-// order of time, and a function that gives its state at any second.
+// The story that the side panel shows for an order, a vehicle or a site: a title, a summary,
+// its `moments` (timed lines of text), and a function that gives its status at any second.
 
 function orderStory(day, order) {
   const moments = [[order.release, "Released"]];
@@ -54,7 +54,7 @@ function vehicleStory(day, vehicle) {
     count = (...kinds) => events.filter((e) => kinds.includes(e.activity)).length;
   const queued = sum(
     events.filter((event) => event.activity.endsWith("_queue")),
-    lasted,
+    durationOf,
   );
   const lowest = 1 - events.reduce((most, event) => Math.max(most, event.used), 0) / capacity;
   const trips = vehicle.isTruck ? "" : ` in ${counted(count("load", "launch"), "trip")}`;
@@ -66,8 +66,8 @@ function vehicleStory(day, vehicle) {
   const moments = events.map((event) => {
     const extent = event.path
       ? distance(event.length)
-      : lasted(event) > 0 && duration(lasted(event));
-    return [event.start, told(event) + (extent ? `, ${extent}` : "")];
+      : durationOf(event) > 0 && duration(durationOf(event));
+    return [event.start, describeEvent(event) + (extent ? `, ${extent}` : "")];
   });
   const status = (now) => {
     const { event, isRiding, battery, load, site } = now.vehicles.get(vehicle);
@@ -78,7 +78,7 @@ function vehicleStory(day, vehicle) {
       battery !== null && `battery ${percent(battery)}`,
       load > 0 && `load ${weight(load)}`,
     ];
-    return [event ? told(event) : idle, ...facts].filter(Boolean).join(" · ");
+    return [event ? describeEvent(event) : idle, ...facts].filter(Boolean).join(" · ");
   };
   return {
     title: `${vehicle.isTruck ? "Truck" : "Drone"} ${vehicle.id}`,
@@ -89,23 +89,23 @@ function vehicleStory(day, vehicle) {
 }
 
 function siteStory(day, site) {
-  const offers = (count, noun) =>
+  const capacityText = (count, noun) =>
     count === null ? `No limit on ${noun}s.` : `${counted(count, noun)}.`;
   const waits = site.visits.filter((event) => ACTIVITIES[event.activity][0] === "queueing");
-  const longest = waits.sort((one, other) => lasted(other) - lasted(one)).slice(0, 20);
+  const longest = waits.sort((one, other) => durationOf(other) - durationOf(one)).slice(0, 20);
   const summary = [
-    site.isDepot && offers(site.bays, "loading bay"),
-    offers(site.pads, "pad"),
+    site.isDepot && capacityText(site.bays, "loading bay"),
+    capacityText(site.pads, "pad"),
     waits.length
-      ? `Vehicles queue for ${duration(sum(waits, lasted))} in all. The longest waits:`
+      ? `Vehicles queue for ${duration(sum(waits, durationOf))} in all. The longest waits:`
       : "Nobody queues here.",
   ];
   const moments = [
     ...longest.map((event) => [
       event.start,
-      `${event.vehicle.id}: ${told(event)}, ${duration(lasted(event))}`,
+      `${event.vehicle.id}: ${describeEvent(event)}, ${duration(durationOf(event))}`,
     ]),
-    ...site.outages.map((outage) => [outage.start, `Outage for ${duration(lasted(outage))}`]),
+    ...site.outages.map((outage) => [outage.start, `Outage for ${duration(durationOf(outage))}`]),
   ];
   const status = (now) =>
     site.isOpen ? `${counted(now.sites.get(site).length, "vehicle")} here` : "Not opened";
@@ -113,10 +113,8 @@ function siteStory(day, site) {
 }
 
 function storyOf(day, thing) {
-  const story = { order: orderStory, vehicle: vehicleStory, site: siteStory }[thing.kind](
-    day,
-    thing,
-  );
+  const builders = { order: orderStory, vehicle: vehicleStory, site: siteStory };
+  const story = builders[thing.kind](day, thing);
   const moments = story.moments
     .map(([start, text]) => ({ start, text }))
     .sort((a, b) => a.start - b.start);

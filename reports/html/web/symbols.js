@@ -1,4 +1,5 @@
-// How things look. Each state has its own shape or pattern, so colour only ever repeats it.
+// The symbols of orders, vehicles, sites and activities. Each state has its own shape or
+// pattern, so that none is told apart by colour alone.
 
 const disc = (scale) => (pen, x, y, size) => pen.arc(x, y, scale * size, 0, TURN);
 const polygon =

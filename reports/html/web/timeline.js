@@ -54,12 +54,8 @@ class Overview {
       paint(pen, fill);
     }
     const small = { colour: SOFT, size: 11 };
-    for (const [time, label] of ticks(
-      day,
-      day.start,
-      day.end,
-      (65 * (day.end - day.start)) / width,
-    )) {
+    const tickGap = (65 * (day.end - day.start)) / width;
+    for (const [time, label] of ticks(day, day.start, day.end, tickGap)) {
       box(pen, across(time), floor, 1, 3, SOFT);
       const isInside = across(time) > 20 && across(time) < width - 20;
       if (isInside) write(pen, label, across(time), floor + 9, { ...small, align: "center" });
@@ -101,15 +97,15 @@ class Lanes {
     const span = Math.min(((width - this.left) * legSeconds) / 60, day.end - day.start);
     this.start = Math.min(Math.max(now.time - span / 2, day.start), day.end - span);
     this.scale = (width - this.left - 2) / span;
-    const marks = ticks(day, this.start, this.start + span, 75 / this.scale);
-    for (const [time] of marks) box(pen, Math.round(this.across(time)), AXIS, 1, height, RULE);
+    const axisTicks = ticks(day, this.start, this.start + span, 75 / this.scale);
+    for (const [time] of axisTicks) box(pen, Math.round(this.across(time)), AXIS, 1, height, RULE);
     const first = Math.floor(scroller.scrollTop / LANE);
     this.vehicles.slice(first, first + Math.ceil(height / LANE) + 1).forEach((vehicle, row) => {
       const middle = AXIS + LANE * (first + row + 0.5) - scroller.scrollTop;
       this.drawLane(pen, vehicle, middle, width, vehicle === picked);
     });
     box(pen, 0, 0, width, AXIS, "#fff");
-    for (const [time, label] of marks.filter(([time]) => this.across(time) < width - 25)) {
+    for (const [time, label] of axisTicks.filter(([time]) => this.across(time) < width - 25)) {
       write(pen, label, this.across(time), AXIS / 2, { colour: SOFT, size: 11, align: "center" });
     }
     box(pen, this.across(now.time) - 2, AXIS - 3, 4, height, "#fff");

@@ -3,7 +3,7 @@
 const MARGIN = 26,
   DRAG = 5; // pixels
 const FOOT = 30; // pixels kept clear for the scale and the buttons
-const CLOSEST = 2000;
+const MOST_ZOOM = 2000;
 
 class View {
   constructor(canvas, points, onChange, onTap) {
@@ -26,15 +26,16 @@ class View {
     canvas.addEventListener("pointerup", (event) => this.release(event));
     canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
     canvas.addEventListener("dblclick", (event) => this.zoomBy(2, event.offsetX, event.offsetY));
-    canvas.addEventListener("wheel", (event) => this.roll(event), { passive: false });
+    canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
 
   // `scale` is in pixels a metre.
   measure() {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
-    const fit = (pixels, metres) => Math.max(pixels - 2 * MARGIN, 1) / Math.max(metres, 1);
+    const scaleFor = (pixels, metres) => Math.max(pixels - 2 * MARGIN, 1) / Math.max(metres, 1);
     const { across, up } = this.whole;
-    this.scale = this.zoom * Math.min(fit(this.width, across), fit(this.height - FOOT, up));
+    const wholeScale = Math.min(scaleFor(this.width, across), scaleFor(this.height - FOOT, up));
+    this.scale = this.zoom * wholeScale;
     this.middle = (this.height - FOOT) / 2;
   }
 
@@ -52,7 +53,7 @@ class View {
   // The point under (x, y) stays where it is.
   zoomBy(factor, x = this.width / 2, y = this.middle) {
     this.shift(this.width / 2 - x, this.middle - y);
-    this.zoom = Math.min(Math.max(this.zoom * factor, 1), CLOSEST);
+    this.zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_ZOOM);
     this.measure();
     this.shift(x - this.width / 2, y - this.middle);
     if (this.zoom === 1) this.centre = { ...this.whole };
@@ -67,7 +68,7 @@ class View {
   }
 
   // A plain wheel scrolls the page until the map has been zoomed.
-  roll(event) {
+  wheel(event) {
     if (!(event.ctrlKey || event.metaKey || this.zoom > 1)) return;
     event.preventDefault();
     this.zoomBy(

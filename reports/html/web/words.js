@@ -9,7 +9,7 @@ function clock(seconds, withSeconds = true) {
   return days ? `${text}${days > 0 ? "+" : ""}${days}d` : text;
 }
 
-// A space that no line breaks at.
+// A value and its unit, joined by a non-breaking space.
 const amount = (value, digits, unit) => `${+value.toFixed(digits)}\u00a0${unit}`;
 
 function duration(seconds) {
@@ -50,7 +50,7 @@ const ACTIVITIES = {
   cancelled: ["waiting", "Arrives after the cancellation of"],
 };
 
-const told = (event) => `${ACTIVITIES[event.activity][1]} ${event.place.id}`;
+const describeEvent = (event) => `${ACTIVITIES[event.activity][1]} ${event.place.id}`;
 
 // Text only ever enters the page this way, so no name is read as markup.
 function element(tag, className, ...children) {

@@ -83,10 +83,10 @@ class Front(Displayed):
         points = scaled(self.values)
         # A few far-out plans would make all the others look alike in one objective.
         points /= np.where((medians := np.median(points, axis=0)) > 0, medians, 1.0)
-        marks = np.linalg.norm(points, axis=1)
+        scores = np.linalg.norm(points, axis=1)
         if weights:
-            marks = points @ [weights.get(name, 0.0) for name in OBJECTIVES] + 1e-12 * marks
-        return int(np.where(is_allowed, marks, np.inf).argmin()) + 1
+            scores = points @ [weights.get(name, 0.0) for name in OBJECTIVES] + 1e-12 * scores
+        return int(np.where(is_allowed, scores, np.inf).argmin()) + 1
 
     def pick(
         self, limits: Mapping[str, float] | None = None, weights: Mapping[str, float] | None = None

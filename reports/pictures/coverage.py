@@ -14,7 +14,7 @@ from ...scenarios import Scenario
 from ...sim.state.world import World
 from ..summaries.coverage import covered, opened_world
 from ..wording import length
-from .maps import Points, mark, project, write_names
+from .maps import Points, project, scatter_places, write_names
 from .style import BLUE, GREEN, INK, ORANGE, RED, legend_below, new_figure, tidy
 
 _MOST_NAMED = 40
@@ -74,10 +74,16 @@ def _orders(axes: Axes, world: World, points: Points) -> None:
     is_covered = covered(world, full_load=True, relays=True)
     is_light = covered(world, full_load=False, relays=True) & ~is_covered
     size = float(np.clip(4000 / max(len(ids), 1), 7, 40))
-    mark(axes, points, ids[is_near], "from a depot", s=size, color=BLUE)
-    mark(axes, points, ids[is_covered & ~is_near], "through stations", s=size, color=GREEN)
-    mark(axes, points, ids[is_light], "only below a full load", s=size, color=ORANGE, marker="^")
-    mark(axes, points, ids[~is_covered & ~is_light], "not covered", s=size, color=RED, marker="x")
+    scatter_places(axes, points, ids[is_near], "from a depot", s=size, color=BLUE)
+    scatter_places(
+        axes, points, ids[is_covered & ~is_near], "through stations", s=size, color=GREEN
+    )
+    scatter_places(
+        axes, points, ids[is_light], "only below a full load", s=size, color=ORANGE, marker="^"
+    )
+    scatter_places(
+        axes, points, ids[~is_covered & ~is_light], "not covered", s=size, color=RED, marker="x"
+    )
     if len(ids) <= _MOST_NAMED:
         write_names(axes, points, {points[name]: name for name in ids[::-1]}.values(), fontsize=8)
 
@@ -86,8 +92,12 @@ def _sites(axes: Axes, world: World, points: Points) -> None:
     sites, ids = world.sites, np.array(world.site_ids, object)
     is_station, is_new = sites["is_open"] & ~sites["is_depot"], np.isin(ids, world.opened())
     depots = ids[sites["is_open"] & sites["is_depot"]]
-    mark(axes, points, depots, "depot", s=90, marker="s", facecolors="gold", edgecolors=INK)
+    scatter_places(
+        axes, points, depots, "depot", s=90, marker="s", facecolors="gold", edgecolors=INK
+    )
     # Hollow, because a station often stands in a village.
     style: dict[str, Any] = {"s": 150, "marker": "D", "facecolors": "none", "linewidths": 1.5}
-    mark(axes, points, ids[is_station & is_new], "new station", edgecolors=INK, **style)
-    mark(axes, points, ids[is_station & ~is_new], "built station", edgecolors="#888888", **style)
+    scatter_places(axes, points, ids[is_station & is_new], "new station", edgecolors=INK, **style)
+    scatter_places(
+        axes, points, ids[is_station & ~is_new], "built station", edgecolors="#888888", **style
+    )

@@ -42,7 +42,7 @@ def _is_wide(scenario: Scenario) -> bool:
     return bool(np.ptp(positions(scenario), axis=0).max() >= 2000)
 
 
-def mark(axes: Axes, points: Points, ids: Iterable[str], name: str, **style: Any) -> None:
+def scatter_places(axes: Axes, points: Points, ids: Iterable[str], name: str, **style: Any) -> None:
     """Scatter these places as one series, whose legend entry is `name` and their count."""
     if found := [points[place] for place in ids]:
         xs, ys = zip(*found, strict=True)

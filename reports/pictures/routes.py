@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ...scenarios.model.pads import pads_at
 from ...sim.results.paths import flown_path
 from ...sim.results.result import Result
-from .maps import Points, mark, project, projection, write_names
+from .maps import Points, project, projection, scatter_places, write_names
 from .style import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, label, legend_below, new_figure, tidy
 from .zones import draw_zones
 
@@ -100,8 +100,8 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
     on_time, late = orders["id"][orders["on_time"]], orders["id"][is_served & ~orders["on_time"]]
     # A few failures must stand out, but many must not bury the rest.
     extra_size = min(2000 / max(len(orders) - len(on_time), 1), 25)
-    mark(axes, points, on_time, "on time", s=size, color=GREEN, linewidths=0)
-    mark(
+    scatter_places(axes, points, on_time, "on time", s=size, color=GREEN, linewidths=0)
+    scatter_places(
         axes,
         points,
         late,
@@ -112,7 +112,9 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
         edgecolors=INK,
         lw=0.3,
     )
-    mark(axes, points, result.unserved, "unserved", s=size + extra_size, color=INK, marker="x")
+    scatter_places(
+        axes, points, result.unserved, "unserved", s=size + extra_size, color=INK, marker="x"
+    )
     if len(orders) <= _MOST_NAMED:
         write_names(axes, points, orders["id"], fontsize=8)
 
@@ -120,9 +122,11 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
 def _incidents(axes: Axes, result: Result, points: Points) -> None:
     events = result.events
     hovers = events["place"][events["activity"] == "hover"]
-    mark(axes, points, hovers, "hovering", s=170, facecolors="none", edgecolors=PINK, lw=1.5)
+    scatter_places(
+        axes, points, hovers, "hovering", s=170, facecolors="none", edgecolors=PINK, lw=1.5
+    )
     lost = events["place"][events["activity"].isin(("forced_landing", "grounded", "broken"))]
-    mark(axes, points, lost, "drone down, at or bound for", s=200, color=RED, marker="*")
+    scatter_places(axes, points, lost, "drone down, at or bound for", s=200, color=RED, marker="*")
 
 
 def _sites(axes: Axes, result: Result, points: Points) -> None:
@@ -130,12 +134,14 @@ def _sites(axes: Axes, result: Result, points: Points) -> None:
     closed = {at.id for at in (*scenario.depots, *scenario.stations) if at.candidate} - opened
     depots = [at.id for at in scenario.depots if at.id not in closed]
     pads = [at.id for at in pads_at(scenario.orders)]
-    mark(axes, points, pads, "pad", marker="D", s=90, facecolors="none", edgecolors=INK, lw=0.8)
+    scatter_places(
+        axes, points, pads, "pad", marker="D", s=90, facecolors="none", edgecolors=INK, lw=0.8
+    )
     drawn = {*closed, *pads}
     stations = [at.id for at in scenario.stations if at.id not in drawn]
     style: dict[str, Any] = {"s": 90, "edgecolors": INK, "zorder": 5}
-    mark(axes, points, depots, "depot", marker="s", facecolors="gold", **style)
-    mark(axes, points, stations, "station", marker="D", facecolors="white", **style)
-    mark(axes, points, sorted(closed), "not opened", marker="D", s=30, color="#aaaaaa")
+    scatter_places(axes, points, depots, "depot", marker="s", facecolors="gold", **style)
+    scatter_places(axes, points, stations, "station", marker="D", facecolors="white", **style)
+    scatter_places(axes, points, sorted(closed), "not opened", marker="D", s=30, color="#aaaaaa")
     if len(depots) + len(stations) <= _MOST_NAMED:
         write_names(axes, points, depots + stations, fontsize=9, fontweight="bold")

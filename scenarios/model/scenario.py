@@ -94,7 +94,7 @@ class Scenario(Frozen):
 
         Keys may carry any unit that a file may. None removes a key.
         """
-        from ..io.vary import vary  # It builds on the readers, which build on this module.
+        from ..vary import vary  # It builds on the readers, which build on this module.
 
         return vary(self, changes)
 

@@ -6,9 +6,9 @@ import time
 from dataclasses import dataclass
 from functools import cached_property
 
-from ... import __version__
 from ...planners.plugins import source_of
 from ...scenarios import Scenario, SkyhaulError
+from ..parallel.journal import KEY_PREFIX
 from ..plan import plan
 from .entries import PlannerConfig
 
@@ -46,7 +46,7 @@ class Run:
         """The run's key in the journal: a digest of all that the outcome depends on."""
         planner = source_of(self.config.planner), dict(self.config.settings)
         limits = self.seed, self.seconds, self.iterations
-        text = json.dumps([__version__, self.scenario.to_dict(), planner, limits], sort_keys=True)
+        text = json.dumps([KEY_PREFIX, self.scenario.to_dict(), planner, limits], sort_keys=True)
         label = "" if isinstance(self.config.planner, str) else self.config.label
         return hashlib.sha256((text + label).encode()).hexdigest()[:24]
 

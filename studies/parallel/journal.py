@@ -10,6 +10,9 @@ from ...scenarios import InputError
 from ...scenarios.files import PathLike
 
 FORMAT = 1
+# Every key of format 1 is a digest that starts with this. It does not follow the package's
+# version, so that a study can be resumed after an upgrade.
+KEY_PREFIX = "0.1.0"
 
 
 class Journal:

@@ -12,8 +12,8 @@ from ...sim.results.kpis import Kpis
 from ...sim.results.notebook import Displayed
 from ...sim.results.result import Result
 from ..simulate import simulate
-from .ledger import Ledger
 from .statistics import cvar_difference, mean_and_interval, probability_and_interval, statistics
+from .trial_results import TrialResults
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,10 +34,10 @@ class StressResult(Displayed):
     """The same random days under each run: a plan or a policy."""
 
     def __init__(
-        self, ledgers: Mapping[str, Ledger], wall_s: float, about: Mapping[str, Any]
+        self, trial_results: Mapping[str, TrialResults], wall_s: float, about: Mapping[str, Any]
     ) -> None:
-        self.names, self.wall_s = tuple(ledgers), wall_s
-        self._ledgers, self._about = dict(ledgers), dict(about)
+        self.names, self.wall_s = tuple(trial_results), wall_s
+        self._ledgers, self._about = dict(trial_results), dict(about)
         self.scenario = self._ledgers[self.names[0]].trial.scenario
         self._commands: dict[str, str] = {}
 
@@ -91,7 +91,7 @@ class StressResult(Displayed):
 
     @cached_property
     def resources(self) -> "pd.DataFrame":
-        """The chance of a queue at each site's bays and pads, and the day's time spent in it."""
+        """The probability of a queue at each site's bays and pads, and the time spent in it."""
         return self._listed("resources", ["site", "resource", "queue_chance", "mean_queue_s"])
 
     @cached_property
@@ -135,7 +135,7 @@ class StressResult(Displayed):
 
     @cached_property
     def _differences(self) -> list[dict[str, Any]]:
-        first, *others = (ledger.days for ledger in self._ledgers.values())
+        first, *others = (results.days for results in self._ledgers.values())
         return [
             {
                 "name": name,
@@ -148,18 +148,18 @@ class StressResult(Displayed):
         ]
 
 
-def _orders(ledger: Ledger) -> list[dict[str, Any]]:
-    counts = ledger.tally.orders
+def _orders(results: TrialResults) -> list[dict[str, Any]]:
+    counts = results.tally.orders
     wanted = np.maximum(counts["wanted"], 1)
     columns = [(counts[key] / wanted).tolist() for key in ("late", "unserved", "late_ms")]
     return [
         {"id": name, "late_chance": late, "unserved_chance": lost, "mean_late_s": late_ms / 1000}
-        for name, late, lost, late_ms in zip(ledger.trial.world.place_ids, *columns, strict=False)
+        for name, late, lost, late_ms in zip(results.trial.world.place_ids, *columns, strict=False)
     ]
 
 
-def _resources(ledger: Ledger) -> list[dict[str, Any]]:
-    world, days, counts = ledger.trial.world, len(ledger.days), ledger.tally.sites
+def _resources(results: TrialResults) -> list[dict[str, Any]]:
+    world, days, counts = results.trial.world, len(results.days), results.tally.sites
     return [
         {
             "site": world.place_ids[site.place],
@@ -176,20 +176,20 @@ def _resources(ledger: Ledger) -> list[dict[str, Any]]:
     ]
 
 
-def _vehicles(ledger: Ledger) -> list[dict[str, Any]]:
-    days = len(ledger.days)
+def _vehicles(results: TrialResults) -> list[dict[str, Any]]:
+    days = len(results.days)
     return [
         {
             "id": name,
             "diversion_chance": int(row.diverted) / days,
             "lost_chance": int(row.lost) / days,
         }
-        for name, row in zip(ledger.trial.world.vehicle_ids, ledger.tally.vehicles, strict=True)
+        for name, row in zip(results.trial.world.vehicle_ids, results.tally.vehicles, strict=True)
     ]
 
 
-def _columns(ledger: Ledger) -> dict[str, Any]:
-    return {kpi: ledger.days[kpi] for kpi in KPIS}
+def _columns(results: TrialResults) -> dict[str, Any]:
+    return {kpi: results.days[kpi] for kpi in KPIS}
 
 
 def _by_kpi(entries: list[dict[str, Any]], extras: tuple[str, ...]) -> "pd.DataFrame":

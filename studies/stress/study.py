@@ -10,11 +10,11 @@ from ...scenarios.errors import note, unknown
 from ...scenarios.files import PathLike
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
 from .flying import DaysDone, TrialRunner
-from .ledger import Ledger
 from .result import KPIS, StressResult
 from .runs import named_runs
 from .statistics import half_width
 from .trial import Trial
+from .trial_results import TrialResults
 
 USUAL_DAYS = 200
 MOST_DAYS = 10_000_000  # of all the runs together
@@ -82,8 +82,8 @@ def stress(
         if reached > wanted:
             note(f"{count:,} days gave a precision of {reached:.2%}, short of {wanted:.2%}.")
     about["replications"] = count
-    ledgers = dict(zip(named, runner.ledgers.values(), strict=True))
-    return StressResult(ledgers, runner.wall_s, about)
+    trial_results = dict(zip(named, runner.trial_results.values(), strict=True))
+    return StressResult(trial_results, runner.wall_s, about)
 
 
 def check_size(days: int) -> None:
@@ -96,7 +96,7 @@ def _fly_to_precision(runner: TrialRunner, kpi: str, wanted: float, most: int) -
     count = min(_PILOT_DAYS, most)
     while True:
         runner.fly(count)
-        reached = _precision(runner.ledgers.values(), kpi)
+        reached = _precision(runner.trial_results.values(), kpi)
         if not (reached > wanted and count < most):
             return count, reached
         # An interval narrows with the square root of the days. Its width is itself an estimate,
@@ -105,7 +105,7 @@ def _fly_to_precision(runner: TrialRunner, kpi: str, wanted: float, most: int) -
         count = min(math.ceil(count * growth), most)
 
 
-def _precision(ledgers: Iterable[Ledger], kpi: str) -> float:
+def _precision(trial_results: Iterable[TrialResults], kpi: str) -> float:
     """Return the largest half-width of the KPI's interval in any trial, relative to its mean."""
-    samples = [ledger.days[kpi] for ledger in ledgers]
+    samples = [results.days[kpi] for results in trial_results]
     return max(half_width(values) / (abs(float(values.mean())) or 1.0) for values in samples)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from ... import __version__
 from ...planners.policy_registry import NamedPolicy
 from ...scenarios import Plan, Scenario, SkyhaulError
 from ...sim.build import build_world
@@ -23,6 +22,7 @@ from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
 from ...sim.state.world import World
 from ...sim.uncertainty.demand import drawn_scenario, model_of
+from ..parallel.journal import KEY_PREFIX
 from ..running_day import DayRunner
 from .tally import Tally, count_day, new_tally
 
@@ -91,7 +91,7 @@ class Trial:
         # Two of a user's own policies may share their source, so the run's name tells them apart.
         is_own = self._policy is not None and self._policy.is_own
         own = self._name if is_own else ""
-        text = json.dumps([__version__, self.scenario.to_dict(), plan, policy, own, self.seed])
+        text = json.dumps([KEY_PREFIX, self.scenario.to_dict(), plan, policy, own, self.seed])
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def fly(self, first: int, count: int) -> BatchResult:

@@ -86,7 +86,9 @@ def sweep(
 
     with TrialRunner(trials, min(cores, count), scheduler, journal, progress) as runner:
         runner.fly(count)
-    days = [None if each.trial is None else runner.ledgers[each.trial].days for each in point_runs]
+    days = [
+        None if each.trial is None else runner.trial_results[each.trial].days for each in point_runs
+    ]
     about = {"scenario": day.name, "engine": engine, "seed": seed, "replications": count}
     result = SweepResult(point_runs, days, runner.wall_s, about | {"target": target})
     if result.sized is None:

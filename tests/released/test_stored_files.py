@@ -1,5 +1,6 @@
 """Files that a release wrote must open whole, and give the same figures. None is written again."""
 
+import re
 import shutil
 
 import pytest
@@ -50,11 +51,20 @@ def test_a_file_gives_the_same_figures(folder, name):
 
 
 @pytest.mark.parametrize("study", [stored.stress, stored.sweep, stored.compare])
-def test_nothing_in_a_journal_is_run_again(folder, study):
+def test_nothing_in_a_journal_is_run_again(folder, study, caplog):
+    """But for days that lack a KPI which has been added since."""
     before, reports = {path: path.read_bytes() for path in folder.iterdir()}, []
     study(folder, progress=lambda done, total: reports.append(done == total))
-    assert all(reports)
-    assert [path.name for path in before if path.read_bytes() != before[path]] == []
+    is_untouched = all(reports) and all(path.read_bytes() == before[path] for path in before)
+    assert is_untouched != ("so they are flown again" in caplog.text)
+
+
+def test_days_that_lack_a_kpi_are_flown_again_with_a_note(tmp_path, caplog):
+    journal = tmp_path / "old.journal"
+    journal.write_text((RELEASED / "stress-1.journal").read_text().replace('"early_s"', '"other"'))
+    result = skyhaul.stress("queues", skyhaul.load_plan("queues"), replications=4, journal=journal)
+    assert re.search("have no .*early_s.*flown again", caplog.text)
+    assert result.days["lateness_s"].tolist() == [227.5] * 4
 
 
 def test_an_agent_of_format_1_is_as_good_as_it_was():
@@ -68,5 +78,5 @@ def test_a_journal_of_format_1_resumes(tmp_path):
     journal, reports = shutil.copy(RELEASED / "stress-1.journal", tmp_path), []
     options = {"replications": 4, "journal": journal, "progress": lambda *n: reports.append(n)}
     result = skyhaul.stress("queues", skyhaul.load_plan("queues"), **options)
-    assert reports == [(4, 4)]
+    assert reports[-1] == (4, 4)
     assert result.days["lateness_s"].tolist() == [227.5] * 4

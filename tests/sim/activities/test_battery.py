@@ -1,4 +1,4 @@
-"""Recharging, refusals and mishaps, on a line where a metre costs 0.1 Wh and 0.1 s."""
+"""Recharging, refusals and failures, on a line where a metre costs 0.1 Wh and 0.1 s."""
 
 import pytest
 from pytest import approx
@@ -67,7 +67,7 @@ def test_a_drone_at_the_limit_is_not_refused(engine):
     assert skyhaul.simulate(line({"a": 400}), plan("a"), engine=engine).kpis["served"] == 1
 
 
-def test_mishaps_follow_the_rules(engine):
+def test_failures_follow_the_rules(engine):
     """Out to 400 m leaves 60 Wh times the leg's factor; the way home needs 40."""
     stations = [{"id": "s", "x_m": 350}]
     scenario = line({"a": 400, "b": 10}, None, stations, uncertainty={"energy": {"cv": 0.6}})

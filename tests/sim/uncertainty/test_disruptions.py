@@ -91,7 +91,7 @@ def test_a_plan_sticks_to_its_trips_or_hands_stranded_orders_over():
     assert rescued.unserved["o2"] == "the plan leaves it out"
 
 
-def test_a_rescue_changes_nothing_on_a_day_with_no_mishap():
+def test_a_rescue_changes_nothing_on_a_day_with_no_failure():
     scenario = skyhaul.generate("city", orders=60).vary({"uncertainty.flight": None})
     made = skyhaul.simulate(scenario, policy="insertion", nominal=True).plan
     assert fly(scenario, plan=made, rescue="fifo").events.equals(fly(scenario, plan=made).events)

@@ -13,7 +13,7 @@ from .tally import new_tally
 from .trial import BatchResult, Trial
 
 
-class Ledger:
+class TrialResults:
     """One trial's results: the KPIs of each replication in `days`, and their sums in `tally`.
 
     Batches may finish in any order, so `is_done` flags the rows of `days` that are filled in.
@@ -65,6 +65,12 @@ class Ledger:
         except (KeyError, TypeError, ValueError, zlib.error):
             return
         self.record(first, result)
+
+
+def missing_kpis(entry: Mapping[str, Any]) -> set[str]:
+    """Return the KPIs that have been added since a journal's entry was written."""
+    stored = entry.get("kpis")
+    return Kpis.__annotations__.keys() - stored.keys() if isinstance(stored, dict) else set()
 
 
 def _encode(values: Any) -> str:

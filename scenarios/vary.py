@@ -6,14 +6,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ..errors import InputError, show, suggest
-from ..model.base import Frozen
-from ..model.energy import MODELS
-from ..model.objectives import NAMED
-from ..model.rows import TABLES, Drone
-from ..model.scenario import Scenario
-from ..units import keys_of, models_in
-from .convert import to_scenario
+from .errors import InputError, show, suggest
+from .io.convert import to_scenario
+from .model.base import Frozen
+from .model.energy import MODELS
+from .model.objectives import NAMED
+from .model.rows import TABLES, Drone
+from .model.scenario import Scenario
+from .units import keys_of, models_in
 
 
 def vary(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

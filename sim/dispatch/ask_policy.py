@@ -1,8 +1,8 @@
 """When a drone asks its policy for work.
 
-A drone asks when it has no trip left. If `prepare_to_ask` agrees, the SimPy engine calls the
-policy's `decide`, and the fast engine returns the drone from `advance` to whoever runs it. A drone
-that gets no trip goes idle (`idle.py`). The policies themselves are in `planners/policies/`.
+A drone asks when it has no trip left, if `prepare_to_ask` agrees. Then `Simulation.ask` calls the
+policy's `decide` on SimPy. The fast engine returns the drone from `advance`, to the `run` method of
+the policy's dispatcher in `planners/policies/`. A drone that gets no trip goes idle (`idle.py`).
 """
 
 import math

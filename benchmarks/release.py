@@ -19,7 +19,6 @@ from engines import seconds_a_day
 from environments import DISPATCH, random_legal, recorded
 from sets import DATA, OWN_DATA, ROOT
 from startup import demo_s
-from three_stage_cases import paper_case
 
 import skyhaul
 
@@ -59,7 +58,7 @@ JOBS = {
     "engine, insertion": lambda: engine("insertion", days=50),
     "search, lateness": lambda: search(OWN_DATA / "lateness" / "L63-40x12.json", 50_000),
     "search, vrplib": lambda: search(imported("vrplib", "X-n101-k25.vrp"), 50_000),
-    "search, stations": lambda: search(paper_case("R101", "heavy", 0), 10_000),
+    "search, stations": lambda: search(skyhaul.generate("rural"), 10_000),
     "search, queues": lambda: search(skyhaul.load("demo"), 5_000),
     "search, trucks": lambda: search(skyhaul.generate("truck"), 10_000),
     "batch, dispatch-small": lambda: batch("dispatch-small"),

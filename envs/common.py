@@ -1,4 +1,4 @@
-"""What the environments share: choosing the day, and the reward."""
+"""What the environments share: choosing the day, custom rewards, and checking arguments."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,18 +15,23 @@ from ..studies.arguments import whole
 
 REWARD_SCALE = 0.001
 RENDER_MODES = ["rgb_array"]
+NO_ACTION = -1  # never legal
 
 Reward = Callable[[dict[str, Any], dict[str, Any]], float]
 
 
-class Calendar:
-    """A seed starts at its replication 0. A reset without one goes on to the next replication."""
+class ReplicationCounter:
+    """The seed and replication of an environment's current day.
+
+    A reset with a seed starts at its replication 0. One without goes on to the next replication.
+    """
 
     def __init__(self) -> None:
         self.seed: int | None = None
         self.replication = 0
 
-    def turn(self, seed: int | None, options: Mapping[str, Any] | None) -> tuple[int, int]:
+    def next_day(self, seed: int | None, options: Mapping[str, Any] | None) -> tuple[int, int]:
+        """Move to the day that these arguments of `reset` ask for. Return seed and replication."""
         self.replication += 1
         if seed is not None or self.seed is None:
             chosen = int(np.random.default_rng().integers(2**32)) if seed is None else seed
@@ -48,7 +53,7 @@ class Calendar:
         }
 
 
-class OwnReward:
+class CustomReward:
     """A user's function of the KPIs so far, before and after a step."""
 
     def __init__(self, function: Reward) -> None:
@@ -83,8 +88,9 @@ def checked_mode(render_mode: str | None) -> str | None:
 
 
 def as_action(action: Any, count: int) -> int:
-    """-1, which is never legal, for anything that is not one of the actions."""
+    """The action as an integer below `count`, or `NO_ACTION` if it is anything else."""
     try:
-        return index if 0 <= (index := int(action)) < count and index == action else -1
+        index = int(action)
+        return index if 0 <= index < count and index == action else NO_ACTION
     except (TypeError, ValueError, OverflowError):
-        return -1
+        return NO_ACTION

@@ -10,14 +10,8 @@ from ..sim.state.day import Day, Failure, OrderStatus
 from ..sim.uncertainty.disruptions import is_disrupted
 
 _SIZE, _MARGIN = 512, 28
-_BLUE, _ORANGE, _GREEN, _RED, _INK, _GREY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#222",
-    "#ccc",
-)
+_BLUE, _ORANGE, _GREEN, _RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+_INK, _GREY = "#222", "#ccc"
 
 
 def picture(day: Day, now_s: float) -> Any:
@@ -38,17 +32,15 @@ def picture(day: Day, now_s: float) -> Any:
             pen.line((x - 4, y - side, x + 4, y + side), fill=_RED, width=2)
     for site in world.sites[world.sites["is_open"]]:
         x, y = points[site.place]
-        pen.rectangle(
-            (x - 6, y - 6, x + 6, y + 6), outline=_INK if site.is_depot else _GREEN, width=2
-        )
-    for vehicle, state, (x, y) in zip(
-        world.vehicles, day.vehicles, _vehicles(day, points, now_s), strict=True
-    ):
+        colour = _INK if site.is_depot else _GREEN
+        pen.rectangle((x - 6, y - 6, x + 6, y + 6), outline=colour, width=2)
+    positions = _vehicles(day, points, now_s)
+    for vehicle, state, (x, y) in zip(world.vehicles, day.vehicles, positions, strict=True):
         is_lost = state.failure != Failure.NONE and state.back_s <= now_s
-        colour, size = (
-            _INK if vehicle.is_truck else _RED if is_lost else _BLUE,
-            6 + 3 * vehicle.is_truck,
-        )
+        if vehicle.is_truck:
+            colour, size = _INK, 9
+        else:
+            colour, size = (_RED if is_lost else _BLUE), 6
         pen.polygon([(x, y - size), (x - size, y + size), (x + size, y + size)], fill=colour)
     counts = f"{is_served.sum()} served, {is_open.sum()} open, {is_overdue.sum()} overdue"
     pen.text((8, 6), f"{world.scenario.clock(now_s)}   {counts}", fill=_INK)
@@ -63,9 +55,8 @@ def _points(day: Day) -> Any:
         [(row.lon, row.lat) if scenario.geographic else (row.x_m, row.y_m) for row in rows]
     )
     if scenario.geographic:
-        points[:, 0] = (
-            (points[:, 0] - points[-1, 0] + 180) % 360 * np.cos(np.radians(points[-1, 1]))
-        )
+        east_deg = (points[:, 0] - points[-1, 0] + 180) % 360  # in one piece across the date line
+        points[:, 0] = east_deg * np.cos(np.radians(points[-1, 1]))
     low, high = points.min(axis=0), points.max(axis=0)
     scale = (_SIZE - 2 * _MARGIN) / ((high - low).max() or 1.0)
     return _SIZE / 2 + (points - (low + high) / 2) * (scale, -scale)
@@ -79,9 +70,8 @@ def _vehicles(day: Day, points: Any, now_s: float) -> Any:
     latest = events[np.unique(events["vehicle"], return_index=True)[1]]
     time_s = np.maximum(latest["end_s"] - latest["start_s"], 1e-9)
     share = np.minimum((now_s - latest["start_s"]) / time_s, 1.0)[:, None]
-    found[latest["vehicle"]] = (1 - share) * points[latest["origin"]] + share * points[
-        latest["place"]
-    ]
+    origins, targets = points[latest["origin"]], points[latest["place"]]
+    found[latest["vehicle"]] = (1 - share) * origins + share * targets
     states = day.vehicles
     rides = (vehicles["carrier"] != NONE) & ~states["is_away"] & (states["failure"] == Failure.NONE)
     found[rides] = found[vehicles["carrier"][rides]]

@@ -1,9 +1,9 @@
-"""Trains an agent by evolution strategies, on common days inside the compiled engine.
+"""Trains an agent by evolution strategies, with common random numbers, in the fast engine.
 
-Each generation tries mirrored pairs of changes to the weights on the same fresh days, and moves
-the weights and their spreads by the ranks of the results (separable natural evolution strategies,
-Schaul, Glasmachers and Schmidhuber 2011). Every so often the weights fly a fixed set of other days,
-and the best on those are kept.
+Each generation tries mirrored pairs of changes to the weights on the same fresh days, and moves the
+weights and their spreads by the ranks of the results (separable natural evolution strategies,
+Schaul, Glasmachers and Schmidhuber 2011). Every so often the weights are validated on a fixed set
+of other days, and the best on those are kept.
 """
 
 import math
@@ -20,7 +20,13 @@ from ..planners.features import require_support
 from ..planners.policies.compiled import RULES
 from ..planners.policies.learned.agent import Agent
 from ..planners.policies.learned.scorer import SHAPES, AgentDispatcher, new_scorer
-from ..planners.policies.learned.state import CANDIDATES, SUPPORTS, Action, Scene, Trait
+from ..planners.policies.learned.state import (
+    CANDIDATES,
+    SUPPORTS,
+    Action,
+    OrderFeature,
+    StateFeature,
+)
 from ..planners.policy_registry import named_policy
 from ..scenarios import Scenario, load
 from ..scenarios.files import PathLike
@@ -46,7 +52,7 @@ _FIRST_SPREAD, _LAST_SPREAD = 0.5, 0.12
 _GENERATION_ORDERS, _CHECK_ORDERS = 1_000, 60_000  # flown by each set of weights
 _CHECK_EVERY = 25  # generations
 _EARLY_CHECKS = (5, 10, 17)
-_MEMORY = 0.1  # the weight of the latest generation in the averaged weights
+_SMOOTHING = 0.1  # the weight of the latest generation in the averaged weights
 
 
 def train(
@@ -71,12 +77,9 @@ def train(
         budget.start(seconds=120.0)
         while True:
             is_last = budget.is_over(trainer.generation)
-            if (
-                is_last
-                or trainer.generation % _CHECK_EVERY == 0
-                or trainer.generation in _EARLY_CHECKS
-            ):
-                agent = trainer.check(budget.elapsed_s)
+            is_due = trainer.generation % _CHECK_EVERY == 0 or trainer.generation in _EARLY_CHECKS
+            if is_last or is_due:
+                agent = trainer.validate(budget.elapsed_s)
                 if out is not None:
                     agent.save(out)
                 if progress is not None:
@@ -87,13 +90,19 @@ def train(
 
 
 class _Trainer:
+    """The search distribution over flattened weights: a `mean` and `spreads`.
+
+    `average` smooths the mean over generations, and `best` is the best average on validation.
+    """
+
     def __init__(self, scenario: Scenario, seed: int, pool: ThreadPoolExecutor) -> None:
         require_support("An agent", SUPPORTS, build_world(scenario))
         self.scenario, self.seed, self.pool = scenario, seed, pool
         self.rng, self.local = np.random.default_rng(seed), threading.local()
         self.mean = self.average = self.best = _first_weights(self.rng)
         self.spreads = np.ones_like(self.mean)
-        self.generation, self.days_flown, self.curve = 0, 0, list[tuple[float, ...]]()
+        self.generation = self.days_flown = 0
+        self.curve: list[tuple[float, ...]] = []
         self.best_objective = math.inf
 
         orders = max(len(scenario.orders), 1)
@@ -105,6 +114,7 @@ class _Trainer:
         self._fly(self.mean, self.check_days[0])  # It compiles.
 
     def evolve(self, share_done: float) -> None:
+        """Run one generation. The spreads shrink as `share_done` of the budget goes to 1."""
         first = FIRST_TRAINING_DAY + self.generation * self.generation_days
         days = range(first, first + self.generation_days)
         noise = self.rng.standard_normal((_PAIRS, len(self.mean)))
@@ -114,10 +124,11 @@ class _Trainer:
         self.mean = self.mean + spreads * (utilities @ noise)
         rate = (3 + math.log(len(spreads))) / (5 * math.sqrt(len(spreads)))
         self.spreads = self.spreads * np.exp(rate / 2 * (utilities @ (noise**2 - 1)))
-        self.average = self.average + _MEMORY * (self.mean - self.average)
+        self.average = self.average + _SMOOTHING * (self.mean - self.average)
         self.generation += 1
 
-    def check(self, elapsed_s: float) -> Agent:
+    def validate(self, elapsed_s: float) -> Agent:
+        """Validate the averaged weights, extend the curve, and return the best agent so far."""
         [objective] = self._objectives([self.average], self.check_days)
         if objective < self.best_objective:
             self.best, self.best_objective = self.average, objective
@@ -125,22 +136,25 @@ class _Trainer:
         return Agent(_unflattened(self.best), self.curve, self.baseline)
 
     def _objectives(self, population: Any, days: Sequence[int]) -> Any:
-        flights = [(weights, day) for day in days for weights in population]
-        found = list(self.pool.map(self._fly, *zip(*flights, strict=True)))
-        self.days_flown += len(flights)
+        """Each member's mean objective over the same days."""
+        runs = [(weights, day) for day in days for weights in population]
+        found = list(self.pool.map(self._fly, *zip(*runs, strict=True)))
+        self.days_flown += len(runs)
         return np.reshape(found, (len(days), -1)).mean(axis=0)
 
     def _world_of(self, replication: int) -> World:
         return build_world(drawn_scenario(self.scenario, self.seed, replication))
 
     def _fly(self, weights: Any, replication: int) -> float:
+        """The objective of one day under these weights. Each thread reuses its own runner."""
         has_demand = self.scenario.uncertainty.demand is not None
         world, local = self.world_of(replication if has_demand else 0), self.local
         if getattr(local, "world", None) is not world:
             policy = named_policy(Agent(_unflattened(weights)))
             local.world, local.runner = world, DayRunner(world, policy, is_noisy=True)
         dispatcher: AgentDispatcher = local.runner.dispatcher
-        dispatcher.scorer, kpis = new_scorer(_unflattened(weights)), Kpis.table(1)
+        dispatcher.scorer = new_scorer(_unflattened(weights))
+        kpis = Kpis.table(1)
         local.runner.begin(self.seed, replication)
         local.runner.run_fast()
         score(local.runner.day, kpis, 0)
@@ -161,23 +175,30 @@ def _utilities(objectives: Any) -> Any:
 
 
 def _first_weights(rng: np.random.Generator) -> Any:
-    """Plain sense: pressing orders first, then near ones, and a recharge below half."""
+    """A heuristic to start from: pressing orders first, then near ones; recharge below half."""
     weights = {name: np.zeros(shape) for name, shape in SHAPES.items()}
     for name in ("hidden_traits", "hidden_scene"):
         weights[name] = rng.normal(0, 0.5, SHAPES[name])
     first, later = weights["linear"]
-    first[[Trait.IS_FEASIBLE, Trait.PRESSURE_RATE, Trait.SLACK, Trait.DEADLINE]] = 4, 4, -4, 8
-    later[[Trait.IS_FEASIBLE, Trait.PRESSURE_RATE, Trait.ADDED, Trait.DEADLINE]] = 4, 4, -12, 8
-    recharge, wait = (
-        weights["others"][each - CANDIDATES] for each in (Action.RECHARGE, Action.WAIT)
-    )
-    recharge[[Scene.IS_EMPTY, Scene.BATTERY, Scene.BLOCKED, -1]] = 20, -16, 4, -6
-    wait[-1] = -6
+    for stop in (first, later):
+        stop[OrderFeature.IS_FEASIBLE] = 4
+        stop[OrderFeature.PRESSURE_RATE] = 4
+        stop[OrderFeature.DEADLINE] = 8
+    first[OrderFeature.SLACK] = -4
+    later[OrderFeature.ADDED] = -12
+    recharge = weights["others"][Action.RECHARGE - CANDIDATES]
+    wait = weights["others"][Action.WAIT - CANDIDATES]
+    recharge[StateFeature.IS_EMPTY] = 20
+    recharge[StateFeature.BATTERY] = -16
+    recharge[StateFeature.BLOCKED] = 4
+    recharge[-1] = wait[-1] = -6  # the biases
     return np.concatenate([each.ravel() for each in weights.values()])
 
 
 def _unflattened(flat: Any) -> dict[str, Any]:
     weights, at = {}, 0
     for name, shape in SHAPES.items():
-        weights[name], at = flat[at : at + math.prod(shape)].reshape(shape), at + math.prod(shape)
+        size = math.prod(shape)
+        weights[name] = flat[at : at + size].reshape(shape)
+        at += size
     return weights

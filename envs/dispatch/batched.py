@@ -18,17 +18,19 @@ from ...studies.arguments import ScenarioLike, whole, worker_count
 from ..common import (
     RENDER_MODES,
     REWARD_SCALE,
-    Calendar,
-    OwnReward,
+    CustomReward,
+    ReplicationCounter,
     Reward,
     checked_mode,
     checked_scale,
 )
 from .episodes import DEFAULT_SCENARIO, Episodes, dispatch_spaces
-from .lanes import LINES, helpers
-from .stepping import Step, step_all
+from .intrinsics import ADDRESSES, thread_pool
+from .stepping import StepRecord, step_all
 
-_SHARE, _WORTH_A_THREAD = 4, 64  # episodes
+_CHUNK = 4  # episodes that a thread claims at a time
+_WORTH_A_THREAD = 64  # episodes
+_NO_LIMIT = 2**62  # steps
 _FLAGS = [f"_{name}" for name in Kpis.__annotations__]
 
 
@@ -61,17 +63,17 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
 
         world = build_world(self.scenario).with_homes_open()
         self._envs = [Episodes(world, is_logged=render_mode is not None) for _ in range(count)]
-        self._calendars = [Calendar() for _ in range(count)]
-        self._rewards = [] if reward is None else [OwnReward(reward) for _ in range(count)]
+        self._counters = [ReplicationCounter() for _ in range(count)]
+        self._rewards = [] if reward is None else [CustomReward(reward) for _ in range(count)]
         self._most_steps = max_episode_steps and whole("max_episode_steps", max_episode_steps, 1)
         self._observations = np.zeros((count, FEATURES), np.float32)
-        self._masks, self._steps = np.zeros((count, ACTIONS), bool), Step.table(count)
+        self._masks, self._steps = np.zeros((count, ACTIONS), bool), StepRecord.table(count)
         self._lengths, self._ended = ints(count), list[int]()
         self._has_begun, self._all = False, np.ones(count, bool)
-        self._lines = np.zeros((count, LINES), np.int64)
-        self._threads = (
-            1 if config.DISABLE_JIT else min(worker_count(workers), count // _WORTH_A_THREAD)
-        )
+        self._addresses = np.zeros((count, ADDRESSES), np.int64)
+        self._threads = 1
+        if not config.DISABLE_JIT:
+            self._threads = min(worker_count(workers), count // _WORTH_A_THREAD)
         self._bind()
 
     def reset(
@@ -91,7 +93,7 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         for index in np.flatnonzero(chosen).tolist():
             self._begin(index, seeds[index], options)
         self._ended = [index for index in self._ended if not chosen[index]]
-        self._has_begun = all(calendar.seed is not None for calendar in self._calendars)
+        self._has_begun = all(counter.seed is not None for counter in self._counters)
         return self._observations.copy(), {
             "action_mask": self._masks.copy(),
             "_action_mask": chosen,
@@ -104,15 +106,17 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         restarted = self._ended if self._mode is AutoresetMode.NEXT_STEP else []
         steps["action"] = actions
         for index in restarted:
-            self._envs[index].prepare(*self._calendars[index].turn(None, None))
+            self._envs[index].prepare(*self._counters[index].next_day(None, None))
         self._step_all()
-        rewards, terminated = steps["saving"] * self.reward_scale, steps["is_over"].copy()
+        rewards = steps["saving"] * self.reward_scale
+        terminated = steps["is_over"].copy()
         for index in steps["needs_room"].nonzero()[0].tolist():
             self._envs[index].make_room()
         for index, own in enumerate(self._rewards):
             rewards[index] = 0.0 if index in restarted else own(self._envs[index].day)
         self._lengths += 1
-        truncated, stepped = self._lengths >= (self._most_steps or 2**62), self._all.copy()
+        truncated = self._lengths >= (self._most_steps or _NO_LIMIT)
+        stepped = self._all.copy()
         for index in restarted:
             self._note_start(index)
             terminated[index] = truncated[index] = stepped[index] = False
@@ -142,20 +146,23 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         self._bind()
 
     def _bind(self) -> None:
+        """Point each episode at its own row of the batch's arrays."""
         for at, env in enumerate(self._envs):
             own = slice(at, at + 1)
-            env.bind(self._observations[at], self._masks[at], self._steps[own], self._lines[own])
+            env.bind(
+                self._observations[at], self._masks[at], self._steps[own], self._addresses[own]
+            )
 
     def _step_all(self) -> None:
-        """The other threads need not be waited for: what they have not begun, this one does."""
-        count = max(self.num_envs // _SHARE, 1)
-        work = self._envs[0].episode, self._lines, self._steps, ints(count + 1)
+        """Step every episode. This thread takes any chunk that the pool has not yet claimed."""
+        count = max(self.num_envs // _CHUNK, 1)
+        work = self._envs[0].episode, self._addresses, self._steps, ints(count + 1)
         for thread in range(1, self._threads):
-            helpers().submit(step_all, *work, thread * count // self._threads)
+            thread_pool().submit(step_all, *work, thread * count // self._threads)
         step_all(*work, 0)
 
     def _begin(self, index: int, seed: int | None = None, options: Any = None) -> None:
-        self._envs[index].begin(*self._calendars[index].turn(seed, options))
+        self._envs[index].begin(*self._counters[index].next_day(seed, options))
         self._note_start(index)
 
     def _note_start(self, index: int) -> None:

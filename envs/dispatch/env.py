@@ -15,8 +15,8 @@ from ...studies.running_day import left_out
 from ..common import (
     RENDER_MODES,
     REWARD_SCALE,
-    Calendar,
-    OwnReward,
+    CustomReward,
+    ReplicationCounter,
     Reward,
     as_action,
     checked_mode,
@@ -24,11 +24,13 @@ from ..common import (
     kpis_of,
 )
 from .episodes import DEFAULT_SCENARIO, Episodes, dispatch_spaces
-from .lanes import LINES
-from .stepping import Step
+from .intrinsics import ADDRESSES
+from .stepping import StepRecord
 
 
 class DispatchEnv(gymnasium.Env[Any, Any]):
+    """Trip construction for each free drone. `docs/reference/environments.md` has the spaces."""
+
     metadata = {"render_modes": RENDER_MODES, "render_fps": 10}  # noqa: RUF012
 
     def __init__(
@@ -42,17 +44,18 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
         self.scenario, self.reward_scale = load(scenario), checked_scale(reward_scale)
         self.render_mode = checked_mode(render_mode)
         self.observation_space, self.action_space = dispatch_spaces()
-        self._reward, self._calendar = None if reward is None else OwnReward(reward), Calendar()
+        self._reward = None if reward is None else CustomReward(reward)
+        self._calendar = ReplicationCounter()
         self._episodes = Episodes(build_world(self.scenario), is_logged=True)
         self._observation, self._mask = np.zeros(FEATURES, np.float32), np.zeros(ACTIONS, bool)
-        self._steps: Any = Step.table(1)
+        self._steps: Any = StepRecord.table(1)
         self._bind()
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
-        seed, replication = self._calendar.turn(seed, options)
+        seed, replication = self._calendar.next_day(seed, options)
         self._episodes.begin(seed, replication)
         if self._reward is not None:
             self._reward.begin(self._episodes.day)
@@ -61,7 +64,8 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if self._calendar.seed is None:
             raise gymnasium.error.ResetNeeded("Call reset before step.")
-        episodes, self._actions[0] = self._episodes, as_action(action, ACTIONS)
+        episodes = self._episodes
+        self._actions[0] = as_action(action, ACTIONS)
         episodes.step()
         *_, saving, was_illegal, is_over, needs_room = self._steps.item(0)
         info = {"action_mask": self._mask.copy(), "illegal": was_illegal}
@@ -105,6 +109,5 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
 
     def _bind(self) -> None:
         self._actions = self._steps["action"]
-        self._episodes.bind(
-            self._observation, self._mask, self._steps, np.zeros((1, LINES), np.int64)
-        )
+        addresses = np.zeros((1, ADDRESSES), np.int64)
+        self._episodes.bind(self._observation, self._mask, self._steps, addresses)

@@ -24,7 +24,7 @@ from ...studies import plan as planning
 from ...studies.arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole
 from ...studies.running_day import DayRunner, left_out
 from .. import common
-from .observation import Feature, next_disruption_s, observation
+from .observation import ReplanFeature, next_disruption_s, observation
 from .proposals import proposal
 
 SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
@@ -44,6 +44,8 @@ _MERGES = 1_000  # iterations that count as one of `acws-ircsa`, whose iteration
 
 
 class ReplanEnv(gymnasium.Env[Any, Any]):
+    """Replanning of a running day. `docs/reference/environments.md` has the spaces."""
+
     metadata = {"render_modes": common.RENDER_MODES, "render_fps": 2}  # noqa: RUF012
 
     def __init__(
@@ -60,7 +62,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
     ) -> None:
         self.scenario, self.reward_scale = load(scenario), common.checked_scale(reward_scale)
         self.render_mode = common.checked_mode(render_mode)
-        self.observation_space = gymnasium.spaces.Box(-1.0, 1.0, (len(Feature),), np.float32)
+        self.observation_space = gymnasium.spaces.Box(-1.0, 1.0, (len(ReplanFeature),), np.float32)
         self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))
         self._interval_s = seconds_of("interval_s", interval_s)
         self._iterations, self._prices_s = whole("iterations", iterations, 1), dict(PRICES_S)
@@ -70,8 +72,9 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
                     f"prices_s: {unknown(name, 'an action with a price', ACTIONS[1:])}"
                 )
             self._prices_s[name] = seconds_of(f"prices_s, {name}", price_s)
-        self._reward = None if reward is None else common.OwnReward(reward)
-        self._calendar, self._given = common.Calendar(), None if plan is None else as_plan(plan)
+        self._reward = None if reward is None else common.CustomReward(reward)
+        self._counter = common.ReplicationCounter()
+        self._given = None if plan is None else as_plan(plan)
         world = build_world(self.scenario)
         require_support("Replan-v0", SUPPORTS, world)
         if self._given is not None:
@@ -81,50 +84,46 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
-        seed, replication = self._calendar.turn(seed, options)
-        scenario, steps = drawn_scenario(self.scenario, seed, replication), self._iterations
-        self.plan = (
-            self._given or planning.plan(scenario, iterations=_FIRST_PLAN * steps, workers=1).plan
-        )
+        seed, replication = self._counter.next_day(seed, options)
+        scenario = drawn_scenario(self.scenario, seed, replication)
+        iterations = _FIRST_PLAN * self._iterations
+        self.plan = self._given or planning.plan(scenario, iterations=iterations, workers=1).plan
+        # The plan serves for the next day too, unless each day draws its own orders.
         self._given = self.plan if scenario is self.scenario else None
         runner = DayRunner(build_world(scenario), self.plan, is_noisy=True)
         runner.keep_log()
         runner.begin(seed, replication)
         runner.engine.stops_at_incidents = True
-        self.now_s, self._charged, self._is_over = 0.0, 0.0, False
+        self.now_s, self._rewarded_cost, self._is_over = 0.0, 0.0, False
         self._adopt(runner.engine)
         if self._reward is not None:
             self._reward.begin(runner.day)
-        return self._observe(is_news=False), {"action_mask": self.action_masks()}
+        return self._observe(was_disrupted=False), {"action_mask": self.action_masks()}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        if self._calendar.seed is None:
+        if self._counter.seed is None:
             raise gymnasium.error.ResetNeeded("Call reset before step.")
         index = common.as_action(action, len(ACTIONS))
-        is_legal = index >= 0 and bool(self.action_masks()[index])
+        is_legal = index != common.NO_ACTION and bool(self.action_masks()[index])
         name = ACTIONS[index if is_legal else 0]
-        info: dict[str, Any] = {
-            "illegal": not is_legal,
-            "changed": name != "keep" and self._replan(name),
-        }
+        is_changed = name != "keep" and self._replan(name)
+        info: dict[str, Any] = {"illegal": not is_legal, "changed": is_changed}
         known = self._failures()
-        is_news = self._fly_on(self._prices_s[name] + self._interval_s)
-        is_news |= bool(self._failures() - known)
+        was_disrupted = self._fly_on(self._prices_s[name] + self._interval_s)
+        was_disrupted |= bool(self._failures() - known)
         day = self._engine.day
-        self._is_over = is_over(self._engine) and not (is_news and self.stranded)
-        seen, cost = self._observe(is_news), float(self._ahead.kpis.objective)
+        self._is_over = is_over(self._engine) and not (was_disrupted and self.stranded)
+        features = self._observe(was_disrupted)
+        cost = float(self._ahead.kpis.objective)
         if self._is_over:
             info["kpis"] = common.kpis_of(day)
             cost = info["kpis"]["objective"]
-        reward, self._charged = (self._charged - cost) * self.reward_scale, cost
+        reward = (self._rewarded_cost - cost) * self.reward_scale
+        self._rewarded_cost = cost
         info["action_mask"] = self.action_masks()
-        return (
-            seen,
-            reward if self._reward is None else self._reward(day),
-            self._is_over,
-            False,
-            info,
-        )
+        if self._reward is not None:
+            reward = self._reward(day)
+        return features, reward, self._is_over, False, info
 
     def action_masks(self) -> Any:
         day, is_open = self._engine.day, not self._is_over
@@ -133,7 +132,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
 
     @property
     def stranded(self) -> tuple[str, ...]:
-        """The orders that a mishap has left on no vehicle."""
+        """The orders that a failure has left on no vehicle."""
         day = self._engine.day
         return tuple(day.world.place_ids[order] for order in stranded_orders(day, self.now_s))
 
@@ -160,11 +159,11 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         self._adopt(engine)
 
     def result(self) -> Result:
-        """The finished day. Its `plan` is the morning's."""
+        """The finished day. Its `plan` is the one that it started with."""
         if not self._is_over:
             raise InputError("The day is not over, so it has no result yet.")
         day = copy.deepcopy(self._engine.day)
-        return Result(day, self.plan, left_out(day, self.plan), self._calendar.run)
+        return Result(day, self.plan, left_out(day, self.plan), self._counter.run)
 
     def render(self) -> Any:
         from ..render import picture
@@ -178,11 +177,15 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         return {(at, day.disruptions[at].attempts if len(day.disruptions) else 0) for at in orders}
 
     def _adopt(self, engine: Engine) -> None:
+        """Go on with this engine, whose plan has just been set, and forecast its day."""
         self._engine, self._planned_s = engine, self.now_s
         self._ahead = self._planned = forecast(engine, self.now_s)
 
     def _replan(self, name: str) -> bool:
-        """The price is paid even for a plan that is turned down. Gives whether it was taken."""
+        """Try this action's planner. Return whether its plan was adopted.
+
+        The vehicles wait for the action's price even if the plan is turned down.
+        """
         revision, price_s = Revision(self._engine, self.now_s), self._prices_s[name]
         self._adopt(revision.applied(revision.rest, price_s))
         steps = {"repair": 0, "acws-ircsa": math.ceil(self._iterations / _MERGES)}
@@ -199,17 +202,21 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         return False
 
     def _fly_on(self, time_s: float) -> bool:
-        """For this time, or to the next thing that happens if that is later. Gives whether a
-        disruption came first."""
+        """Run for this time, or to the next event if that is later.
+
+        A disruption stops it early. Return whether one did.
+        """
         engine, day = self._engine, self._engine.day
         due_s = max(self.now_s + time_s, math.nextafter(engine.turn_s[1], math.inf))
-        until_s, day.has_incident = min(due_s, next_disruption_s(day, self.now_s)), False
+        until_s = min(due_s, next_disruption_s(day, self.now_s))
+        day.has_incident = False
         advance(engine, until_s)
         is_cut_short = day.has_incident or is_over(engine)
         self.now_s = max(engine.now_s, self.now_s) if is_cut_short else until_s
         return day.has_incident or (not is_cut_short and until_s < due_s)
 
-    def _observe(self, is_news: bool) -> Any:
+    def _observe(self, was_disrupted: bool) -> Any:
         self._ahead = forecast(self._engine, self.now_s)
         age = (self.now_s - self._planned_s) / max(self._interval_s, 1.0)
-        return observation(self._engine.day, self.now_s, self._ahead, self._planned, age, is_news)
+        day = self._engine.day
+        return observation(day, self.now_s, self._ahead, self._planned, age, was_disrupted)

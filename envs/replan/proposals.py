@@ -1,6 +1,7 @@
 """What each planner proposes for the rest of a day."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -20,18 +21,23 @@ from ...sim.physics.leg import drive_s
 from ...sim.replan.drones import working_drones
 from ...sim.replan.revision import Revision, forecast, trips_begun
 from ...sim.state.day import Day, Failure
+from ...sim.state.world import World
 
 _TEMPERATURES, _SLICES = (0.2, 0.01), 10
 
 
 def proposal(revision: Revision, planner: str, iterations: int) -> Plan:
-    """`search` with no iterations only adds what is missing. The others plan no trucks."""
+    """A planner's plan for the rest of the day.
+
+    `search` with no iterations only inserts the missing orders. The other planners leave the
+    trucks' steps as they are.
+    """
     ahead, trucks = forecast(revision.engine, revision.now_s).day, revision.rest.trucks
     if planner == "search":
         trucks = tuple(_for_truck(revision, ahead, entry, iterations) for entry in trucks)
     world = revision.day.world
     steps = [step for entry in trucks for step in entry.steps]
-    taken = {world.place_index[name] for s in steps for name in (s.serve, *s.stops) if name}
+    taken = _places_served(world, steps)
     taken = taken.union(*(halt.aboard for halt in revision.halts.values()))
     orders = np.setdiff1d(revision.orders, np.array(list(taken), np.int64))
     if not len(orders) or not working_drones(revision.day):
@@ -44,7 +50,7 @@ def proposal(revision: Revision, planner: str, iterations: int) -> Plan:
 def _searched(
     revision: Revision, ahead: Day, orders: Any, iterations: int
 ) -> tuple[DronePlan, ...]:
-    """From the present plan, with each drone free when it is expected back."""
+    """The drones' trips by `search`, warm-started, with each drone free when it is due back."""
     world, states = ahead.world, ahead.vehicles
     free_s = np.maximum(states["back_s"], revision.now_s)
     done = np.where(states["failure"] == Failure.NONE, states["trips"], world.vehicles["max_trips"])
@@ -54,9 +60,10 @@ def _searched(
     searcher = Searcher(world, initial, new_rng(0))
     searcher.load(Plan(drones=revision.rest.drones))
     searcher.restart()
-    for part in range(_SLICES if iterations else 0):
-        searcher.state.relative_temperature = cooled(_TEMPERATURES, part / (_SLICES - 1))
-        searcher.run(math.ceil(iterations / _SLICES))
+    if iterations:
+        for part in range(_SLICES):
+            searcher.state.relative_temperature = cooled(_TEMPERATURES, part / (_SLICES - 1))
+            searcher.run(math.ceil(iterations / _SLICES))
     searcher.recall(searcher)
     trips = searcher.trips()
     return tuple(DronePlan(drone=world.vehicle_ids[at], trips=tuple(trips[at])) for at in trips)
@@ -65,7 +72,7 @@ def _searched(
 def _planned_afresh(
     revision: Revision, orders: Any, planner: str, iterations: int
 ) -> tuple[DronePlan, ...]:
-    """These planners know only mornings, so they take every drone to be free now."""
+    """The drones' trips by a planner with no warm start, which takes all to be free now."""
     day, now_s = revision.day, revision.now_s
     scenario = _later(day, now_s, orders.tolist(), working_drones(day))
     plan = _plan(scenario.model_copy(update={"trucks": ()}), planner, iterations)
@@ -76,7 +83,10 @@ def _planned_afresh(
 
 
 def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int) -> TruckPlan:
-    """Plan the round that it is on, as a day whose depot is where the truck will stand."""
+    """Replan the truck's route up to its next return to the depot, and keep its later steps.
+
+    That route is planned as a day of its own, whose depot is where the truck will next stand.
+    """
     world = revision.day.world
     truck, steps = world.vehicle_index[entry.truck], entry.steps
     halt, home = revision.halts[truck], world.vehicles[truck].home
@@ -85,11 +95,8 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
     )
     while end + 1 < len(steps) and steps[end + 1].recover:
         end += 1
-    this_trip, later = steps[: end + 1], steps[end + 1 :]
-    named, kept = (
-        {world.place_index[name] for s in part for name in (s.serve, *s.stops) if name}
-        for part in (this_trip, later)
-    )
+    current, later = steps[: end + 1], steps[end + 1 :]
+    named, kept = _places_served(world, current), _places_served(world, later)
     if halt.place == home:  # It can load again what it has brought back.
         crew = [truck, *np.flatnonzero(world.vehicles["carrier"] == truck)]
         named |= set(np.flatnonzero(np.isin(revision.day.outcomes["vehicle"], crew)).tolist())
@@ -100,10 +107,8 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
     start_s = max(float(ahead.vehicles[truck].back_s), revision.now_s)
     scenario = _from_the_halt(revision, truck, orders, start_s)
     plan = None
-    with suppress(InputError):  # The steps may not fit a depot that has moved.
-        present = TruckPlan(
-            truck=entry.truck, steps=tuple(_delayed(s, -start_s) for s in this_trip)
-        )
+    with suppress(InputError):  # The steps may be infeasible from a depot that has moved.
+        present = TruckPlan(truck=entry.truck, steps=tuple(_delayed(s, -start_s) for s in current))
         plan = _plan(scenario, "search", iterations, Plan(trucks=(present,)))
     plan = plan or _plan(scenario, "search", iterations)
     found = [_delayed(step, start_s) for each in plan.trucks for step in each.steps]
@@ -112,7 +117,18 @@ def _for_truck(revision: Revision, ahead: Day, entry: TruckPlan, iterations: int
     return TruckPlan(truck=entry.truck, steps=(*found, *later))
 
 
+def _places_served(world: World, steps: Iterable[Step]) -> set[int]:
+    """Where these steps serve an order, or send a drone."""
+    names = (name for step in steps for name in (step.serve, *step.stops))
+    return {world.place_index[name] for name in names if name}
+
+
 def _from_the_halt(revision: Revision, truck: int, orders: list[int], start_s: float) -> Scenario:
+    """A scenario of one truck, its drones and these orders, from its next stop at `start_s`.
+
+    The depot is moved to that stop. Road times into it are still those to the real depot, so that
+    the route ends there.
+    """
     day, world, halt = revision.day, revision.day.world, revision.halts[truck]
     whole, vehicle, name = world.scenario, world.vehicles[truck], world.vehicle_ids[truck]
     is_crew = (world.vehicles["carrier"] == truck) & (day.vehicles["failure"] == Failure.NONE)
@@ -143,6 +159,7 @@ def _from_the_halt(revision: Revision, truck: int, orders: list[int], start_s: f
 
 
 def _later(day: Day, start_s: float, orders: list[int], drones: list[int]) -> Scenario:
+    """The scenario that is left at `start_s` for these orders and drones, with its clock at 0."""
     return remainder(day.world, start_s, orders, {at: trips_begun(day, at) for at in drones})
 
 

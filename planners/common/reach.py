@@ -17,10 +17,12 @@ from .trip.evaluate import may_carry
 
 Flags = NDArray[np.bool_]
 
-_MOST_LOADS = 8  # Each load can need its own chains of relays, so more are rounded up to these.
+_MOST_LOADS = 8  # Each load needs its own graph of hops, so loads are grouped into this many.
 
 
 class Radii(NamedTuple):
+    """How far a drone can fly on one battery, with the three-stage paper's symbols."""
+
     hop_m: float  # H1: one way, to the next recharge
     cover_m: float  # H2: there and back
 
@@ -52,14 +54,15 @@ def depot_kinds(world: World) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Network:
-    """The stations as one kind of drone finds them, with one load."""
+class HopGraph:
+    """The hops between stations that one kind of drone can fly with one load."""
 
     is_direct: Flags  # by station: one hop from the depot
     hops: Flags  # by station and station; all false without relays
-    covers: Flags  # by order and station
+    covers: Flags  # by order and station: one battery is enough for the round trip
 
     def reached(self, is_open: Flags) -> Flags:
+        """By station, whether the drone can get there from its depot through open stations."""
         reached = new = self.is_direct & is_open
         while new.any():
             new = self.hops[new].any(axis=0) & is_open & ~reached
@@ -68,42 +71,53 @@ class Network:
 
 
 @dataclass(frozen=True)
-class Reach:
+class StationReach:
+    """Which orders the depots cover, and which the stations would if they were open."""
+
     stations: Ints  # the places of those that can recharge, open or not
     is_built: Flags  # by station
     is_near: Flags  # by order: a depot covers it
-    networks: list[Network]
+    graphs: list[HopGraph]
 
     def covered(self, is_open: Flags) -> Flags:
         """By order, with these stations open as well as those that are built."""
         covered = self.is_near
-        for network in self.networks:
-            reached = network.reached(is_open | self.is_built)
-            covered = covered | network.covers[:, reached].any(axis=1)
+        for graph in self.graphs:
+            reached = graph.reached(is_open | self.is_built)
+            covered = covered | graph.covers[:, reached].any(axis=1)
         return covered
 
 
-def reach_of(world: World, full_load: bool, relays: bool) -> Reach:
-    """With `full_load` every leg carries the payload, as in the paper; else the order's weight."""
+def reach_of(world: World, full_load: bool, relays: bool) -> StationReach:
+    """Work out the coverage of a world's depots and stations.
+
+    With `full_load` every leg carries the payload, as in the paper; else the order's own weight.
+    With `relays` a drone may hop from station to station.
+    """
     sites = world.opening(world.site_ids).sites
     is_station = sites["recharges"] & ~sites["is_depot"]
     stations = np.ascontiguousarray(sites["place"][is_station])
-    is_near, alike = np.zeros(len(world.orders), bool), dict[bytes, Network]()
+    is_near = np.zeros(len(world.orders), bool)
+    graphs: dict[bytes, HopGraph] = {}  # Kinds and loads with the same hops share one.
     for kind in depot_kinds(world):
         drone = world.vehicles[kind]
         places = np.append(drone.home, stations)
         covers = np.zeros((len(world.orders), len(places)), bool)
-        _mark_covers(world, drone, places, full_load_kg(world, drone) if full_load else 0.0, covers)
+        least_kg = full_load_kg(world, drone) if full_load else 0.0
+        _fill_covers(world, drone, places, least_kg, covers)
         is_near |= covers[:, 0]
         apart_m = np.zeros((len(places), len(places)))
         _measure(world, places, apart_m)
         is_far = covers.any(axis=1) & ~covers[:, 0]
         for load_kg, orders in _by_load(world, drone, is_far, full_load):
             hops = apart_m <= radii(drone, load_kg).hop_m + TOLERANCE
-            hops[1:] &= relays
-            empty = Network(hops[0, 1:], hops[1:, 1:], np.zeros_like(covers[:, 1:]))
-            alike.setdefault(hops.tobytes(), empty).covers[orders] |= covers[orders, 1:]
-    return Reach(stations, world.sites["is_open"][is_station], is_near, list(alike.values()))
+            if not relays:
+                hops[1:] = False  # Only the depot's row is left.
+            empty = HopGraph(hops[0, 1:], hops[1:, 1:], np.zeros_like(covers[:, 1:]))
+            graph = graphs.setdefault(hops.tobytes(), empty)
+            graph.covers[orders] |= covers[orders, 1:]
+    is_built = world.sites["is_open"][is_station]
+    return StationReach(stations, is_built, is_near, list(graphs.values()))
 
 
 def _heaviest_kg(world: World) -> NDArray[np.float64]:
@@ -132,8 +146,11 @@ def _measure(world: World, places: Ints, apart_m: Any) -> None:
 
 
 @kernel
-def _mark_covers(world: World, drone: Vehicle, places: Ints, least_kg: float, covers: Any) -> None:
-    """Whether one battery takes the drone from each place to each order and back."""
+def _fill_covers(world: World, drone: Vehicle, places: Ints, least_kg: float, covers: Any) -> None:
+    """Set `covers[order, place]` if one battery is enough from the place to the order and back.
+
+    Each leg carries at least `least_kg`.
+    """
     for index, order in enumerate(world.orders):
         out_kg, back_kg = max(order.weight_kg, least_kg), max(order.pickup_kg, least_kg)
         if may_carry(drone, order) and max(out_kg, back_kg) <= drone.payload_kg + TOLERANCE:

@@ -1,4 +1,4 @@
-"""Runs SCIP within a planner's budget, and says plainly how it ended."""
+"""Runs the SCIP solver within a planner's budget, and reports how the solve ended."""
 
 import math
 from collections.abc import Callable
@@ -26,6 +26,8 @@ class NoPlanInTime(InputError):
 
 
 class Ending(Enum):
+    """How a solve ended."""
+
     PROVED = auto()
     FOUND = auto()  # stopped with a solution that may not be the best
     INFEASIBLE = auto()
@@ -34,7 +36,7 @@ class Ending(Enum):
 
 @dataclass(frozen=True)
 class Solved:
-    """With a solution, `model.getVal` gives its values."""
+    """The outcome of `solve`. If it has a solution, `model.getVal` gives the values."""
 
     ending: Ending
     objective: float  # infinite without a solution
@@ -50,7 +52,7 @@ def new_model(name: str, seed: int = 0) -> Any:
     """An empty, silent model, for an objective to be minimised that is bounded below."""
     model = Model(name)
     model.hideOutput()
-    model.setParam("misc/catchctrlc", False)  # The budget does.
+    model.setParam("misc/catchctrlc", False)  # The budget handles Ctrl-C.
     model.setParam("randomization/randomseedshift", seed % 2**30)
     return model
 
@@ -84,7 +86,7 @@ def solve(
 
 
 def _optimise(model: Any, budget: Budget, on_solution: Callable[[int, float], None] | None) -> None:
-    """SCIP gets a thread of its own, because Python sees Ctrl-C only between its own steps."""
+    """Run SCIP on another thread, so that this one can see Ctrl-C and report progress."""
     found: list[tuple[int, float]] = []
 
     def record(scip: Any, _: Any) -> None:

@@ -1,4 +1,7 @@
-"""Stage 1, D-CFLM: cover the most orders, and with the fewest new stations."""
+"""Chooses the candidate stations to open: cover the most orders, with the fewest stations.
+
+This maximal covering problem is D-CFLM, the first stage of the three-stage method.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -9,7 +12,7 @@ from pyscipopt import quicksum
 
 from ...sim.state.world import World
 from ..budget import Budget
-from .reach import Flags, Network, Reach, reach_of
+from .reach import Flags, HopGraph, StationReach, reach_of
 from .scip import Ending, new_model, solve
 from .settings import Settings
 
@@ -26,6 +29,8 @@ class SitingSettings(Settings):
 
 @dataclass(frozen=True)
 class Siting:
+    """The ids of the stations to open, the orders then covered, and whether that is optimal."""
+
     opened: tuple[str, ...]
     covered: Flags  # by order
     proved: bool
@@ -44,7 +49,10 @@ def site(
     budget: Budget | None = None,
     seconds: float | None = None,
 ) -> Siting:
-    """Stations that are open in `world` cover at no cost, and do not count against the cap."""
+    """Solve the siting problem, within the budget and `seconds`.
+
+    Stations that are open in `world` cover at no cost, and do not count against the cap.
+    """
     reach = reach_of(world, settings.full_load, settings.relays)
     is_open, proved = np.zeros_like(reach.is_built), True
     is_wanted = reach.covered(~is_open) & ~reach.covered(is_open)
@@ -56,20 +64,23 @@ def site(
         if solved.has_solution:
             is_open = np.array([model.getVal(each) > 0.5 for each in opens]) & ~reach.is_built
         if not proved:
-            choices = is_open, _thinned(reach, most)
+            choices = is_open, _greedy_drop(reach, most)
             is_open = min(choices, key=lambda each: (-reach.covered(each).sum(), each.sum()))
     opened = tuple(world.place_ids[place] for place in reach.stations[is_open])
     return Siting(opened, reach.covered(is_open), proved)
 
 
-def _model(reach: Reach, is_wanted: Flags, most: int) -> tuple[Any, list[Any]]:
-    """An order is worth more than all the stations, which puts the two objectives in rank."""
+def _model(reach: StationReach, is_wanted: Flags, most: int) -> tuple[Any, list[Any]]:
+    """The integer program, and each station's binary.
+
+    An order outweighs all the stations together, which makes the two objectives lexicographic.
+    """
     model = new_model("siting")
     opens = [model.addVar(vtype="B", lb=int(is_built)) for is_built in reach.is_built]
     new = quicksum(opens[station] for station in np.flatnonzero(~reach.is_built))
     model.addCons(new <= most)
-    reached = [each for network in reach.networks for each in _reached(model, network, opens)]
-    covers = np.hstack([network.covers[is_wanted] for network in reach.networks])
+    reached = [each for graph in reach.graphs for each in _reached(model, graph, opens)]
+    covers = np.hstack([graph.covers[is_wanted] for graph in reach.graphs])
     missed = []
     for row, orders in zip(*np.unique(covers, axis=0, return_counts=True), strict=True):
         is_missed = model.addVar(vtype="B")
@@ -79,17 +90,23 @@ def _model(reach: Reach, is_wanted: Flags, most: int) -> tuple[Any, list[Any]]:
     return model, opens
 
 
-def _reached(model: Any, network: Network, opens: list[Any]) -> list[Any]:
-    """By station, whether a drone gets there. A relay draws a unit of flow from a direct one."""
-    is_usable = network.reached(np.ones(len(opens), bool))
-    relays = np.flatnonzero(is_usable & ~network.is_direct).tolist()
-    reached = [each if near else 0 for each, near in zip(opens, network.is_direct, strict=True)]
+def _reached(model: Any, graph: HopGraph, opens: list[Any]) -> list[Any]:
+    """By station, an expression for whether a drone gets there.
+
+    A relay is a station beyond one hop from the depot. It counts as reached if it draws a unit of
+    flow from the direct stations, through reached ones.
+    """
+    is_usable = graph.reached(np.ones(len(opens), bool))
+    relays = np.flatnonzero(is_usable & ~graph.is_direct).tolist()
+    reached = [each if near else 0 for each, near in zip(opens, graph.is_direct, strict=True)]
+    if not relays:
+        return reached
     inflows: dict[int, dict[int, Any]] = {}
     for relay in relays:
         reached[relay] = model.addVar(vtype="B")
-        origins = np.flatnonzero(network.hops[:, relay] & is_usable).tolist()
+        origins = np.flatnonzero(graph.hops[:, relay] & is_usable).tolist()
         inflows[relay] = {origin: model.addVar() for origin in origins if origin != relay}
-    for station in np.flatnonzero(is_usable).tolist() if relays else ():
+    for station in np.flatnonzero(is_usable).tolist():
         outflow = quicksum(flows[station] for flows in inflows.values() if station in flows)
         model.addCons(outflow <= len(relays) * reached[station])
         if station in inflows:
@@ -100,8 +117,8 @@ def _reached(model: Any, network: Network, opens: list[Any]) -> list[Any]:
     return reached
 
 
-def _thinned(reach: Reach, most: int) -> Flags:
-    """For when the solver is cut short: open all, then close those that are missed least."""
+def _greedy_drop(reach: StationReach, most: int) -> Flags:
+    """A fallback if the solver is cut short: open all, then close those that cover least."""
     is_open, stations = ~reach.is_built, np.arange(len(reach.stations))
 
     def covered_without(station: int) -> int:

@@ -1,4 +1,4 @@
-"""The variants, their parameters, and the state of a search."""
+"""The coot algorithm's variants, their settings, and the population that it moves."""
 
 from dataclasses import asdict, dataclass
 from typing import Annotated
@@ -11,7 +11,7 @@ from ...sim.jit.struct import Bundle
 from ...sim.state.world import World
 from ..common.rng import Rng, new_rng
 from ..common.settings import Settings
-from ..rules.decoder import Decoder, new_decoder
+from ..rules.decoder import KeyDecoder, new_decoder
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -35,6 +35,8 @@ class RegeneratingSettings(CootSettings):
 
 @dataclass(frozen=True)
 class Variant:
+    """The switches that tell the paper's four algorithms apart."""
+
     moves_leaders: bool = False  # equation 43, not 44
     weighs_chain: bool = False  # equation 45, not 40
     shares_leaders: bool = False  # the best of the whole flock lead, not the best of each group
@@ -48,40 +50,44 @@ VARIANTS: dict[str, tuple[Variant, type[CootSettings]]] = {
 }
 
 
-class Rank(Row):
-    """How good a position is. Fewer unserved orders come first."""
+class Fitness(Row):
+    """The quality of a position. Fewer unserved orders come first, then the objective."""
 
     unserved: int
     objective: float
 
 
 class Flock(Bundle):
-    """The rows of `keys` and `ranks` are the coots, then the leaders, then the best ever seen."""
+    """The population, and the progress of the search.
 
-    decoder: Decoder
+    A position is a row of `keys`, each in [0, 1], which the decoder turns into a plan. The rows of
+    `keys` and `fitness` are the coots, then the leaders, then the best position ever seen.
+    """
+
+    decoder: KeyDecoder
     rng: Rng
     keys: FloatGrid  # each row has the orders' keys, then the drones'
-    ranks: Table[Rank]
+    fitness: Table[Fitness]
     coots: int
     leaders: int
     # The variant and its parameters
     moves_leaders: bool
     weighs_chain: bool
     shares_leaders: bool
-    p1: float
-    alpha1: float
-    alpha2: float
-    regeneration: float
+    p1: float  # the probability that a move uses `shared_factors`
+    alpha1: float  # A = alpha1 ** L
+    alpha2: float  # B = 1 + alpha2 ** L
+    regeneration: float  # the probability of a restart after each generation
     # Where the search is
     evaluations: int
     generations: int
-    age: int  # the paper's L: the generations since the coots were scattered
-    turn: int  # the row that moves next
-    is_scattering: bool  # this generation draws new positions
-    reach: float  # the paper's A
-    stride: float  # its B
-    shared_swings: Floats  # drawn once for each generation
-    swings: Floats  # of the move at hand
+    age: int  # the paper's L: the generations since the coots were drawn at random
+    next_row: int  # the row that moves next
+    is_initialising: bool  # this generation draws new positions
+    random_scale: float  # the paper's A, which shrinks the random moves
+    leader_scale: float  # its B, which shrinks the leaders' moves
+    shared_factors: Floats  # a `cosine_factor` for each key, drawn once in a generation
+    factors: Floats  # those of the current move
 
 
 def coot_count(world: World, settings: CootSettings) -> int:
@@ -96,12 +102,12 @@ def new_flock(world: World, variant: Variant, settings: CootSettings, seed: int)
         decoder=new_decoder(world),
         rng=new_rng(seed),
         keys=np.zeros((rows, width)),
-        ranks=Rank.table(rows, unserved=UNLIMITED),
+        fitness=Fitness.table(rows, unserved=UNLIMITED),
         coots=coots,
         leaders=leaders,
-        is_scattering=True,
-        shared_swings=floats(width),
-        swings=floats(width),
+        is_initialising=True,
+        shared_factors=floats(width),
+        factors=floats(width),
         **asdict(variant),
         **settings.model_dump(exclude={"coots_per_order", "leaders"}),
     )

@@ -7,7 +7,7 @@ from ..job import Found, Job
 from ..rules.decoder import decode
 from ..rules.planner import decoded_plan
 from .flock import VARIANTS, Flock, coot_count, new_flock
-from .search import swim
+from .search import run_flock
 
 SUPPORTS = DEPOT_DRONES
 
@@ -27,8 +27,8 @@ def plan(job: Job) -> Found:
         )
     flock = new_flock(world, variant, settings, job.seed)
     best_keys = flock.keys[-1, :orders], flock.keys[-1, orders:]
-    swim(flock, 1)
-    decode(flock.decoder, *best_keys)  # Now all is compiled.
+    run_flock(flock, 1)
+    decode(flock.decoder, *best_keys)  # to compile before the clock starts
     job.budget.start(_SECONDS, _EVALUATIONS)
     _search(flock, job.budget)
     is_perfect = _is_perfect(flock)
@@ -43,13 +43,15 @@ def plan(job: Job) -> Found:
 def _search(flock: Flock, budget: Budget) -> None:
     while True:
         done = flock.evaluations
-        budget.report(done, float(flock.ranks[-1].objective))
+        budget.report(done, float(flock.fitness[-1].objective))
         if budget.is_over(done) or _is_perfect(flock):
             return
-        until = done + max(1, min(done, int(done * _SLICE_S / max(budget.elapsed_s, 1e-9))))
-        swim(flock, min(until, budget.iterations or until))
+        # Run for about one slice of time, but at most double the evaluations so far.
+        per_slice = int(done * _SLICE_S / max(budget.elapsed_s, 1e-9))
+        until = done + max(1, min(done, per_slice))
+        run_flock(flock, min(until, budget.iterations or until))
 
 
 def _is_perfect(flock: Flock) -> bool:
-    """No objective is below zero."""
-    return bool(flock.ranks[-1].unserved == 0 and flock.ranks[-1].objective == 0)
+    """Whether the best plan serves all at an objective of zero, which proves it optimal."""
+    return bool(flock.fitness[-1].unserved == 0 and flock.fitness[-1].objective == 0)

@@ -10,15 +10,15 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
 from ..common.scip import new_model
-from .network import Network
+from .network import ArcNetwork
 
-_SHORT_S = 1.0  # on a shorter leg, times alone may not rule out a loop that misses the depot
+_SHORT_LEG_S = 1.0  # on a shorter leg, times alone may not rule out a subtour
 
 
 class Formulation:
-    """Times, lateness, loads and energy. A subclass adds the arcs."""
+    """A SCIP model of the times, lateness, loads and energy. A subclass adds the arcs."""
 
-    def __init__(self, network: Network, name: str, seed: int) -> None:
+    def __init__(self, network: ArcNetwork, name: str, seed: int) -> None:
         self.network, self.model = network, new_model(name, seed)
         _tune(self.model)
         self.depot, self.orders = network.depot, network.world.orders
@@ -37,12 +37,14 @@ class Formulation:
         return bool(self.model.getVal(binary) > 0.5)
 
     def followed(self, first: int, following: dict[int, int]) -> list[int]:
+        """The tour that starts at `first`, given the node that follows each order."""
         tour = [first]
         while following[tour[-1]] != self.depot:
             tour.append(following[tour[-1]])
         return tour
 
     def limit(self, total: Any, most: float) -> None:
+        """Add `total <= most`, unless there is no limit or nothing to limit."""
         if most < self.model.infinity() and total.terms:
             self.model.addCons(total <= most)
 
@@ -59,7 +61,8 @@ class Formulation:
         big_s = network.latest_s[origin] + service_s + most_s - network.soonest_s[order]
         step_s = self._served_s[origin] - self._served_s[order] + service_s + flight_s
         self.model.addCons(step_s <= max(big_s, 0.0) * off)
-        if service_s + network.flight_s[:, origin, order].min() < _SHORT_S:
+        if service_s + network.flight_s[:, origin, order].min() < _SHORT_LEG_S:
+            # Miller-Tucker-Zemlin positions rule out the subtours instead.
             a, b = (self._variable(f"u_{self.name(node)}", self.depot) for node in (origin, order))
             self.model.addCons(a - b + 1 <= (self.depot + 1) * off)
 
@@ -78,7 +81,8 @@ class Formulation:
             return
         arriving_kg = self._load_kg(drone, node) + self.orders[node].weight_kg
         self.model.addCons(arriving_kg - load_kg <= most_kg * off)
-        big_wh += 0.0 if origin == self.depot else usable_wh
+        if origin != self.depot:
+            big_wh += usable_wh
         self.model.addCons(used_wh - self._used_wh(drone, node) <= big_wh * off)
 
     def _add_order(self, index: int) -> Any:
@@ -98,11 +102,11 @@ class Formulation:
         return float(max(self.network.most_kg[drone] - dropped_kg, 0.0))
 
     def _load_kg(self, drone: int, node: int) -> Any:
-        """On leaving the node."""
+        """The variable for the drone's load as it leaves the node."""
         return self._variable(f"y_{self.name(node)}_{drone + 1}", self._most_load_kg(drone, node))
 
     def _used_wh(self, drone: int, node: int) -> Any:
-        """On reaching the node."""
+        """The variable for the energy that the drone has used on reaching the node."""
         if node == self.depot:
             return 0.0
         return self._variable(f"f_{self.name(node)}_{drone + 1}", self.drones[drone].usable_wh)

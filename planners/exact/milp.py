@@ -8,7 +8,7 @@ from ..common.settings import Settings
 from ..common.unserved import reasons_for
 from ..job import Found, Job
 from .models import ArcsAndAssignments, ArcsByDrone
-from .network import Network, new_network
+from .network import ArcNetwork, new_network
 from .problem import found_tours
 
 SUPPORTS = frozenset[str]()  # The paper's models have a term for no optional feature.
@@ -51,7 +51,7 @@ def _check_size(name: str, world: World) -> None:
         )
 
 
-def _check_each_order(network: Network) -> None:
+def _check_each_order(network: ArcNetwork) -> None:
     world = network.world
     for order in range(len(world.orders)):
         if not network.is_arc[:, network.depot, order].any():

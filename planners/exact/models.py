@@ -7,13 +7,13 @@ import numpy as np
 from pyscipopt import quicksum
 
 from .formulation import Formulation
-from .network import Network
+from .network import ArcNetwork
 
 
 class ArcsByDrone(Formulation):
     """Model 1: a binary for each drone on each arc."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: ArcNetwork, seed: int) -> None:
         super().__init__(network, "milp1", seed)
         self._flies: list[dict[tuple[int, int], Any]] = []
         self._visits: list[list[Any]] = [[] for _ in self.orders]
@@ -58,27 +58,27 @@ class ArcsByDrone(Formulation):
 class ArcsAndAssignments(Formulation):
     """Model 2: a binary for each arc, and one for each order on each drone."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: ArcNetwork, seed: int) -> None:
         super().__init__(network, "milp2", seed)
         model, depot = self.model, self.depot
         self._flown = {
             (a, b): model.addVar(f"x_{self.name(a)}_{self.name(b)}", "B")
             for a, b in np.argwhere(network.is_arc.any(axis=0)).tolist()
         }
-        self._takers: list[dict[int, Any]] = [{} for _ in self.orders]
+        self._assignments: list[dict[int, Any]] = [{} for _ in self.orders]
         used = [self._add_drone(drone) for drone in range(len(self.drones))]
         leaving, entering = _by_end(self._flown)
-        for order, takers in enumerate(self._takers):
+        for order, assignments in enumerate(self._assignments):
             model.addCons(quicksum(entering[order]) == 1)  # 17
             model.addCons(quicksum(leaving[order]) == 1)  # 19
-            model.addCons(quicksum(takers.values()) == 1)  # 20
+            model.addCons(quicksum(assignments.values()) == 1)  # 20
         model.addCons(quicksum(leaving[depot]) == quicksum(used))  # 23, which implies 18
         for a, b in self._flown:
             if depot not in (a, b):
                 self._link(a, b)
 
     def _add_drone(self, drone: int) -> Any:
-        """Gives the binary that says whether it is used."""
+        """Add a drone's assignments and limits. Return the binary for whether it is used."""
         model, depot, vehicle = self.model, self.depot, self.drones[drone]
         is_used = model.addVar(f"wu_{drone + 1}", "B")
         takes = {
@@ -91,7 +91,7 @@ class ArcsAndAssignments(Formulation):
         self.limit(_total(self.orders["weight_kg"], takes), vehicle.payload_kg)  # 25
         setup_s = _total(self.orders["setup_s"], takes)
         for order, taken in takes.items():
-            self._takers[order][drone] = taken
+            self._assignments[order][drone] = taken
             model.addCons(taken <= is_used)  # Without it, a drone could fly two tours.
             self.time_first(drone, order, setup_s, 2 - self._flown[depot, order] - taken)
         for (a, b), arc in self._flown.items():
@@ -106,12 +106,12 @@ class ArcsAndAssignments(Formulation):
         """Tie the drones and the times of two orders that may follow each other."""
         arc, flight_s = self._flown[a, b], self.network.flight_s[:, a, b]
         numbers = np.arange(1, len(self.drones) + 1)
-        apart = _total(numbers, self._takers[a]) - _total(numbers, self._takers[b])
+        apart = _total(numbers, self._assignments[a]) - _total(numbers, self._assignments[b])
         off = 1 - arc - self._flown.get((b, a), 0)
         self.model.addCons(apart <= (len(numbers) - 1) * off)  # 26
         if (b, a) not in self._flown:
             self.model.addCons(-apart <= (len(numbers) - 1) * off)
-        self.time_next(a, b, _total(flight_s, self._takers[b]), flight_s.max(), 1 - arc)
+        self.time_next(a, b, _total(flight_s, self._assignments[b]), flight_s.max(), 1 - arc)
 
     def tours(self) -> dict[int, list[int]]:
         chosen = [ends for ends, arc in self._flown.items() if self.is_chosen(arc)]
@@ -119,7 +119,7 @@ class ArcsAndAssignments(Formulation):
             drone: self.followed(first, dict(chosen))
             for origin, first in chosen
             if origin == self.depot
-            for drone, taken in self._takers[first].items()
+            for drone, taken in self._assignments[first].items()
             if self.is_chosen(taken)
         }
 

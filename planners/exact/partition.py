@@ -1,7 +1,8 @@
-"""Chooses the tours that serve the most orders, and of those choices the cheapest.
+"""Set partitioning: chooses the tours that serve the most orders, and then cost the least.
 
-SCIP sees only the tours of least excess. Its answer is proved once it is within the bound plus
-the excess of every tour that it did not see.
+SCIP is given only the tours of least `excess`, which is their reduced cost in the relaxation. Its
+answer is optimal once it costs no more than the relaxation's bound plus the excess of every tour
+that was left out. Until then the set of tours grows.
 """
 
 import math
@@ -23,6 +24,8 @@ _SLACK = 1e-6
 
 @dataclass(frozen=True, order=True)
 class Choice:
+    """A solution: some rows of `Tours`. Solutions compare by unserved orders, then cost."""
+
     unserved: int
     cost: float
     tours: tuple[int, ...]
@@ -37,7 +40,7 @@ class Partition:
         self.bound, self.fewest_unserved, self.nodes = 0.0, 0, 0
 
     def solve(self) -> bool:
-        """Gives whether `best` is proved."""
+        """Search for the best choice. Return whether `best` is proved optimal."""
         tours, budget = self._tours, self._budget
         if not len(tours.cost):
             self.fewest_unserved = tours.orders
@@ -55,27 +58,27 @@ class Partition:
         return False
 
     def _search(self, costs: Relaxation, excess: Floats) -> Ending:
-        """Look among ever more tours for the cheapest choice with `fewest_unserved`."""
+        """Solve over ever more tours for the cheapest choice that leaves `fewest_unserved` out."""
         count = _FIRST_TOURS
         self._raise_bound(costs.bound)
         while count <= _MOST_TOURS and not self._budget.is_over(self.nodes):
             is_useful = excess < self._cost_to_beat() - costs.bound
-            seen = np.union1d(lowest(excess, count), costs.used)
-            seen = seen[is_useful[seen]]
-            is_useful[seen] = False
-            unseen_bound = costs.bound + float(excess.min(where=is_useful, initial=math.inf))
-            solved = self._solve_among(seen)
+            columns = np.union1d(lowest(excess, count), costs.used)
+            columns = columns[is_useful[columns]]
+            is_useful[columns] = False
+            omitted_bound = costs.bound + float(excess.min(where=is_useful, initial=math.inf))
+            solved = self._solve_among(columns)
             cost = self._cost_to_beat()
-            self._raise_bound(min(solved.bound, unseen_bound, cost))
+            self._raise_bound(min(solved.bound, omitted_bound, cost))
             if solved.ending in (Ending.FOUND, Ending.NOTHING):
                 break
-            if cost <= unseen_bound + _SLACK:
+            if cost <= omitted_bound + _SLACK:
                 return Ending.PROVED if cost < math.inf else Ending.INFEASIBLE
             count *= _GROWTH
         return Ending.FOUND
 
-    def _solve_among(self, seen: Ints) -> Solved:
-        model, picks = _model(self._tours, seen, self.fewest_unserved, self._seed)
+    def _solve_among(self, columns: Ints) -> Solved:
+        model, picks = _model(self._tours, columns, self.fewest_unserved, self._seed)
         if self._cost_to_beat() < math.inf:
             model.setObjlimit(self._cost_to_beat())
         limit = self._budget.iterations
@@ -89,6 +92,7 @@ class Partition:
         return self.best.cost if self.best.unserved <= self.fewest_unserved else math.inf
 
     def _raise_bound(self, cost: float) -> None:
+        """Tighten `bound`, given a bound on the cost of the choices with `fewest_unserved`."""
         if self.best.unserved > self.fewest_unserved:
             cost = min(cost, self._penalty)  # The best plan may yet leave one more out.
         self.bound = max(self.bound, cost + self._penalty * self.fewest_unserved)
@@ -101,7 +105,7 @@ class Partition:
 
 
 def _greedy(tours: Tours, among: Ints) -> list[int]:
-    """Some plan to fall back on: the longest tours first, and of those the cheapest."""
+    """A first solution to fall back on: the longest tours first, and of those the cheapest."""
     chosen, served, idle = [], set[int](), [len(fleet) for fleet in tours.fleets]
     for tour in sorted(among.tolist(), key=lambda t: (-len(tours.orders_of(t)), tours.cost[t])):
         if idle[tours.kind[tour]] and served.isdisjoint(tours.orders_of(tour)):
@@ -111,13 +115,14 @@ def _greedy(tours: Tours, among: Ints) -> list[int]:
     return chosen
 
 
-def _model(tours: Tours, seen: Ints, unserved: int, seed: int) -> tuple[Any, dict[int, Any]]:
+def _model(tours: Tours, columns: Ints, unserved: int, seed: int) -> tuple[Any, dict[int, Any]]:
+    """The integer program over these tours, and the binary for each tour."""
     model = new_model("partition", seed)
     # With so few rows and so tight a relaxation, plain branching is the quickest.
     model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setSeparating(SCIP_PARAMSETTING.OFF)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
-    picks = {tour: model.addVar(vtype="B", obj=tours.cost[tour]) for tour in seen.tolist()}
+    picks = {tour: model.addVar(vtype="B", obj=tours.cost[tour]) for tour in columns.tolist()}
     left_out = [model.addVar(vtype="B") for _ in range(tours.orders)]
     by_order = [[variable] for variable in left_out]
     by_kind: list[list[Any]] = [[] for _ in tours.fleets]

@@ -1,4 +1,4 @@
-"""`exact`: lists every tour that can be flown, and chooses the best set of them."""
+"""`exact`: enumerates every feasible tour, and chooses the best set of them."""
 
 from typing import Annotated, NoReturn
 
@@ -14,7 +14,7 @@ from ..job import Found, Job
 from .partition import Partition
 from .problem import found_tours
 from .relaxation import compile_pricing
-from .tours import Lister, TooManySequences, Tours
+from .tours import TooManySequences, TourEnumerator, Tours
 
 SUPPORTS = SINGLE_TRIPS
 
@@ -28,11 +28,11 @@ class ExactSettings(Settings):
 
 def plan(job: Job) -> Found:
     settings, world, budget = job.settings(ExactSettings), job.world.with_homes_open(), job.budget
-    lister = Lister(world)
+    enumerator = TourEnumerator(world)
     compile_pricing()
     budget.start(_SECONDS)
     try:
-        tours = _all_tours(lister, settings.most_tours, budget)
+        tours = _all_tours(enumerator, settings.most_tours, budget)
     except TooManySequences:
         raise InputError(
             f"exact cannot try every sequence of tours this long. Lower max_parcels. {_INSTEAD}"
@@ -50,12 +50,13 @@ def plan(job: Job) -> Found:
     return found_tours(world, chosen, proved, partition.bound, details)
 
 
-def _all_tours(lister: Lister, most_tours: int, budget: Budget) -> Tours:
+def _all_tours(enumerator: TourEnumerator, most_tours: int, budget: Budget) -> Tours:
+    """Enumerate the tours, or raise as soon as they are known to need too much memory or time."""
     most_s = _SECONDS if budget.seconds is None else budget.seconds
-    forecast = lister.forecast(most_tours, most_s)
-    if forecast.tours > most_tours:
+    estimate = enumerator.estimate(most_tours, most_s)
+    if estimate.tours > most_tours:
         _refuse_size(most_tours)
-    if forecast.seconds > most_s:
+    if estimate.seconds > most_s:
         raise NoPlanInTime(
             f"exact would need over {most_s:g} s just to list the tours. Give it more seconds. "
             f"{_INSTEAD}"
@@ -70,7 +71,7 @@ def _all_tours(lister: Lister, most_tours: int, budget: Budget) -> Tours:
             )
         budget.report(0, None)
 
-    return lister.tours(check)
+    return enumerator.tours(check)
 
 
 def _refuse_size(most_tours: int) -> NoReturn:

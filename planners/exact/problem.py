@@ -1,4 +1,4 @@
-"""The problem that these planners solve: one trip for each drone, and no drone delays another."""
+"""Turns a solver's tours into a plan, and checks its proof and bound against the simulator."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ def found_tours(
     bound: float,
     details: Mapping[str, Any],
 ) -> Found:
-    """From each drone's orders in sequence. The simulator has the last word on the claims."""
+    """The planner's result for these tours, which are each drone's orders in sequence."""
     trips = {
         drone: [Trip(stops=tuple(world.place_ids[order] for order in tour))]
         for drone, tour in tours.items()

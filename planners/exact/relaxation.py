@@ -1,7 +1,7 @@
-"""The linear relaxation of choosing tours, solved over millions of them by pricing.
+"""The linear relaxation of the set partitioning, by column generation over the listed tours.
 
-Each order is on one chosen tour or is left out, and a kind of drone flies as many tours as it
-has drones. A plan costs at least the bound plus the `excess` of any tour in it.
+Each order is on one chosen tour or is left out, and a kind of drone flies at most as many tours as
+it has drones. A plan costs at least the bound plus the `excess` of any tour in it.
 """
 
 from dataclasses import dataclass
@@ -16,15 +16,17 @@ from ...sim.jit.records import Floats, Ints, floats
 from ..budget import Budget
 from .tours import Tours
 
-_ADDED = 300  # tours in each round
+_ADDED = 300  # columns in each iteration
 _SLACK = 1e-7
 
 
 @dataclass(frozen=True)
 class Relaxation:
+    """A solved relaxation: its lower bound, and what each tour would add to that."""
+
     bound: float
     excess: Floats  # each tour's reduced cost, above the least of its kind
-    used: Ints  # the tours that the linear program came to hold
+    used: Ints  # the tours that became columns
 
 
 def fewest_unserved(tours: Tours, budget: Budget) -> Relaxation:
@@ -46,12 +48,12 @@ def lowest(values: Floats, count: int) -> Ints:
 
 
 @kernel
-def _price(stops: Any, kind: Ints, cost: Floats, worth: Floats, out: Floats, least: Floats) -> None:
-    """Each tour's cost less its orders' worth, and the least of that for each kind."""
+def _price(stops: Any, kind: Ints, cost: Floats, duals: Floats, out: Floats, least: Floats) -> None:
+    """Write each tour's cost less its orders' duals to `out`, and each kind's least to `least`."""
     for tour in range(len(cost)):
         reduced = cost[tour]
         for position in range(stops.shape[1]):
-            reduced -= worth[stops[tour, position]]
+            reduced -= duals[stops[tour, position]]
         out[tour] = reduced
         least[kind[tour]] = min(least[kind[tour]], reduced)
 
@@ -64,15 +66,20 @@ def compile_pricing() -> None:
 def _relax(
     tours: Tours, cost: Floats, leaving_cost: float, unserved: int, used: Ints, budget: Budget
 ) -> Relaxation:
+    """Add columns of negative reduced cost until none is left, or time is up.
+
+    An order that is left out costs `leaving_cost`, and at most `unserved` may be. `used` holds the
+    first columns.
+    """
     drones, reduced = np.array([len(fleet) for fleet in tours.fleets]), floats(len(cost))
     while True:
-        value, worth, rent = _restricted(tours, cost, leaving_cost, unserved, used)
+        value, duals, kind_duals = _restricted(tours, cost, leaving_cost, unserved, used)
         least = floats(len(drones))
-        _price(tours.stops, tours.kind, cost, np.append(worth, 0.0), reduced, least)
-        # Lagrange's bound holds for any worths, so it does not lean on the solver's tolerance.
-        savings = np.sort(np.minimum(leaving_cost - worth, 0.0))[:unserved]
-        bound = float(worth.sum() + drones @ least + savings.sum())
-        gains = reduced - rent[tours.kind]
+        _price(tours.stops, tours.kind, cost, np.append(duals, 0.0), reduced, least)
+        # The Lagrangian bound holds for any duals, so it does not rely on the solver's tolerance.
+        savings = np.sort(np.minimum(leaving_cost - duals, 0.0))[:unserved]
+        bound = float(duals.sum() + drones @ least + savings.sum())
+        gains = reduced - kind_duals[tours.kind]
         gains[used] = 0.0
         better = np.flatnonzero(gains < -_SLACK)
         if not len(better) or value - bound <= _SLACK or budget.is_over():
@@ -89,7 +96,7 @@ def _best_of_each_kind(tours: Tours, better: Ints, gains: Floats) -> Ints:
 def _restricted(
     tours: Tours, cost: Floats, leaving_cost: float, unserved: int, used: Ints
 ) -> tuple[float, Floats, Floats]:
-    """Solve over these tours alone. Gives the value and the duals of the orders and the kinds."""
+    """Solve the restricted master problem. Return its value, and the duals by order and by kind."""
     orders, kinds, stops = tours.orders, len(tours.fleets), tours.stops[used]
     columns, positions = np.nonzero(stops < orders)
     covers = csc_array(

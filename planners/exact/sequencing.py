@@ -26,11 +26,11 @@ MOST_STEPS = 20_000_000  # for one set, which is about a second's work
 
 
 class PathStep(Row):
-    """The drone as it leaves a stop."""
+    """One level of the depth-first search: the drone as it leaves a stop."""
 
-    member: int  # of the set; the depot comes after the last
+    member: int  # the stop's index in the set; the depot's is the size of the set
     visited: int  # a bit for each member
-    following: int  # the member to try next
+    next_member: int  # the member to try next
     place: int
     time_s: float
     load_kg: float
@@ -39,18 +39,20 @@ class PathStep(Row):
     order_cost: float
 
 
-class Sequencer(Bundle):
+class TourSequencer(Bundle):
+    """The working space of the branch and bound, which takes one set of orders at a time."""
+
     world: World
     length_m: FloatGrid  # between members
     flight_s: FloatGrid
     path: Table[PathStep]
-    best: Ints
+    best: Ints  # the cheapest sequence so far
     gave_up: bool  # some set took more than MOST_STEPS
 
 
-def new_sequencer(world: World) -> Sequencer:
+def new_sequencer(world: World) -> TourSequencer:
     shape = (MOST_STOPS + 1, MOST_STOPS + 1)
-    return Sequencer(
+    return TourSequencer(
         world=with_distance_table(world),
         length_m=np.zeros(shape),
         flight_s=np.zeros(shape),
@@ -66,12 +68,13 @@ def _may_load(world: World, drone: Vehicle, orders: Ints) -> bool:
         if not may_carry(drone, world.orders[index]):
             return False
         parcels += world.orders[index].parcels
-    is_light = start_load_kg(world, orders) <= drone.payload_kg + TOLERANCE
-    return is_light and parcels <= drone.max_parcels
+    within_payload = start_load_kg(world, orders) <= drone.payload_kg + TOLERANCE
+    return within_payload and parcels <= drone.max_parcels
 
 
 @kernel
-def _take_off(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> None:
+def _take_off(sequencer: TourSequencer, drone: Vehicle, orders: Ints) -> None:
+    """Fill in the legs between the set's members, and the root of the search."""
     world, start, release_s = sequencer.world, sequencer.path[0], 0.0
     for a in range(len(orders)):
         release_s = max(release_s, world.orders[orders[a]].release_s)
@@ -79,7 +82,7 @@ def _take_off(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> None:
             length_m = distance_m(world, orders[a], orders[b] if b < len(orders) else drone.home)
             sequencer.length_m[a, b] = sequencer.length_m[b, a] = length_m
             sequencer.flight_s[a, b] = sequencer.flight_s[b, a] = leg_s(drone, length_m)
-    start.member, start.visited, start.following = len(orders), 0, 0
+    start.member, start.visited, start.next_member = len(orders), 0, 0
     start.place = drone.home
     start.time_s = release_s + total_setup_s(world, orders)
     start.load_kg = start_load_kg(world, orders)
@@ -87,23 +90,28 @@ def _take_off(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> None:
 
 
 @kernel
-def _visit(sequencer: Sequencer, drone: Vehicle, orders: Ints, depth: int, member: int) -> bool:
-    """Fly on from the path's stop at this depth. Gives whether that keeps every rule."""
+def _visit(sequencer: TourSequencer, drone: Vehicle, orders: Ints, depth: int, member: int) -> bool:
+    """Extend the path at this depth to one more member. Return whether that is feasible."""
     old, new = sequencer.path[depth], sequencer.path[depth + 1]
     state = take_off(Start(old.place, old.time_s, old.used_wh), old.load_kg, 0.0)
     state = extend(sequencer.world, drone, state, orders[member])
-    new.member, new.visited, new.following = member, old.visited | 1 << member, 0
+    new.member = member
+    new.visited = old.visited | (1 << member)
+    new.next_member = 0
     new.place, new.time_s = state.place, state.time_s
     new.load_kg, new.used_wh = state.load_kg, state.used_wh
     new.flown_m = old.flown_m + state.distance_m
     new.order_cost = old.order_cost + state.order_cost
-    is_light = state.load_kg <= drone.payload_kg + TOLERANCE
-    return is_light and not state.misses_window and keeps_reserve(drone, state.peak_wh)
+    within_payload = state.load_kg <= drone.payload_kg + TOLERANCE
+    return within_payload and not state.misses_window and keeps_reserve(drone, state.peak_wh)
 
 
 @kernel
-def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: PathStep) -> float:
-    """A bound on the whole trip's cost, which is exact once every order is served."""
+def _least_cost(sequencer: TourSequencer, drone: Vehicle, orders: Ints, at: PathStep) -> float:
+    """A lower bound on the cost of any tour that starts with this path.
+
+    It is exact once every order is served, and infinite if the drone cannot get home.
+    """
     world, home = sequencer.world, len(orders)
     cost, onward_m = at.order_cost, sequencer.length_m[at.member, home]
     for member in range(len(orders)):
@@ -111,8 +119,8 @@ def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: PathStep
             order = world.orders[orders[member]]
             served_s = max(at.time_s + sequencer.flight_s[at.member, member], order.earliest_s)
             cost += order_cost(world.weights, order, served_s)
-            by_way_m = sequencer.length_m[at.member, member] + sequencer.length_m[member, home]
-            onward_m = max(onward_m, by_way_m)
+            via_m = sequencer.length_m[at.member, member] + sequencer.length_m[member, home]
+            onward_m = max(onward_m, via_m)
     load_kg = at.load_kg if at.visited == (1 << len(orders)) - 1 else 0.0
     used_wh = at.used_wh + rated_wh(leg_rates(drone, load_kg), onward_m)
     back_s = at.time_s + sequencer.flight_s[at.member, home]
@@ -122,15 +130,15 @@ def _least_cost(sequencer: Sequencer, drone: Vehicle, orders: Ints, at: PathStep
 
 
 @kernel
-def _cheapest(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> float:
+def _cheapest(sequencer: TourSequencer, drone: Vehicle, orders: Ints) -> float:
     """The least cost, with its sequence in `best`. It is infinite if no sequence can be flown."""
     _take_off(sequencer, drone, orders)
     path, least, depth = sequencer.path, math.inf, 0
     for _ in range(MOST_STEPS):
-        member = path[depth].following
+        member = path[depth].next_member
         while path[depth].visited >> member & 1:
             member += 1
-        path[depth].following = member + 1
+        path[depth].next_member = member + 1
         if member >= len(orders):
             if depth == 0:
                 return least
@@ -148,10 +156,11 @@ def _cheapest(sequencer: Sequencer, drone: Vehicle, orders: Ints) -> float:
 
 
 @kernel
-def sequence_sets(sequencer: Sequencer, drone: int, sets: IntGrid, costs: Floats) -> None:
-    """Put each row of `sets` in its cheapest sequence, and note its cost."""
+def sequence_sets(sequencer: TourSequencer, drone: int, sets: IntGrid, costs: Floats) -> None:
+    """Put each row of `sets` in its cheapest sequence, and write its cost, or infinity."""
     for row in range(len(sets)):
-        vehicle, orders, costs[row] = sequencer.world.vehicles[drone], sets[row], math.inf
+        vehicle, orders = sequencer.world.vehicles[drone], sets[row]
+        costs[row] = math.inf
         if not sequencer.gave_up and _may_load(sequencer.world, vehicle, orders):
             costs[row] = _cheapest(sequencer, vehicle, orders)
         if costs[row] < math.inf:

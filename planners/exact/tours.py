@@ -1,7 +1,7 @@
-"""Lists every set of orders that each kind of drone can fly, each in its cheapest sequence.
+"""Enumerates the sets of orders that each kind of drone can fly, in their cheapest sequences.
 
-Any part of a set that can be flown can be flown too. So sets grow one order at a time, and only
-from those that fit.
+Every subset of a feasible set is feasible. So sets grow one order at a time, and only from feasible
+ones.
 """
 
 import math
@@ -14,9 +14,9 @@ import numpy as np
 
 from ...sim.jit.records import Floats, IntGrid, Ints, floats
 from ...sim.state.world import World
-from .sequencing import MOST_STOPS, Sequencer, new_sequencer, sequence_sets
+from .sequencing import MOST_STOPS, TourSequencer, new_sequencer, sequence_sets
 
-_SAMPLE = 400  # sets of each size, for a forecast
+_SAMPLE = 400  # sets of each size, for an estimate
 _SAMPLE_S = 0.02  # after which a smaller sample will do
 _SLICE_S = 0.05
 _PARENTS_X_ORDERS = 1_000_000  # bounds the sets that are held at once
@@ -26,18 +26,20 @@ _PARENTS_X_ORDERS = 1_000_000  # bounds the sets that are held at once
 class Tours:
     """One row for each tour. Drones that differ only by id are one kind, and share their tours."""
 
-    stops: Any  # padded with the number of orders
+    stops: Any  # by tour, its orders in sequence, padded with the value of `orders`
     kind: Ints
     cost: Floats
     fleets: list[list[int]]  # the drones of each kind
-    orders: int
+    orders: int  # how many the scenario has
 
     def orders_of(self, tour: int) -> list[int]:
         return [order for order in self.stops[tour].tolist() if order < self.orders]
 
 
 @dataclass
-class Forecast:
+class SizeEstimate:
+    """How many tours the enumeration is expected to give, and how long it would take."""
+
     tours: float = 0.0
     seconds: float = 0.0
 
@@ -51,19 +53,21 @@ def fleets_of(world: World) -> list[list[int]]:
     return [np.flatnonzero(kinds == kind).tolist() for kind in np.unique(kinds)]
 
 
-class Lister:
+class TourEnumerator:
+    """Enumerates a world's tours, or estimates what that would take."""
+
     def __init__(self, world: World) -> None:
-        self._sequencer: Sequencer = new_sequencer(world)
+        self._sequencer: TourSequencer = new_sequencer(world)
         self._world, self._orders, self._fleets = world, len(world.orders), fleets_of(world)
         sequence_sets(self._sequencer, 0, np.zeros((0, 1), np.int64), floats(0))  # compiles
 
-    def forecast(self, most_tours: float, most_s: float) -> Forecast:
-        """Estimate the listing from samples, and stop once it is sure to pass either limit.
+    def estimate(self, most_tours: float, most_s: float) -> SizeEstimate:
+        """Estimate the enumeration from samples, and stop once it passes either limit.
 
-        If a share p of the fitting sets of k - 1 orders still fit with one more at random,
-        there are p (n - k + 1) / k times as many fitting sets of k orders.
+        If a share p of the feasible sets of k - 1 orders stay feasible with one more at random,
+        there are p (n - k + 1) / k times as many feasible sets of k orders.
         """
-        rng, total = np.random.default_rng(0), Forecast()
+        rng, total = np.random.default_rng(0), SizeEstimate()
         for fleet in self._fleets:
             sets: IntGrid = np.zeros((1, 0), np.int64)
             count = 1.0
@@ -71,7 +75,8 @@ class Lister:
                 tried = count * (self._orders - size + 1) / size
                 sets, share, each_s = self._try_sample(fleet[0], self._grown_at_random(sets, rng))
                 count = tried * share
-                total.tours, total.seconds = total.tours + count, total.seconds + tried * each_s
+                total.tours += count
+                total.seconds += tried * each_s
                 if total.tours > most_tours or total.seconds > most_s:
                     return total
                 if not len(sets):
@@ -79,7 +84,7 @@ class Lister:
         return total
 
     def tours(self, check: Callable[[int], None]) -> Tours:
-        """`check` is given the count so far between slices of work. It may raise to stop."""
+        """All feasible tours. `check` is called often with the count so far, and may raise."""
         blocks: list[tuple[int, Any, Floats]] = []
         count = 0
         for kind, fleet in enumerate(self._fleets):
@@ -109,6 +114,7 @@ class Lister:
             yield np.column_stack([some[rows], added]).astype(np.int64, order="C")
 
     def _grown_at_random(self, parents: IntGrid, rng: np.random.Generator) -> IntGrid:
+        """A sample of the sets, each with one more order that it does not hold yet."""
         some = np.sort(parents[rng.integers(len(parents), size=_SAMPLE)], axis=1)
         added = rng.integers(self._orders - some.shape[1], size=_SAMPLE)
         for taken in some.T:
@@ -116,21 +122,23 @@ class Lister:
         return np.column_stack([some, added]).astype(np.int64, order="C")
 
     def _try_sample(self, drone: int, sets: IntGrid) -> tuple[IntGrid, float, float]:
-        """The sets that fit, their share, and the processor time for each set tried."""
-        is_feasible, started_s = list[bool](), time.thread_time()
+        """The feasible sets, their share, and the processor time for each set tried."""
+        flags: list[bool] = []  # whether each set that has been tried is feasible
+        started_s = time.thread_time()
         for _, costs in self._slices(drone, iter([sets])):
-            is_feasible += (costs < math.inf).tolist()
-            if time.thread_time() - started_s > _SAMPLE_S and any(is_feasible):
+            flags += (costs < math.inf).tolist()
+            if time.thread_time() - started_s > _SAMPLE_S and any(flags):
                 break
-        each_s = (time.thread_time() - started_s) / len(is_feasible)
-        return sets[np.flatnonzero(is_feasible)], sum(is_feasible) / len(is_feasible), each_s
+        each_s = (time.thread_time() - started_s) / len(flags)
+        return sets[np.flatnonzero(flags)], sum(flags) / len(flags), each_s
 
     def _slices(self, drone: int, batches: Iterator[IntGrid]) -> Iterator[tuple[IntGrid, Floats]]:
-        """Sequence the sets, in slices that grow while they stay short."""
+        """Yield the sets, sequenced, with their costs, in slices of about `_SLICE_S`."""
         step = 1
         for batch in batches:
             while len(batch):
-                sets, batch, started_s = batch[:step], batch[step:], time.perf_counter()
+                sets, batch = batch[:step], batch[step:]
+                started_s = time.perf_counter()
                 if sets.shape[1] > MOST_STOPS:
                     raise TooManySequences
                 costs = floats(len(sets))
@@ -148,6 +156,8 @@ class Lister:
         start = 0
         for kind, sets, costs in blocks:
             rows = slice(start, start + len(sets))
-            stops[rows, : sets.shape[1]], tours.kind[rows], tours.cost[rows] = sets, kind, costs
+            stops[rows, : sets.shape[1]] = sets
+            tours.kind[rows] = kind
+            tours.cost[rows] = costs
             start = rows.stop
         return tours

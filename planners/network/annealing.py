@@ -8,66 +8,76 @@ from ...sim.jit.struct import Bundle
 from ..common.rng import below, uniform
 from ..common.sequences import copy_row
 from .decoding import evaluate
-from .moves import Mover, nudge
+from .genome import CAUTION_GENE
+from .moves import Mover, random_move
 
 _COOLING = 0.02  # the last temperature, as a share of the first
+_SECOND_MOVE = 0.3  # the probability that a step makes two moves
+_MOVE_LEFT_OUT = 0.5  # the probability that a move is on an unserved order, if there is one
 
 
 class Annealer(Bundle):
+    """The settings of an annealing run, and its current genome."""
+
     mover: Mover
     weights: Floats  # all zero for the scenario's own objective
     temperature: float  # the first temperature, as a share of the sum for an average order
     steps: int
-    level: int  # of caution: the one that the world has now
+    level: int  # the level of caution that the decoder's world is set to
     current: Ints
-    left_out: Ints  # by `current`
-    best_sum: float
+    left_out: Ints  # the orders that `current` leaves unserved
+    best_sum: float  # the weighted sum of the best genome
 
 
 @kernel
 def _weighted(annealer: Annealer) -> float:
-    decoder, total, whole = annealer.mover.decoder, 0.0, 0.0
+    """The weighted sum of the objectives for the genome that was evaluated last."""
+    decoder, total, total_weight = annealer.mover.decoder, 0.0, 0.0
     for objective, weight in enumerate(annealer.weights):
-        total, whole = total + weight * decoder.values[objective], whole + weight
-    return total if whole > 0 else decoder.objective
+        total += weight * decoder.values[objective]
+        total_weight += weight
+    return total if total_weight > 0 else decoder.objective
 
 
 @kernel
 def _anneal(annealer: Annealer, best: Ints, values: Floats) -> float:
-    """Gives the faults of the best genome, which takes the place of the one given."""
-    decoder, rng, trial = (
-        annealer.mover.decoder,
-        annealer.mover.rng,
-        annealer.mover.decoder.genome.genes,
-    )
-    faults, total, best_faults, left_count = math.inf, math.inf, math.inf, 0
+    """Replace `best` with the best genome found from it, and `values` with its objectives.
+
+    Genomes compare by violation and then by weighted sum. Return the best one's violation.
+    """
+    decoder, rng = annealer.mover.decoder, annealer.mover.rng
+    trial = decoder.genome.genes
+    violation = best_violation = total = math.inf
+    left_count = 0
     copy_row(best, annealer.current)
     for step in range(annealer.steps + 1):
         copy_row(annealer.current, trial)
-        for _ in range(int(step > 0) + int(step > 0 and uniform(rng) < 0.3)):
-            is_rescue = left_count > 0 and uniform(rng) < 0.5
-            orders = annealer.left_out[:left_count] if is_rescue else decoder.orders
-            nudge(annealer.mover, int(orders[below(rng, len(orders))]))
+        if step > 0:  # Step 0 evaluates the genome as it was given.
+            moves = 2 if uniform(rng) < _SECOND_MOVE else 1
+            for _ in range(moves):
+                orders = decoder.orders
+                if left_count > 0 and uniform(rng) < _MOVE_LEFT_OUT:
+                    orders = annealer.left_out[:left_count]
+                random_move(annealer.mover, int(orders[below(rng, len(orders))]))
         evaluate(decoder)
-        new_total, temperature = (
-            _weighted(annealer),
-            annealer.temperature * _COOLING ** (step / (annealer.steps + 1)),
-        )
-        limit = total * (1 - temperature * math.log(uniform(rng)) / len(decoder.orders))
-        if (decoder.faults, new_total) <= (faults, limit):
-            faults, total, left_count = decoder.faults, new_total, decoder.left_count
+        new_total = _weighted(annealer)
+        temperature = annealer.temperature * _COOLING ** (step / (annealer.steps + 1))
+        threshold = total * (1 - temperature * math.log(uniform(rng)) / len(decoder.orders))
+        if (decoder.violation, new_total) <= (violation, threshold):
+            violation, total = decoder.violation, new_total
+            left_count = decoder.left_count
             copy_row(trial, annealer.current)
             copy_row(decoder.left_out[:left_count], annealer.left_out)
-            if (faults, total) < (best_faults, annealer.best_sum):
-                best_faults, annealer.best_sum = faults, total
+            if (violation, total) < (best_violation, annealer.best_sum):
+                best_violation, annealer.best_sum = violation, total
                 copy_row(trial, best)
                 copy_row(decoder.values, values)
-    return best_faults
+    return best_violation
 
 
 @kernel
-def anneal(annealer: Annealer, members: IntGrid, values: FloatGrid, faults: Floats) -> None:
-    """Each member that has the annealer's level of caution."""
+def anneal(annealer: Annealer, members: IntGrid, values: FloatGrid, violations: Floats) -> None:
+    """Anneal, in place, each member at the annealer's level of caution, and write its results."""
     for index, genes in enumerate(members):
-        if genes[-1] == annealer.level:
-            faults[index] = _anneal(annealer, genes, values[index])
+        if genes[CAUTION_GENE] == annealer.level:
+            violations[index] = _anneal(annealer, genes, values[index])

@@ -1,4 +1,4 @@
-"""Every plan tried so far that no other beats."""
+"""The archive of non-dominated genomes, out of all that have been evaluated."""
 
 import math
 
@@ -16,10 +16,13 @@ _ROUNDING = 1 + 1e-9  # Two sums of the same terms count as equal.
 
 
 class Archive(Bundle):
+    """The first `count` rows hold genomes of which none dominates another."""
+
     genes: IntGrid
-    values: FloatGrid
+    values: FloatGrid  # of the `OBJECTIVES`
     count: int
-    unserved: int  # by each of them
+    unserved: int  # the fewest of any genome so far; every row has this many
+    # By objective: the working space of `_nearest`
     lows: Floats
     highs: Floats
 
@@ -45,7 +48,7 @@ def _is_no_worse(a: Floats, b: Floats) -> bool:
 
 @kernel
 def _nearest(archive: Archive, values: Floats) -> int:
-    """Of those that are not the best in an objective."""
+    """The row nearest to these values in scaled L1 distance, sparing each objective's best."""
     kept = archive.values[: archive.count]
     for objective in range(len(values)):
         archive.lows[objective], archive.highs[objective] = values[objective], values[objective]
@@ -59,7 +62,8 @@ def _nearest(archive: Archive, values: Floats) -> int:
             span = archive.highs[objective] - archive.lows[objective]
             if span > 0:
                 apart += abs(row[objective] - values[objective]) / span
-                apart += len(values) * (row[objective] == archive.lows[objective])
+                if row[objective] == archive.lows[objective]:
+                    apart += len(values)  # as much as any two rows can be apart
         if apart < least:
             nearest, least = index, apart
     return nearest
@@ -67,7 +71,10 @@ def _nearest(archive: Archive, values: Floats) -> int:
 
 @kernel
 def add_if_undominated(archive: Archive, genes: Ints, values: Floats, unserved: int) -> None:
-    """Serving more comes before every objective. A full archive gives up the plan most like it."""
+    """Add a genome unless a row is as good, and drop the rows that it dominates.
+
+    Serving more orders comes before every objective. In a full archive it replaces the nearest row.
+    """
     if unserved > archive.unserved:
         return
     if unserved < archive.unserved:
@@ -81,8 +88,9 @@ def add_if_undominated(archive: Archive, genes: Ints, values: Floats, unserved: 
             copy_row(archive.genes[archive.count], archive.genes[index])
             copy_row(archive.values[archive.count], archive.values[index])
     if archive.count < len(archive.genes):
-        place, archive.count = archive.count, archive.count + 1
+        slot = archive.count
+        archive.count += 1
     else:
-        place = _nearest(archive, values)
-    copy_row(genes, archive.genes[place])
-    copy_row(values, archive.values[place])
+        slot = _nearest(archive, values)
+    copy_row(genes, archive.genes[slot])
+    copy_row(values, archive.values[slot])

@@ -1,4 +1,8 @@
-"""NSGA-II's two measures (Deb, Pratap, Agarwal and Meyarivan 2002). A row is a point."""
+"""NSGA-II's front ranks and crowding distance (Deb, Pratap, Agarwal and Meyarivan 2002).
+
+A row of `values` is a point, whose objectives are all minimised. Its violation is zero if it serves
+every order and breaks no rule.
+"""
 
 import numpy as np
 
@@ -7,10 +11,10 @@ from ...sim.jit.records import FloatGrid, Floats, Ints, floats, ints
 
 
 @kernel
-def dominates(a: Floats, a_faults: float, b: Floats, b_faults: float) -> bool:
-    """Fewer faults win. With as many, it is no worse in any objective and better in one."""
-    if a_faults != b_faults:
-        return a_faults < b_faults
+def dominates(a: Floats, a_violation: float, b: Floats, b_violation: float) -> bool:
+    """Constrained domination: less violation wins, and at equal violation Pareto dominance."""
+    if a_violation != b_violation:
+        return a_violation < b_violation
     is_better = False
     for objective in range(len(a)):
         if a[objective] > b[objective]:
@@ -20,21 +24,20 @@ def dominates(a: Floats, a_faults: float, b: Floats, b_faults: float) -> bool:
 
 
 @kernel
-def _fill_ranks(values: FloatGrid, faults: Floats, sequence: Ints, ranks: Ints) -> None:
+def _fill_ranks(values: FloatGrid, violations: Floats, sequence: Ints, ranks: Ints) -> None:
     """No point in `sequence` is dominated by a later one, so one pass is enough."""
     for position, point in enumerate(sequence):
         for earlier in sequence[:position]:
-            is_news = ranks[earlier] >= ranks[point]
-            if is_news and dominates(
-                values[earlier], faults[earlier], values[point], faults[point]
-            ):
+            if ranks[earlier] < ranks[point]:
+                continue  # It could not raise the rank.
+            if dominates(values[earlier], violations[earlier], values[point], violations[point]):
                 ranks[point] = ranks[earlier] + 1
 
 
-def front_ranks(values: FloatGrid, faults: Floats) -> Ints:
+def front_ranks(values: FloatGrid, violations: Floats) -> Ints:
     """0 for the points that none dominates, 1 for those that only they dominate, and so on."""
     ranks = ints(len(values))
-    _fill_ranks(values, faults, np.lexsort((*values.T, faults)), ranks)
+    _fill_ranks(values, violations, np.lexsort((*values.T, violations)), ranks)
     return ranks
 
 
@@ -49,10 +52,10 @@ def crowding(values: FloatGrid) -> Floats:
     return total / values.shape[1]
 
 
-def fittest_first(values: FloatGrid, faults: Floats, count: int) -> Ints:
-    """The best `count` points, by front and then by the room round them."""
-    ranks, room = front_ranks(values, faults), floats(len(values))
+def fittest_first(values: FloatGrid, violations: Floats, count: int) -> Ints:
+    """The rows of the best `count` points, by front and then by falling crowding distance."""
+    ranks, distances = front_ranks(values, violations), floats(len(values))
     for rank in range(np.sort(ranks)[count - 1] + 1):
         front = np.flatnonzero(ranks == rank)
-        room[front] = crowding(values[front]) if len(front) > 2 else np.inf
-    return np.lexsort((-room, ranks))[:count]
+        distances[front] = crowding(values[front]) if len(front) > 2 else np.inf
+    return np.lexsort((-distances, ranks))[:count]

@@ -16,7 +16,7 @@ from ..common.settings import Settings
 from ..features import DEPOT_DRONES, require_support
 from ..job import Job
 from .archive import OBJECTIVES
-from .breeding import Breeder, breed, scatter
+from .breeding import Breeder, breed, randomise
 from .dominance import fittest_first
 from .genome import genome_of
 from .hypervolume import best_few, scaled
@@ -31,9 +31,10 @@ _MOST_ORDERS = 2_000
 _SEEDS = 10
 _SEED_ITERATIONS, _REROUTE_ITERATIONS = 5, 10  # for each order
 _REROUTE_EVERY = 4  # generations
-_ANNEAL_STEPS, _TEMPERATURES = 240, 0.1
+_ANNEAL_STEPS, _TEMPERATURE = 240, 0.1
 _EVENNESS = 0.6  # of the random weights: below 1, one objective tends to stand out
-_SNAPSHOT_GROWTH = 1.2
+_SNAPSHOT_GROWTH = 1.2  # the ratio of one snapshot's generation to the last one's
+_COPY_VIOLATION = 1e9  # ranks a duplicate after every other member
 
 
 class ParetoSettings(Settings):
@@ -49,59 +50,73 @@ class ParetoSettings(Settings):
 
 
 class Snapshot(NamedTuple):
+    """The archive at one moment of the search, for plotting its convergence."""
+
     seconds: float
     generation: int
     unserved: int
-    values: FloatGrid  # of the plans that were unbeaten then
+    values: FloatGrid  # of the plans that were non-dominated then
 
 
 @dataclass(frozen=True)
 class Evolved:
+    """The result of `evolve`: the front's plans, and how the search went."""
+
     plans: list[Plan]
     history: list[Snapshot]
     evaluations: int
 
 
 class Population:
-    """The fittest first."""
+    """NSGA-II's members, sorted best first."""
 
-    def __init__(self, shop: Workshop, members: IntGrid) -> None:
-        self._shop, self._size, self.members = shop, len(members), members[:0]
-        self._values, self._faults = np.zeros((0, len(OBJECTIVES))), np.zeros(0)
+    def __init__(self, evaluator: Workshop, members: IntGrid) -> None:
+        self._evaluator, self._size, self.members = evaluator, len(members), members[:0]
+        self._values, self._violations = np.zeros((0, len(OBJECTIVES))), np.zeros(0)
         self.admit(members)
 
-    def admit(self, children: IntGrid, is_choosy: bool = False) -> None:
-        """If it is choosy, a plan with the same values as another comes after all the rest."""
-        values, faults = self._shop.evaluate(children)
-        values, faults = np.vstack([self._values, values]), np.append(self._faults, faults)
-        is_copy = np.full(len(values), is_choosy)
-        if is_choosy:
-            is_copy[np.unique(values @ (1 / (values.mean(axis=0) + 1e-9)), True)[1]] = False
-        fittest = fittest_first(values, faults + 1e9 * is_copy, self._size)
+    def admit(self, children: IntGrid, demote_copies: bool = False) -> None:
+        """Evaluate the children, and keep the best of them and the members.
+
+        With `demote_copies`, a genome with the same values as an earlier one ranks last.
+        """
+        values, violations = self._evaluator.evaluate(children)
+        values = np.vstack([self._values, values])
+        violations = np.append(self._violations, violations)
+        penalties = np.zeros(len(values))
+        if demote_copies:
+            fingerprints = values @ (1 / (values.mean(axis=0) + 1e-9))
+            _, originals = np.unique(fingerprints, return_index=True)
+            penalties[:] = _COPY_VIOLATION
+            penalties[originals] = 0.0
+        fittest = fittest_first(values, violations + penalties, self._size)
         self.members = np.vstack([self.members, children])[fittest]
-        self._values, self._faults = values[fittest], faults[fittest]
+        self._values, self._violations = values[fittest], violations[fittest]
 
 
 def evolve(job: Job) -> Evolved:
-    """An iteration is a generation."""
+    """Search for the Pareto front. An iteration of the budget is a generation."""
     settings, budget = job.settings(ParetoSettings), job.budget
     require_support(job.name, SUPPORTS, job.world)
     if len(job.world.orders) > _MOST_ORDERS:
         raise InputError(
             f"{job.name} cannot handle more than {_MOST_ORDERS:,} orders. Use the planner search."
         )
-    shop = Workshop(job.world, job.seed, sorted(set(settings.cautions)))
-    if not len(shop.orders):
-        return Evolved([finished_plan(job.world, {}, known=shop.hopeless)], [], 0)
-    breeder, archive = new_breeder(shop, settings), shop.decoder.archive
-    children = np.zeros((settings.population, len(shop.decoder.choices.genes)), np.int64)
-    improver = None if settings.plain else _Improver(shop)
-    scatter(breeder, children)
-    breed(breeder, children, Population(shop, children[:1]).members)  # to compile them
-    budget.start(seconds=min(max(len(shop.orders) / 3, 2.0), 60.0))
-    population, generation, history = Population(shop, children), 0, list[Snapshot]()
-    for genes in improver.seeds(budget) if improver else ():
-        population.admit(genes[None], is_choosy=True)
+    evaluator = Workshop(job.world, job.seed, sorted(set(settings.cautions)))
+    if not len(evaluator.orders):
+        return Evolved([finished_plan(job.world, {}, known=evaluator.hopeless)], [], 0)
+    breeder, archive = new_breeder(evaluator, settings), evaluator.decoder.archive
+    children = np.zeros((settings.population, len(evaluator.decoder.choices.genes)), np.int64)
+    improver = None if settings.plain else _Improver(evaluator)
+    randomise(breeder, children)
+    breed(breeder, children, Population(evaluator, children[:1]).members)  # to compile them
+    budget.start(seconds=min(max(len(evaluator.orders) / 3, 2.0), 60.0))
+    population = Population(evaluator, children)
+    if improver:
+        for genes in improver.seeds(budget):
+            population.admit(genes[None], demote_copies=True)
+    generation = 0
+    history: list[Snapshot] = []
     while True:
         is_over = budget.is_over(generation)
         if is_over or not history or generation >= _SNAPSHOT_GROWTH * history[-1].generation:
@@ -113,64 +128,65 @@ def evolve(job: Job) -> Evolved:
         breed(breeder, population.members, children)
         if improver:
             children[0] = improver.improved(population.members[0], generation)
-        population.admit(children, is_choosy=improver is not None)
+        population.admit(children, demote_copies=improver is not None)
         generation += 1
     kept = archive.genes[best_few(history[-1].values, settings.most_plans)]
-    plans = [shop.plan_of(genes) for genes in (kept if len(kept) else population.members[:1])]
-    return Evolved(plans, history, shop.decoder.evaluations)
+    plans = [evaluator.plan_of(genes) for genes in (kept if len(kept) else population.members[:1])]
+    return Evolved(plans, history, evaluator.decoder.evaluations)
 
 
-def new_breeder(shop: Workshop, settings: ParetoSettings) -> Breeder:
+def new_breeder(evaluator: Workshop, settings: ParetoSettings) -> Breeder:
     return Breeder(
-        mover=shop.mover,
+        mover=evaluator.mover,
         crossover=settings.crossover,
         mutation=settings.mutation,
         gene_mutation=settings.gene_mutation,
         is_plain=settings.plain,
-        father=genome_of(ints(len(shop.decoder.choices.genes)), shop.world),
-        is_kept=ints(len(shop.world.orders)),
+        mate=genome_of(ints(len(evaluator.decoder.choices.genes)), evaluator.world),
+        is_kept=ints(len(evaluator.world.orders)),
     )
 
 
 class _Improver:
-    """Pushes the front outward, each time in one direction."""
+    """The local search that is added to NSGA-II, each time on a random weighted sum."""
 
-    def __init__(self, shop: Workshop) -> None:
-        self._shop, self._rerouter = shop, Rerouter(shop)
+    def __init__(self, evaluator: Workshop) -> None:
+        self._evaluator, self._rerouter = evaluator, Rerouter(evaluator)
+        # Compile `search` before the clock starts.
         self._rerouter.routed(self._rerouter.usual, np.ones(len(OBJECTIVES)), Budget(None, 0))
 
     def seeds(self, budget: Budget) -> Iterator[Ints]:
-        """The whole fleet at its usual depots, and then ever fewer drones and depots."""
-        shop, rerouter = self._shop, self._rerouter
-        fleet, depots = len(shop.world.vehicles), int(shop.world.sites["is_depot"].sum())
+        """Routed genomes to start from: the scenario's own design, then ever smaller ones."""
+        evaluator, rerouter = self._evaluator, self._rerouter
+        fleet, depots = len(evaluator.world.vehicles), int(evaluator.world.sites["is_depot"].sum())
         for seed in range(_SEEDS + 1):
             share = 1 - (seed - 1) / _SEEDS
-            drones, level = (
-                int(np.ceil(share * min(fleet, len(shop.orders)))),
-                seed % len(shop.worlds),
-            )
-            design = rerouter.design(drones, int(np.ceil(share * depots)), level, whim=0.1)
-            weights, iterations = self._direction()[0], _SEED_ITERATIONS * len(shop.orders)
+            drones = int(np.ceil(share * min(fleet, len(evaluator.orders))))
+            level = seed % len(evaluator.worlds)
+            design = rerouter.design(drones, int(np.ceil(share * depots)), level, noise=0.1)
+            weights, iterations = self._direction()[0], _SEED_ITERATIONS * len(evaluator.orders)
             if seed == 0 or not budget.is_over():
                 design = design if seed else rerouter.usual
                 yield rerouter.routed(design, weights, part_of(budget, iterations))
 
     def improved(self, fittest: Ints, generation: int) -> Ints:
-        shop, archive = self._shop, self._shop.decoder.archive
-        weights, aim = self._direction()
-        genes = (archive.genes[aim] if archive.count else fittest).copy()
+        """An archived genome, or else `fittest`, after annealing and at times rerouting."""
+        evaluator, archive = self._evaluator, self._evaluator.decoder.archive
+        weights, row = self._direction()
+        genes = (archive.genes[row] if archive.count else fittest).copy()
         if generation % _REROUTE_EVERY == 0:
-            budget = Budget(None, _REROUTE_ITERATIONS * len(shop.orders))
+            budget = Budget(None, _REROUTE_ITERATIONS * len(evaluator.orders))
             genes = self._rerouter.reroute(genes, weights, budget)
-        shop.anneal(genes, weights, _ANNEAL_STEPS, _TEMPERATURES)
+        evaluator.anneal(genes, weights, _ANNEAL_STEPS, _TEMPERATURE)
         return genes
 
     def _direction(self) -> tuple[Floats, int]:
-        """Random weights for the objectives in their own units, and the plan that suits them."""
-        archive, shares = (
-            self._shop.decoder.archive,
-            self._shop.rng.dirichlet(np.full(4, _EVENNESS)),
-        )
+        """Random weights on the objectives, in their own units, and the archive's best row.
+
+        That row has the least weighted Chebyshev distance to the ideal point.
+        """
+        archive = self._evaluator.decoder.archive
+        shares = self._evaluator.rng.dirichlet(np.full(len(OBJECTIVES), _EVENNESS))
         if not archive.count:
             return shares, 0
         values = archive.values[: archive.count]

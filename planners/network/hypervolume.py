@@ -10,22 +10,29 @@ _SAMPLES = 1 << 14
 
 
 def hypervolume(values: FloatGrid, reference: Floats) -> float:
-    """Exact, for up to four objectives."""
+    """The exact volume between the points and the reference, for up to four objectives."""
     inside = np.ones((len(values), 4))
     inside[:, : len(reference)] = reference - values
     inside = inside[(inside > 0).all(axis=1)]
     inside = inside[np.argsort(-inside[:, 0])]
-    return _volume(inside, np.argsort(-inside[:, 3]), np.argsort(-inside[:, 2]), 0 * inside[:, :2])
+    stairs = np.zeros((len(inside), 2))
+    return _volume(inside, np.argsort(-inside[:, 3]), np.argsort(-inside[:, 2]), stairs)
 
 
 @kernel
 def _volume(boxes: FloatGrid, by_fourth: Ints, by_third: Ints, stairs: FloatGrid) -> float:
-    """Of the union of boxes from the origin: slabs of solids, each a stack of staircases."""
+    """The volume of the union of boxes from the origin, by a dimension sweep.
+
+    The fourth axis is cut into slabs. Within a slab, boxes join by falling third coordinate, and
+    `stairs` holds the outline of their union in the first two.
+    """
     total = 0.0
     for slab, top in enumerate(by_fourth):
         floor = boxes[by_fourth[slab + 1], 3] if slab + 1 < len(boxes) else 0.0
+        if floor == boxes[top, 3]:
+            continue
         steps, solid = 0, 0.0
-        for box in by_third if floor < boxes[top, 3] else by_third[:0]:
+        for box in by_third:
             if boxes[box, 3] > floor:
                 steps, gain = _add_step(stairs, steps, boxes[box, 0], boxes[box, 1])
                 solid += gain * boxes[box, 2]
@@ -35,19 +42,26 @@ def _volume(boxes: FloatGrid, by_fourth: Ints, by_third: Ints, stairs: FloatGrid
 
 @kernel
 def _add_step(stairs: FloatGrid, steps: int, width: float, height: float) -> tuple[int, float]:
-    """Steps get narrower and higher. Gives their new number, and the area that is gained."""
+    """Add a rectangle to a staircase whose steps get narrower and higher.
+
+    Return the new number of steps, and the area that is gained.
+    """
     first, below = 0, 0.0
     while first < steps and stairs[first, 0] > width:
-        below, first = stairs[first, 1], first + 1
+        below = stairs[first, 1]
+        first += 1
     end, gain = first, 0.0
     if below >= height:
         return steps, gain
     while end < steps and stairs[end, 1] <= height:
         gain += (width - stairs[end, 0]) * (stairs[end, 1] - below)
-        below, end = stairs[end, 1], end + 1
+        below = stairs[end, 1]
+        end += 1
     gain += (width - (stairs[end, 0] if end < steps else 0.0)) * (height - below)
     shift = first + 1 - end
-    for at in range(steps - 1, end - 1, -1) if shift > 0 else range(end, steps):
+    # The new step replaces those from `first` to `end`. Move the rest without overwriting any.
+    moved = range(steps - 1, end - 1, -1) if shift > 0 else range(end, steps)
+    for at in moved:
         stairs[at + shift, 0], stairs[at + shift, 1] = stairs[at, 0], stairs[at, 1]
     stairs[first, 0], stairs[first, 1] = width, height
     return steps + shift, gain
@@ -71,12 +85,14 @@ def best_few(values: FloatGrid, count: int) -> Ints:
     points = scaled(values).astype(np.float32)
     samples = MARGIN * np.random.default_rng(0).random((points.shape[1], _SAMPLES), np.float32)
     covers = np.array([np.packbits((samples >= p[:, None]).all(axis=0)) for p in points])
-    covers, apart = covers.view(np.uint64), np.full(len(points), np.inf)
-    wanted = list(dict.fromkeys((points + 1e-6 * points.sum(axis=1)[:, None]).argmin(axis=0)))
+    covers = covers.view(np.uint64)  # by point, a bit for each sample that it would add
+    apart = np.full(len(points), np.inf)  # from the nearest chosen point
+    extremes = list(dict.fromkeys((points + 1e-6 * points.sum(axis=1)[:, None]).argmin(axis=0)))
     chosen: list[int] = []
     while len(chosen) < count:
         gains = np.bitwise_count(covers).sum(axis=1)
-        chosen.append(best := int(wanted.pop(0) if wanted else np.lexsort((apart, gains))[-1]))
+        best = int(extremes.pop(0) if extremes else np.lexsort((apart, gains))[-1])
+        chosen.append(best)
         covers &= ~covers[best]
         apart = np.minimum(apart, np.linalg.norm(points - points[best], axis=1))
         apart[best] = -1.0

@@ -1,4 +1,4 @@
-"""Has `search` route a design: which drones fly, from which depots, and how cautiously."""
+"""Builds network designs, and has the planner `search` route the orders under each."""
 
 import copy
 import math
@@ -17,19 +17,22 @@ from ..common.engine_eval import trips_by_drone
 from ..job import Job
 from ..search.planner import route
 from .archive import OBJECTIVES
+from .genome import CAUTION_GENE
 from .workshop import Workshop
 
 _MOST_SAMPLED = 200  # orders, by which depots are compared
 
 
 class Design(NamedTuple):
+    """What is fixed before routing: which drones fly, from which depots, and how cautiously."""
+
     flies: Ints  # the drones that may be used
     homes: Ints  # by drone, among the depots
     level: int  # of caution
 
 
 def part_of(budget: Budget, iterations: int) -> Budget:
-    """For one call of `search`. It ends early if the whole would be overrun."""
+    """A budget for one call of `search`, which ends early if the whole would be overrun."""
     left_s = None if budget.seconds is None else max(budget.seconds - budget.elapsed_s, 0.0)
     return Budget(left_s, iterations)
 
@@ -49,7 +52,7 @@ def with_linear_objective(world: World, drones: int) -> World:
     weights["trips"] += fleet_cost * fleet["battery_cost"].max(initial=0) / 2
     # `search` breaks its ties as if a second cost about 1.
     size = weights["distance_m"] * speed_mps + weights["waiting_s"] + weights["makespan_s"]
-    size = size + weights["energy_wh"] / 4 or 1.0
+    size = (size + weights["energy_wh"] / 4) or 1.0
     linearised = copy.copy(world)
     linearised.weights = Weights(
         **{name: weight / size for name, weight in weights.items() if name not in OBJECTIVES}
@@ -59,10 +62,12 @@ def with_linear_objective(world: World, drones: int) -> World:
 
 
 class Rerouter:
-    def __init__(self, shop: Workshop) -> None:
-        self._shop, world = shop, shop.world
+    """Turns designs into routed genomes. `usual` is the scenario's own design."""
+
+    def __init__(self, evaluator: Workshop) -> None:
+        self._evaluator, world = evaluator, evaluator.world
         self._depots = np.flatnonzero(world.sites["is_depot"])
-        sample = shop.orders[:: len(shop.orders) // _MOST_SAMPLED + 1].tolist()
+        sample = evaluator.orders[:: len(evaluator.orders) // _MOST_SAMPLED + 1].tolist()
         self._apart_m: FloatGrid = np.array(
             [
                 [distance_m(world, order, depot) for order in sample]
@@ -71,25 +76,28 @@ class Rerouter:
         )
         self.usual = Design(np.arange(len(world.vehicles)), world.home_sites, 0)
 
-    def design(self, drones: int, depots: int, level: int = 0, whim: float = 0.0) -> Design:
-        """Depots join by how much nearer they bring the orders, and share the drones likewise.
+    def design(self, drones: int, depots: int, level: int = 0, noise: float = 0.0) -> Design:
+        """A greedy design with this many drones and depots, and the cheapest drones.
 
-        `whim` is the spread of a random factor on each choice.
+        Each next depot is the one that brings the orders nearest. The drones are shared out by the
+        orders that each depot is nearest to. `noise` is the spread of a random factor on each
+        choice.
         """
-        rng, world = self._shop.rng, self._shop.world
+        rng, world = self._evaluator.rng, self._evaluator.world
         chosen, nearest_m = list[int](), np.full(self._apart_m.shape[1], math.inf)
         for _ in range(min(depots, drones, len(self._depots))):
             totals_m = np.minimum(self._apart_m, nearest_m).sum(axis=1)
-            totals_m *= rng.lognormal(0, whim / 2, len(totals_m))
+            totals_m *= rng.lognormal(0, noise / 2, len(totals_m))
             totals_m[chosen] = math.inf
             chosen.append(int(totals_m.argmin()))
             nearest_m = np.minimum(nearest_m, self._apart_m[chosen[-1]])
         prices = world.vehicles["use_cost"] + world.vehicles["fleet_cost"] + 1e-9
-        flies = np.argsort(prices * rng.lognormal(0, whim, len(prices)), kind="stable")[:drones]
+        flies = np.argsort(prices * rng.lognormal(0, noise, len(prices)), kind="stable")[:drones]
         shares = np.bincount(self._apart_m[chosen].argmin(axis=0), minlength=len(chosen)) + 1e-9
-        homes, dealt = self.usual.homes.copy(), np.zeros(len(chosen))
+        homes, based = self.usual.homes.copy(), np.zeros(len(chosen))
         for drone in flies[world.vehicles["any_depot"][flies]]:
-            dealt[neediest := (shares / (dealt + 0.1)).argmax()] += 1
+            neediest = (shares / (based + 0.1)).argmax()
+            based[neediest] += 1
             homes[drone] = chosen[neediest]
         return Design(flies, homes, level)
 
@@ -97,15 +105,15 @@ class Rerouter:
         self, genes: Ints, weights: Floats | None, budget: Budget, workers: int = 1
     ) -> Ints:
         """The same design, with its routes improved."""
-        decoder, level = self._shop.decoder, int(genes[-1])
-        self._shop.evaluate(genes[None])
+        decoder, level = self._evaluator.decoder, int(genes[CAUTION_GENE])
+        self._evaluator.evaluate(genes[None])
         trips = trips_by_drone(decoder.listing)
         homes = decoder.world.home_sites
         design = Design(np.array(list(trips)) if trips else self.usual.flies, homes, level)
         ids = decoder.world.vehicle_ids
         start = Plan(drones=[{"drone": ids[drone], "trips": own} for drone, own in trips.items()])
-        is_sound = decoder.listing.broken == 0
-        return self.routed(design, weights, budget, start if is_sound else None, workers)
+        is_feasible = decoder.listing.broken == 0
+        return self.routed(design, weights, budget, start if is_feasible else None, workers)
 
     def routed(
         self,
@@ -115,15 +123,21 @@ class Rerouter:
         start: Plan | None = None,
         workers: int = 1,
     ) -> Ints:
-        """`weights` are on the four objectives; None stands for the scenario's own objective."""
-        shop = self._shop
-        seed, world = int(shop.rng.integers(2**62)), self.world_of(design, weights)
+        """Route a design with `search`, from `start` if given, and return the genome.
+
+        `weights` are on the four objectives; None stands for the scenario's own objective.
+        """
+        evaluator = self._evaluator
+        seed, world = int(evaluator.rng.integers(2**62)), self.world_of(design, weights)
         found = route(Job("search", world, budget, seed, workers, start=start))
-        return shop.genes_of(found.plan, design.homes, design.level)
+        return evaluator.genes_of(found.plan, design.homes, design.level)
 
     def world_of(self, design: Design, weights: Floats | None) -> World:
-        """It has no capacities, since `search` knows none. Decoding and annealing restore them."""
-        world = self._shop.worlds[design.level]
+        """The world in which `search` routes a design.
+
+        It has no capacities, since `search` knows none. Decoding and annealing restore them.
+        """
+        world = self._evaluator.worlds[design.level]
         world = world.opening(row.id for row in world.scenario.stations)
         world.sites["capacity_kg"], world.sites["facility"] = math.inf, NONE
         homes = design.homes.copy()

@@ -17,12 +17,12 @@ from ..common.ranking import kpis_of
 from ..job import Found, Job
 from ..search.candidate_stations import SearchSettings
 from ..search.planner import route, usual_seconds
-from .genome import genome_of
+from .genome import CAUTION_GENE, genome_of
 from .rerouting import Design, Rerouter, part_of, with_linear_objective
 from .workshop import CAUTIONS, Workshop
 
 _DESIGNS, _LONG_RUN = 0.35, 0.3  # of the budget: for new designs, then for the best one's routes
-_TRUCKS_ALONE = 0.2
+_TRUCKS_ALONE = 0.2  # of the budget
 _ITERATIONS, _MOST_ITERATIONS = 10, 5_000  # of one call of `route`: for each order, and in all
 _ANNEAL_STEPS, _TEMPERATURES = 600, (0.03, 0.15, 0.7)
 
@@ -30,20 +30,20 @@ _ANNEAL_STEPS, _TEMPERATURES = 600, (0.03, 0.15, 0.7)
 def plan(job: Job) -> Found:
     job.settings(SearchSettings)
     if job.initial is not None or job.world.vehicles["is_truck"].any():
-        return _as_it_stands(job)
+        return _with_fixed_depots(job)
     if _is_routing_only(job.world):
         return route(job)
-    rivals = [] if job.start is None else [job.start]
-    starts = [planned_day(job.world, start).world for start in rivals]
-    shop = Workshop(job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0])
-    if not len(shop.orders):
-        return Found(finished_plan(job.world, {}, known=shop.hopeless))
-    designer = _Designer(shop, job.budget)
-    job.budget.start(seconds=usual_seconds(len(shop.orders)))
-    for start, world in zip(rivals, starts, strict=True):
-        designer.consider(shop.genes_of(start, world.home_sites, 0))
+    given = [] if job.start is None else [job.start]
+    starts = [planned_day(job.world, start).world for start in given]
+    evaluator = Workshop(job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0])
+    if not len(evaluator.orders):
+        return Found(finished_plan(job.world, {}, known=evaluator.hopeless))
+    designer = _Designer(evaluator, job.budget)
+    job.budget.start(seconds=usual_seconds(len(evaluator.orders)))
+    for start, world in zip(given, starts, strict=True):
+        designer.consider(evaluator.genes_of(start, world.home_sites, 0))
     designer.search(job.workers)
-    best = min([shop.plan_of(designer.best), *rivals], key=lambda each: _rank(job, each))
+    best = min([evaluator.plan_of(designer.best), *given], key=lambda each: _rank(job, each))
     return Found(best, details={"iterations": designer.iterations})
 
 
@@ -58,15 +58,13 @@ def _is_routing_only(world: World) -> bool:
     return is_linear and not has_choices
 
 
-def _as_it_stands(job: Job) -> Found:
-    """With trucks, or on a day under way, every vehicle keeps its depot."""
+def _with_fixed_depots(job: Job) -> Found:
+    """Route with every vehicle at its own depot: for trucks, or for a day under way."""
     if has_tight_capacities(job.world):
         what = "a day under way" if job.initial else "trucks"
         raise InputError(f"No planner handles depot or facility capacities together with {what}.")
-    vehicles, linearised = (
-        job.world.vehicles,
-        with_linear_objective(job.world, len(job.world.vehicles)),
-    )
+    vehicles = job.world.vehicles
+    linearised = with_linear_objective(job.world, len(vehicles))
     if job.initial is not None:
         return route(replace(job, world=linearised))
     # `route` does not see what it costs to use a drone at all, so the trucks also try alone.
@@ -77,12 +75,15 @@ def _as_it_stands(job: Job) -> Found:
     lone = replace(job, world=grounded, start=None, budget=job.budget.part(_TRUCKS_ALONE))
     alone = _with_used_depots(job.world, route(lone).plan)
     found = route(replace(job, world=linearised, budget=job.budget.part(job.budget.unshared)))
-    plans = [_with_used_depots(job.world, found.plan), found.plan, *filter(None, [job.start])]
+    plans = [_with_used_depots(job.world, found.plan), found.plan]
+    if job.start is not None:
+        plans.append(job.start)
     details = dict(found.details)
     _, unserved, objective = _rank(job, alone)
     if "truck_alone_objective" in details:
         details |= {"truck_alone_objective": objective, "truck_alone_unserved": unserved}
-    if (left := {row.id for row in alone.unserved}) <= {row.id for row in found.plan.unserved}:
+    left = {row.id for row in alone.unserved}
+    if left <= {row.id for row in found.plan.unserved}:
         reasons = tuple(row for row in found.plan.unserved if row.id in left)
         plans.append(alone.model_copy(update={"unserved": reasons}))
     return Found(min(plans, key=lambda each: _rank(job, each)), details=details)
@@ -103,25 +104,31 @@ def _rank(job: Job, plan: Plan) -> tuple[int, int, float]:
 
 
 class _Designer:
-    def __init__(self, shop: Workshop, budget: Budget) -> None:
-        self._shop, self._budget, self._rerouter = shop, budget, Rerouter(shop)
-        self._step = min(_ITERATIONS * len(shop.orders), _MOST_ITERATIONS)
+    """Searches over designs on the scenario's objective. `best` is the best genome so far."""
+
+    def __init__(self, evaluator: Workshop, budget: Budget) -> None:
+        self._evaluator, self._budget, self._rerouter = evaluator, budget, Rerouter(evaluator)
+        self._step = min(_ITERATIONS * len(evaluator.orders), _MOST_ITERATIONS)
         self.best = self._rerouter.routed(self._rerouter.usual, None, Budget(None, 0))
-        self._rank, self.iterations = shop.anneal(self.best, None, 0, 0.0), 0
+        self._rank, self.iterations = evaluator.anneal(self.best, None, 0, 0.0), 0
 
     def consider(self, genes: Ints) -> None:
-        shop = self._shop
-        temperature = shop.rng.choice(_TEMPERATURES)
-        if (rank := shop.anneal(genes, None, _ANNEAL_STEPS, temperature)) <= self._rank:
+        """Anneal the genome, and keep it if it is then no worse than the best."""
+        evaluator = self._evaluator
+        temperature = evaluator.rng.choice(_TEMPERATURES)
+        rank = evaluator.anneal(genes, None, _ANNEAL_STEPS, temperature)
+        if rank <= self._rank:
             self.best, self._rank = genes, rank
-        missing = self._rank[0] + len(shop.hopeless)
-        self._budget.report(self.iterations, self._rank[1] + missing * shop.world.weights.unserved)
+        missing = self._rank[0] + len(evaluator.hopeless)
+        self._budget.report(
+            self.iterations, self._rank[1] + missing * evaluator.world.weights.unserved
+        )
 
     def search(self, workers: int) -> None:
         """First designs of every size, then changes to the best one, and its routes."""
-        budget, rerouter, rng = self._budget, self._rerouter, self._shop.rng
-        world, top = self._shop.world, len(self._shop.worlds) - 1
-        widest = rerouter.design(len(world.vehicles), len(world.sites), top)
+        budget, rerouter, rng = self._budget, self._rerouter, self._evaluator.rng
+        world, top_level = self._evaluator.world, len(self._evaluator.worlds) - 1
+        widest = rerouter.design(len(world.vehicles), len(world.sites), top_level)
         for design in (rerouter.usual, widest):
             self.consider(rerouter.routed(design, None, self._part()))
         # `route` can only guess at the risk, so annealing gets more of the time where that counts.
@@ -138,8 +145,10 @@ class _Designer:
             elif rng.random() < rerouting:
                 genes = rerouter.reroute(self.best, None, self._part())
             else:
-                genes, self.iterations = self.best.copy(), self.iterations + self._step
-                genes[-1] = rng.integers(top + 1) if rng.random() < 0.2 else genes[-1]
+                genes = self.best.copy()
+                self.iterations += self._step
+                if rng.random() < 0.2:
+                    genes[CAUTION_GENE] = rng.integers(top_level + 1)
             self.consider(genes)
 
     def _part(self) -> Budget:
@@ -148,13 +157,13 @@ class _Designer:
 
     def _other_design(self, spent: float) -> Design:
         """About as many drones and depots as the best has; early on, perhaps far from that."""
-        shop, rng = self._shop, self._shop.rng
-        best = genome_of(self.best, shop.world)
-        flying = np.unique(best.drones[shop.orders])
+        evaluator, rng = self._evaluator, self._evaluator.rng
+        best = genome_of(self.best, evaluator.world)
+        flying = np.unique(best.drones[evaluator.orders])
         depots = len(np.unique(best.depots[flying]))
         factor = math.exp(rng.normal(-0.1, 0.6 if spent < _DESIGNS / 2 else 0.2))
-        drones = int(
-            np.clip(len(flying) * factor + rng.uniform(-1, 2), 1, len(shop.world.vehicles))
-        )
+        wanted = len(flying) * factor + rng.uniform(-1, 2)
+        drones = int(np.clip(wanted, 1, len(evaluator.world.vehicles)))
         depots = max(depots + int(rng.integers(-1, 3)), 1)
-        return self._rerouter.design(drones, depots, int(rng.integers(len(shop.worlds))), whim=0.15)
+        level = int(rng.integers(len(evaluator.worlds)))
+        return self._rerouter.design(drones, depots, level, noise=0.15)

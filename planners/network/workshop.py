@@ -1,4 +1,4 @@
-"""Where genomes are evaluated and annealed, and turned into plans and back."""
+"""The Python side of the compiled decoder: evaluates, anneals and converts genomes."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from ..common.rng import new_rng
 from ..common.unserved import hopeless
 from .annealing import Annealer, anneal
 from .archive import OBJECTIVES
-from .genome import Cut, genome_of, new_decoder
+from .genome import CAUTION_GENE, Cut, genome_of, new_decoder
 from .moves import Mover
 
 CAUTIONS = (0.0, 1.0, 5.0)  # on top of the scenario's own
@@ -22,6 +22,12 @@ _NEAR = 12
 
 
 class Workshop:
+    """The evaluator of one world's genomes, which also turns them into plans and back.
+
+    `worlds` has the world at each level of caution. `orders` are those that can be served, and
+    `hopeless` has the reason for each of the others.
+    """
+
     def __init__(self, world: World, seed: int, cautions: Sequence[float] = CAUTIONS) -> None:
         """Orders that no drone could serve from any depot are set aside."""
         has_safer_ways = world.has_risk and np.ptp(world.sky.rates, axis=1).any()
@@ -29,9 +35,8 @@ class Workshop:
         self.worlds = [cautious(world, caution) for caution in self.cautions]
         self.world, self.rng = world, np.random.default_rng(seed)
         self.hopeless = hopeless(anywhere(world), range(len(world.orders)))
-        self.orders: Ints = np.setdiff1d(np.arange(len(world.orders)), list(self.hopeless)).astype(
-            int
-        )
+        servable = np.setdiff1d(np.arange(len(world.orders)), list(self.hopeless))
+        self.orders: Ints = servable.astype(int)
         self.decoder = decoder = new_decoder(world, self.orders, len(self.cautions))
         self.mover = Mover(
             decoder=decoder, rng=new_rng(seed), near=self._near(), trip=ints(len(self.orders))
@@ -44,18 +49,22 @@ class Workshop:
         )
 
     def evaluate(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
-        """Each genome's objectives and faults. The archive sees them all."""
+        """Each genome's objectives and violation. The archive sees them all."""
         self._annealer.steps = 0
         return self._run(members)
 
     def anneal(
         self, genes: Ints, weights: Floats | None, steps: int, temperature: float
     ) -> tuple[float, float]:
-        """In place, on these weights or else the scenario's objective. Gives its faults and sum."""
+        """Anneal a genome in place, on these weights or else the scenario's objective.
+
+        Return its violation and its weighted sum.
+        """
         annealer = self._annealer
         annealer.weights[:] = 0.0 if weights is None else weights
         annealer.steps, annealer.temperature = steps, temperature
-        return float(self._run(genes[None])[1][0]), annealer.best_sum
+        _, violations = self._run(genes[None])
+        return float(violations[0]), annealer.best_sum
 
     def plan_of(self, genes: Ints) -> Plan:
         self.evaluate(genes[None])
@@ -64,11 +73,13 @@ class Workshop:
         )
 
     def genes_of(self, plan: Plan, homes: Ints, level: int) -> Ints:
-        """`homes` are by drone, among the depots. An order that the plan leaves out comes last."""
-        decoder, index, genes = self.decoder, self.world.place_index, 0 * self.decoder.choices.genes
+        """Encode a plan, given each drone's depot. An order that it leaves out comes last."""
+        decoder, index = self.decoder, self.world.place_index
+        genes = np.zeros_like(decoder.choices.genes)
         genome = genome_of(genes, self.world)
         drones, cuts, pads = genome.drones, genome.cuts, genome.pads
-        drones[:], cuts[:] = self.rng.integers(len(homes), size=len(drones)), Cut.NEW
+        drones[:] = self.rng.integers(len(homes), size=len(drones))
+        cuts[:] = Cut.NEW
         listed: list[int] = []
         for entry in plan.drones:
             for trip in entry.trips:
@@ -76,17 +87,25 @@ class Workshop:
                 if orders := [stop for stop in stops if self.world.has_order(stop)]:
                     pads[orders] = [decoder.pad_of[order] in stops for order in orders]
                     is_relayed = pads[orders].sum() < len(stops) - len(orders)
-                    drones[orders], cuts[orders] = self.world.vehicle_index[entry.drone], Cut.JOIN
-                    cuts[orders[0]] = Cut.RELAYED if is_relayed else Cut.NEW + trip.recharge
+                    drones[orders] = self.world.vehicle_index[entry.drone]
+                    cuts[orders] = Cut.JOIN
+                    if is_relayed:
+                        cuts[orders[0]] = Cut.RELAYED
+                    else:
+                        cuts[orders[0]] = Cut.FILLED if trip.recharge else Cut.NEW
                     listed += orders
         kept = [order for order in listed if order not in self.hopeless]
         genome.sequence[:] = [*kept, *np.setdiff1d(self.orders, kept)]
-        genome.depots[:], genes[-1] = homes, level
+        genome.depots[:] = homes
+        genes[CAUTION_GENE] = level
         genome.sites[:] = self._suppliers(homes[drones])
         return genes
 
     def _suppliers(self, depots: Ints) -> Ints:
-        """By site. The busiest depots choose first: the cheapest with room, else the roomiest."""
+        """The sites' genes, given each order's depot. Every station is open.
+
+        The busiest depots choose a supplier first: the cheapest with room, or else the roomiest.
+        """
         world, facilities = self.world, self.world.facilities
         choices = self.decoder.choices.sites - 1
         sent_kg = np.bincount(depots[self.orders], world.orders["weight_kg"][self.orders])
@@ -100,15 +119,17 @@ class Workshop:
         return choices
 
     def _run(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
-        values, faults = np.zeros((len(members), len(OBJECTIVES))), floats(len(members))
+        values, violations = np.zeros((len(members), len(OBJECTIVES))), floats(len(members))
         own = self.decoder.world
-        for level in set(members[:, -1].tolist()):
-            self._annealer.level, wanted = level, self.worlds[level]
+        for level in set(members[:, CAUTION_GENE].tolist()):
+            self._annealer.level = level
+            wanted = self.worlds[level]
             own.sky, own.has_detours = wanted.sky, wanted.has_detours
-            anneal(self._annealer, members, values, faults)
-        return values, faults
+            anneal(self._annealer, members, values, violations)
+        return values, violations
 
     def _near(self) -> IntGrid:
+        """By order, the nearest servable orders, and last the order itself."""
         from scipy.spatial import cKDTree  # It is slow to import.
 
         count, places = min(len(self.orders), _NEAR), self.world.places[self.orders]

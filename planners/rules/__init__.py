@@ -1,1 +1,1 @@
-"""The decoder and the priority rules of Şahin (2023)."""
+"""The priority rules of Şahin (2023), and the decoder that turns their keys into trips."""

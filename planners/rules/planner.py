@@ -14,7 +14,7 @@ from ..common.finalize import finished_plan
 from ..common.settings import Settings
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
-from .decoder import Decoder, decode, new_decoder
+from .decoder import KeyDecoder, decode, new_decoder
 
 SUPPORTS = DEPOT_DRONES
 
@@ -23,7 +23,7 @@ DRONE_RULES = range(1, 4)
 
 
 class RuleSettings(Settings):
-    """Left out, every rule is tried."""
+    """The rules to use, by their numbers in the paper. Where one is None, all are tried."""
 
     order_rule: Annotated[int, Field(ge=1, le=9)] | None = None
     drone_rule: Annotated[int, Field(ge=1, le=3)] | None = None
@@ -45,19 +45,20 @@ def order_keys(world: World, rule: int, seed: int) -> Floats:
         8: (priority, weight_kg),
         9: (priority, np.minimum(due_s, 1e18) * weight_kg),
     }
-    top, bottom = ratios[rule]
+    numerator, denominator = ratios[rule]
     # A zero weight, setup or due time gives a very high key, and still ranks by the rest.
-    keys: Floats = top / np.maximum(bottom, 1e-18)
+    keys: Floats = numerator / np.maximum(denominator, 1e-18)
     return keys
 
 
 def drone_keys(world: World, rule: int, seed: int) -> Floats:
+    """The drones' keys under a rule: 1 is at random, 2 by speed and 3 by parcel limit."""
     if rule == 1:
         return np.random.default_rng([seed, 1]).random(len(world.vehicles))
     return np.array(world.vehicles["speed_mps" if rule == 2 else "max_parcels"], np.float64)
 
 
-def decoded_plan(decoder: Decoder, orders: Floats, drones: Floats) -> Plan:
+def decoded_plan(decoder: KeyDecoder, orders: Floats, drones: Floats) -> Plan:
     """The plan that these keys stand for."""
     decode(decoder, orders, drones)
     return finished_plan(decoder.router.world, trips_by_drone(decoder.listing))
@@ -76,7 +77,7 @@ def plan(job: Job) -> Found:
     def keys(rule: tuple[int, int]) -> tuple[Floats, Floats]:
         return order_keys(world, rule[0], job.seed), drone_keys(world, rule[1], job.seed)
 
-    decode(decoder, *keys(rules[0]))
+    decode(decoder, *keys(rules[0]))  # to compile before the clock starts
     job.budget.start()
     ranks = {}
     for done, rule in enumerate(rules, 1):

@@ -13,13 +13,15 @@ from pyscipopt import quicksum
 from ..budget import Budget
 from ..common.reach import depot_kinds
 from ..common.scip import Ending, new_model, solve
-from .roster import Roster
+from .schedule import FleetSchedule
 
 _MOST_NODES = 5_000
 _MOST_VARIABLES = 20_000  # With this many trips to a drone, the start is already close to even.
 
 
 class Allocation(NamedTuple):
+    """Which drone flies each trip, the sum of deviations, and whether that is optimal."""
+
     drones: list[int]  # by trip
     deviation_s: float
     proved: bool
@@ -32,10 +34,14 @@ def allocate(
     budget: Budget,
     seconds: float | None = None,
 ) -> Allocation:
-    """No drone gets more than `most_trips`, which must leave room for all."""
+    """Share trips of these durations among identical drones, as evenly as possible.
+
+    No drone gets more than `most_trips`, which must leave room for all.
+    """
     ranked = sorted(range(len(trips_s)), key=lambda trip: -trips_s[trip])
     ranked_s = [trips_s[trip] for trip in ranked]
-    chosen, proved = _longest_first(ranked_s, drones, most_trips), not 1 < drones < len(trips_s)
+    chosen = _longest_first(ranked_s, drones, most_trips)
+    proved = drones <= 1 or drones >= len(trips_s)  # There is then nothing to choose.
     if not proved and drones * len(trips_s) <= _MOST_VARIABLES:
         model, flies = _model(ranked_s, drones, most_trips, chosen)
         solved = solve(model, budget, seconds=seconds, nodes=_MOST_NODES)
@@ -47,19 +53,19 @@ def allocate(
     return Allocation([chosen[rank] for rank in np.argsort(ranked)], deviation_s, proved)
 
 
-def balance(roster: Roster, budget: Budget, seconds: float | None) -> bool:
-    """Share each kind's trips among its drones. Gives whether every share is proved the best."""
-    vehicles, kinds, proved = roster.world.vehicles, depot_kinds(roster.world), True
+def balance(schedule: FleetSchedule, budget: Budget, seconds: float | None) -> bool:
+    """Share each kind's trips among its drones. Return whether every share is proved optimal."""
+    vehicles, kinds, proved = schedule.world.vehicles, depot_kinds(schedule.world), True
     for kind in kinds:
         drones = np.flatnonzero(vehicles["kind"] == kind).tolist()
-        tours = [tour for drone in drones for tour in roster.shifts[drone].tours]
-        trips_s = [roster.busy_s(kind, tour) for tour in tours]
+        tours = [tour for drone in drones for tour in schedule.shifts[drone].tours]
+        trips_s = [schedule.busy_s(kind, tour) for tour in tours]
         share_s = None if seconds is None else seconds / len(kinds)
         found = allocate(trips_s, len(drones), vehicles[kind].max_trips, budget, share_s)
         shares: dict[int, list[Any]] = {drone: [] for drone in drones}
         for tour, number in zip(tours, found.drones, strict=True):
             shares[drones[number]].append(tour)
-        proved &= roster.reassign(shares) and found.proved
+        proved &= schedule.reassign(shares) and found.proved
     return proved
 
 
@@ -67,7 +73,8 @@ def _longest_first(trips_s: Sequence[float], drones: int, most_trips: int) -> li
     """Each trip goes to the drone with least so far. Trip n then has one of the first n drones."""
     totals_s, counts, chosen = np.zeros(drones), np.zeros(drones), []
     for trip_s in trips_s:
-        chosen.append(drone := int(np.where(counts < most_trips, totals_s, math.inf).argmin()))
+        drone = int(np.where(counts < most_trips, totals_s, math.inf).argmin())
+        chosen.append(drone)
         totals_s[drone] += trip_s
         counts[drone] += 1
     return chosen
@@ -76,6 +83,7 @@ def _longest_first(trips_s: Sequence[float], drones: int, most_trips: int) -> li
 def _model(
     trips_s: Sequence[float], drones: int, most_trips: int, start: list[int]
 ) -> tuple[Any, list[list[Any]]]:
+    """The integer program, warm-started from `start`, and its binaries by trip and drone."""
     model, mean_s = new_model("allocation"), sum(trips_s) / drones
     # The drones are alike, so trip n need only choose among the first n.
     flies = [

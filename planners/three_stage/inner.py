@@ -1,23 +1,26 @@
-"""The four inner searches. Each leaves its answer in the sequencer's `best` and `best_cost`."""
+"""The four inner searches, which sequence the orders of two trips that are being merged.
+
+Each leaves its answer in `search.best` and `search.best_cost`.
+"""
 
 import math
 
 from ...sim.jit.kernel import kernel
 from ..common.rng import below, shuffle, uniform
 from ..common.sequences import copy_row
-from .sequencer import Sequencer, populate, remember_if_better, tried
-from .tours import perturb, study, uncross
+from .inner_state import InnerSearch, evaluate_tour, populate, remember_if_better
+from .moves import copy_segment, perturb, two_opt
 
 # The paper prints none of these.
-_AWARENESS = 0.1  # the odds that a crow flies off at random, as in Askarzadeh's crow search
+_AWARENESS = 0.1  # the probability of a random move, as in Askarzadeh's crow search
 _FIRST_STEP, _LAST_STEP, _PLAIN_STEP = 0.9, 0.3, 0.6  # shares of a tour
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.05, 0.001  # shares of the best cost
 _SPARKS = 3  # for each firework, on average
 
 
 @kernel
-def ircsa(search: Sequencer) -> None:
-    """Improved crow search: fly at random, study a crow, study the best, or uncross."""
+def ircsa(search: InnerSearch) -> None:
+    """Improved crow search: each crow shuffles, runs 2-opt, or copies from the best or another."""
     rng, count = search.rng, search.count
     populate(search)
     for iteration in range(search.iterations):
@@ -27,17 +30,17 @@ def ircsa(search: Sequencer) -> None:
             if uniform(rng) < _AWARENESS:
                 shuffle(rng, tour)
             elif move == 0:
-                uncross(search.pricer, tour)
+                two_opt(search.pricer, tour)
             elif move == 1 and search.best_cost < math.inf:
-                study(rng, tour, search.best, step)
+                copy_segment(rng, tour, search.best, step)
             else:
-                study(rng, tour, search.memories[_another(search, crow)], step)
+                copy_segment(rng, tour, search.memories[_another(search, crow)], step)
             remember_if_better(search, crow)
 
 
 @kernel
-def rcsa(search: Sequencer) -> None:
-    """Plain crow search: follow another crow by a fixed step, unless it notices."""
+def rcsa(search: InnerSearch) -> None:
+    """Plain crow search: each crow shuffles, or copies a fixed share of another's memory."""
     populate(search)
     for _ in range(search.iterations):
         for crow in range(len(search.tours)):
@@ -45,40 +48,39 @@ def rcsa(search: Sequencer) -> None:
             if uniform(search.rng) < _AWARENESS:
                 shuffle(search.rng, tour)
             else:
-                study(search.rng, tour, search.memories[_another(search, crow)], _PLAIN_STEP)
+                copy_segment(search.rng, tour, search.memories[_another(search, crow)], _PLAIN_STEP)
             remember_if_better(search, crow)
 
 
 @kernel
-def _another(search: Sequencer, crow: int) -> int:
+def _another(search: InnerSearch, crow: int) -> int:
     return (crow + 1 + below(search.rng, len(search.tours) - 1)) % len(search.tours)
 
 
 @kernel
-def rsaa(search: Sequencer) -> None:
-    """Annealing from the best first tour, with a move for each member at each temperature."""
+def rsaa(search: InnerSearch) -> None:
+    """Simulated annealing from the best initial tour. A temperature has one move per member."""
     populate(search)
     current, tour = search.memories[0, : search.count], search.tours[0, : search.count]
     cost = search.best_cost
     if cost < math.inf:
         copy_row(search.best, current)
     for cooling in range(search.iterations):
-        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (
-            cooling / search.iterations
-        )
+        progress = cooling / search.iterations
+        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
         for _ in range(len(search.tours)):
             copy_row(current, tour)
             perturb(search.rng, tour)
             # Metropolis's rule, as the most that the new tour may cost.
-            limit = cost - temperature * search.best_cost * math.log(uniform(search.rng))
-            new_cost = tried(search, tour, limit)
+            threshold = cost - temperature * search.best_cost * math.log(uniform(search.rng))
+            new_cost = evaluate_tour(search, tour, threshold)
             if new_cost < math.inf or cost == math.inf:
                 cost = new_cost
                 copy_row(tour, current)
 
 
 @kernel
-def rfwa(search: Sequencer) -> None:
+def rfwa(search: InnerSearch) -> None:
     """Fireworks: a better one throws more sparks, and less far. Each moves to its best spark."""
     populate(search)
     for _ in range(search.iterations):
@@ -87,8 +89,10 @@ def rfwa(search: Sequencer) -> None:
             for cost in search.costs:
                 ahead += cost < search.costs[firework]
             rank = ahead / len(search.tours)
-            for _ in range(1 + int(2 * (_SPARKS - 1) * (1 - rank) + 0.5)):
+            sparks = 1 + int(2 * (_SPARKS - 1) * (1 - rank) + 0.5)
+            most_moves = 1 + int(rank * len(tour) / 2)
+            for _ in range(sparks):
                 copy_row(search.memories[firework], tour)
-                for _ in range(1 + below(search.rng, 1 + int(rank * len(tour) / 2))):
+                for _ in range(1 + below(search.rng, most_moves)):
                     perturb(search.rng, tour)
                 remember_if_better(search, firework)

@@ -1,4 +1,4 @@
-"""The two outer searches, which start from a trip for each order and merge what saves most."""
+"""The two outer searches: Clarke and Wright's savings, starting from a trip for each order."""
 
 import heapq
 import math
@@ -9,49 +9,51 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim.jit.records import Floats, Ints
-from .sequencer import Sequencer, begin
+from .inner_state import InnerSearch, begin_merge
 
 
-class Tour(NamedTuple):
+class PricedTour(NamedTuple):
+    """A trip's orders in sequence, and its cost for the cheapest kind of drone."""
+
     orders: Ints
     cost: float
 
 
 @dataclass(frozen=True)
 class Merger:
-    """An inner search, and the limits on the outer one."""
+    """Prices and makes merges with an inner search, and holds the limits on the outer one."""
 
-    search: Sequencer
-    inner: Callable[[Sequencer], None]
+    search: InnerSearch
+    inner: Callable[[InnerSearch], None]
     most_trips: int  # While there are more, even a merge that saves nothing is taken.
     is_over: Callable[[], bool]
     report: Callable[[float, float], None]  # the share of the work done, and the cost so far
 
-    def saving(self, first: Tour, second: Tour) -> float:
-        """Minus infinity if the two cannot be flown as one, or if time is up."""
-        if not begin(self.search, first.orders, second.orders) or self.is_over():
+    def saving(self, first: PricedTour, second: PricedTour) -> float:
+        """What merging two trips saves. Minus infinity if that is infeasible, or time is up."""
+        if not begin_merge(self.search, first.orders, second.orders) or self.is_over():
             return -math.inf
         self.inner(self.search)
         return first.cost + second.cost - self.search.best_cost
 
-    def savings(self, tour: Tour, others: list[Tour | None]) -> Floats:
+    def savings(self, tour: PricedTour, others: list[PricedTour | None]) -> Floats:
         if self.is_over():
             return np.full(len(others), -math.inf)
         return np.array([self.saving(other, tour) if other else -math.inf for other in others])
 
-    def merged(self, first: Tour, second: Tour) -> Tour:
-        """The search is repeated, which is cheaper than to keep a tour for every pair."""
-        begin(self.search, first.orders, second.orders)
+    def merged(self, first: PricedTour, second: PricedTour) -> PricedTour:
+        """The two as one trip. Searching again is cheaper than keeping a tour for every pair."""
+        begin_merge(self.search, first.orders, second.orders)
         self.inner(self.search)
-        return Tour(self.search.best[: self.search.count].copy(), self.search.best_cost)
+        return PricedTour(self.search.best[: self.search.count].copy(), self.search.best_cost)
 
-    def is_worth(self, saving: float, trips: int) -> bool:
+    def accepts(self, saving: float, trips: int) -> bool:
         return saving > 0 or (trips > self.most_trips and saving > -math.inf)
 
 
-def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
+def acws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
     """Always take the largest saving of all, then price the new trip against every other."""
-    tours: list[Tour | None] = []  # None once it is merged
+    tours: list[PricedTour | None] = []  # None once it is merged
     savings: list[Floats] = []  # of each tour with each earlier one
     queue: list[tuple[float, int, int]] = []  # each tour's best saving, negated
     trips, cost = len(singles), sum(tour.cost for tour in singles)
@@ -61,7 +63,7 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
             earlier = int(savings[later].argmax())
             heapq.heappush(queue, (-savings[later][earlier], later, earlier))
 
-    def add(tour: Tour) -> None:
+    def add(tour: PricedTour) -> None:
         savings.append(merger.savings(tour, tours))
         tours.append(tour)
         push_savings(len(tours) - 1)
@@ -69,12 +71,13 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
 
     for tour in singles:
         add(tour)
-    while queue and merger.is_worth(-queue[0][0], trips):
+    while queue and merger.accepts(-queue[0][0], trips):
         loss, later, earlier = heapq.heappop(queue)
         first, second = tours[earlier], tours[later]
         if first and second:
             tours[earlier] = tours[later] = None
-            trips, cost = trips - 1, cost + loss
+            trips -= 1
+            cost += loss
             add(merger.merged(first, second))
         elif second:
             savings[later][[tour is None for tour in tours[:later]]] = -math.inf
@@ -82,7 +85,7 @@ def acws(merger: Merger, singles: list[Tour]) -> list[Tour]:
     return [tour for tour in tours if tour]
 
 
-def cws(merger: Merger, singles: list[Tour]) -> list[Tour]:
+def cws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
     """Rank the pairs of single orders once, and grow one trip at a time in that order."""
     savings = np.full((len(singles), len(singles)), -math.inf)
     trips, cost = len(singles), sum(tour.cost for tour in singles)
@@ -92,15 +95,22 @@ def cws(merger: Merger, singles: list[Tour]) -> list[Tour]:
     tours, is_free = [], np.ones(len(singles), bool)
     while is_free.any() and not merger.is_over():
         seed = int(np.flatnonzero(is_free)[savings[is_free].max(axis=1).argmax()])
-        tour, pull, is_free[seed] = singles[seed], savings[seed].copy(), False
-        savings[:, seed], is_untried = -math.inf, is_free.copy()
+        tour = singles[seed]
+        best_savings = savings[seed].copy()  # by order, its best saving with any order of the tour
+        is_free[seed] = False
+        savings[:, seed] = -math.inf
+        is_untried = is_free.copy()
         while is_untried.any():
-            order = int(np.flatnonzero(is_untried)[pull[is_untried].argmax()])
+            order = int(np.flatnonzero(is_untried)[best_savings[is_untried].argmax()])
             is_untried[order] = False
-            if merger.is_worth(saving := merger.saving(tour, singles[order]), trips):
-                tour, pull = merger.merged(tour, singles[order]), np.maximum(pull, savings[order])
-                is_free[order], savings[:, order] = False, -math.inf
-                trips, cost = trips - 1, cost - saving
+            saving = merger.saving(tour, singles[order])
+            if merger.accepts(saving, trips):
+                tour = merger.merged(tour, singles[order])
+                best_savings = np.maximum(best_savings, savings[order])
+                is_free[order] = False
+                savings[:, order] = -math.inf
+                trips -= 1
+                cost -= saving
         tours.append(tour)
         merger.report(1 - is_free.mean() / 2, cost)
     return tours + [singles[order] for order in np.flatnonzero(is_free)]

@@ -1,4 +1,4 @@
-"""Adds to the reason for an order that is out of range what would bring it within range."""
+"""Tells the user which stations would bring an unserved order within range."""
 
 import math
 
@@ -9,14 +9,17 @@ from ...sim.physics.distance import distance_m
 from ...sim.state.world import World
 from ..common.reach import depot_kinds
 from ..common.trip.router import Router
-from .pricing import kind_cost, thrifty_router
+from .pricing import kind_cost, least_cost_router
 
 
 def with_remedies(world: World, plan: Plan, advice: str) -> Plan:
-    """`advice` tells how to get a candidate opened."""
+    """The plan, with a remedy added to each "out of range" reason.
+
+    `advice` tells how to get a candidate station opened.
+    """
     if not any(_is_out_of_range(entry) for entry in plan.unserved):
         return plan
-    everywhere = thrifty_router(world.opening(row.id for row in world.scenario.stations))
+    everywhere = least_cost_router(world.opening(row.id for row in world.scenario.stations))
     unserved = tuple(
         Unserved(id=entry.id, reason=f"{entry.reason}. {_remedy(world, everywhere, entry, advice)}")
         if _is_out_of_range(entry)

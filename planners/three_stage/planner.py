@@ -16,9 +16,8 @@ from ..common.trip.router import depart_home, new_router
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
 from .allocation import balance
-from .merging import Tour
+from .merging import PricedTour
 from .out_of_reach import with_remedies
-from .roster import Roster, dealt
 from .routing import (
     HYBRIDS,
     Hybrid,
@@ -30,11 +29,12 @@ from .routing import (
     merged_tours,
     swarm_tours,
 )
+from .schedule import FleetSchedule, schedule_tours
 
 SUPPORTS = DEPOT_DRONES
 
 _SITING_SHARE = 0.3  # of --seconds, at most
-_QUICK_TO_DEAL = 200  # orders; with no more, a deal that may serve more is tried even past the time
+_QUICK_TO_SCHEDULE = 200  # orders; up to this many, scheduling is retried even past the time limit
 
 
 class ThreeStageSettings(SitingSettings, MergeSettings):
@@ -46,26 +46,26 @@ def plan(job: Job) -> Found:
         return _three_stages(job)
     if hybrid := HYBRIDS.get(job.name):
         merging = job.settings(MergeSettings)
-        world = _ready(job, hybrid, merging.population)
+        world = _prepare(job, hybrid, merging.population)
         tours = merged_tours(job, world, hybrid, merging)
     else:
         swarming = job.settings(SwarmSettings)
-        world = _ready(job, None, swarming.population)
+        world = _prepare(job, None, swarming.population)
         tours = swarm_tours(job, world, swarming)
-    return _found(job, _dealt(job, world, tours), "the planner three-stage opens stations", {})
+    return _found(job, _scheduled(job, world, tours), "the planner three-stage opens stations", {})
 
 
 def _three_stages(job: Job) -> Found:
     settings, hybrid, budget = job.settings(ThreeStageSettings), HYBRIDS["acws-ircsa"], job.budget
     reach_of(job.world, settings.full_load, settings.relays)  # compiled before the clock starts
-    world = _ready(job, hybrid, settings.population)
+    world = _prepare(job, hybrid, settings.population)
     siting_s = None if budget.seconds is None else _SITING_SHARE * budget.seconds
     siting = site(world, settings, budget, siting_s)
     world = world.opening(siting.opened)
-    roster = _dealt(job, world, merged_tours(job, world, hybrid, settings))
+    schedule = _scheduled(job, world, merged_tours(job, world, hybrid, settings))
     # With --iterations only the limit on nodes applies, so that every run is the same.
     is_timed = budget.iterations is None or "allocation_s" in job.changes
-    is_even = balance(roster, budget, settings.allocation_s if is_timed else None)
+    is_even = balance(schedule, budget, settings.allocation_s if is_timed else None)
     details = {
         "stations_opened": ", ".join(siting.opened) or "none",
         "orders_covered": int(siting.covered.sum()),
@@ -73,46 +73,45 @@ def _three_stages(job: Job) -> Found:
         "siting_proved": siting.proved,
         "allocation_proved": is_even,
     }
-    return _found(job, roster, _advice(settings), details)
+    return _found(job, schedule, _advice(settings), details)
 
 
-def _ready(job: Job, hybrid: Hybrid | None, population: int) -> World:
+def _prepare(job: Job, hybrid: Hybrid | None, population: int) -> World:
     """Refuse what cannot be planned, compile, and start the clock."""
     world = job.world.with_homes_open()
     check_size(job, world, population)
     if len(world.orders) and len(world.vehicles):
         compile_routing(world, hybrid)
-        Roster(world).compile()
+        FleetSchedule(world).compile()
         _energy_wh(world, finished_plan(world, {0: [Trip()]}))
     job.budget.start()
     return world
 
 
-def _dealt(job: Job, world: World, tours: list[Tour]) -> Roster:
+def _scheduled(job: Job, world: World, tours: list[PricedTour]) -> FleetSchedule:
     def is_over() -> bool:
-        return len(world.orders) > _QUICK_TO_DEAL and is_time_up(job.budget)
+        return len(world.orders) > _QUICK_TO_SCHEDULE and is_time_up(job.budget)
 
-    return dealt(world, [tour.orders for tour in tours], is_over)
+    return schedule_tours(world, [tour.orders for tour in tours], is_over)
 
 
-def _found(job: Job, roster: Roster, advice: str, details: dict[str, Any]) -> Found:
-    world = roster.world
-    decided = with_remedies(world, finished_plan(world, roster.trips()), advice)
-    job.budget.report(0, roster.objective(), 1.0)
+def _found(job: Job, schedule: FleetSchedule, advice: str, details: dict[str, Any]) -> Found:
+    world = schedule.world
+    decided = with_remedies(world, finished_plan(world, schedule.trips()), advice)
+    job.budget.report(0, schedule.objective(), 1.0)
     return Found(decided, details={**details, "energy_wh": _energy_wh(world, decided)})
 
 
 def _energy_wh(world: World, decided: Plan) -> float:
-    """By the planner's own reckoning."""
+    """The plan's energy as the planner evaluates it, for comparison with the simulator's."""
     by_energy, total_wh = copy.copy(world), 0.0
     by_energy.weights = Weights(energy_wh=1.0)
     router = new_router(by_energy)
     for entry in decided.drones:
         depart_home(router, world.vehicle_index[entry.drone], 0.0, 0.0)
         for trip in entry.trips:
-            evaluate_trip(
-                router, np.array([world.place_index[stop] for stop in trip.stops], np.int64)
-            )
+            stops = np.array([world.place_index[stop] for stop in trip.stops], np.int64)
+            evaluate_trip(router, stops)
             total_wh += router.flying_cost
     return total_wh
 

@@ -18,25 +18,29 @@ from ..common.trip.evaluate import evaluate_trip
 from ..common.trip.router import Feasibility, Router, depart_home, new_router
 from ..common.trip.stations import route_trip
 
-_MEMORY = 1 << 14
+_CACHE_SIZE = 1 << 14
 _TIE_BREAK = 1e-6
 
 
-class Known(Row):
+class CachedPrice(Row):
+    """A sequence that has been priced."""
+
     key: np.uint64  # a hash of the sequence
     cost: float
-    floor: float  # where the cost is infinite: what it failed to beat
+    floor: float  # where the cost is infinite: the `to_beat` that it failed to beat
 
 
 class Pricer(Bundle):
+    """The working space of `price`, with a direct-mapped cache of its results."""
+
     router: Router
-    kinds: Ints
-    payload_kg: float  # the largest
-    max_parcels: int
-    known: Table[Known]
+    kinds: Ints  # one drone of each kind
+    payload_kg: float  # the largest of any drone
+    max_parcels: int  # likewise
+    cache: Table[CachedPrice]
 
 
-def costed(world: World) -> World:
+def with_flying_cost(world: World) -> World:
     """The same world, in which a watt-hour costs 1 unless flying already has a price."""
     weights = world.weights.__getstate__()
     if not (weights["energy_wh"] or weights["distance_m"]):
@@ -48,9 +52,9 @@ def costed(world: World) -> World:
     return changed
 
 
-def thrifty_router(world: World) -> Router:
-    """It takes a costlier way for its speed only where the scenario charges for lateness."""
-    router = new_router(costed(world))
+def least_cost_router(world: World) -> Router:
+    """A router for the least flying cost. It pays for speed only if the orders' times count."""
+    router = new_router(with_flying_cost(world))
     if not (world.weights.waiting_s or np.isfinite(world.orders["due_s"]).any()):
         router.cost_per_s = _TIE_BREAK**2
     return router
@@ -58,27 +62,29 @@ def thrifty_router(world: World) -> Router:
 
 def new_pricer(world: World) -> Pricer:
     return Pricer(
-        router=thrifty_router(world),
+        router=least_cost_router(world),
         kinds=np.array(depot_kinds(world), np.int64),
         payload_kg=world.vehicles["payload_kg"].max(initial=0),
         max_parcels=world.vehicles["max_parcels"].max(initial=0),
-        known=Known.table(_MEMORY),
+        cache=CachedPrice.table(_CACHE_SIZE),
     )
 
 
 @kernel
-def may_share(pricer: Pricer, orders: Ints) -> bool:
-    """Whether a drone has room for these as it leaves, and as it comes home."""
+def has_capacity(pricer: Pricer, orders: Ints) -> bool:
+    """Whether the largest drone has room for these orders as it leaves, and as it comes home."""
     out_kg, back_kg, parcels = 0.0, 0.0, 0
     for index in orders:
         order = pricer.router.world.orders[index]
-        out_kg, back_kg = out_kg + order.weight_kg, back_kg + order.pickup_kg
+        out_kg += order.weight_kg
+        back_kg += order.pickup_kg
         parcels += order.parcels
     return max(out_kg, back_kg) <= pricer.payload_kg + TOLERANCE and parcels <= pricer.max_parcels
 
 
 @kernel
 def ready_s(world: World, orders: Ints) -> float:
+    """When the last of these orders is released."""
     latest_s = 0.0
     for order in orders:
         latest_s = max(latest_s, world.orders[order].release_s)
@@ -87,7 +93,7 @@ def ready_s(world: World, orders: Ints) -> float:
 
 @kernel
 def routed_cost(router: Router) -> float:
-    """Of the trip that the router tried last."""
+    """The cost of the trip that the router tried last."""
     return router.flying_cost + router.order_cost + router.world.weights.trips
 
 
@@ -96,14 +102,12 @@ def kind_cost(router: Router, kind: int, orders: Ints, to_beat: float) -> float:
     """The cost for one kind of drone if it is below `to_beat`; else infinite."""
     depart_home(router, kind, ready_s(router.world, orders), 0.0)
     feasibility = evaluate_trip(router, orders)
-    # Stations only add flying, so most losers need no repair.
+    # Stations only add flying, so a trip that costs too much already needs no repair.
     if feasibility == Feasibility.BATTERY and router.flying_cost < to_beat:
         feasibility = route_trip(router, orders)
-    return (
-        routed_cost(router)
-        if feasibility == Feasibility.OK and routed_cost(router) < to_beat
-        else math.inf
-    )
+    if feasibility == Feasibility.OK and routed_cost(router) < to_beat:
+        return routed_cost(router)
+    return math.inf
 
 
 @kernel
@@ -117,10 +121,10 @@ def hashed(key: np.uint64, orders: Ints) -> np.uint64:
 def price(pricer: Pricer, orders: Ints, to_beat: float) -> float:
     """The cost for the cheapest kind of drone if it is below `to_beat`; else infinite."""
     key = hashed(np.uint64(len(orders)), orders)
-    known = pricer.known[key % np.uint64(_MEMORY)]
-    if known.key != key or (known.cost == math.inf and known.floor < to_beat):
-        known.key, known.cost, known.floor = key, math.inf, to_beat
+    entry = pricer.cache[key % np.uint64(_CACHE_SIZE)]
+    if entry.key != key or (entry.cost == math.inf and entry.floor < to_beat):
+        entry.key, entry.cost, entry.floor = key, math.inf, to_beat
         for kind in pricer.kinds:
-            cost = kind_cost(pricer.router, int(kind), orders, min(known.cost, to_beat))
-            known.cost = min(known.cost, cost)
-    return known.cost if known.cost < to_beat else math.inf
+            cost = kind_cost(pricer.router, int(kind), orders, min(entry.cost, to_beat))
+            entry.cost = min(entry.cost, cost)
+    return entry.cost if entry.cost < to_beat else math.inf

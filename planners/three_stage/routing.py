@@ -1,4 +1,4 @@
-"""Stage 2 under each planner's name: from a world to its trips, as yet without drones."""
+"""Stage 2: builds the tours by a savings hybrid or by a baseline, as yet without drones."""
 
 import math
 from collections.abc import Callable
@@ -15,10 +15,10 @@ from ..budget import Budget
 from ..common.settings import Settings
 from ..job import Job
 from . import inner, merging, swarms
-from .giant_tour import cut_cost, new_cutter, tours_of
-from .merging import Merger, Tour
+from .giant_tour import new_splitter, split_cost, tours_of
+from .inner_state import InnerSearch, new_inner_search
+from .merging import Merger, PricedTour
 from .pricing import Pricer, new_pricer, price
-from .sequencer import Sequencer, new_sequencer
 from .swarms import Keys, Swarm
 
 _MOST_KEYS = 10_000_000
@@ -36,8 +36,10 @@ class SwarmSettings(Settings):
 
 
 class Hybrid(NamedTuple):
-    outer: Callable[[Merger, list[Tour]], list[Tour]]
-    inner: Callable[[Sequencer], None]
+    """An outer search that chooses merges, with the inner one that sequences each."""
+
+    outer: Callable[[Merger, list[PricedTour]], list[PricedTour]]
+    inner: Callable[[InnerSearch], None]
     iterations: int = 9
 
 
@@ -56,14 +58,14 @@ def compile_routing(world: World, hybrid: Hybrid | None) -> None:
     pricer, nothing = new_pricer(world), np.zeros(0, np.int64)
     price(pricer, nothing, math.inf)
     if hybrid is None:
-        tours_of(new_cutter(pricer), nothing)
+        tours_of(new_splitter(pricer), nothing)
     else:
-        search, empty = new_sequencer(pricer, 0, 2, False, 0, 0), Tour(nothing, 0.0)
+        search, empty = new_inner_search(pricer, 0, 2, False, 0, 0), PricedTour(nothing, 0.0)
         Merger(search, hybrid.inner, 0, bool, print).merged(empty, empty)
 
 
 def is_time_up(budget: Budget) -> bool:
-    """Whatever the count of iterations, which here sets the effort of each step."""
+    """Whether the budget's time is spent. Its iterations only set the effort of each step."""
     return budget.is_interrupted or (
         budget.seconds is not None and budget.elapsed_s >= budget.seconds
     )
@@ -75,19 +77,25 @@ def check_size(job: Job, world: World, population: int) -> None:
         raise InputError(f"{job.name}: a population of {population:,} is too large. Lower it.")
 
 
-def merged_tours(job: Job, world: World, hybrid: Hybrid, settings: MergeSettings) -> list[Tour]:
-    """`--iterations` sets those of the inner search. Of several runs, the cheapest is kept."""
+def merged_tours(
+    job: Job, world: World, hybrid: Hybrid, settings: MergeSettings
+) -> list[PricedTour]:
+    """Run a hybrid, and return the tours of the cheapest of its runs.
+
+    `--iterations` sets those of the inner search.
+    """
     pricer, budget, most_trips = new_pricer(world), job.budget, _most_trips(world)
     iterations = hybrid.iterations if budget.iterations is None else budget.iterations
     is_warm = pricer.router.has_deadlines if settings.warm_start is None else settings.warm_start
-    singles, results = _singles(pricer), list[list[Tour]]()
+    singles = _singles(pricer)
+    results: list[list[PricedTour]] = []  # by run
 
     def report(share: float, cost: float) -> None:
         objective = _objective(pricer, world, cost, len(singles))
         budget.report(0, objective, (len(results) + share) / settings.runs)
 
     while not results or (len(results) < settings.runs and not is_time_up(budget)):
-        search = new_sequencer(
+        search = new_inner_search(
             pricer, min(iterations, 10**9), settings.population, is_warm, job.seed, len(results)
         )
         merger = Merger(search, hybrid.inner, most_trips, partial(is_time_up, budget), report)
@@ -95,15 +103,16 @@ def merged_tours(job: Job, world: World, hybrid: Hybrid, settings: MergeSettings
     return min(results, key=lambda tours: (max(len(tours), most_trips), sum(t.cost for t in tours)))
 
 
-def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[Tour]:
-    """An iteration is a generation."""
+def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[PricedTour]:
+    """Run the baseline that the job names. An iteration of the budget is a generation."""
     pricer, budget, most_trips = new_pricer(world), job.budget, _most_trips(world)
-    singles, cutter = _singles(pricer), new_cutter(pricer)
+    singles, splitter = _singles(pricer), new_splitter(pricer)
     if len(singles) < 2:
         return singles
     orders = np.concatenate([tour.orders for tour in singles])
     surcharge = sum(tour.cost for tour in singles)  # on each trip that the fleet may not fly
-    most = _GENERATIONS if budget.seconds is None and budget.iterations is None else math.inf
+    has_limit = budget.seconds is not None or budget.iterations is not None
+    most_generations = math.inf if has_limit else _GENERATIONS
 
     def tour_of(keys: Keys) -> Ints:
         return orders[keys.argsort(kind="stable")]
@@ -111,7 +120,7 @@ def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[Tour]:
     def evaluate(members: Keys) -> Keys:
         costs = np.full(len(members), math.inf)
         for member, keys in enumerate(members):
-            cost, trips = cut_cost(cutter, tour_of(keys), cutter.is_by_cost)
+            cost, trips = split_cost(splitter, tour_of(keys), splitter.is_by_cost)
             costs[member] = cost + surcharge * max(trips - most_trips, 0)
             if is_time_up(budget):
                 break
@@ -121,19 +130,19 @@ def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[Tour]:
     shape = settings.population, len(orders)
     swarm = Swarm(rng, evaluate, rng.uniform(swarms.LOW, swarms.HIGH, shape))
     while True:
-        progress = max(budget.spent(generation), generation / most)
+        progress = max(budget.spent(generation), generation / most_generations)
         objective = _objective(pricer, world, float(swarm.leader_costs[0]), len(singles))
         budget.report(generation, objective, progress)
         if progress >= 1:
-            return tours_of(cutter, tour_of(swarm.leaders[0]))
+            return tours_of(splitter, tour_of(swarm.leaders[0]))
         SWARMS[job.name](swarm, progress)
         generation += 1
 
 
-def _singles(pricer: Pricer) -> list[Tour]:
+def _singles(pricer: Pricer) -> list[PricedTour]:
     """A trip for each order that is within reach."""
     alone = np.arange(len(pricer.router.world.orders))[:, None]
-    tours = (Tour(orders, price(pricer, orders, math.inf)) for orders in alone)
+    tours = (PricedTour(orders, price(pricer, orders, math.inf)) for orders in alone)
     return [tour for tour in tours if tour.cost < math.inf]
 
 
@@ -142,7 +151,7 @@ def _most_trips(world: World) -> int:
 
 
 def _objective(pricer: Pricer, world: World, cost: float, served: int) -> float | None:
-    """The scenario's objective, where the trips alone settle it."""
+    """The scenario's objective for trips of this cost, or None if it depends on the schedule."""
     weights = world.weights
     is_same = pricer.router.world.weights.__getstate__() == weights.__getstate__()
     if not is_same or weights.makespan_s or weights.lateness_s or weights.waiting_s or weights.late:

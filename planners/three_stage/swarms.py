@@ -17,7 +17,7 @@ _BEETLE_ROLES = (0.2, 0.4, 0.65)
 
 @dataclass
 class Swarm:
-    """A row of keys for each member."""
+    """A baseline's population: a row of random keys for each member, and its cost."""
 
     rng: np.random.Generator
     evaluate: Callable[[Keys], Keys]
@@ -29,22 +29,26 @@ class Swarm:
     leader_costs: Keys = field(init=False)
 
     def __post_init__(self) -> None:
-        self.earlier, self.leaders, self.leader_costs = self.keys, self.keys[:0], np.zeros(0)
-        self.keys, self.costs = self.tried(self.keys)
+        self.earlier = self.keys
+        self.leaders, self.leader_costs = self.keys[:0], np.zeros(0)
+        self.keys, self.costs = self.try_keys(self.keys)
 
-    def tried(self, keys: Keys) -> tuple[Keys, Keys]:
-        """The keys within their bounds, and their costs."""
+    def try_keys(self, keys: Keys) -> tuple[Keys, Keys]:
+        """Clip and evaluate these keys, and update the leaders. Return the keys and their costs."""
         keys = np.clip(keys, LOW, HIGH)
         costs = self.evaluate(keys)
-        self.latest_best, pooled = keys[costs.argmin()], np.append(self.leader_costs, costs)
+        self.latest_best = keys[costs.argmin()]
+        pooled = np.append(self.leader_costs, costs)
         best = np.argsort(pooled, kind="stable")[:3]
         self.leaders, self.leader_costs = np.vstack([self.leaders, keys])[best], pooled[best]
         return keys, costs
 
     def by_key(self) -> Keys:
+        """A uniform random number for each key of each member."""
         return self.rng.random(self.keys.shape)
 
     def by_member(self) -> Keys:
+        """A uniform random number for each member, as a column."""
         return self.rng.random((len(self.keys), 1))
 
 
@@ -56,7 +60,9 @@ def ga(swarm: Swarm, progress: float) -> None:
     is_crossed = (swarm.by_member() < _CROSSOVER) & (swarm.by_key() < 0.5)
     children = np.where(is_crossed, swarm.keys[winners[0]], swarm.keys[winners[1]])
     redrawn = swarm.rng.uniform(LOW, HIGH, children.shape)
-    keys, costs = swarm.tried(np.where(swarm.by_key() < _MUTATED_KEYS / genes, redrawn, children))
+    keys, costs = swarm.try_keys(
+        np.where(swarm.by_key() < _MUTATED_KEYS / genes, redrawn, children)
+    )
     keys, costs = np.vstack([keys, swarm.keys]), np.append(costs, swarm.costs)
     survivors = np.argsort(costs, kind="stable")[:size]
     swarm.keys, swarm.costs = keys[survivors], costs[survivors]
@@ -69,7 +75,7 @@ def gwo(swarm: Swarm, progress: float) -> None:
         leader - reach * (2 * swarm.by_key() - 1) * abs(2 * swarm.by_key() * leader - swarm.keys)
         for leader in swarm.leaders
     ]
-    swarm.keys, swarm.costs = swarm.tried(np.mean(aims, axis=0))
+    swarm.keys, swarm.costs = swarm.try_keys(np.mean(aims, axis=0))
 
 
 def woa(swarm: Swarm, progress: float) -> None:
@@ -81,7 +87,9 @@ def woa(swarm: Swarm, progress: float) -> None:
     circling = prey - stride * abs(2 * swarm.by_member() * prey - keys)
     turn = 2 * swarm.by_member() - 1
     spiralling = best + abs(best - keys) * np.exp(turn) * np.cos(2 * np.pi * turn)
-    swarm.keys, swarm.costs = swarm.tried(np.where(swarm.by_member() < 0.5, circling, spiralling))
+    swarm.keys, swarm.costs = swarm.try_keys(
+        np.where(swarm.by_member() < 0.5, circling, spiralling)
+    )
 
 
 def dbo(swarm: Swarm, progress: float) -> None:
@@ -99,8 +107,9 @@ def dbo(swarm: Swarm, progress: float) -> None:
     stolen = best + 0.5 * rng.normal(size=keys.shape) * apart
     role = np.digitize(np.arange(len(keys)) / len(keys), _BEETLE_ROLES)[:, None]
     rolling = np.where(swarm.by_member() < 0.9, rolled, danced)
-    moved, costs = swarm.tried(np.choose(role, [rolling, brood, foraged, stolen]))
-    is_better, swarm.earlier = costs < swarm.costs, keys
+    moved, costs = swarm.try_keys(np.choose(role, [rolling, brood, foraged, stolen]))
+    is_better = costs < swarm.costs
+    swarm.earlier = keys
     swarm.keys = np.where(is_better[:, None], moved, keys)
     swarm.costs = np.minimum(costs, swarm.costs)
 

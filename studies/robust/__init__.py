@@ -1,1 +1,1 @@
-"""Improves a plan against sampled days."""
+"""Robust planning: improves a plan's mean or CVaR over sampled days."""

@@ -1,4 +1,4 @@
-"""A gloomier scenario, whose best nominal plan has slack where the real one needs it."""
+"""Makes a pessimistic scenario, whose best nominal plan has slack where the real one needs it."""
 
 from typing import Any
 
@@ -23,14 +23,13 @@ def _scaled(row: Any, factor: float, *keys: str) -> Any:
 
 
 def _drone(row: Drone, slowness: float, battery_share: float) -> Any:
-    # A slower drone uses more energy for the same power. That is not meant, so it is made good.
+    # A slower drone uses more energy for the same power. Cut its power to cancel that.
     is_by_power = row.energy is not None and row.energy.model in ("linear", "rotor")
     row = _scaled(row, 1 / slowness, "speed_mps", "climb_mps", "descent_mps")
     row = _scaled(row, slowness, "turn_s")
     if is_by_power:
-        energy = _scaled(
-            row.energy, 1 / slowness, *{"w_per_kg", "k", "base_w"} & {*vars(row.energy)}
-        )
+        power_keys = {"w_per_kg", "k", "base_w"} & set(vars(row.energy))
+        energy = _scaled(row.energy, 1 / slowness, *power_keys)
         row = row.model_copy(update={"energy": energy})
     return _scaled(row, battery_share, "battery_wh")
 

@@ -49,7 +49,7 @@ def test_so_does_one_on_a_day_of_random_demand(policy):
         assert play(env, choose, seed).kpis == expected.kpis
 
 
-def test_random_play_keeps_the_laws_and_its_rewards_add_up():
+def test_random_play_keeps_the_invariants_and_its_rewards_add_up():
     for seed in range(60):
         env = gymnasium.make(DISPATCH, scenario=some_day(seed), reward_scale=0.5)
         episode = play(env, random_player(env, seed), seed)

@@ -39,7 +39,7 @@ def test_keeping_the_plan_or_handing_it_in_again_gives_the_day_of_simulate(truck
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_random_play_keeps_the_laws_and_its_rewards_add_up(trucks):
+def test_random_play_keeps_the_invariants_and_its_rewards_add_up(trucks):
     changes = 0
     for seed in range(14):
         calm = random_scenario(seed, 10, trucks)
@@ -99,7 +99,7 @@ def test_a_truck_serves_what_its_lost_drone_would_have():
     ("drone", "stop", "message"),
     [("d", "b", "d is out for the day"), ("e", "a", "already served"), ("e", "z", 'no order.*"z"')],
 )
-def test_a_plan_that_does_not_fit_the_day_is_refused(drone, stop, message):
+def test_a_plan_that_contradicts_the_day_is_refused(drone, stop, message):
     env = make(BREAKDOWN, TRIPS).unwrapped
     env.reset(seed=0)
     env.step(KEEP)

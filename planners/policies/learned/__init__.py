@@ -1,1 +1,6 @@
-"""Builds a trip one choice at a time: what the Dispatch environment and its agents share."""
+"""Trip construction by an agent, one action at a time: shared by Dispatch-v0 and trained agents.
+
+When a drone is free, `actions.ask` starts an empty trip and writes an `observation` of a page of
+candidate orders from the `backlog`. `actions.act` applies each action until the trip is launched,
+or the drone recharges or waits. `scorer` and `agent` are the trained policy.
+"""

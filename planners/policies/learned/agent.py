@@ -32,7 +32,7 @@ class Agent:
 
     @property
     def curve(self) -> list[dict[str, float]]:
-        """At each look during training: the time, the days flown, its objective and the best."""
+        """The learning curve. At each validation: the time, days flown, objective and best yet."""
         return [dict(zip(_CURVE, row, strict=True)) for row in self._curve.tolist()]
 
     @property
@@ -40,13 +40,12 @@ class Agent:
         return hashlib.sha256(b"".join(map(np.ndarray.tobytes, self.weights.values()))).hexdigest()
 
     def act(self, observation: Any, mask: Any) -> int:
-        seen, legal = (
-            np.ascontiguousarray(observation, np.float32),
-            np.ascontiguousarray(mask, bool),
-        )
-        if (seen.shape, legal.shape) != ((FEATURES,), (ACTIONS,)):
+        """The action for one observation of Dispatch-v0 and its action mask."""
+        features = np.ascontiguousarray(observation, np.float32)
+        legal = np.ascontiguousarray(mask, bool)
+        if (features.shape, legal.shape) != ((FEATURES,), (ACTIONS,)):
             raise InputError("Give one observation of Dispatch-v0, and its mask.")
-        return choose(self._scorer, seen, legal)
+        return choose(self._scorer, features, legal)
 
     def dispatcher_for(self, day: Any) -> AgentDispatcher:
         return AgentDispatcher(day, self.weights)

@@ -8,14 +8,17 @@ from ....sim.jit.records import NONE
 from ....sim.state.order_pool import is_waiting
 from ....sim.state.visits import allows
 from ....sim.state.world import TOLERANCE, By
-from .state import CANDIDATES, TripBuilder, Waiting
+from .state import CANDIDATES, TripBuilder, WaitingOrder
 
 _URGENT_FIRST, _URGENT_LATER = 5, 2  # of a trip's first candidates and its later ones
-_EVERY_KIND = -1
+_EVERY_KIND = -1  # as `infeasible_kinds`: all bits set
+_KIND_BITS = 62  # Kinds beyond these have no bit. The next bit is set only in `_EVERY_KIND`.
+_BY_URGENCY = -1.0  # as `nearness`: sorts before every real distance
 
 
 @kernel
-def _enlist(builder: TripBuilder, index: int) -> None:
+def _insert(builder: TripBuilder, index: int) -> None:
+    """Insert an order into the backlog, at its rank by urgency."""
     day = builder.dispatch.day
     order, place = day.world.orders[index], day.world.places[index]
     urgency, at = day.pool.nodes[day.pool.leaves[index]].urgency_rank, builder.backlog_count
@@ -23,40 +26,44 @@ def _enlist(builder: TripBuilder, index: int) -> None:
         builder.backlog[at] = builder.backlog[at - 1]
         at -= 1
     row = builder.backlog[at]
-    row.order, row.urgency, row.due_s, row.depot = index, urgency, order.due_s, order.depot
-    row.x_m, row.y_m, row.z_m, row.weight_kg = place.x_m, place.y_m, place.z_m, order.weight_kg
+    row.order = index
+    row.urgency = urgency
+    row.due_s = order.due_s
+    row.depot = order.depot
+    row.weight_kg = order.weight_kg
+    row.x_m, row.y_m, row.z_m = place.x_m, place.y_m, place.z_m
     is_heavy = max(order.weight_kg, order.pickup_kg) > builder.top_payload_kg + TOLERANCE
     row.infeasible_kinds = _EVERY_KIND if is_heavy or not allows(order, By.DRONE) else 0
     builder.backlog_count += 1
 
 
 @kernel
-def delist(builder: TripBuilder, position: int) -> None:
+def remove_from_backlog(builder: TripBuilder, position: int) -> None:
     builder.backlog_count -= 1
     for at in range(position, builder.backlog_count):
         builder.backlog[at] = builder.backlog[at + 1]
 
 
 @kernel
-def is_hopeless(row: Waiting) -> bool:
+def is_unservable(row: WaitingOrder) -> bool:
     return row.infeasible_kinds == _EVERY_KIND
 
 
 @kernel
-def catch_up(builder: TripBuilder) -> None:
-    """Bring the list level with the day's waiting orders."""
+def update_backlog(builder: TripBuilder) -> None:
+    """Update the backlog from the day's order pool, and count the overdue orders."""
     pool = builder.dispatch.day.pool
     if pool.version - builder.seen_version != pool.released - builder.seen_released:
-        builder.backlog_count, builder.seen_released = 0, 0  # An order has come back.
+        builder.backlog_count = builder.seen_released = 0  # An order has come back, so rebuild.
     for order in pool.by_release[builder.seen_released : pool.released]:
         if is_waiting(pool, order):
-            _enlist(builder, order)
+            _insert(builder, order)
     builder.seen_released, builder.seen_version = pool.released, pool.version
     at = builder.backlog_count
     while builder.backlog_count > pool.waiting:
         at -= 1
         if not is_waiting(pool, builder.backlog[at].order):
-            delist(builder, at)
+            remove_from_backlog(builder, at)
     overdue = 0
     for at in range(builder.backlog_count):
         overdue += builder.backlog[at].due_s < builder.dispatch.now_s
@@ -65,9 +72,9 @@ def catch_up(builder: TripBuilder) -> None:
 
 @kernel
 def kind_bit(builder: TripBuilder) -> int:
-    """Beyond 62 kinds of drone, only the orders that are hopeless for all are marked."""
+    """The free drone's bit in `infeasible_kinds`, or 0 if its kind has none."""
     kind = int(builder.dispatch.kind_of[builder.drone])
-    return 1 << kind if kind < 62 else 0
+    return 1 << kind if kind < _KIND_BITS else 0
 
 
 @kernel
@@ -78,15 +85,20 @@ def _set_candidate(builder: TripBuilder, slot: int, position: int, nearness: flo
 
 @kernel
 def pick_page(builder: TripBuilder) -> bool:
-    """Page 0 is the most urgent orders and those nearest to the last stop. Later pages are all
-    the orders, by urgency. Gives whether there is another page."""
+    """Choose the candidates of `builder.page`. Return whether there is another page.
+
+    Page 0 has the most urgent orders, and then those nearest to the last stop. The later pages go
+    through all the orders by urgency.
+    """
     world = builder.dispatch.day.world
     drone, here = world.vehicles[builder.drone], world.places[builder.last]
     room_kg = drone.payload_kg + TOLERANCE - builder.peak_kg
-    room_kg = room_kg if builder.parcels < drone.max_parcels else 0.0
+    if builder.parcels >= drone.max_parcels:
+        room_kg = 0.0  # It can still take a pure pickup.
     urgent = _URGENT_LATER if builder.count else _URGENT_FIRST
-    barred, skipped = kind_bit(builder) | 1 << 62, CANDIDATES * (builder.page - 1)
-    count, seen = 0, 0
+    barred = kind_bit(builder) | (1 << _KIND_BITS)
+    skipped = CANDIDATES * (builder.page - 1)
+    count, eligible = 0, 0
     for position in range(builder.backlog_count):
         row = builder.backlog[position]
         if (
@@ -95,14 +107,16 @@ def pick_page(builder: TripBuilder) -> bool:
             or row.depot not in (NONE, drone.home)
         ):
             continue
-        seen += 1
+        eligible += 1
         if builder.page > 0 or count < urgent:
-            if seen > skipped and count < CANDIDATES:
-                _set_candidate(builder, count, position, -1.0)
+            if eligible > skipped and count < CANDIDATES:
+                _set_candidate(builder, count, position, _BY_URGENCY)
                 count += 1
             continue
         dx_m, dy_m, dz_m = row.x_m - here.x_m, row.y_m - here.y_m, row.z_m - here.z_m
-        nearness, slot = dx_m * dx_m + dy_m * dy_m + dz_m * dz_m, min(count, CANDIDATES - 1)
+        nearness = dx_m * dx_m + dy_m * dy_m + dz_m * dz_m
+        # An insertion sort keeps the nearest, behind the urgent ones.
+        slot = min(count, CANDIDATES - 1)
         if count == CANDIDATES and nearness >= builder.candidates[slot].nearness:
             continue
         count = slot + 1
@@ -112,4 +126,4 @@ def pick_page(builder: TripBuilder) -> bool:
             slot -= 1
         _set_candidate(builder, slot, position, nearness)
     builder.candidate_count = count
-    return seen > CANDIDATES * max(builder.page, 1)
+    return eligible > CANDIDATES * max(builder.page, 1)

@@ -1,4 +1,7 @@
-"""What an agent sees. Times are in trips of the usual length, and every feature is within ±1."""
+"""Writes the agent's observation, and the candidates' part of the action mask.
+
+Durations are in units of the mean trip, and every feature is within ±1.
+"""
 
 import math
 
@@ -12,24 +15,38 @@ from ....sim.state.world import TOLERANCE, Order, Vehicle
 from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_direct, route_trip
 from .backlog import kind_bit
-from .state import CANDIDATES, SCENES, TRAITS, Candidate, Scene, Trait, TripBuilder
+from .state import (
+    CANDIDATES,
+    ORDER_FEATURES,
+    STATE_FEATURES,
+    Candidate,
+    OrderFeature,
+    StateFeature,
+    TripBuilder,
+)
 
-PATIENCE_S = 1800.0  # how long a fleet may wait with orders that it could fly
+MOST_WAIT_S = 1800.0  # how long a fleet may wait with orders that it could fly
+_DAY_S = 86_400
 
 
 @kernel
 def _squashed(value: float) -> float:
+    """Map any number into (-1, 1), keeping its order."""
     value = min(max(value, -1e9), 1e9)
     return value / (1 + abs(value))
 
 
 @kernel
-def _put(builder: TripBuilder, slot: int, trait: Trait, value: float) -> None:
-    builder.observation[SCENES + slot * TRAITS + trait.value] = min(max(value, -1.0), 1.0)
+def _put(builder: TripBuilder, slot: int, feature: OrderFeature, value: float) -> None:
+    """Write one feature of the candidate in this slot."""
+    builder.observation[STATE_FEATURES + slot * ORDER_FEATURES + feature.value] = min(
+        max(value, -1.0), 1.0
+    )
 
 
 @kernel
-def _set(builder: TripBuilder, feature: Scene, value: float) -> None:
+def _set(builder: TripBuilder, feature: StateFeature, value: float) -> None:
+    """Write one feature of the overall state."""
     builder.observation[feature.value] = min(max(value, -1.0), 1.0)
 
 
@@ -45,7 +62,8 @@ def load_wh(builder: TripBuilder, length_m: float) -> float:
 
 
 @kernel
-def is_tricky(order: Order) -> bool:
+def needs_router(order: Order) -> bool:
+    """Whether the order has a pickup or a hard deadline, which the closed form leaves out."""
     return order.pickup_kg > 0 or order.latest_s < math.inf
 
 
@@ -57,7 +75,7 @@ def _charge(drone: Vehicle, used_wh: float) -> float:
 
 @kernel
 def route_orders(builder: TripBuilder, count: int) -> Feasibility:
-    """A drone that could recharge at home is not sent to a station instead."""
+    """Route the first `count` orders. A drone that could recharge at home uses no station."""
     router, orders = builder.dispatch.router, builder.orders[:count]
     return route_direct(router, orders) if builder.may_recharge else route_trip(router, orders)
 
@@ -66,9 +84,13 @@ def route_orders(builder: TripBuilder, count: int) -> Feasibility:
 def _feasibility(
     builder: TripBuilder, index: int, order: Order, used_wh: float
 ) -> tuple[Feasibility, bool]:
-    """Whether the order fits, and if through a station. Mostly its energy settles that."""
+    """The trip's feasibility with this order as its next stop, and whether it needs a station.
+
+    `used_wh` is the closed-form energy of that trip. It is exact if energy is affine in the load,
+    and otherwise an upper bound. The router is called only where that does not settle it.
+    """
     drone, router = builder.dispatch.day.world.vehicles[builder.drone], builder.dispatch.router
-    if not (builder.is_tricky or is_tricky(order)):
+    if not (builder.needs_router or needs_router(order)):
         if builder.parcels + order.parcels > drone.max_parcels:
             return Feasibility.LOAD, False
         if used_wh <= drone.usable_wh:
@@ -91,6 +113,7 @@ def _pressure(builder: TripBuilder, order: Order, served_s: float, trips: float)
 
 @kernel
 def _describe(builder: TripBuilder, slot: int, candidate: Candidate) -> Feasibility:
+    """Fill in a candidate and its own features. Return its feasibility as the next stop."""
     world, per_trip = builder.dispatch.day.world, 1 / builder.trip_s
     drone, row = world.vehicles[builder.drone], builder.backlog[candidate.position]
     index = candidate.order = row.order
@@ -101,14 +124,12 @@ def _describe(builder: TripBuilder, slot: int, candidate: Candidate) -> Feasibil
     candidate.spent_wh += order.weight_kg * (builder.wh_per_kg + load_wh(builder, candidate.leg_m))
     used_wh = candidate.spent_wh + _empty_wh(builder, candidate.home_m)
     feasibility, needs_station = _feasibility(builder, index, order, used_wh)
+    # An order that is too much alone and on a full battery is never shown to this kind again.
     is_alone = builder.count == 0 and builder.dispatch.router.start_wh == 0
-    if (
-        is_alone
-        and feasibility != Feasibility.OK
-        and feasibility != Feasibility.TIME
-        and kind_bit(builder) != 0
-    ):
-        row.infeasible_kinds, builder.is_page_stale = row.infeasible_kinds | kind_bit(builder), True
+    is_too_much = feasibility != Feasibility.OK and feasibility != Feasibility.TIME
+    if is_alone and is_too_much and kind_bit(builder) != 0:
+        row.infeasible_kinds |= kind_bit(builder)
+        builder.is_page_stale = True
 
     there_s, home_s = leg_s(drone, candidate.leg_m), leg_s(drone, candidate.home_m)
     served_s = candidate.served_s = max(builder.leave_s + order.setup_s + there_s, order.earliest_s)
@@ -116,98 +137,105 @@ def _describe(builder: TripBuilder, slot: int, candidate: Candidate) -> Feasibil
     soon, later = _pressure(builder, order, served_s, 0.5), _pressure(builder, order, served_s, 2.0)
     candidate.pressure = (soon + later) / 2
     spare = (order.latest_s - served_s) * per_trip
-    _put(builder, slot, Trait.IS_FEASIBLE, 1.0 * (feasibility == Feasibility.OK))
-    _put(builder, slot, Trait.ADDED, added_s * per_trip / 2)
-    _put(builder, slot, Trait.LEG, there_s * per_trip)
-    _put(builder, slot, Trait.WAY_HOME, home_s * per_trip)
-    _put(builder, slot, Trait.SLACK, _squashed((order.due_s - served_s) * per_trip))
-    _put(builder, slot, Trait.PRESSURE_SOON, _squashed(soon))
-    _put(builder, slot, Trait.PRESSURE_LATER, _squashed(later))
+    _put(builder, slot, OrderFeature.IS_FEASIBLE, 1.0 if feasibility == Feasibility.OK else 0.0)
+    _put(builder, slot, OrderFeature.ADDED, added_s * per_trip / 2)
+    _put(builder, slot, OrderFeature.LEG, there_s * per_trip)
+    _put(builder, slot, OrderFeature.WAY_HOME, home_s * per_trip)
+    _put(builder, slot, OrderFeature.SLACK, _squashed((order.due_s - served_s) * per_trip))
+    _put(builder, slot, OrderFeature.PRESSURE_SOON, _squashed(soon))
+    _put(builder, slot, OrderFeature.PRESSURE_LATER, _squashed(later))
     rate = candidate.pressure / (candidate.pressure + 2 * max(added_s, 1.0) * per_trip)
-    _put(builder, slot, Trait.PRESSURE_RATE, rate if candidate.pressure > 0 else 0.0)
-    _put(builder, slot, Trait.WEIGHT, order.weight_kg / (drone.payload_kg + TOLERANCE))
-    _put(builder, slot, Trait.BATTERY_AFTER, _charge(drone, used_wh))
-    _put(builder, slot, Trait.DEADLINE, 0.0 if spare == math.inf else 1 / (1 + spare * spare))
-    _put(builder, slot, Trait.NEEDS_STATION, 1.0 * needs_station)
+    _put(builder, slot, OrderFeature.PRESSURE_RATE, rate if candidate.pressure > 0 else 0.0)
+    _put(builder, slot, OrderFeature.WEIGHT, order.weight_kg / (drone.payload_kg + TOLERANCE))
+    _put(builder, slot, OrderFeature.BATTERY_AFTER, _charge(drone, used_wh))
+    deadline = 0.0 if spare == math.inf else 1 / (1 + spare * spare)
+    _put(builder, slot, OrderFeature.DEADLINE, deadline)
+    _put(builder, slot, OrderFeature.NEEDS_STATION, 1.0 if needs_station else 0.0)
     return feasibility
 
 
 @kernel
-def _describe_company(builder: TripBuilder) -> None:
-    """How well each candidate would go with another, if there is room for both."""
+def _describe_pairs(builder: TripBuilder) -> None:
+    """Write each candidate's best Clarke-Wright saving with another, and the nearest one's leg."""
     drone, count = builder.dispatch.day.world.vehicles[builder.drone], builder.candidate_count
     per_m = 1 / (drone.speed_mps * builder.trip_s)
-    others = count if builder.parcels + 1 < drone.max_parcels else 0
+    has_room_for_two = builder.parcels + 1 < drone.max_parcels
     for slot in range(count):
         one = builder.candidates[slot]
-        here, saving_m, nearest_m = builder.backlog[one.position], 0.0, math.inf
-        for other_slot in range(others):
-            other = builder.candidates[other_slot]
-            there = builder.backlog[other.position]
-            dx_m, dy_m, dz_m = here.x_m - there.x_m, here.y_m - there.y_m, here.z_m - there.z_m
-            apart_m = math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
-            apart_m = math.inf if other_slot == slot else apart_m
-            worth = 0.3 + min(max(other.pressure, 0.0), 0.7)
-            saving_m = max(saving_m, worth * (one.home_m + other.home_m - apart_m))
-            nearest_m = min(nearest_m, apart_m)
-        _put(builder, slot, Trait.SAVING, saving_m * per_m)
-        _put(builder, slot, Trait.NEIGHBOUR, nearest_m * per_m)
+        here = builder.backlog[one.position]
+        saving_m, nearest_m = 0.0, math.inf
+        if has_room_for_two:
+            for other_slot in range(count):
+                other = builder.candidates[other_slot]
+                there = builder.backlog[other.position]
+                dx_m, dy_m, dz_m = here.x_m - there.x_m, here.y_m - there.y_m, here.z_m - there.z_m
+                apart_m = math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
+                if other_slot == slot:
+                    apart_m = math.inf
+                weight = 0.3 + min(max(other.pressure, 0.0), 0.7)  # A pressing partner counts more.
+                saving_m = max(saving_m, weight * (one.home_m + other.home_m - apart_m))
+                nearest_m = min(nearest_m, apart_m)
+        _put(builder, slot, OrderFeature.SAVING, saving_m * per_m)
+        _put(builder, slot, OrderFeature.NEIGHBOUR, nearest_m * per_m)
 
 
 @kernel
 def describe_candidates(builder: TripBuilder) -> int:
-    """Fill in their features and their part of the mask. Gives how many fit."""
+    """Write the candidates' features and their part of the mask. Return how many are feasible."""
     feasible_count, blocked = 0, 0
     for slot in range(builder.candidate_count):
         feasibility = _describe(builder, slot, builder.candidates[slot])
         builder.mask[slot] = feasibility == Feasibility.OK
-        feasible_count, blocked = (
-            feasible_count + (feasibility == Feasibility.OK),
-            blocked + (feasibility == Feasibility.BATTERY),
-        )
-    _describe_company(builder)
+        if feasibility == Feasibility.OK:
+            feasible_count += 1
+        elif feasibility == Feasibility.BATTERY:
+            blocked += 1
+    _describe_pairs(builder)
     for slot in range(builder.candidate_count, CANDIDATES):
         builder.mask[slot] = False
-    for at in range(SCENES + builder.candidate_count * TRAITS, len(builder.observation)):
+    for at in range(
+        STATE_FEATURES + builder.candidate_count * ORDER_FEATURES, len(builder.observation)
+    ):
         builder.observation[at] = 0.0
-    _set(builder, Scene.BLOCKED, blocked / max(builder.candidate_count, 1))
+    _set(builder, StateFeature.BLOCKED, blocked / max(builder.candidate_count, 1))
     return feasible_count
 
 
 @kernel
 def describe_drone(builder: TripBuilder) -> None:
-    """The features that hold for as long as this drone is asking."""
+    """Write the features that stay the same throughout this drone's decision."""
     day, now_s = builder.dispatch.day, builder.dispatch.now_s
     drone, used_wh = day.world.vehicles[builder.drone], day.vehicles[builder.drone].used_wh
     per_drone, per_trip, idle = 1 / len(day.vehicles), 1 / builder.trip_s, 0
     for word in day.idle:
         while word != 0:
-            word, idle = word & (word - 1), idle + 1
+            word &= word - 1  # Clear the lowest set bit: one for each idle drone.
+            idle += 1
     refill_s = 0.0
     if builder.may_recharge:
         refill_s = turnaround(day.world, drone, Start(drone.home, 0.0, used_wh)).time_s
-    _set(builder, Scene.BATTERY, _charge(drone, used_wh))
-    _set(builder, Scene.BACKLOG, _squashed(day.pool.waiting * per_drone))
-    _set(builder, Scene.OVERDUE, _squashed(builder.overdue * per_drone))
-    _set(builder, Scene.IDLE, idle * per_drone)
-    _set(builder, Scene.BAY_WAIT, 2 * (builder.loading_s - now_s) * per_trip)
-    _set(builder, Scene.RECHARGE_TIME, _squashed(refill_s * per_trip))
-    _set(builder, Scene.WAITED, max(now_s - builder.waiting_since_s, 0.0) / PATIENCE_S)
-    _set(builder, Scene.TIME_OF_DAY, now_s / 86_400)
-    _set(builder, Scene.SPEED, drone.speed_mps / builder.top_speed_mps)
+    _set(builder, StateFeature.BATTERY, _charge(drone, used_wh))
+    _set(builder, StateFeature.BACKLOG, _squashed(day.pool.waiting * per_drone))
+    _set(builder, StateFeature.OVERDUE, _squashed(builder.overdue * per_drone))
+    _set(builder, StateFeature.IDLE, idle * per_drone)
+    _set(builder, StateFeature.BAY_WAIT, 2 * (builder.loading_s - now_s) * per_trip)
+    _set(builder, StateFeature.RECHARGE_TIME, _squashed(refill_s * per_trip))
+    _set(builder, StateFeature.WAITED, max(now_s - builder.waiting_since_s, 0.0) / MOST_WAIT_S)
+    _set(builder, StateFeature.TIME_OF_DAY, now_s / _DAY_S)
+    _set(builder, StateFeature.SPEED, drone.speed_mps / builder.top_speed_mps)
 
 
 @kernel
 def describe_trip(builder: TripBuilder) -> None:
+    """Write the features of the trip so far."""
     drone = builder.dispatch.day.world.vehicles[builder.drone]
     duration_s = builder.leave_s + leg_s(drone, builder.home_m) - builder.loading_s
-    _set(builder, Scene.IS_EMPTY, 1.0 * (builder.count == 0))
-    _set(builder, Scene.PARCELS, builder.parcels / min(drone.max_parcels, builder.parcels + 3))
-    _set(builder, Scene.LOAD, builder.peak_kg / (drone.payload_kg + TOLERANCE))
+    _set(builder, StateFeature.IS_EMPTY, 1.0 if builder.count == 0 else 0.0)
     _set(
-        builder,
-        Scene.BATTERY_AFTER,
-        _charge(drone, builder.spent_wh + _empty_wh(builder, builder.home_m)),
+        builder, StateFeature.PARCELS, builder.parcels / min(drone.max_parcels, builder.parcels + 3)
     )
-    _set(builder, Scene.DURATION, duration_s / builder.trip_s / 2)
-    _set(builder, Scene.PRESSURE, _squashed(builder.pressure))
+    _set(builder, StateFeature.LOAD, builder.peak_kg / (drone.payload_kg + TOLERANCE))
+    back_wh = builder.spent_wh + _empty_wh(builder, builder.home_m)
+    _set(builder, StateFeature.BATTERY_AFTER, _charge(drone, back_wh))
+    _set(builder, StateFeature.DURATION, duration_s / builder.trip_s / 2)
+    _set(builder, StateFeature.PRESSURE, _squashed(builder.pressure))

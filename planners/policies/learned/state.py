@@ -1,4 +1,4 @@
-"""The trip being drafted for one drone, and the orders on offer for it."""
+"""The layout of the actions and observations, and the state of the trip under construction."""
 
 from enum import IntEnum
 
@@ -13,23 +13,23 @@ from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch
 
 SUPPORTS = DEPOT_DRONES
 
-Singles = np.ndarray[tuple[int], np.dtype[np.float32]]
-Switches = np.ndarray[tuple[int], np.dtype[np.bool_]]
+Features = np.ndarray[tuple[int], np.dtype[np.float32]]
+ActionMask = np.ndarray[tuple[int], np.dtype[np.bool_]]
 
 CANDIDATES = 8
-_FIRST_TRIP_S = 600.0
+_FIRST_TRIP_S = 600.0  # the mean trip, until one has been launched
 
 
 class Action(IntEnum):
-    """The actions below these add that candidate to the trip."""
+    """The actions after the first `CANDIDATES`, each of which adds that candidate to the trip."""
 
     LAUNCH = CANDIDATES
     RECHARGE = CANDIDATES + 1
     WAIT = CANDIDATES + 2
-    MORE = CANDIDATES + 3
+    MORE = CANDIDATES + 3  # show the next page of candidates
 
 
-class Scene(IntEnum):
+class StateFeature(IntEnum):
     """The features that start an observation. `docs/reference/environments.md` describes them."""
 
     IS_EMPTY = 0
@@ -50,7 +50,7 @@ class Scene(IntEnum):
     SPEED = 15
 
 
-class Trait(IntEnum):
+class OrderFeature(IntEnum):
     """The features of each candidate, if it were the trip's next stop."""
 
     IS_FEASIBLE = 0
@@ -69,15 +69,17 @@ class Trait(IntEnum):
     NEEDS_STATION = 13
 
 
-ACTIONS, SCENES, TRAITS = CANDIDATES + len(Action), len(Scene), len(Trait)
-FEATURES = SCENES + CANDIDATES * TRAITS
+ACTIONS = CANDIDATES + len(Action)
+STATE_FEATURES = len(StateFeature)
+ORDER_FEATURES = len(OrderFeature)
+FEATURES = STATE_FEATURES + CANDIDATES * ORDER_FEATURES
 
 
-class Waiting(Row):
-    """What choosing candidates needs of an order, kept together for speed."""
+class WaitingOrder(Row):
+    """A waiting order: what the choice of candidates reads, kept together for speed."""
 
     order: int
-    urgency: int
+    urgency: int  # its rank; the lowest is the most urgent
     due_s: float
     weight_kg: float
     depot: int
@@ -88,38 +90,43 @@ class Waiting(Row):
 
 
 class Candidate(Row):
+    """An order on the current page, and what it would mean as the trip's next stop."""
+
     order: int
     position: int  # in the backlog
-    nearness: float
-    leg_m: float
-    home_m: float
+    nearness: float  # its squared distance from the last stop; negative if chosen by urgency
+    leg_m: float  # from the last stop
+    home_m: float  # from it to the depot
     served_s: float
-    pressure: float
-    spent_wh: float
+    pressure: float  # what delaying it would cost
+    spent_wh: float  # on arriving there
 
 
 class TripBuilder(Bundle):
+    """The state of one decision: the free drone, its trip so far, and what the agent sees."""
+
     dispatch: DispatchState
-    observation: Singles
-    mask: Switches
-    top_speed_mps: float
+    observation: Features
+    mask: ActionMask  # by action, whether it is legal
+    top_speed_mps: float  # of any drone
     top_payload_kg: float
 
-    # The waiting orders that are not in the draft, most urgent first
-    backlog: Table[Waiting]
+    # The waiting orders that are not on the trip, most urgent first
+    backlog: Table[WaitingOrder]
     backlog_count: int
-    overdue: int
-    seen_released: int
+    overdue: int  # how many of them are
+    seen_released: int  # the order pool's counters when the backlog was last updated
     seen_version: int
 
     candidates: Table[Candidate]
     candidate_count: int
     page: int
-    may_turn: bool
+    may_turn_page: bool  # false once every page has been tried and the first is shown again
     is_page_stale: bool  # one of its orders has proved to be beyond this kind of drone
 
-    # The drone that asks
-    asks: int  # how many have, today
+    asks: int  # the decisions put to the agent so far today
+
+    # The free drone
     drone: int
     may_recharge: bool
     loading_s: float
@@ -129,19 +136,19 @@ class TripBuilder(Bundle):
     leg_wh_per_kg: float  # the slope from there to a full load, which no lighter one is above
     wh_per_kg_m: float
 
-    # Its draft
-    orders: Ints
+    # Its trip so far
+    orders: Ints  # the first `count` are its stops; the next is a slot for trying a candidate
     count: int
-    last: int  # place
+    last: int  # the place of its last stop
     home_m: float  # from there
     leave_s: float  # from there
     spent_wh: float  # by then, by those rates
     wh_per_kg: float  # for more load on the legs so far
     parcels: int
-    peak_kg: float
+    peak_kg: float  # the heaviest load on any leg
     pickup_kg: float
-    pressure: float
-    is_tricky: bool  # as with a pickup or a deadline: only the router can tell what fits
+    pressure: float  # summed over its orders
+    needs_router: bool  # as with a pickup or a deadline: energy alone cannot decide feasibility
 
     trip_s: float  # a running mean of the trips sent: the features' unit of time
     waiting_since_s: float  # the first `WAIT` since a trip was last sent, or infinity
@@ -155,7 +162,7 @@ def new_trip_builder(day: Day) -> TripBuilder:
         mask=np.zeros(ACTIONS, np.bool_),
         top_speed_mps=vehicles["speed_mps"].max(initial=0.0),
         top_payload_kg=vehicles["payload_kg"].max(initial=0.0),
-        backlog=Waiting.table(orders),
+        backlog=WaitingOrder.table(orders),
         candidates=Candidate.table(CANDIDATES),
         orders=ints(orders + 1),
     )
@@ -164,5 +171,7 @@ def new_trip_builder(day: Day) -> TripBuilder:
 @kernel
 def reset_trip_builder(builder: TripBuilder) -> None:
     reset_dispatch_state(builder.dispatch)
-    builder.backlog_count, builder.seen_released, builder.seen_version, builder.count = 0, 0, 0, 0
-    builder.trip_s, builder.waiting_since_s, builder.asks = _FIRST_TRIP_S, np.inf, 0
+    builder.backlog_count = builder.seen_released = builder.seen_version = 0
+    builder.count = builder.asks = 0
+    builder.trip_s = _FIRST_TRIP_S
+    builder.waiting_since_s = np.inf

@@ -99,7 +99,7 @@ def test_it_opens_two_stations_where_a_greedy_cover_opens_three():
     assert site(build_world(day), settings).opened == ("s0", "s2")
 
 
-def test_a_chain_of_relays_is_opened_only_on_request():
+def test_relays_are_opened_only_on_request():
     world = build_world(day_of([(100, 0, 5)], [(x, 0, True) for x in (30, 45, 60, 90)]))
     assert site(world, SitingSettings()).opened == ()
     assert stations_to_open(world) == ("s0", "s2", "s3")

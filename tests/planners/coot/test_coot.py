@@ -8,7 +8,7 @@ from pytest import approx
 import skyhaul
 from skyhaul.planners.coot import moves
 from skyhaul.planners.coot.flock import VARIANTS, new_flock
-from skyhaul.planners.coot.search import swim
+from skyhaul.planners.coot.search import run_flock
 from skyhaul.planners.rules.decoder import decode, new_decoder
 from skyhaul.sim.build import build_world
 from support.data import OWN_DATA
@@ -22,55 +22,55 @@ def flock_of(name, **changes):
     return new_flock(build_world(skyhaul.load(MIDDLING)), variant, kind(**changes), seed=1)
 
 
-def swim_to(flock, evaluations):
+def run_to(flock, evaluations):
     while flock.evaluations < evaluations:
-        swim(flock, evaluations)
+        run_flock(flock, evaluations)
 
 
-def ranks(flock, rows):
-    return flock.ranks[rows].tolist()
+def fitness(flock, rows):
+    return flock.fitness[rows].tolist()
 
 
 def test_equation_39_goes_part_of_the_way_to_a_target():
-    assert moves.wandered(0.2, 0.7, 0.5, 0.81) == approx(0.4025)  # 0.2 + 0.5 * 0.81 * 0.5
+    assert moves.random_move(0.2, 0.7, 0.5, 0.81) == approx(0.4025)  # 0.2 + 0.5 * 0.81 * 0.5
 
 
 def test_equation_40_takes_the_mean():
-    assert moves.chained(0.2, 0.9, 0.5) == approx(0.55)
+    assert moves.chain_move(0.2, 0.9, 0.5) == approx(0.55)
 
 
-def test_equation_41_deals_the_coots_to_the_leaders():
+def test_equation_41_assigns_the_coots_to_the_leaders():
     # The paper counts from one: coots 1, 2, 3 and 4 follow leaders 2, 3, 1 and 2.
     assert [moves.leader_of(coot, 3) + 1 for coot in range(4)] == [2, 3, 1, 2]
 
 
-def test_equation_42_swings_about_the_leader():
+def test_equation_42_moves_around_the_leader():
     # cos(2 pi / 6) is 0.5 and cos(-pi) is -1.
-    assert moves.followed(0.2, 0.6, moves.swing(0.8, 1 / 6)) == approx(0.92)
-    assert moves.followed(0.2, 0.6, moves.swing(0.25, -0.5)) == approx(0.4)
+    assert moves.follow_move(0.2, 0.6, moves.cosine_factor(0.8, 1 / 6)) == approx(0.92)
+    assert moves.follow_move(0.2, 0.6, moves.cosine_factor(0.25, -0.5)) == approx(0.4)
 
 
 def test_equation_43_has_a_branch_that_leaves_the_unit_box():
-    swung = moves.swing(0.5, 1 / 3)  # -0.25, so the step is 1.9 * -0.25 * 0.4
-    assert moves.led(0.3, 0.7, swung, 1.9, True) == approx(0.51)
-    assert moves.led(0.3, 0.7, swung, 1.9, False) == approx(-0.89)
-    assert [moves.bounded(key) for key in (-0.89, 0.51, 1.2)] == [0, 0.51, 1]
+    factor = moves.cosine_factor(0.5, 1 / 3)  # -0.25, so the step is 1.9 * -0.25 * 0.4
+    assert moves.leader_move(0.3, 0.7, factor, 1.9, True) == approx(0.51)
+    assert moves.leader_move(0.3, 0.7, factor, 1.9, False) == approx(-0.89)
+    assert [moves.clipped(key) for key in (-0.89, 0.51, 1.2)] == [0, 0.51, 1]
 
 
 def test_equation_45_leans_to_the_less_late():
     # (0.9 / 100 + 0.2 / 300) / (1 / 100 + 1 / 300)
-    assert moves.chained(0.2, 0.9, moves.fitness_pull(300.0, 100.0)) == approx(0.725)
-    assert (moves.fitness_pull(5.0, 0.0), moves.fitness_pull(0.0, 0.0)) == (1, 0.5)
+    assert moves.chain_move(0.2, 0.9, moves.fitness_weight(300.0, 100.0)) == approx(0.725)
+    assert (moves.fitness_weight(5.0, 0.0), moves.fitness_weight(0.0, 0.0)) == (1, 0.5)
 
 
 def test_equation_38_and_the_papers_parameters():
     flock = flock_of("ccoa")
     assert (flock.coots, flock.leaders, flock.p1) == (8 * 13, 10, 0.5)
-    swim_to(flock, flock.coots)
+    run_to(flock, flock.coots)
     counts, _ = np.histogram(flock.keys[: flock.coots], bins=4, range=(0, 1))
     assert counts == approx(104 * 18 / 4, rel=0.15)
-    swim_to(flock, 2 * flock.coots + flock.leaders)
-    assert (flock.reach, flock.stride) == approx((0.81, 1.81))
+    run_to(flock, 2 * flock.coots + flock.leaders)
+    assert (flock.random_scale, flock.leader_scale) == approx((0.81, 1.81))
     assert (flock.regeneration, flock_of("coa3").regeneration) == (0, 0.05)
 
 
@@ -78,40 +78,38 @@ def test_equation_38_and_the_papers_parameters():
 def test_equation_44_keeps_the_best_position_of_each_group(name):
     flock, seen = flock_of(name), []
     for generation in range(1, 6):
-        swim_to(flock, generation * flock.coots)
-        seen.append(ranks(flock, slice(flock.coots)))
+        run_to(flock, generation * flock.coots)
+        seen.append(fitness(flock, slice(flock.coots)))
     for leader in range(10):
         group = [row[coot] for row in seen for coot in range(104) if (coot + 1) % 10 == leader]
-        assert ranks(flock, flock.coots + leader) == min(group)
+        assert fitness(flock, flock.coots + leader) == min(group)
 
 
 def test_coa3_is_led_by_the_best_of_the_whole_flock():
     flock, seen = flock_of("coa3", regeneration=0), set()
     for generation in range(1, 6):
-        swim_to(flock, generation * flock.coots)
-        seen |= set(ranks(flock, slice(flock.coots)))
-    assert sorted(ranks(flock, slice(flock.coots, -1))) == sorted(seen)[:10]
+        run_to(flock, generation * flock.coots)
+        seen |= set(fitness(flock, slice(flock.coots)))
+    assert sorted(fitness(flock, slice(flock.coots, -1))) == sorted(seen)[:10]
 
 
 def test_regeneration_keeps_only_the_best():
     flock = flock_of("coa3", regeneration=1)
-    swim_to(flock, flock.coots)
-    best = min(ranks(flock, slice(flock.coots)))
-    swim_to(flock, 2 * flock.coots - 1)
-    kept = {best, *ranks(flock, slice(flock.coots - 1))}
-    assert sorted(ranks(flock, slice(flock.coots, -1))) == sorted(kept)[:10]
+    run_to(flock, flock.coots)
+    best = min(fitness(flock, slice(flock.coots)))
+    run_to(flock, 2 * flock.coots - 1)
+    kept = {best, *fitness(flock, slice(flock.coots - 1))}
+    assert sorted(fitness(flock, slice(flock.coots, -1))) == sorted(kept)[:10]
 
 
 @pytest.mark.parametrize(("name", "is_weighed"), [("coa1", False), ("coa2", True)])
-def test_a_quarter_of_the_moves_are_the_variants_chain(name, is_weighed):
+def test_a_quarter_of_the_moves_are_the_variants_chain_movement(name, is_weighed):
     flock = flock_of(name, coots_per_order=80)
-    swim_to(flock, flock.coots)
-    old, old_f = (
-        flock.keys[1 : flock.coots].copy(),
-        flock.ranks["objective"][1 : flock.coots].copy(),
-    )
-    swim_to(flock, 2 * flock.coots)
-    ahead, ahead_f = flock.keys[: flock.coots - 1], flock.ranks["objective"][: flock.coots - 1]
+    run_to(flock, flock.coots)
+    old = flock.keys[1 : flock.coots].copy()
+    old_f = flock.fitness["objective"][1 : flock.coots].copy()
+    run_to(flock, 2 * flock.coots)
+    ahead, ahead_f = flock.keys[: flock.coots - 1], flock.fitness["objective"][: flock.coots - 1]
     own, other = (1 / old_f[:, None], 1 / ahead_f[:, None]) if is_weighed else (1, 1)
     is_chain = np.isclose(flock.keys[1 : flock.coots], (own * old + other * ahead) / (own + other))
     assert is_chain.all(axis=1).mean() == approx(0.25, abs=0.05)
@@ -141,7 +139,7 @@ def test_a_seed_and_a_count_fix_the_search():
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_any_drone_scenario_gets_a_lawful_plan(seed):
+def test_any_drone_scenario_gets_a_feasible_plan(seed):
     scenario = random_scenario(seed, most_orders=10)
     found = skyhaul.plan(scenario, list(VARIANTS)[seed % 4], iterations=300, seed=seed)
     day = skyhaul.simulate(scenario, found.plan, nominal=True)
@@ -174,6 +172,6 @@ def test_ctrl_c_keeps_the_best_plan():
         ("demo", {"coots_per_order": 10**5}, "Lower coots_per_order"),
     ],
 )
-def test_refusals(scenario, settings, message):
+def test_unsupported_scenarios_and_settings_are_refused(scenario, settings, message):
     with pytest.raises(skyhaul.InputError, match=message):
         skyhaul.plan(scenario, "coa1", settings=settings)

@@ -12,7 +12,7 @@ from pytest import approx
 import skyhaul
 from skyhaul.planners.common.scip import NoPlanExists, NoPlanInTime
 from skyhaul.planners.exact import partition, sequencing
-from skyhaul.planners.exact.tours import Lister
+from skyhaul.planners.exact.tours import TourEnumerator
 from skyhaul.sim.build import build_world
 from support.data import OWN_DATA
 from support.days import random_scenario
@@ -177,21 +177,21 @@ def unlimited(orders, parcels):
     return day | {"drones": [{"id": "d", "speed_mps": 9, "max_parcels": parcels, "max_trips": 1}]}
 
 
-def test_the_list_and_its_forecast_hold_every_set():
-    lister = Lister(build_world(skyhaul.load(unlimited(12, 3))))
+def test_the_enumeration_and_its_estimate_count_every_set():
+    enumerator = TourEnumerator(build_world(skyhaul.load(unlimited(12, 3))))
     sets = 12 + math.comb(12, 2) + math.comb(12, 3)
-    assert len(lister.tours(lambda count: None).cost) == sets
-    assert lister.forecast(math.inf, math.inf).tours == approx(sets)
+    assert len(enumerator.tours(lambda count: None).cost) == sets
+    assert enumerator.estimate(math.inf, math.inf).tours == approx(sets)
 
 
-def test_the_forecast_is_near_the_count_when_limits_bind():
-    lister = Lister(build_world(skyhaul.load(LATENESS / "L39-20x7.json")))
-    count = len(lister.tours(lambda count: None).cost)
-    assert lister.forecast(math.inf, math.inf).tours == approx(count, rel=0.3)
+def test_the_estimate_is_near_the_count_when_limits_bind():
+    enumerator = TourEnumerator(build_world(skyhaul.load(LATENESS / "L39-20x7.json")))
+    count = len(enumerator.tours(lambda count: None).cost)
+    assert enumerator.estimate(math.inf, math.inf).tours == approx(count, rel=0.3)
 
 
 def test_too_much_to_list_is_refused_before_listing(monkeypatch):
-    monkeypatch.setattr(Lister, "tours", lambda *_: pytest.fail("It began to list."))
+    monkeypatch.setattr(TourEnumerator, "tours", lambda *_: pytest.fail("It began to list."))
     with pytest.raises(skyhaul.InputError, match=r"in memory.*search"):
         skyhaul.plan(unlimited(300, 6), "exact", seconds=10**6)
     with pytest.raises(NoPlanInTime, match=r"just to list.*search"):

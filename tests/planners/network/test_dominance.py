@@ -34,13 +34,13 @@ def test_the_three_measures_match_pymoo(seed):
     assert hypervolume(values, reference) == approx(HV(ref_point=reference)(values), abs=1e-12)
 
 
-def test_fewer_faults_go_first_and_then_more_room():
+def test_less_violation_goes_first_and_then_less_crowding():
     values = np.array([[0, 0], [0, 9], [1, 8], [2, 7], [9, 0], [9, 9]], float)
     assert fittest_first(values, np.array([1.0, 0, 0, 0, 0, 0]), 6).tolist() == [1, 4, 3, 2, 5, 0]
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_archive_holds_each_unbeaten_point_once(seed):
+def test_the_archive_holds_each_non_dominated_point_once(seed):
     values, archive = points(seed, 4), new_archive(1)
     add_if_undominated(archive, np.array([-1]), np.zeros(4), 1)
     for index, row in enumerate(values):

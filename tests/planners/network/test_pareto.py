@@ -1,4 +1,4 @@
-"""Fronts and network plans, judged by brute force and by the simulator."""
+"""Fronts and network plans, against brute force and the simulator."""
 
 import json
 import signal
@@ -10,7 +10,7 @@ from pytest import approx
 import skyhaul
 from skyhaul import InputError
 from skyhaul.planners.network.archive import OBJECTIVES
-from skyhaul.planners.network.breeding import breed, scatter
+from skyhaul.planners.network.breeding import breed, randomise
 from skyhaul.planners.network.evolution import ParetoSettings, new_breeder
 from skyhaul.planners.network.workshop import Workshop
 from skyhaul.reports.summaries.checking import check
@@ -49,19 +49,20 @@ def test_it_finds_the_front_and_each_optimum_of_brute_force(seed):
 def test_a_genomes_values_are_those_of_its_plan(is_plain):
     for seed in range(is_plain, 30, 2):
         day = varied_network(seed // 2)
-        if len((shop := Workshop(build_world(day), seed)).orders):
-            breeder = new_breeder(shop, ParetoSettings(plain=is_plain, crossover=0.5, mutation=0.3))
-            members, children = np.zeros((2, 6, len(shop.decoder.choices.genes)), np.int64)
-            scatter(breeder, members)
-            shop.anneal(members[0], None, 200, 1.0)
+        if len((evaluator := Workshop(build_world(day), seed)).orders):
+            breeder = new_breeder(
+                evaluator, ParetoSettings(plain=is_plain, crossover=0.5, mutation=0.3)
+            )
+            members, children = np.zeros((2, 6, len(evaluator.decoder.choices.genes)), np.int64)
+            randomise(breeder, members)
+            evaluator.anneal(members[0], None, 200, 1.0)
             breed(breeder, members, children)
-            assert (np.sort(children[:, : len(shop.orders)]) == shop.orders).all()
-            shop.evaluate(children)
-            archive = shop.decoder.archive
-            for genes, values in list(zip(archive.genes, archive.values, strict=True))[
-                : archive.count
-            ][:3]:
-                verdict = check(day, shop.plan_of(genes.copy()))
+            assert (np.sort(children[:, : len(evaluator.orders)]) == evaluator.orders).all()
+            evaluator.evaluate(children)
+            archive = evaluator.decoder.archive
+            count = min(archive.count, 3)
+            for genes, values in zip(archive.genes[:count], archive.values[:count], strict=True):
+                verdict = check(day, evaluator.plan_of(genes.copy()))
                 assert verdict.is_ok, seed
                 assert [verdict.day.kpis[name] for name in OBJECTIVES] == approx(values), seed
 

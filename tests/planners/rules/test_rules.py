@@ -64,7 +64,7 @@ def test_orders_go_by_falling_key_and_ties_by_row(count):
     assert routes(plan)["d"] == [tuple(str(at) for at in np.argsort(-keys, kind="stable"))]
 
 
-def test_an_order_that_fits_nowhere_is_skipped():
+def test_an_order_that_no_drone_can_take_is_skipped():
     day = on_a_line([{"weight_kg": kg} for kg in (2, 2, 1)], payload_kg=3, max_trips=1)
     plan, decoder = decoded(day, [3, 2, 1], [0])
     assert routes(plan) == {"d": [("0", "2")]}
@@ -90,7 +90,7 @@ def test_rules_keeps_the_best_of_the_27():
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_any_keys_give_a_lawful_plan_with_the_simulators_objective(seed):
+def test_any_keys_give_a_feasible_plan_with_the_simulators_objective(seed):
     scenario, rng = random_scenario(seed), np.random.default_rng(seed)
     drones = sum(len(row.ids) for row in scenario.drones)
     plan, decoder = decoded(scenario, rng.random(len(scenario.orders)), rng.random(drones))

@@ -1,4 +1,4 @@
-"""The routing planners and their chain, judged by the simulator and by proved optima."""
+"""The routing planners and the three stages, against the simulator and proved optima."""
 
 import csv
 from statistics import mean
@@ -119,7 +119,7 @@ def test_a_merged_trip_is_undone_if_it_costs_an_order():
     assert stops_of(skyhaul.plan(day_of(*orders), "acws-ircsa")) == [("o0",), ("o2",), ("o1",)]
 
 
-def test_three_stage_evens_out_what_the_greedy_deal_leaves():
+def test_three_stage_evens_out_the_greedy_schedule():
     day = day_of(*({"x_km": x, "weight_kg": 5} for x in (9, 9, 6, 6, 6)), count=2)
     assert skyhaul.plan(day, "acws-ircsa").kpis["makespan_s"] == approx(2100)
     assert skyhaul.plan(day, "three-stage").kpis["makespan_s"] == approx(1800)

@@ -1,4 +1,4 @@
-"""The moves that the inner searches make. A tour holds orders only, and never overloads a drone."""
+"""The moves that the inner searches make on a tour, in place."""
 
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import Ints
@@ -11,7 +11,7 @@ from .pricing import Pricer
 
 
 @kernel
-def mend_load(pricer: Pricer, tour: Ints) -> None:
+def repair_load(pricer: Pricer, tour: Ints) -> None:
     """Before a pickup that would overload the drone, bring forward a stop that lightens it."""
     world = pricer.router.world
     load_kg = start_load_kg(world, tour)
@@ -25,8 +25,8 @@ def mend_load(pricer: Pricer, tour: Ints) -> None:
 
 
 @kernel
-def study(rng: Rng, tour: Ints, model: Ints, step: float) -> None:
-    """Take over a stretch of the model, of this share of the tour, by swapping orders into it."""
+def copy_segment(rng: Rng, tour: Ints, model: Ints, step: float) -> None:
+    """Copy a random segment of `model`, `step` of its length, into the tour by swapping orders."""
     length = max(1, int(step * len(tour) + 0.5))
     first = below(rng, len(tour) - length + 1)
     for position in range(first, first + length):
@@ -48,8 +48,8 @@ def _nearest_home(pricer: Pricer, order: int) -> int:
 
 
 @kernel
-def uncross(pricer: Pricer, tour: Ints) -> None:
-    """2-opt: reverse stretches until none shortens the way round."""
+def two_opt(pricer: Pricer, tour: Ints) -> None:
+    """2-opt: reverse segments until none shortens the round trip from the nearest depot."""
     world, home, is_shorter = pricer.router.world, _nearest_home(pricer, tour[0]), True
     while is_shorter:
         is_shorter = False
@@ -57,12 +57,9 @@ def uncross(pricer: Pricer, tour: Ints) -> None:
             before = tour[first - 1] if first else home
             for last in range(first + 1, len(tour)):
                 after = tour[last + 1] if last + 1 < len(tour) else home
-                old_m = distance_m(world, before, tour[first]) + distance_m(
-                    world, tour[last], after
-                )
-                new_m = distance_m(world, before, tour[last]) + distance_m(
-                    world, tour[first], after
-                )
+                head, tail = tour[first], tour[last]
+                old_m = distance_m(world, before, head) + distance_m(world, tail, after)
+                new_m = distance_m(world, before, tail) + distance_m(world, head, after)
                 if new_m < old_m * (1 - 1e-9):
                     reverse(tour[first : last + 1])
                     is_shorter = True
@@ -70,7 +67,7 @@ def uncross(pricer: Pricer, tour: Ints) -> None:
 
 @kernel
 def perturb(rng: Rng, tour: Ints) -> None:
-    """Reverse a stretch, move an order or swap two, with equal odds."""
+    """Reverse a segment, relocate an order or swap two, with equal probability."""
     one = below(rng, len(tour))
     other = (one + 1 + below(rng, len(tour) - 1)) % len(tour)
     move = below(rng, 3)

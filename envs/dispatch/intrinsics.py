@@ -1,4 +1,8 @@
-"""The machine's part in stepping many episodes: their addresses, the caches, and threads."""
+"""Compiler intrinsics and threads for stepping a batch: addresses, prefetching and atomics.
+
+A kernel cannot take a list of bundles, so it gets their addresses. `bundle_at`, `prefetch` and
+`atomic_add` each have a Python body, for when the compiler is off, and an intrinsic below.
+"""
 
 import os
 from collections.abc import Iterator
@@ -19,19 +23,19 @@ from ...sim.state.world import World
 
 AnyBundle = TypeVar("AnyBundle", bound=Bundle)
 
-LINES = 96  # of memory, fetched ahead for each episode
+ADDRESSES = 96  # for each episode: its own, and then cache lines to prefetch
 _LINE_BYTES, _SMALL_BYTES = 64, 1100
-_LISTED: WeakValueDictionary[int, Any] = WeakValueDictionary()  # for the interpreter
+_BUNDLES: WeakValueDictionary[int, Any] = WeakValueDictionary()  # by address, for Python
 
 
-def lines_of(bundle: Bundle) -> Ints:
+def addresses_of(bundle: Bundle) -> Ints:
     """The bundle's own address, and then those of its small parts, which every step reads.
 
     They hold for as long as the caller keeps the bundle, and not in a copy.
     """
-    _LISTED[bundle._address] = bundle
+    _BUNDLES[bundle._address] = bundle
     starts = dict.fromkeys(start - start % _LINE_BYTES for start in _small_parts(bundle))
-    return np.resize(np.array([bundle._address, *starts], np.int64), LINES)
+    return np.resize(np.array([bundle._address, *starts], np.int64), ADDRESSES)
 
 
 def _small_parts(bundle: Bundle) -> Iterator[int]:
@@ -46,26 +50,27 @@ def _small_parts(bundle: Bundle) -> Iterator[int]:
 
 
 @cache
-def helpers() -> ThreadPoolExecutor:
+def thread_pool() -> ThreadPoolExecutor:
+    """The pool that all batches share. A forked process starts its own."""
     return ThreadPoolExecutor(thread_name_prefix="skyhaul")
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=helpers.cache_clear)
+    os.register_at_fork(after_in_child=thread_pool.cache_clear)
 
 
 def bundle_at(like: AnyBundle, address: int) -> AnyBundle:
-    """`like` is any bundle of the same kind."""
-    found: AnyBundle = _LISTED[address]
+    """The bundle at this address. `like` is any bundle of the same class, to give its type."""
+    found: AnyBundle = _BUNDLES[address]
     return found
 
 
-def fetch_ahead(address: int) -> None:
+def prefetch(address: int) -> None:
     """Have the processor start loading this memory. A stale address does no harm."""
 
 
-def count_up(counts: Ints, index: int, step: int) -> int:
-    """Add to a count that other threads share. Gives what it was."""
+def atomic_add(counts: Ints, index: int, step: int) -> int:
+    """Add to a count that other threads share. Return its value before."""
     counts[index] += step
     return int(counts[index] - step)
 
@@ -98,7 +103,7 @@ def _atomic_add(context: Any, counts: Any, index: Any, step: Any) -> Any:
 
 _CAST, _PREFETCH, _ADD = intrinsic(_cast), intrinsic(_prefetch), intrinsic(_atomic_add)
 overload(bundle_at)(lambda like, address: lambda like, address: _CAST(like, address))
-overload(fetch_ahead)(lambda address: lambda address: _PREFETCH(address))
-overload(count_up)(
+overload(prefetch)(lambda address: lambda address: _PREFETCH(address))
+overload(atomic_add)(
     lambda counts, index, step: lambda counts, index, step: _ADD(counts, index, step)
 )

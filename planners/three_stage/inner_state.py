@@ -1,4 +1,4 @@
-"""What the inner searches share. Each finds a cheap sequence for the orders of two trips."""
+"""The state and the steps that the inner searches share."""
 
 import math
 
@@ -9,35 +9,39 @@ from ...sim.jit.records import Floats, IntGrid, Ints, floats, ints
 from ...sim.jit.struct import Bundle
 from ..common.rng import Rng, new_rng, shuffle
 from ..common.sequences import copy_row, relocate, reverse
-from .pricing import Pricer, hashed, may_share, price
-from .tours import mend_load
+from .moves import repair_load
+from .pricing import Pricer, has_capacity, hashed, price
 
+# The warm starts. Member 0 has the first trip and then the second.
+_SECOND_FIRST, _BY_DEADLINE, _FIRST_REVERSED, _SECOND_REVERSED = 1, 2, 3, 4
 _WARM_STARTS = 5
 
 
-class Sequencer(Bundle):
+class InnerSearch(Bundle):
+    """A population of tours over the orders of the two trips that are being merged."""
+
     pricer: Pricer
     rng: Rng
     seed: np.uint64
     iterations: int
     warm_start: bool
-    # The merge in hand
+    # The current merge. Only the first `count` entries of each tour are in use.
     orders: Ints  # the first trip, then the second
     count: int
     joint: int  # where the second starts
     best: Ints
     best_cost: float
     # By member of the population
-    tours: IntGrid
+    tours: IntGrid  # its current tour
     memories: IntGrid  # its best tour
     costs: Floats  # of its memory
 
 
-def new_sequencer(
+def new_inner_search(
     pricer: Pricer, iterations: int, population: int, warm_start: bool, seed: int, run: int
-) -> Sequencer:
+) -> InnerSearch:
     orders, rng = len(pricer.router.world.orders), new_rng(seed, run)
-    return Sequencer(
+    return InnerSearch(
         pricer=pricer,
         rng=rng,
         seed=rng.counter,
@@ -52,20 +56,25 @@ def new_sequencer(
 
 
 @kernel
-def begin(search: Sequencer, first: Ints, second: Ints) -> bool:
-    """Take up two trips, if one drone has room for both. The same two always get the same luck."""
-    search.joint, search.count, search.best_cost = len(first), len(first) + len(second), math.inf
+def begin_merge(search: InnerSearch, first: Ints, second: Ints) -> bool:
+    """Set up the merge of two trips. Return whether one drone has room for both.
+
+    The random stream is seeded by the orders, so searching the same pair again gives the same tour.
+    """
+    search.joint = len(first)
+    search.count = len(first) + len(second)
+    search.best_cost = math.inf
     orders = search.orders[: search.count]
     copy_row(first, orders[: len(first)])
     copy_row(second, orders[len(first) :])
     search.rng.counter = hashed(search.seed, orders)
-    return may_share(search.pricer, orders)
+    return has_capacity(search.pricer, orders)
 
 
 @kernel
-def tried(search: Sequencer, tour: Ints, to_beat: float) -> float:
-    """Mend a tour's load, and give its price. The best of all is kept."""
-    mend_load(search.pricer, tour)
+def evaluate_tour(search: InnerSearch, tour: Ints, to_beat: float) -> float:
+    """Repair a tour's load, keep it if it is the best so far, and return its `price`."""
+    repair_load(search.pricer, tour)
     cost = price(search.pricer, tour, to_beat)
     if cost < search.best_cost:
         search.best_cost = cost
@@ -74,16 +83,16 @@ def tried(search: Sequencer, tour: Ints, to_beat: float) -> float:
 
 
 @kernel
-def remember_if_better(search: Sequencer, member: int) -> None:
+def remember_if_better(search: InnerSearch, member: int) -> None:
     tour = search.tours[member, : search.count]
-    cost = tried(search, tour, search.costs[member])
+    cost = evaluate_tour(search, tour, search.costs[member])
     if cost < search.costs[member]:
         search.costs[member] = cost
         copy_row(tour, search.memories[member, : search.count])
 
 
 @kernel
-def populate(search: Sequencer) -> None:
+def populate(search: InnerSearch) -> None:
     """Random tours, as in the paper. A warm start makes the first few from the two trips."""
     for member in range(len(search.tours)):
         tour = search.tours[member, : search.count]
@@ -98,17 +107,19 @@ def populate(search: Sequencer) -> None:
 
 
 @kernel
-def _join(search: Sequencer, tour: Ints, way: int) -> None:
-    """Either trip first; by deadline; or with one trip flown backwards."""
+def _join(search: InnerSearch, tour: Ints, way: int) -> None:
+    """Rearrange the two trips, which `tour` holds end to end, in one of the warm starts' ways."""
     orders = search.pricer.router.world.orders
-    if way == 1:
+    if way == _SECOND_FIRST:
         for position in range(len(tour)):
             tour[position] = search.orders[(search.joint + position) % len(tour)]
-    elif way == 2:
+    elif way == _BY_DEADLINE:
         for origin in range(1, len(tour)):
             position, latest_s = origin, orders[tour[origin]].latest_s
             while position > 0 and orders[tour[position - 1]].latest_s > latest_s:
                 position -= 1
             relocate(tour, origin, position)
-    elif way > 2:
-        reverse(tour[: search.joint] if way == 3 else tour[search.joint :])
+    elif way == _FIRST_REVERSED:
+        reverse(tour[: search.joint])
+    elif way == _SECOND_REVERSED:
+        reverse(tour[search.joint :])

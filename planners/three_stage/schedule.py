@@ -1,4 +1,4 @@
-"""Deals trips to the real fleet, within its windows, trip limits and spare batteries."""
+"""Gives tours to the real fleet, within its windows, trip limits and spare batteries."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,31 +11,33 @@ from ...sim.jit.records import NONE, UNLIMITED, Ints, ints
 from ...sim.state.world import World
 from ..common.engine_eval import clear, has_queues, list_trip, new_listing, simulate_listing
 from ..common.reach import depot_kinds
-from .pricing import kind_cost, ready_s, thrifty_router
-from .shifts import Flyer, cheapest_place, fly_shift
+from .pricing import kind_cost, least_cost_router, ready_s
+from .shifts import ShiftEvaluator, cheapest_insertion, evaluate_shift
 
-_MORE_DEALS = 5
+_RETRIES = 5
 
 
 @dataclass(frozen=True)
 class Shift:
-    """A drone's day."""
+    """A drone's day: its tours, and the trips that they become once stations are added."""
 
     spares: Ints  # by site, those that it takes
     tours: Sequence[Ints] = ()
-    flights: list[tuple[Ints, bool]] = field(default_factory=list)  # the stops, and `recharge`
+    trips: list[tuple[Ints, bool]] = field(default_factory=list)  # the stops, and `recharge`
     cost: float = 0.0
-    free_s: float = 0.0
+    free_s: float = 0.0  # when it is ready for another trip
 
 
-class Roster:
+class FleetSchedule:
+    """Every drone's shift. A change is made only if the shift stays feasible."""
+
     def __init__(self, world: World) -> None:
-        sites, router = world.sites, thrifty_router(world)
+        sites, router = world.sites, least_cost_router(world)
         spares = np.where(sites["charge_w"] > 0, UNLIMITED, sites["spares"])
         self.world, self._listing, self._kinds = world, new_listing(world), depot_kinds(world)
         self._spares: Ints = np.where(sites["recharges"], spares, 0)
         self._stock = self._spares.copy()  # what no shift takes
-        self._flyer = Flyer(
+        self._evaluator = ShiftEvaluator(
             router=router,
             stock=ints(len(sites)),
             trial=ints(2 * len(world.orders) + 1),
@@ -47,51 +49,54 @@ class Roster:
     def compile(self) -> None:
         """Run each kernel on nothing."""
         nothing = ints(0)
-        cheapest_place(self._flyer, 0, nothing, 0)
-        kind_cost(self._flyer.router, 0, nothing, math.inf)
-        fly_shift(self._flyer, 0, nothing)
+        cheapest_insertion(self._evaluator, 0, nothing, 0)
+        kind_cost(self._evaluator.router, 0, nothing, math.inf)
+        evaluate_shift(self._evaluator, 0, nothing)
         ready_s(self.world, nothing)
         list_trip(self._listing, 0, nothing, 0.0, True)
         self.objective()
 
-    def deal(self, tours: list[Ints]) -> list[int]:
-        """Most urgent first, then longest. A trip that fits nowhere is dealt order by order.
+    def add_tours(self, tours: list[Ints]) -> list[int]:
+        """Add the tours, most urgent first and then longest. Return the orders left unserved.
 
-        Gives the orders that are left.
+        A tour that no drone can take is broken up, and its orders are added one by one.
         """
-        infeasible = [tour for tour in sorted(tours, key=self._urgency) if not self._add_trip(tour)]
-        return self.deal_orders([order for tour in infeasible for order in tour.tolist()])
+        left_over: list[int] = []
+        for tour in sorted(tours, key=self._urgency):
+            if not self._add_trip(tour):
+                left_over += tour.tolist()
+        return self.add_orders(left_over)
 
-    def deal_orders(self, orders: list[int]) -> list[int]:
-        """Each in turn joins a trip, or else starts one. Gives those that are left."""
-        return [
-            order
-            for order in orders
-            if not (self._add_order(order) or self._add_trip(np.array([order])))
-        ]
+    def add_orders(self, orders: list[int]) -> list[int]:
+        """Insert each order into a trip, or else start one for it. Return those left unserved."""
+        unserved = []
+        for order in orders:
+            if not self._insert_order(order) and not self._add_trip(np.array([order])):
+                unserved.append(order)
+        return unserved
 
     def busy_s(self, drone: int, tour: Ints) -> float:
         """How long the trip keeps this drone, from its loading to the end of the next recharge."""
-        self._flyer.stock[:] = self._spares
-        fly_shift(self._flyer, drone, _joined([tour]))
-        return self._flyer.free_s - ready_s(self.world, tour)
+        self._evaluator.stock[:] = self._spares
+        evaluate_shift(self._evaluator, drone, _joined([tour]))
+        return self._evaluator.free_s - ready_s(self.world, tour)
 
     def assign(self, drone: int, tours: Sequence[Ints]) -> bool:
-        """Make these the drone's trips, if it can fly them."""
-        flyer, old = self._flyer, self.shifts[drone]
-        flyer.stock[:] = self._stock + old.spares
-        cost = fly_shift(flyer, drone, _joined(tours))
+        """Make these the drone's tours, if they are feasible. Return whether they are."""
+        evaluator, old = self._evaluator, self.shifts[drone]
+        evaluator.stock[:] = self._stock + old.spares
+        cost = evaluate_shift(evaluator, drone, _joined(tours))
         if cost == math.inf:
             return False
-        spares, listing = ints(len(old.spares)), flyer.listing
-        stations = self.world.places["site"][flyer.router.stations]
-        spares[stations] = flyer.stock[stations] - flyer.router.swaps_left
-        spares[self.world.home_sites[drone]] = flyer.home_swaps
-        flights = [
+        spares, listing = ints(len(old.spares)), evaluator.listing
+        stations = self.world.places["site"][evaluator.router.stations]
+        spares[stations] = evaluator.stock[stations] - evaluator.router.swaps_left
+        spares[self.world.home_sites[drone]] = evaluator.home_swaps
+        trips = [
             (listing.stops[trip.first : trip.end].copy(), bool(trip.recharge))
             for trip in listing.trips[: listing.trip_count]
         ]
-        self.shifts[drone] = Shift(spares, tours, flights, cost, flyer.free_s)
+        self.shifts[drone] = Shift(spares, tours, trips, cost, evaluator.free_s)
         if self._may_queue_past_limits and self._misses_a_limit():
             self.shifts[drone] = old
             return False
@@ -99,7 +104,7 @@ class Roster:
         return True
 
     def reassign(self, tours: dict[int, list[Ints]]) -> bool:
-        """Give these drones these trips instead, unless the day would be the worse for it."""
+        """Replace these drones' tours, unless the day would get worse. Return whether it did."""
         shifts, stock, objective = self.shifts.copy(), self._stock.copy(), self.objective()
         is_done = all(self.assign(drone, []) for drone in tours) and all(
             self.assign(drone, sorted(own, key=self._urgency)) for drone, own in tours.items()
@@ -110,10 +115,10 @@ class Roster:
         return False
 
     def objective(self) -> float:
-        """As the simulator scores the day, with its queues."""
+        """The simulator's objective for the day, with its queues."""
         clear(self._listing)
         for drone, shift in enumerate(self.shifts):
-            for stops, recharge in shift.flights:
+            for stops, recharge in shift.trips:
                 list_trip(self._listing, drone, stops, 0.0, recharge)
         return simulate_listing(self._listing)
 
@@ -122,7 +127,7 @@ class Roster:
         return {
             drone: [
                 Trip(stops=tuple(ids[place] for place in stops), recharge=recharge)
-                for stops, recharge in shift.flights
+                for stops, recharge in shift.trips
             ]
             for drone, shift in enumerate(self.shifts)
         }
@@ -132,8 +137,8 @@ class Roster:
         return bool(self._listing.kpis[0].violations)
 
     def _costs(self, tour: Ints) -> dict[int, float]:
-        """By kind of drone, with a day to itself."""
-        router = self._flyer.router
+        """The tour's cost by kind of drone, if no other trip were flown."""
+        router = self._evaluator.router
         router.swaps_left[:] = UNLIMITED
         return {kind: kind_cost(router, kind, tour, math.inf) for kind in self._kinds}
 
@@ -143,7 +148,10 @@ class Roster:
         return orders["latest_s"].min(), orders["release_s"].max(), orders["due_s"].min(), -busy_s
 
     def _add_trip(self, tour: Ints) -> bool:
-        """To the cheapest kind, and of that the drone that is free first; as late in its day."""
+        """Give the tour to a drone, as late in its shift as is feasible. Return whether any can.
+
+        The cheapest kind is tried first, and within a kind the drone that is free first.
+        """
         costs, kinds = self._costs(tour), self.world.vehicles["kind"].tolist()
         drones = [drone for drone, kind in enumerate(kinds) if costs[kind] < math.inf]
         drones.sort(key=lambda drone: (costs[kinds[drone]], self.shifts[drone].free_s))
@@ -155,12 +163,12 @@ class Roster:
                     return True
         return False
 
-    def _add_order(self, order: int) -> bool:
-        """To the trip where it adds least."""
+    def _insert_order(self, order: int) -> bool:
+        """Insert the order into the trip where it adds least. Return whether any can take it."""
         options = []
         for drone, shift in enumerate(self.shifts):
-            self._flyer.stock[:] = self._stock + shift.spares
-            cost, position = cheapest_place(self._flyer, drone, _joined(shift.tours), order)
+            self._evaluator.stock[:] = self._stock + shift.spares
+            cost, position = cheapest_insertion(self._evaluator, drone, _joined(shift.tours), order)
             if position != NONE:
                 options.append((cost - shift.cost, drone, position))
         for _, drone, position in sorted(options):
@@ -171,26 +179,33 @@ class Roster:
         return False
 
 
-def dealt(world: World, tours: list[Ints], is_over: Callable[[], bool]) -> Roster:
-    """Routing took drones to be plenty. If that loses orders, deal again with those first."""
-    best = Roster(world)
-    fewest = left = best.deal(tours)
+def schedule_tours(world: World, tours: list[Ints], is_over: Callable[[], bool]) -> FleetSchedule:
+    """The schedule that serves the most of these tours' orders.
+
+    Routing assumed an unlimited fleet. If the real one leaves orders unserved, start again order
+    by order: first by deadline, and then with those that were last left out at the front.
+    """
+    best = FleetSchedule(world)
+    best_unserved = unserved = best.add_tours(tours)
     rows = world.orders
     orders = sorted(
         (order for tour in tours for order in tour.tolist()),
         key=lambda order: (rows[order].latest_s, rows[order].release_s),
     )
-    for attempt in range(_MORE_DEALS):
-        if not fewest or is_over():
+    for attempt in range(_RETRIES):
+        if not best_unserved or is_over():
             break
-        if attempt:
-            orders.sort(key=set(left).__contains__, reverse=True)
-        roster = Roster(world)
-        if len(left := roster.deal_orders(orders)) < len(fewest):
-            best, fewest = roster, left
+        if attempt > 0:
+            left_out = set(unserved)
+            orders.sort(key=lambda order: order not in left_out)
+        schedule = FleetSchedule(world)
+        unserved = schedule.add_orders(orders)
+        if len(unserved) < len(best_unserved):
+            best, best_unserved = schedule, unserved
     return best
 
 
 def _joined(tours: Sequence[Ints]) -> Ints:
+    """The tours as one array, with NONE after each: the form that `evaluate_shift` takes."""
     end = np.array([NONE])
     return np.concatenate([ints(0), *(piece for tour in tours for piece in (tour, end))])

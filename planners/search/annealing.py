@@ -1,4 +1,8 @@
-"""One annealing loop for every fleet. A scenario compiles only the parts that it has."""
+"""The compiled simulated-annealing loop: change the routes, then accept or undo the change.
+
+A fleet that the scenario lacks is passed as None, and numba then compiles nothing for it. It drops
+such a branch only where the test for None stands alone, hence the nested `if`s.
+"""
 
 import math
 
@@ -9,38 +13,41 @@ from ..common.rng import shuffle, uniform
 from .drones.convert import list_drone_routes, remember_drone_routes
 from .drones.state import DroneRoutes, commit_drone_routes, undo_drone_routes
 from .ruin_recreate import recreate, ruin, score_trial, sort_pending
-from .state import Score, SearchState, set_aside
+from .state import Score, SearchState, add_pending
 from .trucks.editing import begin_truck_iteration, remember_truck_routes, undo_truck_routes
 from .trucks.state import TruckRoutes
-from .unserved_penalty import LEEWAY, absence_cost, steer_prices
+from .unserved_penalty import EXTRA_UNSERVED, adapt_penalties, unserved_cost
 
 _MOST_RETRIED = 6  # unserved orders, in one iteration
-_EQUAL = 1e-9
-# Most iterations put each order in its best place. The careless ones find what that never would.
-_SKIP_RATE, _HIGH_SKIP_RATE, _HIGH_SKIP_SHARE = 0.01, 0.2, 0.2
+_EQUAL = 1e-9  # Objectives within this relative difference tie.
+_VIOLATION_AS_UNSERVED = 2  # A broken hard rule counts as this many unserved orders.
+# Most iterations insert almost greedily. Some skip many candidates, to reach other solutions.
+_SKIP_RATE = 0.01
+_HIGH_SKIP_RATE = 0.2
+_HIGH_SKIP_SHARE = 0.2  # of the iterations
 
 
 @kernel
 def _simulate(
     state: SearchState, drone_routes: DroneRoutes | None, listing: Listing | None
 ) -> None:
-    """Replace the trial's objective with the fast engine's, which knows the queues."""
+    """Replace the trial's objective with the fast engine's, which includes the queues."""
     if listing is not None:
         if drone_routes is not None:
             score, kpis = state.trial[0], listing.kpis[0]
-            listing.trip_count, listing.stop_count = state.fixed_trips, state.fixed_stops
+            listing.trip_count = state.fixed_trips
+            listing.stop_count = state.fixed_stops
             list_drone_routes(state, drone_routes, listing, state.now_s)
             simulate_listing(listing)
-            score.unserved = kpis.unserved + 2 * listing.broken
+            score.unserved = kpis.unserved + _VIOLATION_AS_UNSERVED * listing.broken
             objective = kpis.objective - kpis.unserved * state.world.weights.unserved
-            score.objective, score.search_objective = (
-                objective,
-                score.search_objective + (objective - score.objective),
-            )
+            score.search_objective += objective - score.objective
+            score.objective = objective
 
 
 @kernel
 def is_better(score: Score, other: Score) -> bool:
+    """Compare by unserved orders, then by the objective, then by the search objective."""
     if score.unserved != other.unserved:
         return score.unserved < other.unserved
     if abs(score.objective - other.objective) > _EQUAL * max(other.objective, 1.0):
@@ -52,6 +59,7 @@ def is_better(score: Score, other: Score) -> bool:
 def _accept(
     state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
 ) -> None:
+    """Make the trial the current solution, and the best one too if it is better."""
     state.current[0] = state.trial[0]
     is_best = is_better(state.trial[0], state.best[0])
     if is_best:
@@ -70,10 +78,11 @@ def _undo(
     state: SearchState,
     drone_routes: DroneRoutes | None,
     truck_routes: TruckRoutes | None,
-    absent: int,
+    pending_before: int,
 ) -> None:
-    state.pending_count = absent
-    for position in range(absent):
+    """Put the routes and the pending orders back as they were before this iteration."""
+    state.pending_count = pending_before
+    for position in range(pending_before):
         state.pending[position] = state.kept_pending[position]
     if drone_routes is not None:
         undo_drone_routes(drone_routes)
@@ -86,22 +95,32 @@ def _try_change(
     state: SearchState,
     drone_routes: DroneRoutes | None,
     truck_routes: TruckRoutes | None,
-    most: int,
+    most_unserved: int,
     threshold: float,
 ) -> bool:
-    """Gives whether the trial keeps every rule, and leaves out no more than `most` orders."""
-    absent = state.pending_count
+    """Ruin and recreate once. Return whether the trial is feasible and serves enough orders.
+
+    It may leave `most_unserved` orders pending. Insertion stops once its cost reaches `threshold`.
+    """
+    pending_before = state.pending_count
     state.skip_rate = _HIGH_SKIP_RATE if uniform(state.rng) < _HIGH_SKIP_SHARE else _SKIP_RATE
-    shuffle(state.rng, state.pending[:absent])
-    for position in range(absent):
+    shuffle(state.rng, state.pending[:pending_before])
+    for position in range(pending_before):
         state.kept_pending[position] = state.pending[position]
     if truck_routes is not None:
         begin_truck_iteration(state, truck_routes)
     ruin(state, drone_routes, truck_routes)
-    first = max(absent - _MOST_RETRIED, 0)
+    first = max(pending_before - _MOST_RETRIED, 0)
     sort_pending(state, first)
-    recreate(state, drone_routes, truck_routes, first, most, threshold)
-    return score_trial(state, drone_routes, truck_routes) and state.pending_count <= most
+    recreate(state, drone_routes, truck_routes, first, most_unserved, threshold)
+    is_feasible = score_trial(state, drone_routes, truck_routes)
+    return is_feasible and state.pending_count <= most_unserved
+
+
+@kernel
+def _may_serve_more(state: SearchState) -> bool:
+    """Whether the engine found orders unserved, or rules broken, that the routes do not show."""
+    return state.current[0].unserved > state.pending_count + state.excluded_count
 
 
 @kernel
@@ -111,65 +130,72 @@ def _iterate(
     truck_routes: TruckRoutes | None,
     listing: Listing | None,
 ) -> None:
-    trial, current, best, absent = (
-        state.trial[0],
-        state.current[0],
-        state.best[0],
-        state.pending_count,
-    )
-    order_cost = (best.search_objective - state.sunk_cost) / len(state.orders)
-    temperature = state.relative_temperature * order_cost
+    """One iteration. A trial that costs d more is accepted with probability exp(-d / temperature).
+
+    The allowed increase is drawn first, so that a trial can be abandoned as soon as it is too
+    costly. The engine is slow, so it simulates only the trials whose estimate is promising.
+    """
+    trial = state.trial[0]
+    current = state.current[0]
+    best = state.best[0]
+    pending_before = state.pending_count
+    mean_order_cost = (best.search_objective - state.sunk_cost) / len(state.orders)
+    temperature = state.relative_temperature * mean_order_cost
     allowance = -temperature * math.log(uniform(state.rng))
-    fewest, most, threshold = absent, absent, current.estimate + allowance
-    if not state.uses_engine:
-        steer_prices(state, temperature)
-        fewest, most = best.unserved, best.unserved + LEEWAY
-        threshold += absence_cost(state, order_cost)
+    threshold = current.estimate + allowance
+    if state.uses_engine:
+        unserved_to_beat = most_unserved = pending_before
+        if _may_serve_more(state):
+            threshold = math.inf  # Serving another order is worth any cost.
+        else:
+            threshold += state.estimate_margin * temperature
     else:
-        # The engine is slow, so it sees only what looks promising without the queues.
-        threshold += (
-            state.estimate_margin * temperature
-            if current.unserved <= absent + state.beyond
-            else math.inf
-        )
-    # No cost is too high for a plan that serves more.
-    is_good = _try_change(
-        state, drone_routes, truck_routes, most, threshold if fewest == 0 else math.inf
-    )
-    estimate = trial.estimate + (0.0 if state.uses_engine else absence_cost(state, order_cost))
-    is_good &= state.pending_count < fewest or estimate < threshold
-    if is_good and state.uses_engine:
+        adapt_penalties(state, temperature)
+        unserved_to_beat = best.unserved
+        most_unserved = best.unserved + EXTRA_UNSERVED
+        threshold += unserved_cost(state, mean_order_cost)
+
+    # While orders are unserved, a costly trial may yet win by serving more, so it is finished.
+    cutoff = threshold if unserved_to_beat == 0 else math.inf
+    is_accepted = _try_change(state, drone_routes, truck_routes, most_unserved, cutoff)
+    estimate = trial.estimate
+    if not state.uses_engine:
+        estimate += unserved_cost(state, mean_order_cost)
+    is_accepted &= state.pending_count < unserved_to_beat or estimate < threshold
+    if is_accepted and state.uses_engine:
         _simulate(state, drone_routes, listing)
-        is_fair = (
-            trial.unserved == current.unserved
-            and trial.search_objective < current.search_objective + allowance
-        )
-        is_good = is_fair or trial.unserved < current.unserved
-    if is_good:
+        if trial.unserved == current.unserved:
+            is_accepted = trial.search_objective < current.search_objective + allowance
+        else:
+            is_accepted = trial.unserved < current.unserved
+    if is_accepted:
         _accept(state, drone_routes, truck_routes)
     else:
-        _undo(state, drone_routes, truck_routes, absent)
+        _undo(state, drone_routes, truck_routes, pending_before)
 
 
 @kernel
 def _complete(
     state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
 ) -> None:
-    """Try every order that is on no vehicle, in the sequence of `orders`, overlooking nothing."""
-    state.pending_count, state.skip_rate = 0, 0.0
+    """Rebuild the list of pending orders and, if `state.completes`, try to insert each.
+
+    They are tried in the sequence of `state.orders`, and no candidate is skipped.
+    """
+    state.pending_count = 0
+    state.skip_rate = 0.0
     for order in state.orders:
         is_placed = False
         if drone_routes is not None:
             is_placed |= drone_routes.nodes[order].trip != NONE
         if truck_routes is not None:
-            is_placed |= truck_routes.sorties[order].route != NONE
+            is_placed |= truck_routes.by_order[order].route != NONE
         if not is_placed:
-            set_aside(state, int(order))
+            add_pending(state, int(order))
     if truck_routes is not None:
         begin_truck_iteration(state, truck_routes)
-    recreate(
-        state, drone_routes, truck_routes, 0, len(state.orders) if state.completes else -1, math.inf
-    )
+    if state.completes:
+        recreate(state, drone_routes, truck_routes, 0, len(state.orders), math.inf)
 
 
 @kernel

@@ -10,12 +10,16 @@ from ..job import Job
 
 
 class SearchSettings(Settings):
+    """The settings that a user can give `search`."""
+
     # Of the candidate stations: the fewest that bring the most orders in reach, or all that help.
     candidates: Literal["fewest", "any"] = "fewest"
 
 
 def with_stations(job: Job) -> World:
-    world, settings = job.world.with_homes_open(), job.settings(SearchSettings)
+    """The job's world, with every site open that the search may use."""
+    world = job.world.with_homes_open()
+    settings = job.settings(SearchSettings)
     if job.start is not None:
         planned_day(job.world, job.start)
         world = world.opening(job.start.open)
@@ -30,7 +34,10 @@ def with_stations(job: Job) -> World:
 
 
 def closing_unused(job: Job, plan: Plan) -> Plan:
-    """With `safe_return`, a station can be of use without being visited."""
+    """The plan, without the candidate stations that no trip visits and the start did not open.
+
+    With `safe_return` all stay open, since a station can then be of use without being visited.
+    """
     if job.world.vehicles["safe_return"].any():
         return plan
     needed = {stop for entry in plan.drones for trip in entry.trips for stop in trip.stops}

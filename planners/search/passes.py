@@ -1,4 +1,8 @@
-"""One pass of the search: the stages that a scenario needs, from a first plan to a cold one."""
+"""One pass of the search: the stages that a scenario needs, from a first plan to a final one.
+
+`searchers` has one search for each thread. The first, `lead`, does the work that is not parallel.
+`plans` collects the finished plans, of which the planner keeps the best.
+"""
 
 from dataclasses import replace
 
@@ -6,6 +10,7 @@ import numpy as np
 
 from ...scenarios import Plan
 from ...sim.jit.records import NONE
+from ...sim.state.world import World
 from ..common.initial_state import InitialState
 from ..common.ranking import best_plan, kpis_of
 from ..common.unserved import hopeless
@@ -19,13 +24,15 @@ from .stages import (
     compile_tour,
     find_tour,
     ruin_and_recreate,
-    unite,
+    share_best,
 )
+from .trucks.state import TruckRoutes
 from .trucks.tour_setup import suits_a_tour
 
 # Shares of the pass
 _TRUCK_ALONE = 0.04  # to have something to compare the drones with
-_WHOLE_TOUR, _FIRST_TOUR = 0.95, 0.2  # where the tour is the whole plan, or only a start
+_WHOLE_TOUR = 0.95  # where the giant tour can express every plan
+_FIRST_TOUR = 0.2  # where it is only a start
 _FIRST_POLISH = 0.05
 _BEFORE_ENGINE = 0.4
 
@@ -34,28 +41,38 @@ _ENGINE_TEMPERATURES = 1.0, 0.08  # Queues make the objective rugged.
 
 
 def run_pass(
-    team: list[Searcher], stage: Stage, start: Plan | None, rivals: list[Plan], waits: Waits
+    searchers: list[Searcher],
+    stage: Stage,
+    start: Plan | None,
+    plans: list[Plan],
+    waits: Waits,
 ) -> Plan | None:
-    """Add the best plans to `rivals`. Gives that of the trucks alone, if it makes one."""
-    lead, alone = team[0], None
-    if _begin(team, start):
+    """Search from `start`, or from nothing, and add the best plans to `plans`.
+
+    Where only trucks and their drones serve the orders, also return a plan for the trucks alone, as
+    a baseline.
+    """
+    lead = searchers[0]
+    alone = None
+    if _begin(searchers, start):
         if lead.meets_queues and lead.truck_routes is None:
-            _search_with_queues(team, stage, rivals, waits)
+            _search_with_queues(searchers, stage, plans, waits)
         elif lead.meets_queues:
-            _search_with_trucks_and_queues(team, stage, rivals)
+            _search_with_trucks_and_queues(searchers, stage, plans)
         elif (
             lead.drone_routes is None
             and lead.truck_routes is not None
-            and len(lead.truck_routes.crew)
+            and len(lead.truck_routes.carried)
         ):
-            rivals.append(alone := _truck_alone(lead, stage.part(0.0, _TRUCK_ALONE)))
+            alone = _truck_alone(lead, stage.part(0.0, _TRUCK_ALONE))
+            plans.append(alone)
             if start is None:
-                # Sorties pin a round to its stops, so the trucks should share out the map first.
-                _begin(team, alone)
-            _search(team, stage.part(_TRUCK_ALONE, 1.0))
+                # Sorties pin a route to its stops, so the trucks should divide the orders first.
+                _begin(searchers, alone)
+            _search(searchers, stage.part(_TRUCK_ALONE, 1.0))
         else:
-            _search(team, stage)
-    rivals.insert(0, best_of(team).best_plan())
+            _search(searchers, stage)
+    plans.insert(0, best_of(searchers).best_plan())
     return alone
 
 
@@ -71,82 +88,103 @@ def compile_pass(lead: Searcher) -> None:
 
 
 def _successor(searcher: Searcher, initial: InitialState, sorties: bool = True) -> Searcher:
+    """A new searcher for a related problem, which continues the same random stream."""
     return Searcher(searcher.world, initial, searcher.state.rng, sorties)
 
 
-def _begin(team: list[Searcher], start: Plan | None) -> bool:
-    """Make a first plan, and give up on the orders that no plan can serve. Gives if any is left."""
-    lead = team[0]
+def _begin(searchers: list[Searcher], start: Plan | None) -> bool:
+    """Give every searcher a first solution, and drop the orders that no plan can serve.
+
+    Return whether any order is left to plan.
+    """
+    lead = searchers[0]
     lead.load(start or Plan())
     lead.restart()
     state = lead.state
     if lost := hopeless(lead.world, state.pending[: state.pending_count].tolist()):
         orders = np.setdiff1d(state.orders, list(lost))
-        for searcher in team:
+        for searcher in searchers:
             searcher.plan_only(orders)
-    for searcher in team:
+    for searcher in searchers:
         searcher.recall(lead)
-    for searcher in team:
+    for searcher in searchers:
         searcher.restart()
     return len(state.orders) > 0
 
 
 def _truck_alone(lead: Searcher, stage: Stage) -> Plan:
+    """The best plan that this stage finds without sorties."""
     alone = _successor(lead, lead.initial, sorties=False)
     alone.restart()
     _search([alone], stage, reports=False)
     return alone.best_plan()
 
 
-def _search(team: list[Searcher], stage: Stage, reports: bool = True) -> None:
-    lead, temperatures, share = team[0], TEMPERATURES, 0.0
+def _search(searchers: list[Searcher], stage: Stage, reports: bool = True) -> None:
+    """Anneal without queues. A single truck starts with a giant tour, where that suits the day."""
+    lead = searchers[0]
+    temperatures = TEMPERATURES
+    tour_share = 0.0
     if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
-        # The tour knows one drone, and one sequence for the driver's tasks at a stop.
-        truck = lead.world.vehicles[lead.truck_routes.by_truck[0].truck]
-        is_whole = len(lead.truck_routes.crew) <= 1 and truck.launch_s + truck.recover_s == 0
-        is_whole &= bool(
-            (lead.world.vehicles["max_parcels"][lead.truck_routes.crew["drone"]] == 1).all()
-        )
-        share = _WHOLE_TOUR if is_whole or not len(lead.truck_routes.crew) else _FIRST_TOUR
-        find_tour(team, stage.part(0.0, share))
-        unite(team)
-        temperatures = POLISH_TEMPERATURES if share > 0.5 else _AFTER_TOUR_TEMPERATURES
-    ruin_and_recreate(team, stage.part(share, 1.0), temperatures, reports)
-    unite(team)
+        if _tour_covers_all_plans(lead.world, lead.truck_routes):
+            tour_share = _WHOLE_TOUR
+            temperatures = POLISH_TEMPERATURES
+        else:
+            tour_share = _FIRST_TOUR
+            temperatures = _AFTER_TOUR_TEMPERATURES
+        find_tour(searchers, stage.part(0.0, tour_share))
+        share_best(searchers)
+    ruin_and_recreate(searchers, stage.part(tour_share, 1.0), temperatures, reports)
+    share_best(searchers)
+
+
+def _tour_covers_all_plans(world: World, routes: TruckRoutes) -> bool:
+    """The split knows one drone, one parcel to a sortie, and one sequence of tasks at a stop."""
+    if len(routes.carried) == 0:
+        return True
+    truck = world.vehicles[routes.by_truck[0].truck]
+    drone = world.vehicles[routes.carried[0].drone]
+    has_handling = truck.launch_s + truck.recover_s != 0
+    return len(routes.carried) == 1 and drone.max_parcels == 1 and not has_handling
 
 
 def _search_with_queues(
-    team: list[Searcher], stage: Stage, rivals: list[Plan], waits: Waits
+    searchers: list[Searcher], stage: Stage, plans: list[Plan], waits: Waits
 ) -> None:
-    """First with an average wait in place of each queue, then with the engine as the judge."""
-    start = best_plan(team[0].world, rivals) if rivals else team[0].best_plan()
-    for searcher in team:
+    """Anneal with a mean wait in place of each queue, and then with the engine."""
+    start = best_plan(searchers[0].world, plans) if plans else searchers[0].best_plan()
+    for searcher in searchers:
         allow_for_queues(searcher, waits, start)
-    ruin_and_recreate(team, stage.part(0.0, _FIRST_POLISH), POLISH_TEMPERATURES, reports=False)
-    ruin_and_recreate(team, stage.part(_FIRST_POLISH, _BEFORE_ENGINE), TEMPERATURES, reports=False)
-    rivals.append(best_of(team).best_plan())
+    ruin_and_recreate(searchers, stage.part(0.0, _FIRST_POLISH), POLISH_TEMPERATURES, reports=False)
+    ruin_and_recreate(
+        searchers, stage.part(_FIRST_POLISH, _BEFORE_ENGINE), TEMPERATURES, reports=False
+    )
+    plans.append(best_of(searchers).best_plan())
     # An earlier pass's plan is already polished, and would win over a better one that is not.
-    start = rivals[-1] if stage.start > 0 else best_plan(team[0].world, rivals)
-    _search_on_engine(team, stage, start)
+    start = plans[-1] if stage.start > 0 else best_plan(searchers[0].world, plans)
+    _search_on_engine(searchers, stage, start)
 
 
-def _search_with_trucks_and_queues(team: list[Searcher], stage: Stage, rivals: list[Plan]) -> None:
-    """First all vehicles, with no queues. Then the trucks' steps stay, and the engine judges."""
-    _search(team, stage.part(0.0, _BEFORE_ENGINE), reports=False)
-    lead = team[0]
-    rivals.append(best_of(team).best_plan())
-    best = best_plan(lead.world, rivals)
-    drones = [_successor(each, replace(lead.initial, trucks=best.trucks)) for each in team]
+def _search_with_trucks_and_queues(
+    searchers: list[Searcher], stage: Stage, plans: list[Plan]
+) -> None:
+    """Anneal all vehicles without queues. Then fix the trucks, and anneal the drones by engine."""
+    _search(searchers, stage.part(0.0, _BEFORE_ENGINE), reports=False)
+    lead = searchers[0]
+    plans.append(best_of(searchers).best_plan())
+    best = best_plan(lead.world, plans)
+    drones = [_successor(each, replace(lead.initial, trucks=best.trucks)) for each in searchers]
     left = lead.state.orders[drones[0].listing.outcomes["vehicle"][lead.state.orders] == NONE]
     if len(left):
         for searcher in drones:
             searcher.plan_only(left)
         _search_on_engine(drones, stage, best)
-        rivals.append(best_of(drones).best_plan())
+        plans.append(best_of(drones).best_plan())
         lead.state.iterations += drones[0].state.iterations
 
 
-def _search_on_engine(team: list[Searcher], stage: Stage, start: Plan) -> None:
-    for searcher in team:
+def _search_on_engine(searchers: list[Searcher], stage: Stage, start: Plan) -> None:
+    """Spend the last part of the pass from `start`, with the engine evaluating the trials."""
+    for searcher in searchers:
         switch_to_engine(searcher, start)
-    ruin_and_recreate(team, stage.part(_BEFORE_ENGINE, 1.0), _ENGINE_TEMPERATURES)
+    ruin_and_recreate(searchers, stage.part(_BEFORE_ENGINE, 1.0), _ENGINE_TEMPERATURES)

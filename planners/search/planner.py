@@ -1,4 +1,4 @@
-"""`search`: makes one pass or several, and keeps the best plan that they give."""
+"""The entry point of `search`: it runs one pass or several, and keeps the best plan."""
 
 from itertools import pairwise
 
@@ -17,7 +17,7 @@ from .queues import Waits, dispatched_plan, mean_waits
 from .searcher import Searcher
 
 # Annealing is good only at its end. So that Ctrl-C finds a good plan, a long search has short
-# passes first, which end at those of these times that are early in it.
+# passes first. They end at those of these times that are within the share `_EARLY` of the budget.
 _EARLY_ENDS_S = 2, 10, 60, 300, 1800
 _EARLY = 0.1
 
@@ -28,38 +28,50 @@ def usual_seconds(orders: int) -> float:
 
 
 def route(job: Job) -> Found:
+    """Plan the job's orders within its budget, with one searcher for each worker."""
     world = with_distance_table(with_stations(job))
     initial = job.initial or start_of_day(world)
-    rivals = [] if job.start is None or job.initial else [sound(world, job.start)]
+    plans: list[Plan] = []
+    if job.start is not None and job.initial is None:
+        plans.append(sound(world, job.start))
     rngs = [new_rng(job.seed, n) for n in range(job.workers)]
-    team = [Searcher(world, initial, rng) for rng in rngs]
-    lead = team[0]
+    searchers = [Searcher(world, initial, rng) for rng in rngs]
+    lead = searchers[0]
     if not len(initial.orders) or (lead.drone_routes is None and lead.truck_routes is None):
         return Found(finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
     compile_pass(lead)
     waits = Waits()
     if lead.meets_queues and not world.scenario.trucks:
-        waits = mean_waits(world, dispatched := dispatched_plan(world))
-        rivals += [] if job.initial else [sound(world, dispatched)]
+        dispatched = dispatched_plan(world)
+        waits = mean_waits(world, dispatched)
+        if job.initial is None:
+            plans.append(sound(world, dispatched))
     job.budget.start(seconds=usual_seconds(len(initial.orders)))
-    start, iterations, alone = job.start, 0, list[Plan]()
+    start = job.start
+    iterations = 0
+    truck_alone_plans = list[Plan]()
     for stage in _passes(job.budget):
         if stage.start > 0:
-            team = [Searcher(world, initial, rng) for rng in rngs]
-            start = start if alone else rivals[0]
-        alone += filter(None, [run_pass(team, stage, start, rivals, waits)])
-        rivals, iterations = [best_plan(world, rivals)], iterations + team[0].state.iterations
+            searchers = [Searcher(world, initial, rng) for rng in rngs]
+            if not truck_alone_plans:
+                start = plans[0]
+        baseline = run_pass(searchers, stage, start, plans, waits)
+        if baseline is not None:
+            truck_alone_plans.append(baseline)
+        plans = [best_plan(world, plans)]
+        iterations += searchers[0].state.iterations
         if job.budget.is_over():
             break
     details: dict[str, float] = {"iterations": iterations}
-    if alone:
-        kpis = kpis_of(world, best_plan(world, alone))
+    if truck_alone_plans:
+        kpis = kpis_of(world, best_plan(world, truck_alone_plans))
         details["truck_alone_objective"] = float(kpis.objective)
         details["truck_alone_unserved"] = int(kpis.unserved)
-    return Found(closing_unused(job, rivals[0]), details=details)
+    return Found(closing_unused(job, plans[0]), details=details)
 
 
 def _passes(budget: Budget) -> list[Stage]:
+    """The shares of the budget that the passes take. A limit on iterations gives one pass."""
     ends = []
     if budget.seconds and budget.iterations is None:
         ends = [

@@ -1,4 +1,4 @@
-"""How the search comes to know about the queues for bays and pads."""
+"""Two ways to allow for queues at bays and pads: a fixed wait on each trip, or simulation."""
 
 import math
 from typing import NamedTuple
@@ -19,18 +19,18 @@ from .searcher import Searcher
 
 _PEAK = 2.0  # times the mean wait, since queues are longest when orders are late
 _ESTIMATE_MARGIN = 3.0  # temperatures
-_MOST_REMOVED = 4  # Queues make a large change a poor bet.
+_MOST_REMOVED = 4  # With queues, a large change is seldom accepted.
 
 
 class Waits(NamedTuple):
-    """On average, at the depots."""
+    """The mean waits for a loading bay and for a charging pad, at the depots."""
 
     bay_s: float = 0.0
     pad_s: float = 0.0
 
 
 def dispatched_plan(world: World) -> Plan:
-    """What `insertion` decides. It has met the real queues, so it is a safe plan to start from."""
+    """The `insertion` policy's plan. It has met the real queues, so it is a safe start."""
     day = new_day(world, dispatched=True)
     engine = new_engine(day)
     restart(day, 0, 0)
@@ -40,6 +40,7 @@ def dispatched_plan(world: World) -> Plan:
 
 
 def mean_waits(world: World, plan: Plan) -> Waits:
+    """Simulate the plan's nominal day, and measure its waits for each use of a bay or a pad."""
     day = listed_day(world, plan)
     day.is_logged = True
     day.make_room()
@@ -52,28 +53,25 @@ def mean_waits(world: World, plan: Plan) -> Waits:
         count = max(np.isin(events["activity"], RESOURCE_KINDS[kind].uses).sum(), 1)
         return float(np.sum(waited["end_s"] - waited["start_s"]) / count)
 
-    return Waits(
-        mean_s(ResourceKind.BAY),
-        mean_s(ResourceKind.PAD),
-    )
+    return Waits(mean_s(ResourceKind.BAY), mean_s(ResourceKind.PAD))
 
 
 def allow_for_queues(searcher: Searcher, waits: Waits, plan: Plan) -> None:
-    """Start from this plan, and allow for these waits on every trip."""
+    """Restart from this plan, with an allowance for these waits on every trip."""
     assert searcher.drone_routes is not None
-    searcher.drone_routes.bay_wait_s, searcher.drone_routes.pad_wait_s = (
-        _PEAK * each for each in waits
-    )
+    searcher.drone_routes.bay_wait_s = _PEAK * waits.bay_s
+    searcher.drone_routes.pad_wait_s = _PEAK * waits.pad_s
     searcher.load(plan)
     searcher.restart()
 
 
 def switch_to_engine(searcher: Searcher, plan: Plan) -> None:
-    """From now on the fast engine judges each change."""
+    """Restart from this plan, with the fast engine evaluating each promising trial."""
     assert searcher.drone_routes is not None
     if searcher.state.has_deadlines:
         # An allowance would rule out trips that meet no queue.
-        searcher.drone_routes.bay_wait_s, searcher.drone_routes.pad_wait_s = 0.0, 0.0
+        searcher.drone_routes.bay_wait_s = 0.0
+        searcher.drone_routes.pad_wait_s = 0.0
     searcher.state.uses_engine = True
     searcher.state.estimate_margin = _ESTIMATE_MARGIN
     searcher.state.most_removed = _MOST_REMOVED

@@ -1,4 +1,7 @@
-"""Ruin and recreate (Christiaens and Vanden Berghe 2020), for whichever fleets are not None."""
+"""The search's move: remove some orders that are near each other, and insert them greedily.
+
+This is string removal (Christiaens and Vanden Berghe 2020), for whichever fleets are not None.
+"""
 
 import math
 
@@ -7,7 +10,7 @@ from ...sim.jit.records import NONE
 from ...sim.physics.distance import distance_m
 from ..common.rng import below, shuffle, uniform
 from .drones.editing import best_drone_insertion, insert_on_drone, score_drone_routes
-from .drones.ruin import cut_string, move_trip
+from .drones.ruin import move_trip, remove_string
 from .drones.state import DroneRoutes
 from .state import SearchState
 from .trucks.editing import (
@@ -20,84 +23,103 @@ from .trucks.reshaping import reshape
 from .trucks.state import TruckRoutes
 
 # Shares of the iterations, where there are trucks
-_RESHAPES, _SMALL_RUINS, _LARGE_RUINS = 0.15, 0.45, 0.05
+_RESHAPES = 0.15
+_SMALL_RUINS = 0.45
+_LARGE_RUINS = 0.05
+_PENDING_SEEDS = 0.3  # the share of ruins that are centred on an unserved order, if there is one
+# Cumulative probabilities of the sequences for insertion. The rest take the nearest first.
+_AT_RANDOM = 0.35
+_HEAVIEST_FIRST = 0.55
+_MOST_URGENT_FIRST = 0.7
+_FARTHEST_FIRST = 0.9
 
 
 @kernel
 def sort_pending(state: SearchState, first: int) -> None:
-    """By one of several keys, chosen at random."""
-    world, pending, roll = (
-        state.world,
-        state.pending[first : state.pending_count],
-        uniform(state.rng),
-    )
+    """Sort the pending orders from `first` on for insertion, by a key chosen at random."""
+    world = state.world
+    pending = state.pending[first : state.pending_count]
+    draw = uniform(state.rng)
     shuffle(state.rng, pending)
-    is_timed, home = state.has_deadlines or state.has_time_cost, world.vehicles[0].home
-    for position in range(len(pending) if roll > 0.35 else 0):
-        index, at = pending[position], position
+    if draw <= _AT_RANDOM:
+        return
+    is_timed = state.has_deadlines or state.has_time_cost
+    home = world.vehicles[0].home
+    for position in range(len(pending)):
+        index = pending[position]
         order = world.orders[index]
-        if roll < 0.55 or (roll < 0.7 and not is_timed):
+        if draw < _HEAVIEST_FIRST or (draw < _MOST_URGENT_FIRST and not is_timed):
             key = -max(order.weight_kg, order.pickup_kg)
-        elif roll < 0.7:
+        elif draw < _MOST_URGENT_FIRST:
             key = min(order.due_s, order.latest_s)
-        elif roll < 0.9:
-            key = -distance_m(state.world, index, home)
+        elif draw < _FARTHEST_FIRST:
+            key = -distance_m(world, index, home)
         else:
-            key = distance_m(state.world, index, home) / (order.priority + 1e-9)
+            key = distance_m(world, index, home) / (order.priority + 1e-9)
+        # An insertion sort, since a kernel cannot allocate.
+        at = position
         while at > 0 and state.keys[at - 1] > key:
-            state.keys[at], pending[at] = state.keys[at - 1], pending[at - 1]
+            state.keys[at] = state.keys[at - 1]
+            pending[at] = pending[at - 1]
             at -= 1
-        state.keys[at], pending[at] = key, index
+        state.keys[at] = key
+        pending[at] = index
 
 
 @kernel
 def _reshape_or_resize(
     state: SearchState, truck_routes: TruckRoutes, seed: int, wanted: int
 ) -> int:
-    """Gives how many orders to take out. A whole village may have to go from truck to drones."""
-    roll, number = uniform(state.rng), truck_routes.sorties[seed].route
-    if roll < _RESHAPES and number != NONE:
+    """Perhaps reshape the seed's truck route. Return how many orders to remove, for `wanted`."""
+    draw = uniform(state.rng)
+    number = truck_routes.by_order[seed].route
+    if draw < _RESHAPES and number != NONE:
         reshape(state, truck_routes, number)
-        return wanted * below(state.rng, 2)
-    if roll > 1 - _LARGE_RUINS:
-        return 4 * wanted
-    return 1 + wanted // 3 if roll < _RESHAPES + _SMALL_RUINS else wanted
+        return 0 if below(state.rng, 2) == 0 else wanted
+    if draw > 1 - _LARGE_RUINS:
+        return 4 * wanted  # A whole cluster may have to go from truck to drones at once.
+    if draw < _RESHAPES + _SMALL_RUINS:
+        return 1 + wanted // 3
+    return wanted
 
 
 @kernel
 def ruin(
     state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
 ) -> None:
-    rng, already = state.rng, state.pending_count
+    """Remove strings of orders near a random seed order, and make them pending.
+
+    Some iterations first move the seed's trip, or reshape its truck route. Half of those remove
+    nothing more.
+    """
+    rng = state.rng
+    pending_before = state.pending_count
     seed = int(state.orders[below(rng, len(state.orders))])
-    if already > 0 and uniform(rng) < 0.3:
-        seed = state.pending[already - 1]
+    if pending_before > 0 and uniform(rng) < _PENDING_SEEDS:
+        seed = state.pending[pending_before - 1]
     wanted = 1 + below(rng, state.most_removed)
     if drone_routes is not None:
         if uniform(rng) < state.trip_moves:
             move_trip(state, drone_routes, seed)
-            wanted *= below(rng, 2)
-        longest = min(
-            state.longest_string, len(state.orders) / max(drone_routes.totals[0].trips, 1)
-        )
+            if below(rng, 2) == 0:
+                wanted = 0
+        orders_per_trip = len(state.orders) / max(drone_routes.totals[0].trips, 1)
+        longest = min(state.longest_string, orders_per_trip)
         drone_routes.stamp += 1
     if truck_routes is not None:
         wanted = _reshape_or_resize(state, truck_routes, seed, wanted)
+    pending_wanted = pending_before + wanted
     for order in state.neighbours[seed]:
-        if state.pending_count - already >= wanted:
+        if state.pending_count >= pending_wanted:
             break
         if drone_routes is not None:
             index = drone_routes.nodes[order].trip
             if index != NONE and drone_routes.trips[index].seen != drone_routes.stamp:
                 drone_routes.trips[index].seen = drone_routes.stamp
-                cut_string(state, drone_routes, int(order), longest)
+                remove_string(state, drone_routes, int(order), longest)
         if truck_routes is not None:
-            ruin_truck_route(
-                state,
-                truck_routes,
-                int(order),
-                1 + below(rng, wanted + already - state.pending_count),
-            )
+            count = 1 + below(rng, pending_wanted - state.pending_count)
+            ruin_truck_route(state, truck_routes, int(order), count)
     if truck_routes is not None:
         settle_truck_routes(state, truck_routes)
 
@@ -108,18 +130,22 @@ def recreate(
     drone_routes: DroneRoutes | None,
     truck_routes: TruckRoutes | None,
     first: int,
-    most: int,
+    most_unserved: int,
     threshold: float,
 ) -> None:
-    """Place the pending orders from `first` on.
+    """Insert each pending order from `first` on where it costs least, on a drone or on a truck.
 
-    Give up once more than `most` are left, or once the guide has reached the bar.
+    The rest stay pending once more than `most_unserved` have failed, or once the search objective
+    has reached `threshold`.
     """
-    left, count = first, state.pending_count
+    left = first
+    count = state.pending_count
     for position in range(first, count):
-        order, cost, is_placed = state.pending[position], math.inf, False
+        order = state.pending[position]
+        cost = math.inf
+        is_placed = False
         score_trial(state, drone_routes, truck_routes)
-        if left <= most and state.trial[0].search_objective < threshold:
+        if left <= most_unserved and state.trial[0].search_objective < threshold:
             if drone_routes is not None:
                 cost = best_drone_insertion(state, drone_routes, order)
             if truck_routes is not None:
@@ -138,21 +164,20 @@ def recreate(
 def score_trial(
     state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
 ) -> bool:
-    """Fill in `trial`. Gives whether every rule is kept."""
-    score, is_sound = state.trial[0], True
-    score.unserved, score.objective, score.search_objective, state.makespan_s = (
-        state.pending_count,
-        0.0,
-        0.0,
-        0.0,
-    )
+    """Score the routes as they are into `state.trial`. Return whether they are feasible."""
+    score = state.trial[0]
+    is_feasible = True
+    score.unserved = state.pending_count
+    score.objective = 0.0
+    score.search_objective = 0.0
+    state.makespan_s = 0.0
     if drone_routes is not None:
-        is_sound &= score_drone_routes(state, drone_routes, score)
+        is_feasible &= score_drone_routes(state, drone_routes, score)
     if truck_routes is not None:
-        is_sound &= score_truck_routes(state, truck_routes, score)
+        is_feasible &= score_truck_routes(state, truck_routes, score)
     score.objective += state.world.weights.makespan_s * state.makespan_s
     score.search_objective += score.objective
     score.estimate = score.search_objective
     if state.ranks_by_search_objective:
         score.objective = score.search_objective
-    return is_sound
+    return is_feasible

@@ -15,26 +15,41 @@ from ..common.finalize import finished_plan
 from ..common.initial_state import InitialState
 from ..common.rng import Rng
 from .annealing import anneal
-from .drones.convert import list_drone_routes, note_trips, recall_drone_routes
+from .drones.convert import list_drone_routes, recall_drone_routes, set_best_trips
 from .drones.state import new_drone_routes
 from .state import new_search_state, set_orders
 from .trucks.convert import load_trucks, recall_truck_routes, truck_plans
 from .trucks.state import new_truck_routes
-from .unserved_penalty import reset_prices
+from .unserved_penalty import reset_penalties
 
 
 class Searcher:
+    """The Python side of one search. It owns the routes, and converts them from and to plans.
+
+        searcher.load(plan)
+        searcher.restart()
+        searcher.run(iterations)
+        plan = searcher.best_plan()
+
+    `drone_routes` or `truck_routes` is None if there is no such fleet to plan. `meets_queues` says
+    whether drones can delay each other, so that only an engine can time a plan.
+    """
+
     def __init__(self, world: World, initial: InitialState, rng: Rng, sorties: bool = True) -> None:
-        """Searchers share a table of distances if the world has one already."""
+        """Start with empty routes. Without `sorties`, trucks do not use their drones.
+
+        Searchers share a table of distances if the world has one already.
+        """
         world = with_distance_table(world)
         vehicles = world.vehicles
         has_trucks = vehicles["is_truck"].any()
         has_depot_drones = (~vehicles["is_truck"] & (vehicles["carrier"] == NONE)).any()
-        self.world, self.initial, self.state = world, initial, new_search_state(world, rng)
+        self.world = world
+        self.initial = initial
+        self.state = new_search_state(world, rng)
         self.drone_routes = new_drone_routes(world) if has_depot_drones else None
-        self.truck_routes = (
-            new_truck_routes(world, sorties) if has_trucks and initial.trucks is None else None
-        )
+        plans_trucks = has_trucks and initial.trucks is None
+        self.truck_routes = new_truck_routes(world, sorties) if plans_trucks else None
         fixed_trips = sum(map(len, initial.trips.values()))
         self.listing = new_listing(world, spare_trips=fixed_trips, trucks=initial.trucks or ())
         self.meets_queues = bool(has_depot_drones and _shares_resources(world))
@@ -48,19 +63,20 @@ class Searcher:
         self.load(Plan())
 
     def begin_at(self, initial: InitialState) -> None:
-        self.initial, self.state.now_s = initial, initial.now_s
+        """Take the orders, the time and the drones' remaining trips from this initial state."""
+        self.initial = initial
+        self.state.now_s = initial.now_s
         self.state.sunk_cost = self.state.end_price * initial.free_s.sum()
         self.plan_only(initial.orders)
         if self.drone_routes is not None:
             self.drone_routes.trips_left = self.world.vehicles["max_trips"] - initial.trips_done
 
     def plan_only(self, orders: Ints) -> None:
-        """A first plan takes the orders in this sequence: by release, then by urgency."""
+        """Set the orders to plan. A restart inserts them by release, then urgency, then weight."""
         rows = self.world.orders[orders]
         urgency_s = np.minimum(rows["due_s"], rows["latest_s"])
-        set_orders(
-            self.state, orders[np.lexsort((-rows["weight_kg"], urgency_s, rows["release_s"]))]
-        )
+        sequence = np.lexsort((-rows["weight_kg"], urgency_s, rows["release_s"]))
+        set_orders(self.state, orders[sequence])
         fixed = sum(
             self.world.has_order(self.world.place_index[stop])
             for trips in self.initial.trips.values()
@@ -68,27 +84,31 @@ class Searcher:
             for stop in trip.stops
         )
         fixed += int(np.sum(self.listing.outcomes["vehicle"] != NONE))
-        self.state.beyond = len(self.world.orders) - fixed - len(orders)
+        self.state.excluded_count = len(self.world.orders) - fixed - len(orders)
 
     def run(self, iterations: int, *, evaluates_start: bool = False) -> None:
-        """With `evaluates_start`, the routes as they are become the current solution first."""
+        """Anneal. With `evaluates_start`, first accept the routes as they are."""
         # The engine can evaluate changes only once the trucks' steps are fixed.
         listing = self.listing if self.truck_routes is None else None
         routes = self.drone_routes, self.truck_routes
         anneal(self.state, *routes, listing, evaluates_start, iterations)
 
     def restart(self, completes: bool = True) -> None:
-        """Take the vehicles as they are for the best so far, with whatever more will fit."""
+        """Forget the best solution, and make the present routes the current and the best one.
+
+        With `completes`, first insert every pending order that can be inserted.
+        """
         self.state.completes = completes
-        reset_prices(self.state)
-        self.state.best["unserved"], self.state.best["objective"] = UNLIMITED, math.inf
+        reset_penalties(self.state)
+        self.state.best["unserved"] = UNLIMITED
+        self.state.best["objective"] = math.inf
         self.run(0, evaluates_start=True)
 
     def load(self, plan: Plan) -> None:
-        """Follow a plan as far as the search can. `restart` must come next."""
+        """Set the routes to a plan's, less what is infeasible. `restart` must come next."""
         if self.drone_routes is not None:
             trips = {self.world.vehicle_index[entry.drone]: entry.trips for entry in plan.drones}
-            note_trips(self.state, self.drone_routes, trips)
+            set_best_trips(self.state, self.drone_routes, trips)
             recall_drone_routes(
                 self.state, self.drone_routes, self.initial.free_s, self.initial.used_wh
             )
@@ -96,12 +116,10 @@ class Searcher:
             load_trucks(self.state, self.truck_routes, plan.trucks)
 
     def recall(self, source: "Searcher") -> None:
-        """Go to the best that this or another search has found."""
+        """Set the routes to the best solution of `source`, which may be this searcher."""
         if self.drone_routes is not None and source.drone_routes is not None:
-            self.drone_routes.best[:], self.drone_routes.best_ends[:] = (
-                source.drone_routes.best,
-                source.drone_routes.best_ends,
-            )
+            self.drone_routes.best[:] = source.drone_routes.best
+            self.drone_routes.best_ends[:] = source.drone_routes.best_ends
             recall_drone_routes(
                 self.state, self.drone_routes, self.initial.free_s, self.initial.used_wh
             )
@@ -109,14 +127,16 @@ class Searcher:
             recall_truck_routes(self.state, self.truck_routes, source.truck_routes)
 
     def trips(self) -> dict[int, list[Trip]]:
-        """The drones' trips as they are now, after the fixed ones."""
+        """Each drone's fixed trips, followed by those of its present route."""
         listing, state = self.listing, self.state
-        listing.trip_count, listing.stop_count = state.fixed_trips, state.fixed_stops
+        listing.trip_count = state.fixed_trips
+        listing.stop_count = state.fixed_stops
         if self.drone_routes is not None:
             list_drone_routes(state, self.drone_routes, listing, state.now_s)
         return trips_by_drone(listing)
 
     def best_plan(self) -> Plan:
+        """The best solution as a plan. This also sets the routes to that solution."""
         self.recall(self)
         trucks: Sequence[TruckPlan] = self.initial.trucks or ()
         if self.truck_routes is not None:
@@ -125,11 +145,13 @@ class Searcher:
 
     @property
     def rank(self) -> tuple[int, float, float]:
+        """The best solution's score as a sort key: lower is better."""
         best = self.state.best[0]
         return int(best.unserved), float(best.objective), float(best.search_objective)
 
 
 def _shares_resources(world: World) -> bool:
+    """Whether drones compete for bays, for pads or for a limited stock of batteries."""
     sites = world.sites
     runs_out = sites["recharges"] & (sites["charge_w"] == 0) & (sites["spares"] < UNLIMITED)
     return has_queues(world) or bool(runs_out.any())

@@ -1,4 +1,4 @@
-"""The stages of a search: a lone truck's tour, ruin and recreate, and a last one with queues."""
+"""The stages that a pass is made of, each run on every thread under a cooling schedule."""
 
 from collections.abc import Sequence
 
@@ -8,39 +8,48 @@ from .trucks.convert import set_steps
 from .trucks.tour import anneal_tour
 from .trucks.tour_setup import new_tour, tour_steps
 
-# Temperatures are shares of the cost of an average order.
+# The first and last temperatures, as shares of the cost of an average order
 _TOUR_TEMPERATURES = 0.25, 0.02
 TEMPERATURES = 0.4, 0.01
 POLISH_TEMPERATURES = 0.05, 0.005
 _TOUR_MOVES = 40  # that count as one iteration
-# More than this many iterations for each order are better spent on starting hot again.
+# A cooling cycle lasts about this many iterations times the square of the number of orders.
+# More are better spent on reheating.
 _CYCLE = 10
 _TOUR_CYCLE = 30
 
 
 def cooled(temperatures: tuple[float, float], share: float) -> float:
+    """Geometric cooling: the temperature at this share of the way from the first to the last."""
     return float(temperatures[0] * (temperatures[1] / temperatures[0]) ** min(share, 1.0))
 
 
 class Cycles:
-    """Cools over a set number of iterations, or over what is left of the stage if that is less."""
+    """A cooling schedule that reheats after every `length` iterations.
+
+    The last cycle cools faster if it must, so that the stage always ends cold.
+    """
 
     def __init__(self, length: float) -> None:
-        self.length, self.done, self.since = length, 0, 0.0
+        self.length = length
+        self.done = 0
+        self.start_share = 0.0
 
     def advance(self, iterations: int, share: float) -> float:
+        """Count these iterations, at this share of the stage. Return the share of the cycle."""
         if self.done >= self.length:
-            self.done, self.since = 0, share
+            self.done = 0
+            self.start_share = share
         self.done += iterations
-        return max(self.done / self.length, (share - self.since) / (1 - self.since))
+        return max(self.done / self.length, (share - self.start_share) / (1 - self.start_share))
 
 
 def best_of(searchers: Sequence[Searcher]) -> Searcher:
     return min(searchers, key=lambda searcher: searcher.rank)
 
 
-def unite(searchers: Sequence[Searcher]) -> None:
-    """Put every thread on the best plan so far."""
+def share_best(searchers: Sequence[Searcher]) -> None:
+    """Restart every searcher from the best solution that any has found."""
     best = best_of(searchers)
     for searcher in searchers:
         searcher.recall(best)
@@ -48,10 +57,11 @@ def unite(searchers: Sequence[Searcher]) -> None:
         searcher.restart()
 
 
-def _shown(searcher: Searcher) -> float:
+def _reported_objective(searcher: Searcher) -> float:
+    """The best solution's objective as the user knows it, with the weight of unserved orders."""
     unserved, objective, _ = searcher.rank
-    beyond = 0 if searcher.state.uses_engine else searcher.state.beyond
-    return objective + (unserved + beyond) * searcher.world.weights.unserved
+    excluded_count = 0 if searcher.state.uses_engine else searcher.state.excluded_count
+    return objective + (unserved + excluded_count) * searcher.world.weights.unserved
 
 
 def ruin_and_recreate(
@@ -60,10 +70,12 @@ def ruin_and_recreate(
     temperatures: tuple[float, float],
     reports: bool = True,
 ) -> None:
+    """Anneal every searcher for one stage. With `reports`, progress shows the objective."""
+
     def work(searcher: Searcher, is_first: bool) -> None:
         orders = len(searcher.state.orders)
         cycles = Cycles(_CYCLE * orders * (orders + 20))
-        report = (lambda: _shown(searcher)) if reports else lambda: None
+        report = (lambda: _reported_objective(searcher)) if reports else lambda: None
         for count, share in stage.slices(report if is_first else None):
             searcher.state.relative_temperature = cooled(temperatures, cycles.advance(count, share))
             searcher.run(count)
@@ -72,15 +84,17 @@ def ruin_and_recreate(
 
 
 def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
+    """Anneal a giant tour on every searcher, and make its split the single truck's route."""
+
     def work(searcher: Searcher, is_first: bool) -> None:
         assert searcher.truck_routes is not None
         state, truck_routes = searcher.state, searcher.truck_routes
-        tour, orders = new_tour(state, truck_routes), len(state.orders)
+        tour = new_tour(state, truck_routes)
+        orders = len(state.orders)
         cycles = Cycles(_TOUR_CYCLE * orders * orders)
         for count, share in stage.slices((lambda: None) if is_first else None):
-            anneal_tour(
-                tour, cooled(_TOUR_TEMPERATURES, cycles.advance(count, share)), count * _TOUR_MOVES
-            )
+            temperature = cooled(_TOUR_TEMPERATURES, cycles.advance(count, share))
+            anneal_tour(tour, temperature, count * _TOUR_MOVES)
         set_steps(state, truck_routes, 0, tour_steps(state, truck_routes, tour))
         state.completes = True
         searcher.run(0, evaluates_start=True)
@@ -89,5 +103,6 @@ def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
 
 
 def compile_tour(searcher: Searcher) -> None:
+    """Compile the tour search, by running it for no moves."""
     assert searcher.truck_routes is not None
     anneal_tour(new_tour(searcher.state, searcher.truck_routes), 0.0, 0)

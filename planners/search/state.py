@@ -1,90 +1,109 @@
-"""What the search keeps, whichever vehicles it plans for."""
+"""The state of one search that both fleets share: pending orders, candidates and scores."""
 
 import numpy as np
 
 from ...sim.jit.kernel import kernel
-from ...sim.jit.records import Floats, IntGrid, Ints, Row, Table, floats, ints
+from ...sim.jit.records import NONE, Floats, IntGrid, Ints, Row, Table, floats, ints
 from ...sim.jit.struct import Bundle
 from ...sim.state.world import World
 from ..common.rng import Rng, uniform
 
 _NEIGHBOURS = 64
-_TIME_AS_DISTANCE = 0.15  # of the way that a drone flies in that time
+# Between neighbours, a gap in release times counts as this share of the distance flown in it.
+_TIME_AS_DISTANCE = 0.15
 _MOST_INSERTIONS = 12
 _MOST_REMOVED = 15  # orders, in one iteration
-_LONGEST_STRING = 10.0
-_TRIP_MOVES = 0.25
+_LONGEST_STRING = 10.0  # consecutive orders removed from one trip
+_TRIP_MOVES = 0.25  # the share of iterations that move a whole trip
+_LATE_ORDER_S = 60  # Estimates spread the weight of one late order over this many seconds.
+# The price of a second of a vehicle's time, which only breaks ties
+_TIE_SHARE = 1e-3  # of the price of a second to an order
+_TIE_PRICE = 1e-7  # where orders' times cost nothing
 
 
 class Insertion(Row):
-    """A place where an order might go, and a quick guess at its cost."""
+    """An insertion candidate: one way to add an order to a route, with its estimated cost."""
 
     cost: float
-    move: int
-    vehicle: int
+    move: int  # a `DroneMove` or a `TruckMove`, which says what `at` and `until` mean
+    vehicle: int  # the drone, or the number of the truck's route
     at: int
     until: int
-    drone: int
+    drone: int  # the carried drone, for a sortie
 
 
 class Score(Row):
-    """Plans rank by these, in this order."""
+    """The quality of a solution. Solutions rank by the first three fields, in this order."""
 
     unserved: int
-    objective: float
+    objective: float  # without the weight of the unserved orders
     # The objective plus a small price on vehicles' time, which leads across its plateaus
     search_objective: float
-    estimate: float  # the search objective, as it would be with no queues
+    estimate: float  # the search objective before the engine has added the queues
 
 
 class SearchState(Bundle):
+    """All that one search keeps besides its routes. Each thread has its own.
+
+    A *price* is what one more unit, usually a second, adds to the search objective.
+    """
+
     world: World  # `with_distance_table`
     rng: Rng
     orders: Ints  # those to be planned
-    neighbours: IntGrid  # by order, starting with itself
-    pending: Ints  # those on no vehicle
+    neighbours: IntGrid  # by order, nearest first, starting with itself
+    pending: Ints  # the orders that are on no route
     pending_count: int
     kept_pending: Ints  # as they were before this iteration
-    keys: Floats
+    keys: Floats  # working space for sorting them
+    # The best candidates for the order that is being inserted
     insertions: Table[Insertion]  # cheapest first
     insertion_count: int
     most_insertions: int
-    ceiling: float  # the cost that an offer must beat
-    skip_rate: float  # the chance that a place for an order is overlooked
-    has_time_cost: bool
-    has_deadlines: bool
+    ceiling: float  # the cost that a new candidate must beat
+    skip_rate: float  # the probability that a candidate is ignored, for diversity
+    # The objective
+    has_time_cost: bool  # it depends on when orders are served
+    has_deadlines: bool  # there are hard limits on time
     late_price: float  # of a second, to an order that is past due
     end_price: float  # of a second added to any vehicle's day
-    makespan_s: float
+    makespan_s: float  # of the routes as they are
+    # The annealing
     relative_temperature: float  # the temperature, as a share of the cost of an average order
-    sunk_cost: float  # the part of the guide that no plan changes
-    most_removed: int
+    sunk_cost: float  # the part of the search objective that no plan changes
+    most_removed: int  # orders, in one iteration
     longest_string: float
     trip_moves: float  # the share of iterations that move a whole trip
-    ranks_by_search_objective: bool  # the price on vehicles' time is meant, and no mere tie-break
-    completes: bool  # whether a new start tries to place the orders that are left
-    iterations: int
-    absence_price: float  # of a missing order, in average orders
-    tolls: Floats  # by order, what it pays besides
-    # Where the fast engine is the judge
+    ranks_by_search_objective: bool  # `end_price` is a real cost, and not just a tie-break
+    completes: bool  # whether a restart tries to insert the pending orders
+    iterations: int  # so far
+    # See `unserved_penalty.py`
+    unserved_price: float  # of any unserved order, in costs of an average order
+    unserved_penalties: Floats  # by order, on top of that
+    # Where the fast engine evaluates the trials, so that queues count
     uses_engine: bool
-    # How much worse, in temperatures, a change may look and still be simulated
+    # How far, in temperatures, an estimate may be over the threshold and still be simulated
     estimate_margin: float
-    now_s: float
+    now_s: float  # no new trip starts before this
     fixed_trips: int  # at the start of the listing: they have begun
     fixed_stops: int
-    beyond: int  # orders that are neither fixed nor being planned
-    trial: Table[Score]
-    current: Table[Score]
+    excluded_count: int  # of orders that are neither fixed nor being planned
+    # One row each
+    trial: Table[Score]  # the routes as this iteration has changed them
+    current: Table[Score]  # the last solution that was accepted
     best: Table[Score]
 
 
 def new_search_state(world: World, rng: Rng) -> SearchState:
-    count, weights = len(world.orders), world.weights
-    late_price = weights.lateness_s + weights.late / 60
+    """A state with no orders to plan yet. `set_orders` gives it some."""
+    count = len(world.orders)
+    weights = world.weights
+    late_price = weights.lateness_s + weights.late / _LATE_ORDER_S
     has_time_cost = late_price + weights.waiting_s + weights.early_s > 0
-    fleet = max(int(np.sum(world.vehicles["carrier"] < 0)), 1)
-    tie_price = 1e-3 * (late_price + weights.waiting_s) or 1e-7
+    fleet = max(int(np.sum(world.vehicles["carrier"] == NONE)), 1)
+    tie_price = _TIE_SHARE * (late_price + weights.waiting_s) or _TIE_PRICE
+    # The makespan sees only the last vehicle. This rewards shortening the others' days too.
+    makespan_price = weights.makespan_s / fleet if fleet > 1 else 0.0
     return SearchState(
         world=world,
         rng=rng,
@@ -94,14 +113,14 @@ def new_search_state(world: World, rng: Rng) -> SearchState:
         kept_pending=ints(count),
         keys=floats(count),
         insertions=Insertion.table(_MOST_INSERTIONS),
-        tolls=floats(count),
+        unserved_penalties=floats(count),
         most_removed=_MOST_REMOVED,
         longest_string=_LONGEST_STRING,
         trip_moves=_TRIP_MOVES,
         has_time_cost=has_time_cost,
         has_deadlines=world.has_deadlines,
         late_price=late_price,
-        end_price=tie_price + weights.makespan_s * (fleet > 1) / fleet,
+        end_price=tie_price + makespan_price,
         trial=Score.table(1),
         current=Score.table(1),
         best=Score.table(1),
@@ -109,14 +128,16 @@ def new_search_state(world: World, rng: Rng) -> SearchState:
 
 
 def set_orders(state: SearchState, orders: Ints) -> None:
-    """Plan these orders. Two are neighbours if they are near in place and in release."""
+    """Set the orders to plan, and find the neighbours of each in space and release time."""
     from scipy.spatial import cKDTree  # Slow to import, and the simple policies never need it.
 
-    world, count = state.world, min(len(orders), _NEIGHBOURS)
+    world = state.world
+    count = min(len(orders), _NEIGHBOURS)
     state.orders = orders
     state.neighbours = np.zeros((len(world.orders), count), np.int64)
     if count:
-        places, speed_mps = world.places[orders], world.vehicles["speed_mps"].max(initial=0)
+        places = world.places[orders]
+        speed_mps = world.vehicles["speed_mps"].max(initial=0)
         when_m = world.orders["release_s"][orders] * speed_mps * _TIME_AS_DISTANCE
         points = np.column_stack([places["x_m"], places["y_m"], places["z_m"], when_m])
         near = orders[cKDTree(points).query(points, list(range(1, count + 1)))[1]]
@@ -127,25 +148,25 @@ def set_orders(state: SearchState, orders: Ints) -> None:
 
 
 @kernel
-def set_aside(state: SearchState, order: int) -> None:
+def add_pending(state: SearchState, order: int) -> None:
+    """Record that an order is on no route."""
     state.pending[state.pending_count] = order
     state.pending_count += 1
 
 
 @kernel
 def clear_insertions(state: SearchState, most: int, ceiling: float) -> None:
-    state.insertion_count, state.most_insertions, state.ceiling = (
-        0,
-        min(most, _MOST_INSERTIONS),
-        ceiling,
-    )
+    """Start a new list of at most `most` candidates, each cheaper than `ceiling`."""
+    state.insertion_count = 0
+    state.most_insertions = min(most, _MOST_INSERTIONS)
+    state.ceiling = ceiling
 
 
 @kernel
 def add_insertion(
     state: SearchState, cost: float, move: int, vehicle: int, at: int, until: int, drone: int
 ) -> None:
-    """Keep it if it is among the cheapest."""
+    """Keep a candidate if it is among the cheapest so far, unless it is skipped at random."""
     if cost >= state.ceiling or uniform(state.rng) < state.skip_rate:
         return
     index = min(state.insertion_count, state.most_insertions - 1)
@@ -154,15 +175,19 @@ def add_insertion(
         state.insertions[index] = state.insertions[index - 1]
         index -= 1
     insertion = state.insertions[index]
-    insertion.cost, insertion.move, insertion.vehicle = cost, move, vehicle
-    insertion.at, insertion.until, insertion.drone = at, until, drone
+    insertion.cost = cost
+    insertion.move = move
+    insertion.vehicle = vehicle
+    insertion.at = at
+    insertion.until = until
+    insertion.drone = drone
     if state.insertion_count == state.most_insertions:
         state.ceiling = state.insertions[state.insertion_count - 1].cost
 
 
 @kernel
 def delay_price(state: SearchState, order: int, served_s: float) -> float:
-    """What each further second adds to the order's cost."""
+    """What each second of delay beyond `served_s` adds to the order's cost."""
     row = state.world.orders[order]
     late_price = state.world.weights.lateness_s if served_s >= row.due_s else 0.0
     return row.priority * (late_price + state.world.weights.waiting_s)

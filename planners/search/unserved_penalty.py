@@ -1,41 +1,50 @@
-"""What it costs the search to leave an order out for a while.
+"""Adaptive penalties that let the search leave an order unserved for a while.
 
-On a tight fleet the good plans are islands, and the way between them is to serve one order less.
-Each missing order pays a common price, steered so that the search is short half the time, and a
-toll of its own, which grows while it is missing, so that others take their turn.
+On a tight fleet, often the only path between two good solutions is through one that serves an order
+less. Each unserved order pays a common price, adapted so that the search serves fewer orders than
+its best solution about half the time. It also pays a penalty of its own, which grows while it is
+unserved, so that different orders are left out in turn.
 """
 
 from ...sim.jit.kernel import kernel
 from ..common.rng import below
 from .state import SearchState
 
-LEEWAY = 1  # orders that may be missing, beyond those that the best plan leaves out
-_SHORT_SHARE = 0.5
-_STEERING = 0.003
-_PRICES = 0.5, 1000.0  # the least and the most, in average orders
+EXTRA_UNSERVED = 1  # orders that may be unserved, beyond those of the best solution
+_TARGET_SHARE = 0.5  # of iterations that serve fewer orders than the best solution
+_ADAPTATION_RATE = 0.003
+# The common price, in costs of an average order
 _FIRST_PRICE = 3.0
-_TOLL = 0.5  # for each iteration, in temperatures
-_FADING = 0.9
+_LEAST_PRICE = 0.5
+_MOST_PRICE = 1000.0
+# An order's own penalty
+_GROWTH = 0.5  # in temperatures, for each iteration that it is unserved
+_DECAY = 0.9  # a factor, for one random order in each iteration
 
 
-def reset_prices(state: SearchState) -> None:
-    state.absence_price, state.tolls[:] = _FIRST_PRICE, 0.0
+def reset_penalties(state: SearchState) -> None:
+    state.unserved_price = _FIRST_PRICE
+    state.unserved_penalties[:] = 0.0
 
 
 @kernel
-def absence_cost(state: SearchState, order_cost: float) -> float:
-    """Of the pending orders, if an average order costs this much."""
-    cost = state.absence_price * order_cost * (state.pending_count - state.best[0].unserved)
+def unserved_cost(state: SearchState, mean_order_cost: float) -> float:
+    """The penalty for the pending orders, given the cost of an average order."""
+    extra_unserved = state.pending_count - state.best[0].unserved
+    cost = state.unserved_price * mean_order_cost * extra_unserved
     for order in state.pending[: state.pending_count]:
-        cost += state.tolls[order]
+        cost += state.unserved_penalties[order]
     return cost
 
 
 @kernel
-def steer_prices(state: SearchState, temperature: float) -> None:
-    is_short = state.pending_count > state.best[0].unserved
-    price = state.absence_price * (1 + _STEERING * (is_short - _SHORT_SHARE))
-    state.absence_price = min(max(price, _PRICES[0]), _PRICES[1])
+def adapt_penalties(state: SearchState, temperature: float) -> None:
+    """Update the common price and the orders' own penalties. Call once in each iteration."""
+    serves_fewer = state.pending_count > state.best[0].unserved
+    error = 1 - _TARGET_SHARE if serves_fewer else -_TARGET_SHARE
+    price = state.unserved_price * (1 + _ADAPTATION_RATE * error)
+    state.unserved_price = min(max(price, _LEAST_PRICE), _MOST_PRICE)
     for order in state.pending[: state.pending_count]:
-        state.tolls[order] += _TOLL * temperature
-    state.tolls[state.orders[below(state.rng, len(state.orders))]] *= _FADING
+        state.unserved_penalties[order] += _GROWTH * temperature
+    decaying = state.orders[below(state.rng, len(state.orders))]
+    state.unserved_penalties[decaying] *= _DECAY

@@ -1,4 +1,4 @@
-"""Where a search starts from in a day that is already running."""
+"""The initial state of a search that replans a day which is already running."""
 
 import copy
 import math
@@ -17,18 +17,23 @@ from ..common.initial_state import InitialState
 
 
 def initial_state_of(engine: Engine, now_s: float, plan: Plan | None) -> InitialState:
-    """A trip is fixed once it has queued for a bay. Trucks keep their steps in `plan`."""
+    """What is fixed at `now_s`, and when each drone will be free. The engine is left unchanged.
+
+    A trip is fixed once it has queued for a bay. A copy of the day flies those trips to their ends,
+    without noise. Trucks keep their steps in `plan`.
+    """
     engine = copy.deepcopy(engine)
     day, world = engine.day, engine.day.world
     from_depots = ~world.vehicles["is_truck"] & (world.vehicles["carrier"] == NONE)
     for drone in np.flatnonzero(from_depots).tolist():
         take_back_trips(engine, drone, now_s)
-    day.is_dispatched, day.is_noisy = False, False
+    day.is_dispatched = False
+    day.is_noisy = False
     advance(engine, math.inf)
     carried = world.scenario.carriers()
     drones = tuple(entry for entry in plan_of(day, {}).drones if entry.drone not in carried)
     trucks = plan.trucks if plan is not None else ()
-    # The plan must hold on the nominal day, and should hold on this one.
+    # The plan must be feasible on the nominal day, and should be on this one.
     nominal = listed_day(world, Plan(drones=drones, trucks=trucks))
     battery_faults(nominal)
     back_s = np.maximum(day.vehicles["back_s"], nominal.vehicles["back_s"])

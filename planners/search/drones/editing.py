@@ -1,4 +1,4 @@
-"""Puts orders and trips into the chains, and takes them out."""
+"""Edits to the drones' routes: link and unlink trips and orders, and choose the best insertion."""
 
 import math
 
@@ -6,41 +6,51 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ....sim.state.objective import order_cost
 from ...common.rng import uniform
-from ..state import Insertion, Score, SearchState, clear_insertions, set_aside
+from ..state import Insertion, Score, SearchState, add_pending, clear_insertions
 from .insertions import DroneMove, try_everywhere, try_near_trips, try_new_trips
-from .profile import gather, measure, shape
-from .state import DroneRoutes, head_of, keep_nodes, keep_trip
-from .timing import knock_on, next_start, outcome, retime
+from .profile import fill_profile, gather, update_profile
+from .state import DroneRoutes, head_of, journal_nodes, journal_trip
+from .timing import knock_on_cost, next_start, retime, trip_outcome
 
-_MOST_TRIES = 6
+_MOST_TRIES = 6  # candidates of each kind that are evaluated in full
 
 
 @kernel
 def link_trip(routes: DroneRoutes, index: int, after: int) -> None:
-    trip, before = keep_trip(routes, index), keep_trip(routes, after)
-    trip.drone, trip.before, trip.after = before.drone, after, before.after
+    """Put a trip in a route, after the trip or head `after`."""
+    trip = journal_trip(routes, index)
+    before = journal_trip(routes, after)
+    trip.drone = before.drone
+    trip.before = after
+    trip.after = before.after
     trip.origin = trip.end = before.end
-    keep_trip(routes, before.after).before = index
+    journal_trip(routes, before.after).before = index
     before.after = index
-    keep_trip(routes, trip.drone).count += 1
+    journal_trip(routes, trip.drone).count += 1
 
 
 @kernel
 def unlink_trip(routes: DroneRoutes, index: int) -> None:
-    """The trip keeps its own links, which say where it was."""
+    """Take a trip out of its route. It keeps its own links, which say where it was."""
     trip = routes.trips[index]
-    keep_trip(routes, trip.before).after = trip.after
-    keep_trip(routes, trip.after).before = trip.before
-    keep_trip(routes, trip.drone).count -= 1
+    journal_trip(routes, trip.before).after = trip.after
+    journal_trip(routes, trip.after).before = trip.before
+    journal_trip(routes, trip.drone).count -= 1
 
 
 @kernel
 def open_trip(routes: DroneRoutes, after: int) -> int:
+    """Start an empty trip after the trip or head `after`, and return its index."""
     totals = routes.totals[0]
-    totals.free_count, totals.trips = totals.free_count - 1, totals.trips + 1
+    totals.free_count -= 1
+    totals.trips += 1
     index = int(routes.free[totals.free_count])
-    trip, head = keep_nodes(routes, index), routes.nodes[head_of(routes, index)]
-    trip.cost, trip.is_broken, trip.is_eager, trip.back_limit_s = 0.0, False, False, math.nan
+    trip = journal_nodes(routes, index)
+    head = routes.nodes[head_of(routes, index)]
+    trip.cost = 0.0
+    trip.is_broken = False
+    trip.forces_recharge = False
+    trip.back_limit_s = math.nan  # It equals nothing, so `retime` sees the slack as changed.
     head.before = head.after = head_of(routes, index)
     link_trip(routes, index, after)
     return index
@@ -48,94 +58,118 @@ def open_trip(routes: DroneRoutes, after: int) -> int:
 
 @kernel
 def link_node(routes: DroneRoutes, order: int, after: int) -> None:
+    """Put an order on a trip, after the node `after`. `update_trip` must follow."""
     node, before = routes.nodes[order], routes.nodes[after]
-    keep_nodes(routes, before.trip).count += 1
-    node.trip, node.before, node.after = before.trip, after, before.after
+    journal_nodes(routes, before.trip).count += 1
+    node.trip = before.trip
+    node.before = after
+    node.after = before.after
     routes.nodes[before.after].before = order
     before.after = order
 
 
 @kernel
-def release(state: SearchState, routes: DroneRoutes, order: int) -> None:
-    """Take an order off its trip. `settle` must follow."""
+def remove_order(state: SearchState, routes: DroneRoutes, order: int) -> None:
+    """Take an order off its trip, and make it pending. `update_trip` must follow."""
     node = routes.nodes[order]
-    keep_nodes(routes, node.trip).count -= 1
+    journal_nodes(routes, node.trip).count -= 1
     routes.nodes[node.before].after = node.after
     routes.nodes[node.after].before = node.before
     node.trip = NONE
-    set_aside(state, order)
+    add_pending(state, order)
 
 
 @kernel
-def settle(state: SearchState, routes: DroneRoutes, index: int) -> None:
-    """Bring a trip that has changed, and its chain, up to date. An empty one goes."""
+def update_trip(state: SearchState, routes: DroneRoutes, index: int) -> None:
+    """Update a changed trip's profile and its route's schedule. An empty trip is deleted."""
     trip, totals = routes.trips[index], routes.totals[0]
     if trip.count > 0:
-        measure(state, routes, index)
+        update_profile(state, routes, index)
     else:
         unlink_trip(routes, index)
-        totals.cost, totals.broken = totals.cost - trip.cost, totals.broken - trip.is_broken
-        totals.trips, trip.drone, index = totals.trips - 1, NONE, trip.after
+        totals.cost -= trip.cost
+        totals.broken -= int(trip.is_broken)
+        totals.trips -= 1
+        trip.drone = NONE
+        index = trip.after
     retime(state, routes, index)
 
 
 @kernel
-def _true_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, order: int) -> float:
-    old, new = routes.trips[insertion.until], routes.trips[len(routes.trips) - 1]
-    new.drone, new.is_eager, cost, before, count = old.drone, False, 0.0, old, 1
-    new.origin = new.end = old.end
-    routes.trial[0] = order
+def _exact_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, order: int) -> float:
+    """What an insertion adds to the search objective, or infinity if it is infeasible.
+
+    The new trip is built in the last row of `trips`, so the routes stay unchanged.
+    """
+    old = routes.trips[insertion.until]
+    new = routes.trips[len(routes.trips) - 1]
+    new.drone = old.drone
+    new.end = old.end
     if insertion.move == DroneMove.JOIN:
-        new.is_eager, cost, before = old.is_eager, -old.cost, routes.trips[old.before]
+        before = routes.trips[old.before]
         new.origin = old.origin
+        new.forces_recharge = old.forces_recharge
         count = gather(routes, insertion.until, insertion.at, order)
-    if not shape(state, routes, new, routes.trial[:count], before.back_wh):
+        cost = -old.cost
+    else:
+        before = old
+        new.origin = old.end
+        new.forces_recharge = False
+        routes.trial[0] = order
+        count = 1
+        cost = 0.0
+    if not fill_profile(state, routes, new, routes.trial[:count], before.back_wh):
         return math.inf
     ready_s, start_wh = next_start(state, routes, new, before.back_s, before.back_wh)
     loading_s = max(ready_s, new.release_s)
-    back_s, back_wh, is_broken = outcome(state, new, loading_s, start_wh)
+    back_s, back_wh, is_broken = trip_outcome(state, new, loading_s, start_wh)
     if is_broken:
         return math.inf
-    for position in range(count if state.has_time_cost else 0):
-        served_s = max(loading_s + routes.reach_s[position], routes.forced_s[position])
-        cost += order_cost(
-            state.world.weights, state.world.orders[routes.trial[position]], served_s
-        )
-    return cost + new.flying_cost + knock_on(state, routes, old.after, back_s, back_wh)
+    if state.has_time_cost:
+        for position in range(count):
+            row = state.world.orders[routes.trial[position]]
+            served_s = max(loading_s + routes.reach_s[position], routes.forced_s[position])
+            cost += order_cost(state.world.weights, row, served_s)
+    return cost + new.flying_cost + knock_on_cost(state, routes, old.after, back_s, back_wh)
 
 
 @kernel
 def _choose(state: SearchState, routes: DroneRoutes, order: int) -> None:
-    """Make `choice` the truly cheapest of the offers, if that beats it."""
+    """Evaluate the candidates in full, and put the cheapest in `routes.choice` if it beats that."""
     choice = routes.choice[0]
     for insertion in state.insertions[: state.insertion_count]:
         if insertion.cost >= choice.cost:
             return
-        if not routes.is_plain:
-            insertion.cost = _true_cost(state, routes, insertion, order)
+        if not routes.has_exact_estimates:
+            insertion.cost = _exact_cost(state, routes, insertion, order)
         if insertion.cost < choice.cost:
             routes.choice[0] = insertion
 
 
 @shared_kernel
 def best_drone_insertion(state: SearchState, routes: DroneRoutes, order: int) -> float:
-    """The least cost of adding the order, which `insert_on_drone` then pays."""
-    choice, most = routes.choice[0], 1 if routes.is_plain else _MOST_TRIES
+    """Find the order's cheapest insertion, for `insert_on_drone` to make.
+
+    Return its cost, which is infinite if none was found.
+    """
+    choice = routes.choice[0]
     choice.cost = math.inf
+    routes.scanned_count = 0
+    most = 1 if routes.has_exact_estimates else _MOST_TRIES
     # A trip that pays only once it has several orders would otherwise never be opened.
-    goes_alone, routes.scanned_count = uniform(state.rng) < state.skip_rate, 0
-    for is_new in (goes_alone, not goes_alone):
+    prefers_new_trip = uniform(state.rng) < state.skip_rate
+    for tries_new_trips in (prefers_new_trip, not prefers_new_trip):
         clear_insertions(state, most, choice.cost)
-        if is_new:
+        if tries_new_trips:
             try_new_trips(state, routes, order)
         else:
             try_near_trips(state, routes, order)
         _choose(state, routes, order)
-        if goes_alone and choice.cost < math.inf:
+        if prefers_new_trip and choice.cost < math.inf:
             break
-    if choice.cost == math.inf and (
-        state.skip_rate == 0 or len(state.orders) > state.neighbours.shape[1]
-    ):
+    # Scan everything if nothing may be skipped, or if the neighbours do not cover every trip.
+    has_far_orders = len(state.orders) > state.neighbours.shape[1]
+    if choice.cost == math.inf and (state.skip_rate == 0 or has_far_orders):
         clear_insertions(state, len(state.insertions), math.inf)
         try_everywhere(state, routes, order)
         _choose(state, routes, order)
@@ -144,19 +178,20 @@ def best_drone_insertion(state: SearchState, routes: DroneRoutes, order: int) ->
 
 @kernel
 def insert_on_drone(state: SearchState, routes: DroneRoutes, order: int) -> None:
+    """Make the insertion that `best_drone_insertion` has just chosen."""
     choice = routes.choice[0]
     index, after = choice.until, choice.at
-    if choice.move == DroneMove.ALONE:
+    if choice.move == DroneMove.NEW_TRIP:
         index = open_trip(routes, choice.until)
         after = head_of(routes, index)
     link_node(routes, order, after)
-    settle(state, routes, index)
+    update_trip(state, routes, index)
     state.makespan_s = max(state.makespan_s, routes.trips[choice.vehicle].end_s)
 
 
 @kernel
 def score_drone_routes(state: SearchState, routes: DroneRoutes, score: Score) -> bool:
-    """Add their share. Gives whether they keep every rule."""
+    """Add the drones' costs to the score. Return whether all their trips are feasible."""
     totals = routes.totals[0]
     score.objective += totals.cost
     score.search_objective += state.end_price * totals.ends_s

@@ -1,56 +1,78 @@
-"""Breaks up part of the chains: strings of orders come out, or whole trips move."""
+"""The ruin moves on the drones' routes: remove a string of orders, or move whole trips."""
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ...common.rng import below, uniform
 from ..state import SearchState
-from .editing import link_trip, release, settle, unlink_trip
+from .editing import link_trip, remove_order, unlink_trip, update_trip
 from .insertions import last_trip_by
-from .profile import measure
-from .state import DroneRoutes, head_of, keep_nodes, keep_trip
+from .profile import update_profile
+from .state import DroneRoutes, head_of, journal_nodes, journal_trip
 from .timing import retime
+
+_SPLIT_STRINGS = 0.5  # the share of strings that spare some orders
+_STOP_SPARING = 0.1  # the probability, after each order that is spared
+# Cumulative probabilities of the trip moves. The rest swap two trips.
+_REVERSE = 0.1
+_TOGGLE_RECHARGE = 0.2
+_POSTPONE = 0.3  # until after the drone's next trip
+_RELOCATE = 0.5
+_SWAP_TAILS = 0.75
 
 
 @kernel
-def cut_string(state: SearchState, routes: DroneRoutes, order: int, longest: float) -> None:
-    """Release orders in a row around this one. Half the time some in their middle stay."""
-    rng, index = state.rng, routes.nodes[order].trip
+def remove_string(state: SearchState, routes: DroneRoutes, order: int, longest: float) -> None:
+    """Remove a string of consecutive orders around this one, of a random length up to `longest`.
+
+    Some strings are split: a run of orders in their middle is spared.
+    """
+    rng = state.rng
+    index = routes.nodes[order].trip
     count = routes.trips[index].count
-    length, spared = 1 + int(uniform(rng) * min(float(count), longest)), 0
-    if 1 < length < count and uniform(rng) < 0.5:
+    length = 1 + int(uniform(rng) * min(float(count), longest))
+    spared = 0
+    if 1 < length < count and uniform(rng) < _SPLIT_STRINGS:
         spared = 1
-        while length + spared < count and uniform(rng) > 0.1:
+        while length + spared < count and uniform(rng) > _STOP_SPARING:
             spared += 1
-    head, span, ahead, at = head_of(routes, index), length + spared, 0, routes.nodes[order].before
+    span = length + spared
+
+    head = head_of(routes, index)
+    own_position = 0
+    at = routes.nodes[order].before
     while at != head:
-        ahead, at = ahead + 1, routes.nodes[at].before
-    low, high = max(ahead + 1 - span, 0), min(ahead, count - span)
-    start = low + below(rng, high - low + 1)
-    gap = start + 1 + below(rng, length - 1)
+        own_position += 1
+        at = routes.nodes[at].before
+    first_start = max(own_position + 1 - span, 0)
+    last_start = min(own_position, count - span)
+    start = first_start + below(rng, last_start - first_start + 1)
+    first_spared = start + 1 + below(rng, length - 1)
     for position in range(start + span):
         at = routes.nodes[at].after
-        if position >= start and not gap <= position < gap + spared:
-            release(state, routes, at)
-    settle(state, routes, index)
+        is_spared = first_spared <= position < first_spared + spared
+        if position >= start and not is_spared:
+            remove_order(state, routes, at)
+    update_trip(state, routes, index)
 
 
 @kernel
 def _restore_feasibility(state: SearchState, routes: DroneRoutes, index: int) -> None:
-    """A trip that has changed drones sheds orders until its new one can fly it."""
-    trip = keep_nodes(routes, index)
+    """Update a trip that was moved or reversed, removing random orders until it can be flown."""
+    trip = journal_nodes(routes, index)
     while trip.count > 0:
-        measure(state, routes, index)
+        update_profile(state, routes, index)
         if not trip.is_infeasible:
             break
         at = head_of(routes, index)
         for _ in range(1 + below(state.rng, trip.count)):
             at = routes.nodes[at].after
-        release(state, routes, at)
-    settle(state, routes, index)
+        remove_order(state, routes, at)
+    update_trip(state, routes, index)
 
 
 @kernel
 def _relocate(state: SearchState, routes: DroneRoutes, index: int, after: int) -> None:
+    """Move a trip to follow the trip or head `after`, if that route has room for it."""
     trip, drone = routes.trips[index], routes.trips[after].drone
     is_full = drone != trip.drone and routes.trips[drone].count >= routes.trips_left[drone]
     if after != index and not is_full:
@@ -62,7 +84,7 @@ def _relocate(state: SearchState, routes: DroneRoutes, index: int, after: int) -
 
 @kernel
 def _swap(state: SearchState, routes: DroneRoutes, one: int, other: int) -> None:
-    """Of two trips on different drones."""
+    """Exchange two trips of different drones."""
     first, second = routes.trips[one].before, routes.trips[other].before
     unlink_trip(routes, one)
     unlink_trip(routes, other)
@@ -73,71 +95,81 @@ def _swap(state: SearchState, routes: DroneRoutes, one: int, other: int) -> None
 
 
 @kernel
-def _hand_over(routes: DroneRoutes, index: int, count: int, after: int) -> None:
+def _move_trips(routes: DroneRoutes, index: int, count: int, after: int) -> None:
+    """Move `count` consecutive trips, from `index` on, to follow `after`. They are not retimed."""
     for _ in range(count):
         following = routes.trips[index].after
         unlink_trip(routes, index)
         link_trip(routes, index, after)
-        index, after = following, index
+        after = index
+        index = following
 
 
 @kernel
 def _trips_after(routes: DroneRoutes, index: int) -> int:
-    count, drone = 0, routes.trips[index].drone
+    """How many trips follow this one in its route."""
+    count = 0
+    drone = routes.trips[index].drone
     while routes.trips[index].after != drone:
-        count, index = count + 1, routes.trips[index].after
+        count += 1
+        index = routes.trips[index].after
     return count
 
 
 @kernel
 def _swap_tails(state: SearchState, routes: DroneRoutes, one: int, other: int) -> None:
-    """Two drones of one kind exchange all their trips after these."""
-    a, b = routes.trips[one].drone, routes.trips[other].drone
-    given, taken, tail = (
-        _trips_after(routes, one),
-        _trips_after(routes, other),
-        routes.trips[other].after,
-    )
-    if routes.trips[a].count + taken - given > routes.trips_left[a]:
+    """2-opt*: two drones of one kind exchange all their trips after these two."""
+    drone, other_drone = routes.trips[one].drone, routes.trips[other].drone
+    given = _trips_after(routes, one)
+    taken = _trips_after(routes, other)
+    tail = routes.trips[other].after
+    if routes.trips[drone].count + taken - given > routes.trips_left[drone]:
         return
-    if routes.trips[b].count + given - taken > routes.trips_left[b]:
+    if routes.trips[other_drone].count + given - taken > routes.trips_left[other_drone]:
         return
-    _hand_over(routes, routes.trips[one].after, given, other)
-    _hand_over(routes, tail, taken, one)
-    for index in (routes.trips[one].after, routes.trips[other].after, a, b):
+    _move_trips(routes, routes.trips[one].after, given, other)
+    _move_trips(routes, tail, taken, one)
+    for index in (routes.trips[one].after, routes.trips[other].after, drone, other_drone):
         retime(state, routes, index)
 
 
 @kernel
 def _reverse(state: SearchState, routes: DroneRoutes, index: int) -> None:
+    """Reverse the sequence of a trip's orders."""
     at = head_of(routes, index)
-    for _ in range(keep_nodes(routes, index).count + 1):
+    for _ in range(journal_nodes(routes, index).count + 1):
         node = routes.nodes[at]
-        at, node.after = node.after, node.before
+        at = node.after
+        node.after = node.before
         node.before = at
     _restore_feasibility(state, routes, index)
 
 
 @shared_kernel
 def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
-    """Change when, by whom, which way round or on what battery the order's trip is flown."""
-    index, rng, vehicles = routes.nodes[order].trip, state.rng, state.world.vehicles
+    """Make a random change to the order's trip: its direction, recharge, position or drone."""
+    index = routes.nodes[order].trip
+    rng = state.rng
+    vehicles = state.world.vehicles
     if index == NONE:
         return
-    trip, roll = routes.trips[index], uniform(rng)
+    trip = routes.trips[index]
+    draw = uniform(rng)
+    # The target is a random drone, at about the time of this trip.
     drone = int(routes.drones[below(rng, len(routes.drones))])
     other = last_trip_by(routes, drone, trip.back_s + trip.span_s * (3 * uniform(rng) - 2))
     trips = routes.trips[drone].count
-    if roll < 0.1:
+    has_room = trips < routes.trips_left[drone]
+    if draw < _REVERSE:
         _reverse(state, routes, index)
-    elif roll < 0.2:
-        keep_trip(routes, index).is_eager = not trip.is_eager
+    elif draw < _TOGGLE_RECHARGE:
+        journal_trip(routes, index).forces_recharge = not trip.forces_recharge
         retime(state, routes, index)
-    elif roll < 0.3:
+    elif draw < _POSTPONE:
         _relocate(state, routes, index, trip.after)
-    elif drone == trip.drone or trips == 0 or (roll < 0.5 and trips < routes.trips_left[drone]):
+    elif drone == trip.drone or trips == 0 or (draw < _RELOCATE and has_room):
         _relocate(state, routes, index, other)
-    elif roll < 0.75 and vehicles[drone].kind == vehicles[trip.drone].kind:
+    elif draw < _SWAP_TAILS and vehicles[drone].kind == vehicles[trip.drone].kind:
         _swap_tails(state, routes, index, other)
     else:
         _swap(state, routes, index, other if other != drone else routes.trips[drone].after)

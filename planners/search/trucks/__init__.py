@@ -1,1 +1,9 @@
-"""The part of `search` that plans trucks and the drones that they carry."""
+"""The routes of trucks, with the sorties of the drones that they carry.
+
+`state` defines a route as a list of steps. `timing` and `sorties` time it, and `slack` finds what a
+delay would cost. `insertions` and `sortie_insertions` estimate where an order might go, and
+`editing` and `reshaping` change the routes.
+
+A single truck that minimises the makespan also has a search of its own, over giant tours: see
+`tour`, `split` and `tour_setup`.
+"""

@@ -1,4 +1,4 @@
-"""Between the trucks' rounds and a plan's steps."""
+"""Converts the trucks' routes from and to a plan's steps, and restores the best routes."""
 
 from collections.abc import Sequence
 
@@ -9,17 +9,20 @@ from ..state import SearchState
 from .editing import refresh
 from .state import StepType, TruckRoutes
 
-StepList = list[tuple[StepType, int, int]]
+StepList = list[tuple[StepType, int, int]]  # the fields of `RouteStep`s
 
 
 def set_steps(state: SearchState, routes: TruckRoutes, number: int, steps: StepList) -> bool:
-    """Give a truck these steps, or none if they break a rule. Gives which."""
+    """Make these steps route `number`, with the drives to the depot at both ends.
+
+    If they are infeasible or too many, the route is left empty. Return whether they were taken.
+    """
     route = routes.by_truck[number]
     home = (StepType.DRIVE, int(state.world.vehicles[route.truck].home), 0)
     drives = [step for step in steps if step[0] == StepType.DRIVE]
     whole = [home, *steps] if drives and drives[-1] == home else [home, *steps, home]
     for listed in (whole, [home, home]):
-        routes.sorties["route"][routes.sorties["route"] == number] = NONE
+        routes.by_order["route"][routes.by_order["route"] == number] = NONE
         if len(listed) < routes.room:
             route.count = len(listed)
             routes.steps[route.first : route.first + route.count] = listed
@@ -29,20 +32,19 @@ def set_steps(state: SearchState, routes: TruckRoutes, number: int, steps: StepL
 
 
 def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPlan]) -> None:
-    """Follow a plan that has been checked. Its sorties go without their stations."""
+    """Set the routes to those of a validated plan. Its sorties lose their stations."""
     world = state.world
     given = {world.vehicle_index[plan.truck]: plan.steps for plan in plans}
-    routes.sorties["route"] = NONE
+    routes.by_order["route"] = NONE
     for number, route in enumerate(routes.by_truck):
         steps: StepList = []
         away: dict[str, tuple[StepType, int, int]] = {}
-        crew = routes.crew["drone"][route.first_crew : route.end_crew]
+        carried = routes.carried["drone"][route.first_carried : route.end_carried]
         for step in given.get(route.truck, ()):
             if place := step.drive or step.serve:
-                steps.append(
-                    (StepType.DRIVE if step.drive else StepType.SERVE, world.place_index[place], 0)
-                )
-            elif step.launch and world.vehicle_index[step.launch] in crew:
+                step_type = StepType.DRIVE if step.drive else StepType.SERVE
+                steps.append((step_type, world.place_index[place], 0))
+            elif step.launch and world.vehicle_index[step.launch] in carried:
                 kind = int(world.vehicles[world.vehicle_index[step.launch]].kind)
                 places = [world.place_index[stop] for stop in step.stops]
                 if orders := [place for place in places if world.has_order(place)]:
@@ -55,34 +57,41 @@ def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPl
 
 
 def recall_truck_routes(state: SearchState, routes: TruckRoutes, source: TruckRoutes) -> None:
-    routes.sorties["route"] = NONE
-    routes.steps[:], routes.by_truck["count"] = source.best_steps, source.by_truck["best_count"]
+    """Set the routes to the best solution of `source`, which may be `routes` itself."""
+    routes.by_order["route"] = NONE
+    routes.steps[:] = source.best_steps
+    routes.by_truck["count"] = source.by_truck["best_count"]
     for number in range(len(routes.by_truck)):
         refresh(state, routes, number)
 
 
 def truck_plans(state: SearchState, routes: TruckRoutes) -> list[TruckPlan]:
-    world, plans = state.world, []
+    """The present routes as a plan. A truck that does nothing is left out."""
+    world = state.world
+    plans = []
     for route in routes.by_truck:
         steps = [
             step
             for at in range(route.first + 1, route.first + route.count)
-            if (step := _written(state, routes, at)) is not None
+            if (step := _plan_step(state, routes, at)) is not None
         ]
         if steps:
             plans.append(TruckPlan(truck=world.vehicle_ids[route.truck], steps=tuple(steps)))
     return plans
 
 
-def _written(state: SearchState, routes: TruckRoutes, at: int) -> scenarios.Step | None:
-    world, step, times = state.world, routes.steps[at], routes.step_times[at]
+def _plan_step(state: SearchState, routes: TruckRoutes, at: int) -> scenarios.Step | None:
+    """A route's step as a plan's step; None for a CARRY, or a drive that goes nowhere."""
+    world = state.world
+    step = routes.steps[at]
+    times = routes.step_times[at]
     if step.step_type == StepType.DRIVE and times.drives > routes.step_times[at - 1].drives:
         return scenarios.Step(drive=world.place_ids[step.place])
     if step.step_type == StepType.SERVE:
         return scenarios.Step(serve=world.place_ids[step.place])
     if step.step_type not in (StepType.LAUNCH, StepType.RECOVER):
         return None
-    drone = world.vehicle_ids[routes.crew[times.drone].drone]
+    drone = world.vehicle_ids[routes.carried[times.drone].drone]
     if step.step_type == StepType.RECOVER:
         return scenarios.Step(recover=drone)
     stops: list[str] = []

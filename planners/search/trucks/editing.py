@@ -1,60 +1,68 @@
-"""Takes orders out of the trucks' rounds, puts them in, and undoes both."""
+"""Edits to the trucks' routes: remove orders, insert them, and undo both.
+
+Removal takes two phases. Orders first only become pending, so that the steps keep their indices.
+`drop_removed_steps` then closes the gaps.
+"""
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ...common.rng import below, uniform
-from ..state import Insertion, Score, SearchState, clear_insertions, set_aside
+from ..state import Insertion, Score, SearchState, add_pending, clear_insertions
 from .costing import TruckMove
 from .insertions import find_truck_insertions
 from .slack import find_slack
 from .state import (
-    Route,
     StepType,
+    TruckRoute,
     TruckRoutes,
     copy_steps,
     delete_steps,
     insert_step,
+    journal_route,
     last_drive,
-    touch,
 )
 from .timing import retime
 
-_MOST_TRIES = 4
+_MOST_TRIES = 4  # candidates that are timed in full
 
 
 @shared_kernel
 def refresh(state: SearchState, routes: TruckRoutes, number: int) -> bool:
-    """Time a route that has changed. Gives whether it keeps every rule."""
-    is_sound = retime(state, routes, number)
+    """Update a changed route's times and slack. Return whether it is feasible."""
+    is_feasible = retime(state, routes, number)
     find_slack(state, routes, routes.by_truck[number])
-    return is_sound
+    return is_feasible
 
 
 @kernel
 def begin_truck_iteration(state: SearchState, routes: TruckRoutes) -> None:
-    second = state.world.weights.makespan_s + state.end_price + 0.1 * state.late_price
-    routes.busy_price = second * 0.5 * uniform(state.rng)
-    routes.aloft_price = second * 0.25 * uniform(state.rng) ** 2
+    """Draw an iteration's random prices, and clear the journal."""
+    time_price = state.world.weights.makespan_s + state.end_price + 0.1 * state.late_price
+    routes.busy_price = time_price * 0.5 * uniform(state.rng)
+    routes.aloft_price = time_price * 0.25 * uniform(state.rng) ** 2
     for route in routes.by_truck:
         route.is_touched = False
 
 
 @kernel
 def undo_truck_routes(state: SearchState, routes: TruckRoutes) -> None:
+    """Restore the routes that have changed since `begin_truck_iteration`."""
     for route in routes.by_truck:
         if route.is_touched:
             for step in routes.steps[route.first : route.first + route.count]:
                 if step.step_type == StepType.SERVE or step.step_type == StepType.CARRY:
-                    routes.sorties[step.place].route = NONE
+                    routes.by_order[step.place].route = NONE
     for number, route in enumerate(routes.by_truck):
         if route.is_touched:
-            route.count, route.is_touched = route.kept_count, False
+            route.count = route.kept_count
+            route.is_touched = False
             copy_steps(routes.kept_steps, routes.steps, route.first, route.count)
             refresh(state, routes, number)
 
 
 @kernel
 def remember_truck_routes(routes: TruckRoutes) -> None:
+    """Store the present routes as the best solution."""
     for route in routes.by_truck:
         route.best_count = route.count
         copy_steps(routes.steps, routes.best_steps, route.first, route.count)
@@ -62,51 +70,55 @@ def remember_truck_routes(routes: TruckRoutes) -> None:
 
 @kernel
 def score_truck_routes(state: SearchState, routes: TruckRoutes, score: Score) -> bool:
-    """Add their share. Gives whether they keep every rule."""
-    is_sound = True
+    """Add the trucks' costs to the score. Return whether all their routes are feasible."""
+    is_feasible = True
     for route in routes.by_truck:
         score.objective += route.cost
         score.search_objective += state.end_price * route.end_s
         state.makespan_s = max(state.makespan_s, route.end_s)
-        is_sound &= not route.is_broken
-    return is_sound
+        is_feasible &= not route.is_broken
+    return is_feasible
 
 
 @kernel
-def _release(state: SearchState, routes: TruckRoutes, order: int) -> None:
-    if routes.sorties[order].route != NONE:
-        routes.sorties[order].route = NONE
-        set_aside(state, order)
+def _remove_order(state: SearchState, routes: TruckRoutes, order: int) -> None:
+    """Make an order pending, unless it is already. Its steps stay for now."""
+    if routes.by_order[order].route != NONE:
+        routes.by_order[order].route = NONE
+        add_pending(state, order)
 
 
 @kernel
-def release_sortie(state: SearchState, routes: TruckRoutes, at: int) -> None:
-    """The one that a launch, a stop or a recovery belongs to."""
+def remove_sortie(state: SearchState, routes: TruckRoutes, at: int) -> None:
+    """Remove all orders of the sortie that step `at` belongs to."""
     if routes.steps[at].step_type == StepType.RECOVER:
         at = routes.step_times[at].partner
     while routes.steps[at].step_type != StepType.LAUNCH:
         at -= 1
     while routes.steps[at + 1].step_type == StepType.CARRY:
         at += 1
-        _release(state, routes, routes.steps[at].place)
+        _remove_order(state, routes, routes.steps[at].place)
 
 
 @kernel
-def sweep(state: SearchState, routes: TruckRoutes, number: int) -> None:
-    """Drop the steps of the orders that were released, and the drives that only led to them."""
+def drop_removed_steps(state: SearchState, routes: TruckRoutes, number: int) -> None:
+    """Delete the steps of removed orders, and the drives that only led to them, and retime."""
     route = routes.by_truck[number]
-    home, end = state.world.vehicles[route.truck].home, route.first + route.count
-    kept, place = route.first + 1, home
+    home = state.world.vehicles[route.truck].home
+    end = route.first + route.count
+    kept = route.first + 1
+    place = home
     homeward = last_drive(routes, route)
     for at in range(route.first + 1, end):
         step = routes.steps[at]
         if step.step_type != StepType.DRIVE:
-            stays = routes.sorties[step.place].route != NONE
+            stays = routes.by_order[step.place].route != NONE
         elif at == homeward:
             stays = True
         else:
             stays = step.place != place and (step.place == home or _has_work(routes, at, end))
-            place = step.place if stays else place
+            if stays:
+                place = step.place
         if stays:
             routes.steps[kept] = step
             kept += 1
@@ -116,67 +128,73 @@ def sweep(state: SearchState, routes: TruckRoutes, number: int) -> None:
 
 @kernel
 def _has_work(routes: TruckRoutes, drive_at: int, end: int) -> bool:
+    """Whether any step is left to do between this drive and the next."""
     for step in routes.steps[drive_at + 1 : end]:
         if step.step_type == StepType.DRIVE:
             break
-        if routes.sorties[step.place].route != NONE:
+        if routes.by_order[step.place].route != NONE:
             return True
     return False
 
 
 @kernel
-def _release_stops(
-    state: SearchState, routes: TruckRoutes, route: Route, at: int, count: int
+def _remove_stops(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int, count: int
 ) -> None:
-    """Some stops in a row around step `at`, with the sorties that start or end there."""
-    before = below(state.rng, count)
-    while at > route.first and (before > 0 or routes.steps[at].step_type != StepType.DRIVE):
-        before -= routes.steps[at].step_type == StepType.DRIVE
+    """Remove about `count` orders, at consecutive stops of the truck around step `at`.
+
+    The sorties that start or end at those stops go too.
+    """
+    stops_before = below(state.rng, count)
+    while at > route.first and (stops_before > 0 or routes.steps[at].step_type != StepType.DRIVE):
+        if routes.steps[at].step_type == StepType.DRIVE:
+            stops_before -= 1
         at -= 1
-    enough = state.pending_count + count
+    pending_wanted = state.pending_count + count
     for index in range(at, route.first + route.count):
         step = routes.steps[index]
-        if step.step_type == StepType.DRIVE and state.pending_count >= enough:
+        if step.step_type == StepType.DRIVE and state.pending_count >= pending_wanted:
             return
         if step.step_type == StepType.SERVE:
-            _release(state, routes, step.place)
+            _remove_order(state, routes, step.place)
         elif step.step_type != StepType.DRIVE:
-            release_sortie(state, routes, index)
+            remove_sortie(state, routes, index)
 
 
 @shared_kernel
 def ruin_truck_route(state: SearchState, routes: TruckRoutes, order: int, count: int) -> None:
-    """Release about this many orders, around this one. `settle_truck_routes` must follow."""
-    sortie = routes.sorties[order]
+    """Remove about `count` orders around this one. `settle_truck_routes` must follow."""
+    sortie = routes.by_order[order]
     if sortie.route == NONE:
         return
     route = routes.by_truck[sortie.route]
-    touch(routes, route)
+    journal_route(routes, route)
     if routes.steps[sortie.at].step_type == StepType.CARRY:
-        release_sortie(state, routes, sortie.at)
+        remove_sortie(state, routes, sortie.at)
         count -= 1
     if count > 0:
-        _release_stops(state, routes, route, sortie.at, count)
+        _remove_stops(state, routes, route, sortie.at, count)
 
 
 @kernel
 def settle_truck_routes(state: SearchState, routes: TruckRoutes) -> None:
+    """Finish the removals in every route that has changed."""
     for number, route in enumerate(routes.by_truck):
         if route.is_touched:
-            sweep(state, routes, number)
+            drop_removed_steps(state, routes, number)
 
 
 @kernel
 def _apply(
-    state: SearchState, routes: TruckRoutes, route: Route, insertion: Insertion, order: int
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, insertion: Insertion, order: int
 ) -> None:
+    """Add the steps of an insertion, from the last to the first so that its indices hold."""
     kind = state.world.vehicles[insertion.drone].kind
     if insertion.move == TruckMove.SORTIE:
         insert_step(routes, route, insertion.until, StepType.RECOVER, order, kind)
     if insertion.move == TruckMove.NEW_TRIP:
-        insert_step(
-            routes, route, insertion.at, StepType.DRIVE, state.world.vehicles[route.truck].home, 0
-        )
+        home = state.world.vehicles[route.truck].home
+        insert_step(routes, route, insertion.at, StepType.DRIVE, home, 0)
     if insertion.move == TruckMove.SORTIE or insertion.move == TruckMove.JOIN:
         insert_step(routes, route, insertion.at, StepType.CARRY, order, kind)
     else:
@@ -187,27 +205,35 @@ def _apply(
 
 
 @kernel
-def _withdraw(routes: TruckRoutes, route: Route, insertion: Insertion, order: int) -> None:
-    added = (
-        1 if insertion.move == TruckMove.JOIN else 3 if insertion.move == TruckMove.NEW_TRIP else 2
-    )
+def _withdraw(routes: TruckRoutes, route: TruckRoute, insertion: Insertion, order: int) -> None:
+    """Delete the steps that `_apply` has added."""
+    if insertion.move == TruckMove.JOIN:
+        added = 1  # carry
+    elif insertion.move == TruckMove.NEW_TRIP:
+        added = 3  # drive, serve, drive back
+    else:
+        added = 2  # drive and serve, or launch and carry
     delete_steps(routes, route, insertion.at, added)
     if insertion.move == TruckMove.SORTIE:
         delete_steps(routes, route, insertion.until, 1)
-    routes.sorties[order].route = NONE
+    routes.by_order[order].route = NONE
 
 
 @shared_kernel
 def insert_on_truck(state: SearchState, routes: TruckRoutes, order: int, ceiling: float) -> bool:
-    """Put the order in the best place that costs less than this, if there is one."""
-    clear_insertions(state, _MOST_TRIES if state.skip_rate > 0 else len(state.insertions), ceiling)
+    """Make the order's best feasible insertion that is estimated to cost less than `ceiling`.
+
+    Return whether there was one. Candidates are applied and timed in turn, cheapest first.
+    """
+    most = _MOST_TRIES if state.skip_rate > 0 else len(state.insertions)
+    clear_insertions(state, most, ceiling)
     find_truck_insertions(state, routes, order)
-    stale = NONE
+    stale = NONE  # a route that still has the times of a withdrawn candidate
     for insertion in state.insertions[: state.insertion_count]:
         route = routes.by_truck[insertion.vehicle]
         if stale != NONE and stale != insertion.vehicle:
             refresh(state, routes, stale)
-        touch(routes, route)
+        journal_route(routes, route)
         _apply(state, routes, route, insertion, order)
         if retime(state, routes, insertion.vehicle):
             find_slack(state, routes, route)

@@ -13,7 +13,9 @@ from ....sim.state.world import TOLERANCE, Vehicle
 from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility
 from ..state import SearchState
-from .state import Sortie, StepType, TruckRoutes
+from .state import StepType, TruckOrder, TruckRoutes
+
+_CANNOT_FLY = -1.0  # as a hovering time, less than any wait
 
 
 @kernel
@@ -22,7 +24,7 @@ def most_hover_s(drone: Vehicle, used_wh: float, power_w: float) -> float:
     # Half the tolerance, so that the engine's own rounding of the hover stays within the whole.
     left_wh = drone.usable_wh + TOLERANCE / 2 - used_wh
     if left_wh < 0:
-        return -1.0
+        return _CANNOT_FLY
     return 3600 * left_wh / power_w if power_w > 0 else math.inf
 
 
@@ -30,32 +32,46 @@ def most_hover_s(drone: Vehicle, used_wh: float, power_w: float) -> float:
 def _fly(
     state: SearchState, routes: TruckRoutes, drone: Vehicle, count: int, origin: int, end: int
 ) -> None:
+    """Evaluate a sortie through the first `count` of `routes.stops`, into its orders' rows."""
     world, stops = state.world, routes.stops[:count]
     flight = take_off(Start(origin, 0.0, 0.0), start_load_kg(world, stops), 0.0)
     for order in stops:
         flight = extend(world, drone, flight, order)
-        stop = routes.sorties[order]
-        stop.reach_s, stop.forced_s, stop.key = flight.unwaited_served_s, flight.served_s, NONE
+        stop = routes.by_order[order]
+        stop.reach_s = flight.unwaited_served_s
+        stop.forced_s = flight.served_s
+        stop.key = NONE
     # This holds what `safe_return` needs at the orders. `most_hover_s` checks the last leg.
     is_feasible = keeps_reserve(drone, flight.peak_wh)
     is_feasible &= check_load(world, drone, drone.home, stops) == Feasibility.OK
     flight = travel(world, drone, flight, end)
-    sortie = routes.sorties[stops[0]]
-    sortie.flight_s, sortie.arrival_s = flight.unwaited_s, flight.time_s
+    sortie = routes.by_order[stops[0]]
+    sortie.flight_s = flight.unwaited_s
+    sortie.arrival_s = flight.time_s
     sortie.flying_cost = flying_cost(world.weights, flight.distance_m, flight.energy_wh)
     sortie.flying_cost += world.weights.trips
     sortie.hover_w = hover_w(drone, flight.load_kg)
-    sortie.hover_s = most_hover_s(drone, flight.used_wh, sortie.hover_w) if is_feasible else -1.0
+    if is_feasible:
+        sortie.hover_s = most_hover_s(drone, flight.used_wh, sortie.hover_w)
+    else:
+        sortie.hover_s = _CANNOT_FLY
 
 
 @kernel
-def flown(state: SearchState, routes: TruckRoutes, launch_at: int, end: int) -> Sortie:
-    """The sortie of a launch. One with a single stop is worked out again only if it has changed."""
-    step, origin, count = routes.steps[launch_at], routes.step_times[launch_at].place, 0
+def sortie_flight(state: SearchState, routes: TruckRoutes, launch_at: int, end: int) -> TruckOrder:
+    """The row with the flight of the sortie from step `launch_at`, if it ends at the place `end`.
+
+    A sortie with one stop is evaluated again only if its kind of drone or one of its ends has
+    changed.
+    """
+    step = routes.steps[launch_at]
+    origin = routes.step_times[launch_at].place
+    count = 0
     while routes.steps[launch_at + 1 + count].step_type == StepType.CARRY:
         routes.stops[count] = routes.steps[launch_at + 1 + count].place
         count += 1
-    places, sortie = len(state.world.places), routes.sorties[step.place]
+    places = len(state.world.places)
+    sortie = routes.by_order[step.place]
     key = (step.kind * places + origin) * places + end if count == 1 else NONE
     if key == NONE or key != sortie.key:
         _fly(state, routes, state.world.vehicles[step.kind], count, origin, end)

@@ -1,4 +1,11 @@
-"""Each truck's day as a list of steps, with the times that follow from it."""
+"""The trucks' routes as lists of steps, with the times that follow from them.
+
+All routes share one table of steps, in which each has a block of `room` rows. By convention, `at`
+is an index in that table, and `number` is that of a route.
+
+A route starts with a drive to its depot, which stands for the first loading, and its last drive is
+to the depot too. A sortie is a LAUNCH, at once a CARRY for each of its orders, and later a RECOVER.
+"""
 
 from enum import IntEnum
 
@@ -12,12 +19,14 @@ from ....sim.physics.leg import drive_s
 from ....sim.state.world import World
 from ..state import SearchState
 
-_MOST_CREW = 62  # the drones aboard are the bits of one number
-_MOST_STEPS = 2_000_000
+_MOST_CARRIED = 62  # the drones aboard are the bits of one number
+_MOST_STEPS = 2_000_000  # of all routes together
 Cube = np.ndarray[tuple[int, int, int], np.dtype[np.float64]]
 
 
 class StepType(IntEnum):
+    """What a step of a route does."""
+
     DRIVE = 0
     SERVE = 1
     LAUNCH = 2
@@ -26,70 +35,77 @@ class StepType(IntEnum):
 
 
 class RouteStep(Row):
+    """One step of a truck's route. The steps alone define a solution."""
+
     step_type: StepType
-    place: int  # for a launch and its recovery, the sortie's first order
-    kind: int  # of drone
+    place: int  # driven to or served; for a launch and its recovery, the sortie's first order
+    kind: int  # of drone, on the steps of a sortie
 
 
 class StepTimes(Row):
-    """A step, timed."""
+    """The state of the truck after a step, from `retime`, and its slack, from `find_slack`."""
 
     place: int  # of the truck
     end_s: float
-    busy_s: float
+    busy_s: float  # the step's duration, without any wait
     idle_s: float  # the driver's waits so far
-    aboard: int  # a bit for each of the crew, after the step
+    aboard: int  # a bit for each of the truck's drones that is on it
     drives: int  # so far
     loaded_at: int  # the step where the truck was last at its depot
     partner: int  # a launch's recovery, or the reverse
-    drone: int
+    drone: int  # the row of `TruckRoutes.carried` that is launched or recovered
     hold_s: float  # a launch or a loading starts no earlier
     load_kg: float  # taken on at a depot
-    # What it would mean if the next step began later
-    tail_s: float  # the longest chain of work that is left
+    # Forward time slack: what it would mean if the next step began later
+    tail_s: float  # the critical path from here to the end of the route
     limit_s: float  # the latest that keeps every hard window
     due_s: float  # the latest that makes no more orders late
-    price: float  # of a second, to the orders that already pay for time
-    patience_s: float  # the delay that the drones in the air can hover through
+    price: float  # of a second, to the later orders that already pay for time
+    hover_slack_s: float  # the delay that the drones in the air can hover through
 
 
-class Sortie(Row):
-    """By order. The flight is that of the sortie which starts with the order."""
+class TruckOrder(Row):
+    """Where an order is in the trucks' routes. A sortie's first order also holds its flight."""
 
-    route: int
+    route: int  # NONE if it is on none
     at: int  # the step that serves it
-    launch_at: int
+    launch_at: int  # of the sortie that starts with it
     reach_s: float  # from take-off to its service, with no waiting
     forced_s: float  # the earliest that windows let its service start
     served_s: float
-    key: int  # of the flight worked out below
-    flight_s: float
+    # The flight of the sortie that starts with it
+    key: int  # of the kind of drone and the two ends that this is cached for, or NONE
+    flight_s: float  # with no waiting
     arrival_s: float  # the earliest that windows let it arrive
     flying_cost: float
-    hover_w: float
+    hover_w: float  # while it waits for the truck
     hover_s: float  # the most that the battery allows; negative if it cannot be flown
 
 
-class Route(Row):
+class TruckRoute(Row):
+    """One truck's route: where its steps and its drones are in the tables, and its totals."""
+
     truck: int
-    first: int
+    first: int  # of its steps
     count: int
-    first_crew: int
-    end_crew: int
+    first_carried: int  # its drones are these rows of `TruckRoutes.carried`
+    end_carried: int
     road: int  # its kind's table of driving times
     end_s: float
     cost: float
-    is_broken: bool
-    is_touched: bool
+    is_broken: bool  # it is infeasible
+    is_touched: bool  # it has changed in this iteration, and `kept_steps` has the old steps
     kept_count: int
     best_count: int
 
 
-class Rider(Row):
+class CarriedDrone(Row):
+    """A drone that a truck carries."""
+
     drone: int
-    alike: int  # a bit for each of the crew of its kind
-    trips: int
-    # With the order that is being placed
+    same_kind: int  # a bit for each of the truck's drones of its kind
+    trips: int  # its sorties so far, while a route is being timed
+    # Its energy rates out to the order that is being inserted, and back from it
     out_wh: float
     out_wh_per_m: float
     back_wh: float
@@ -99,28 +115,34 @@ class Rider(Row):
 
 
 class TruckRoutes(Bundle):
-    by_truck: Table[Route]
-    crew: Table[Rider]
+    """The routes of all the trucks, and the working space to edit them."""
+
+    by_truck: Table[TruckRoute]
+    carried: Table[CarriedDrone]
     room: int  # steps for each route
     steps: Table[RouteStep]
-    kept_steps: Table[RouteStep]
+    kept_steps: Table[RouteStep]  # as they were before this iteration
     best_steps: Table[RouteStep]
-    step_times: Table[StepTimes]
-    sorties: Table[Sortie]
-    drives_s: Cube  # by kind of truck; empty if there are too many places
-    stops: Ints
-    has_cargo_rules: bool
-    # Drawn anew in each iteration, so that orders are not always put back the same way
-    busy_price: float
-    aloft_price: float
+    step_times: Table[StepTimes]  # by step
+    by_order: Table[TruckOrder]
+    drives_s: Cube  # by kind of truck, origin and place; empty if there are too many places
+    stops: Ints  # working space
+    has_cargo_rules: bool  # release times, setup times or payloads make loading matter
+    # Random prices that estimates include, drawn in each iteration to vary the insertions
+    busy_price: float  # of a second of a driver's work
+    aloft_price: float  # of a second of a drone's time in the air
 
 
 def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
+    """Allocate the tables. Without `with_drones`, the trucks fly no sorties."""
     vehicles, orders = world.vehicles, world.orders
     trucks = np.flatnonzero(vehicles["is_truck"])
-    crews = [np.flatnonzero(vehicles["carrier"] == truck)[:_MOST_CREW] for truck in trucks]
-    crews = crews if with_drones else [crew[:0] for crew in crews]
-    ends = np.cumsum([len(crew) for crew in crews])
+    most_carried = _MOST_CARRIED if with_drones else 0
+    fleets = [np.flatnonzero(vehicles["carrier"] == truck)[:most_carried] for truck in trucks]
+    ends = np.cumsum([len(fleet) for fleet in fleets])
+    masks = [
+        mask for fleet in fleets for mask in _same_kind_masks(vehicles["kind"][fleet].tolist())
+    ]
     kinds, tables = np.unique(vehicles["kind"][trucks], return_inverse=True)
     size = len(world.places) if len(kinds) * len(world.places) ** 2 <= MOST_TABLED_PLACES**2 else 0
     drives_s = np.zeros((len(kinds), size, size))
@@ -128,32 +150,29 @@ def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
     room = min(4 * len(orders) + 16, max(_MOST_STEPS // len(trucks), 64))
     has_cargo_rules = orders["release_s"].any() or orders["setup_s"].any()
     return TruckRoutes(
-        by_truck=Route.table(
+        by_truck=TruckRoute.table(
             len(trucks),
             truck=trucks,
             first=room * np.arange(len(trucks)),
-            first_crew=np.concatenate([[0], ends[:-1]]),
-            end_crew=ends,
+            first_carried=np.concatenate([[0], ends[:-1]]),
+            end_carried=ends,
             road=tables,
         ),
-        crew=Rider.table(
-            ends[-1],
-            drone=np.concatenate(crews),
-            alike=[mask for crew in crews for mask in _alike(vehicles["kind"][crew].tolist())],
-        ),
+        carried=CarriedDrone.table(ends[-1], drone=np.concatenate(fleets), same_kind=masks),
         room=room,
         steps=RouteStep.table(room * len(trucks)),
         kept_steps=RouteStep.table(room * len(trucks)),
         best_steps=RouteStep.table(room * len(trucks)),
         step_times=StepTimes.table(room * len(trucks)),
-        sorties=Sortie.table(len(orders), route=NONE, key=NONE),
+        by_order=TruckOrder.table(len(orders), route=NONE, key=NONE),
         drives_s=drives_s,
         stops=ints(len(orders)),
         has_cargo_rules=has_cargo_rules or np.isfinite(vehicles["payload_kg"][trucks]).any(),
     )
 
 
-def _alike(kinds: list[int]) -> list[int]:
+def _same_kind_masks(kinds: list[int]) -> list[int]:
+    """For each of a truck's drones, a bit mask of those of its kind."""
     return [sum(1 << bit for bit, other in enumerate(kinds) if other == kind) for kind in kinds]
 
 
@@ -167,20 +186,24 @@ def _fill_drives(world: World, kinds: Ints, drives_s: Cube) -> None:
 
 
 @kernel
-def road_s(world: World, routes: TruckRoutes, route: Route, origin: int, place: int) -> float:
+def road_s(world: World, routes: TruckRoutes, route: TruckRoute, origin: int, place: int) -> float:
+    """The driving time of the route's truck, from the table if there is one."""
     if routes.drives_s.shape[1] == 0:
         return drive_s(world, world.vehicles[route.truck], origin, place)
+    # Unsigned indices spare the test for a negative one.
     time_s: float = routes.drives_s[np.uint64(route.road), np.uint64(origin), np.uint64(place)]
     return time_s
 
 
 @kernel
 def road_m(state: SearchState, origin: int, place: int) -> float:
+    """The driven distance, which is taken to be the straight line."""
     return straight_m(state.world, origin, place)
 
 
 @kernel
-def last_drive(routes: TruckRoutes, route: Route) -> int:
+def last_drive(routes: TruckRoutes, route: TruckRoute) -> int:
+    """The step of the route's final drive to its depot."""
     at = route.first + route.count - 1
     while routes.steps[at].step_type != StepType.DRIVE:
         at -= 1
@@ -194,26 +217,31 @@ def copy_steps(source: Table[RouteStep], target: Table[RouteStep], first: int, c
 
 
 @kernel
-def touch(routes: TruckRoutes, route: Route) -> None:
-    """Call before changing a route, so that the change can be undone."""
+def journal_route(routes: TruckRoutes, route: TruckRoute) -> None:
+    """Save a route's steps for an undo, once in an iteration. Call before changing it."""
     if not route.is_touched:
-        route.is_touched, route.kept_count = True, route.count
+        route.is_touched = True
+        route.kept_count = route.count
         copy_steps(routes.steps, routes.kept_steps, route.first, route.count)
 
 
 @kernel
 def insert_step(
-    routes: TruckRoutes, route: Route, at: int, step_type: StepType, place: int, kind: int
+    routes: TruckRoutes, route: TruckRoute, at: int, step_type: StepType, place: int, kind: int
 ) -> None:
+    """Insert a step before the one at `at`. The step times are stale until `retime`."""
     for index in range(route.first + route.count, at, -1):
         routes.steps[index] = routes.steps[index - 1]
     step = routes.steps[at]
-    step.step_type, step.place, step.kind = step_type, place, kind
+    step.step_type = step_type
+    step.place = place
+    step.kind = kind
     route.count += 1
 
 
 @kernel
-def delete_steps(routes: TruckRoutes, route: Route, at: int, count: int) -> None:
+def delete_steps(routes: TruckRoutes, route: TruckRoute, at: int, count: int) -> None:
+    """Delete `count` steps from `at` on. The step times are stale until `retime`."""
     route.count -= count
     for index in range(at, route.first + route.count):
         routes.steps[index] = routes.steps[index + count]

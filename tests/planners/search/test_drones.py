@@ -51,7 +51,7 @@ def test_running_costs_equal_the_simulated_objective(trucks):
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_plans_keep_every_rule(trucks):
+def test_plans_are_feasible(trucks):
     for seed in range(40):
         result = search(random_scenario(seed, trucks=trucks))
         assert result.violations == [], seed
@@ -101,7 +101,7 @@ def test_a_start_is_never_made_worse(trucks):
             assert before["violations"] or after["objective"] <= before["objective"] + 1e-6, seed
 
 
-def test_trips_under_way_stay_as_they_are():
+def test_a_warm_start_keeps_the_trips_that_have_begun():
     replanned = 0
     for seed in range(30):
         scenario = random_scenario(seed, trucks=seed % 5 == 0)
@@ -150,7 +150,7 @@ def test_a_seed_and_a_worker_count_give_one_plan(name):
     assert first == again != other
 
 
-def test_later_passes_keep_the_rules_and_the_best_plan(monkeypatch):
+def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch):
     def in_passes(*ends):
         shares = list(pairwise([0, *ends]))
         monkeypatch.setattr(planner, "_passes", lambda budget: [Stage(budget, *s) for s in shares])

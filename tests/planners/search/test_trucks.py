@@ -1,3 +1,5 @@
+"""`search` with trucks, against published optima and days small enough to solve by hand."""
+
 import csv
 
 import pytest
@@ -13,12 +15,12 @@ def search(scenario, iterations=3000):
 
 def day(orders, drone=None, truck=None, drones=(), **rest):
     energy = {"model": "linear", "w_per_kg": 0, "base_w": 3600}
-    rider = {"id": "e", "truck": "t", "speed_mps": 10, "mass_kg": 1, "energy": energy}
+    carried = {"id": "e", "truck": "t", "speed_mps": 10, "mass_kg": 1, "energy": energy}
     return {
         "objective": "makespan",
         "depots": [{"id": "hub", "x_m": 0, "y_m": 0}],
         "trucks": [{"id": "t", "speed_mps": 10, **(truck or {})}],
-        "drones": [rider | (drone or {}), *drones],
+        "drones": [carried | (drone or {}), *drones],
         "orders": [{"y_m": 0, "weight_kg": 1, **order} for order in orders],
         **rest,
     }

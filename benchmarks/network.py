@@ -14,8 +14,8 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
 import skyhaul
+from skyhaul.planners.network.evaluator import GenomeEvaluator
 from skyhaul.planners.network.hypervolume import best_few
-from skyhaul.planners.network.workshop import Workshop
 from skyhaul.reports.summaries.checking import check
 from skyhaul.sim.build import build_world
 
@@ -42,7 +42,7 @@ class Keys(Problem):
 
 def pymoo_front(day, seconds, seed):
     """Like the other two, it gets the best 120 of all that it tried, not its last population."""
-    shop = Workshop(build_world(day), seed)
+    shop = GenomeEvaluator(build_world(day), seed)
     minimize(Keys(shop), NSGA2(pop_size=120), ("time", seconds), seed=seed)
     archive = shop.decoder.archive
     values = archive.values[: archive.count * (archive.unserved == 0)]

@@ -18,10 +18,10 @@ from ..job import Job
 from .archive import OBJECTIVES
 from .breeding import Breeder, breed, randomise
 from .dominance import fittest_first
+from .evaluator import CAUTIONS, GenomeEvaluator
 from .genome import genome_of
 from .hypervolume import best_few, scaled
 from .rerouting import Rerouter, part_of
-from .workshop import CAUTIONS, Workshop
 
 SUPPORTS = DEPOT_DRONES | {"capacities"}
 
@@ -70,7 +70,7 @@ class Evolved:
 class Population:
     """NSGA-II's members, sorted best first."""
 
-    def __init__(self, evaluator: Workshop, members: IntGrid) -> None:
+    def __init__(self, evaluator: GenomeEvaluator, members: IntGrid) -> None:
         self._evaluator, self._size, self.members = evaluator, len(members), members[:0]
         self._values, self._violations = np.zeros((0, len(OBJECTIVES))), np.zeros(0)
         self.admit(members)
@@ -102,7 +102,7 @@ def evolve(job: Job) -> Evolved:
         raise InputError(
             f"{job.name} cannot handle more than {_MOST_ORDERS:,} orders. Use the planner search."
         )
-    evaluator = Workshop(job.world, job.seed, sorted(set(settings.cautions)))
+    evaluator = GenomeEvaluator(job.world, job.seed, sorted(set(settings.cautions)))
     if not len(evaluator.orders):
         return Evolved([finished_plan(job.world, {}, known=evaluator.hopeless)], [], 0)
     breeder, archive = new_breeder(evaluator, settings), evaluator.decoder.archive
@@ -135,7 +135,7 @@ def evolve(job: Job) -> Evolved:
     return Evolved(plans, history, evaluator.decoder.evaluations)
 
 
-def new_breeder(evaluator: Workshop, settings: ParetoSettings) -> Breeder:
+def new_breeder(evaluator: GenomeEvaluator, settings: ParetoSettings) -> Breeder:
     return Breeder(
         mover=evaluator.mover,
         crossover=settings.crossover,
@@ -150,7 +150,7 @@ def new_breeder(evaluator: Workshop, settings: ParetoSettings) -> Breeder:
 class _Improver:
     """The local search that is added to NSGA-II, each time on a random weighted sum."""
 
-    def __init__(self, evaluator: Workshop) -> None:
+    def __init__(self, evaluator: GenomeEvaluator) -> None:
         self._evaluator, self._rerouter = evaluator, Rerouter(evaluator)
         # Compile `search` before the clock starts.
         self._rerouter.routed(self._rerouter.usual, np.ones(len(OBJECTIVES)), Budget(None, 0))

@@ -17,8 +17,8 @@ from ..common.engine_eval import trips_by_drone
 from ..job import Job
 from ..search.planner import route
 from .archive import OBJECTIVES
+from .evaluator import GenomeEvaluator
 from .genome import CAUTION_GENE
-from .workshop import Workshop
 
 _MOST_SAMPLED = 200  # orders, by which depots are compared
 
@@ -64,7 +64,7 @@ def with_linear_objective(world: World, drones: int) -> World:
 class Rerouter:
     """Turns designs into routed genomes. `usual` is the scenario's own design."""
 
-    def __init__(self, evaluator: Workshop) -> None:
+    def __init__(self, evaluator: GenomeEvaluator) -> None:
         self._evaluator, world = evaluator, evaluator.world
         self._depots = np.flatnonzero(world.sites["is_depot"])
         sample = evaluator.orders[:: len(evaluator.orders) // _MOST_SAMPLED + 1].tolist()

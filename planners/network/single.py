@@ -17,9 +17,9 @@ from ..common.ranking import kpis_of
 from ..job import Found, Job
 from ..search.candidate_stations import SearchSettings
 from ..search.planner import route, usual_seconds
+from .evaluator import CAUTIONS, GenomeEvaluator
 from .genome import CAUTION_GENE, genome_of
 from .rerouting import Design, Rerouter, part_of, with_linear_objective
-from .workshop import CAUTIONS, Workshop
 
 _DESIGNS, _LONG_RUN = 0.35, 0.3  # of the budget: for new designs, then for the best one's routes
 _TRUCKS_ALONE = 0.2  # of the budget
@@ -35,7 +35,7 @@ def plan(job: Job) -> Found:
         return route(job)
     given = [] if job.start is None else [job.start]
     starts = [planned_day(job.world, start).world for start in given]
-    evaluator = Workshop(job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0])
+    evaluator = GenomeEvaluator(job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0])
     if not len(evaluator.orders):
         return Found(finished_plan(job.world, {}, known=evaluator.hopeless))
     designer = _Designer(evaluator, job.budget)
@@ -106,7 +106,7 @@ def _rank(job: Job, plan: Plan) -> tuple[int, int, float]:
 class _Designer:
     """Searches over designs on the scenario's objective. `best` is the best genome so far."""
 
-    def __init__(self, evaluator: Workshop, budget: Budget) -> None:
+    def __init__(self, evaluator: GenomeEvaluator, budget: Budget) -> None:
         self._evaluator, self._budget, self._rerouter = evaluator, budget, Rerouter(evaluator)
         self._step = min(_ITERATIONS * len(evaluator.orders), _MOST_ITERATIONS)
         self.best = self._rerouter.routed(self._rerouter.usual, None, Budget(None, 0))

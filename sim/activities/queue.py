@@ -10,11 +10,14 @@ from ..uncertainty.disruptions import is_disrupted
 
 
 @kernel
-def join_queue(day: Day, vehicle: int, kind: ResourceKind, now_s: float) -> int:
-    """Ask for a resource of this kind where the vehicle is. Gives its row in `World.resources`."""
+def join_queue(day: Day, vehicle: int, kind: int, now_s: float) -> int:
+    """Ask for a resource of this kind where the vehicle is. Gives its row in `World.resources`.
+
+    `kind` is the value of a `ResourceKind`, since passing an enum from Python is slow.
+    """
     state = day.vehicles[vehicle]
     site = site_at(day.world, state.place)
-    state.resource = site.bay_resource if kind == ResourceKind.BAY else site.pad_resource
+    state.resource = site.bay_resource if kind == ResourceKind.BAY.value else site.pad_resource
     state.queued_s = now_s
     return state.resource
 

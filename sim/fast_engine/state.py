@@ -88,7 +88,7 @@ def schedule(engine: Engine, vehicle: int, time_s: float) -> None:
 @kernel
 def request(engine: Engine, vehicle: int, kind: ResourceKind) -> float:
     """Ask for a resource. Gives when the vehicle goes on: now, or infinity if it must queue."""
-    queue = engine.queues[join_queue(engine.day, vehicle, kind, engine.now_s)]
+    queue = engine.queues[join_queue(engine.day, vehicle, kind.value, engine.now_s)]
     if queue.free > 0:
         queue.free -= 1
         return engine.now_s

@@ -82,13 +82,13 @@ class _Pointer:
 
     def __set__(self, bundle: Bundle, value: Any) -> None:
         if self.dtype is None:
-            fits = value._numba_type_ == self.numba_type
+            is_suitable = value._numba_type_ == self.numba_type
             words = [value._address]
         else:
             value = np.require(value, requirements=["C", "W"])
-            fits = value.dtype == self.dtype and value.ndim == self.numba_type.ndim
+            is_suitable = value.dtype == self.dtype and value.ndim == self.numba_type.ndim
             words = [value.ctypes.data, *value.shape]
-        if not fits:
+        if not is_suitable:
             raise TypeError(f"{type(bundle).__name__}.{self.name} must be {self.numba_type}")
         bundle._header[self.word : self.word + len(words)] = words
         vars(bundle)[self.name] = value

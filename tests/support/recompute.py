@@ -200,7 +200,7 @@ class Drone(Vehicle):
 class Truck(Vehicle):
     def follow(self, steps):
         home = self.place
-        yield from self.load_round(steps, home)
+        yield from self.load_trip(steps, home)
         for index, step in enumerate(steps):
             later = steps[index + 1 :]
             if step.drive == self.place.id:
@@ -209,7 +209,7 @@ class Truck(Vehicle):
                 yield from self.drive_to(self.day.places[step.drive])
                 if self.place is home:
                     self.load_kg = 0.0
-                    yield from self.load_round(later, home)
+                    yield from self.load_trip(later, home)
             elif step.serve:
                 yield from self.serve(self.day.orders[step.serve])
             elif step.launch:
@@ -217,7 +217,7 @@ class Truck(Vehicle):
             else:
                 yield from self.recover(self.day.vehicles[step.recover])
 
-    def load_round(self, steps, home):
+    def load_trip(self, steps, home):
         """Loads all that the truck and its drones serve before its next return."""
         names, has_left = [], False
         for step in steps:

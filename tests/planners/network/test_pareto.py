@@ -11,8 +11,8 @@ import skyhaul
 from skyhaul import InputError
 from skyhaul.planners.network.archive import OBJECTIVES
 from skyhaul.planners.network.breeding import breed, randomise
+from skyhaul.planners.network.evaluator import GenomeEvaluator
 from skyhaul.planners.network.evolution import ParetoSettings, new_breeder
-from skyhaul.planners.network.workshop import Workshop
 from skyhaul.reports.summaries.checking import check
 from skyhaul.sim.build import build_world
 from skyhaul.studies.pareto import Entry, Front
@@ -49,7 +49,7 @@ def test_it_finds_the_front_and_each_optimum_of_brute_force(seed):
 def test_a_genomes_values_are_those_of_its_plan(is_plain):
     for seed in range(is_plain, 30, 2):
         day = varied_network(seed // 2)
-        if len((evaluator := Workshop(build_world(day), seed)).orders):
+        if len((evaluator := GenomeEvaluator(build_world(day), seed)).orders):
             breeder = new_breeder(
                 evaluator, ParetoSettings(plain=is_plain, crossover=0.5, mutation=0.3)
             )

@@ -21,7 +21,7 @@ CAUTIONS = (0.0, 1.0, 5.0)  # on top of the scenario's own
 _NEAR = 12
 
 
-class Workshop:
+class GenomeEvaluator:
     """The evaluator of one world's genomes, which also turns them into plans and back.
 
     `worlds` has the world at each level of caution. `orders` are those that can be served, and

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..planners.budget import Budget
 from ..planners.features import require_support
-from ..planners.policies.compiled import RULES
+from ..planners.policies.simple import RULES
 from ..planners.policies.learned.agent import Agent
 from ..planners.policies.learned.scorer import SHAPES, AgentDispatcher, new_scorer
 from ..planners.policies.learned.state import (

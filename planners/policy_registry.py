@@ -13,11 +13,11 @@ from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
 from .plugins import function_in, function_of, name_of, source_of
-from .policies import compiled, custom
-from .policies.compiled import RULES, SimpleDispatcher
+from .policies import custom, simple
 from .policies.custom import CustomDispatcher
 from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
+from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
 from .replan.advisers import Replan
 
@@ -54,7 +54,7 @@ def named_policy(policy: Any) -> NamedPolicy:
         return NamedPolicy(
             policy,
             partial(SimpleDispatcher, rule=RULES[policy]),
-            compiled.SUPPORTS,
+            simple.SUPPORTS,
             is_compiled=True,
         )
     if isinstance(policy, str) and policy.partition(":")[0] == "replan":

@@ -18,6 +18,7 @@ def restart(day: Day, seed: int, replication: int) -> None:
     """A plan's trips stay. A policy's are forgotten."""
     day.key, day.event_count = day_key(seed, replication), 0
     day.shared_factor, day.has_incident = random_factor(day, Stream.DAY, np.uint64(0), 0), False
+    day.wakes_in_turn, day.drones_lost = True, 0
     if day.is_dispatched:
         _forget_decisions(day)
     for outcome in day.outcomes:
@@ -70,6 +71,7 @@ def _send_home(day: Day, index: int) -> None:
     state.has_diverted, state.is_off_route, state.is_away = False, False, False
     state.failure, state.shortfall = Failure.NONE, Shortfall.NONE
     state.health, state.breakdowns, state.failed_attempts = 1.0, 0, 0
-    state.is_broken, state.was_asked = False, False
+    state.is_broken, state.was_asked, state.is_loaded = False, False, False
+    state.is_between_trips, state.nominal_end_s = True, 0.0
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0

@@ -9,13 +9,11 @@ import numpy as np
 
 from ...planners.common.trip.router import Feasibility
 from ...planners.common.trip.stations import route_direct
-from ...planners.policies.compiled import RULES
 from ...planners.policies.dispatcher import Rule, begin_decision, saves_spares
-from ...planners.policies.greedy import choose_greedily
-from ...planners.policies.insertion import choose_by_insertion
 from ...planners.policies.learned.actions import aim_router
 from ...planners.policies.learned.agent import Agent, load_agent
 from ...planners.policies.learned.state import Action, TripBuilder
+from ...planners.policies.simple import RULES, choose
 from ...planners.policy_registry import NamedPolicy, named_policy
 from ...scenarios import InputError
 from ...sim.jit.kernel import kernel
@@ -82,10 +80,7 @@ def _choose(builder: TripBuilder, rule: Rule) -> bool:
     dispatch, drone = builder.dispatch, builder.drone
     dispatch.rule = rule
     begin_decision(dispatch, drone)
-    if rule == Rule.INSERTION:
-        choose_by_insertion(dispatch)
-    else:
-        choose_greedily(dispatch)
+    choose(dispatch)
     aim_router(builder)
     orders = dispatch.chosen[: dispatch.chosen_count]
     return not builder.may_recharge or route_direct(dispatch.router, orders) == Feasibility.OK
@@ -93,7 +88,11 @@ def _choose(builder: TripBuilder, rule: Rule) -> bool:
 
 def _intent_of_rule(builder: TripBuilder, rule: Rule) -> Intent:
     dispatch = builder.dispatch
-    if builder.may_recharge and not saves_spares(dispatch.day, builder.drone):
+    if (
+        builder.may_recharge
+        and rule != Rule.INSERTION_LAZY
+        and not saves_spares(dispatch.day, builder.drone)
+    ):
         return Action.RECHARGE
     if not _choose(builder, rule):
         return Action.RECHARGE

@@ -24,6 +24,8 @@ from ..common.trip.router import (
 )
 from ..common.trip.stations import route_direct, route_trip
 
+_AMPLE_SPARES_A_DRONE = 20
+
 Flags = np.ndarray[tuple[int, int], np.dtype[np.bool_]]
 
 
@@ -32,6 +34,7 @@ class Rule(IntEnum):
     EARLIEST_DUE = 1
     NEAREST = 2
     INSERTION = 3
+    INSERTION_LAZY = 4
 
 
 class DispatchState(Bundle):
@@ -120,6 +123,14 @@ def saves_spares(day: Day, drone: int) -> bool:
     """Whether the depot's batteries run out, so that one is taken only when it is needed."""
     depot = site_at(day.world, next_origin(day, drone))
     return depot.charge_w == 0 and depot.spares < UNLIMITED
+
+
+@kernel
+def is_short_of_spares(day: Day, drone: int) -> bool:
+    """Whether the depot has so few batteries left that one is taken only when it is needed."""
+    depot = site_at(day.world, next_origin(day, drone))
+    is_few = day.spares_left[depot.number] < _AMPLE_SPARES_A_DRONE * len(day.vehicles)
+    return depot.charge_w == 0 and is_few
 
 
 @kernel

@@ -13,8 +13,8 @@ from ...sim.restart import restart
 from ...sim.state.day import new_day
 from ...sim.state.resources import RESOURCE_KINDS, ResourceKind
 from ...sim.state.world import World
-from ..policies.compiled import SimpleDispatcher
 from ..policies.dispatcher import Rule
+from ..policies.simple import SimpleDispatcher
 from .searcher import Searcher
 
 _PEAK = 2.0  # times the mean wait, since queues are longest when orders are late

@@ -148,7 +148,7 @@ def fly(day: Day, drone: int, now_s: float) -> float:
         sky = day.world.sky
         state.risk += share * ask(sky.address, sky, vehicle.risk_class, origin, place)
     lag_by_cruise(day, drone, share * time_factor * length_m / vehicle.speed_mps)
-    end_s = now_s + share * time_factor * time_s
+    end_s, state.nominal_end_s = now_s + share * time_factor * time_s, now_s + time_s
     log_activity(day, drone, Activity.DIVERT if state.is_off_route else Activity.FLY, now_s, end_s)
     log_effort(day, origin, share * length_m, share * energy_factor * energy_wh)
     if is_disrupted(day) and state.failure == Failure.NONE:
@@ -186,7 +186,9 @@ def serve(day: Day, drone: int, now_s: float) -> float:
     """Serve the order that the drone has come to."""
     world, state = day.world, day.vehicles[drone]
     vehicle, load_kg = world.vehicles[drone], state.load_kg
-    activity, time_s = start_service(day, drone, now_s, world.visits[state.visit].service_s)
+    nominal_s = world.visits[state.visit].service_s
+    activity, time_s = start_service(day, drone, now_s, nominal_s)
+    state.nominal_end_s = now_s + nominal_s
     energy_wh = service_wh(vehicle, time_s, load_kg)
     share = drain(day, drone, energy_wh, Shortfall.SERVICE)
     if day.is_check and vehicle.safe_return:

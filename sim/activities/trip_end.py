@@ -17,13 +17,14 @@ from ..uncertainty.draws import random_factor
 def end_trip(day: Day, drone: int, now_s: float) -> bool:
     """Close a trip that was flown. Gives whether idle drones should look for work."""
     state, version = day.vehicles[drone], day.pool.version
-    state.back_s, state.is_away = now_s, False
+    state.back_s, state.is_away, state.is_between_trips = now_s, False, True
     state.trips += 1
     if state.failure != Failure.NONE:
         log_activity(day, drone, _last_event(state.failure), now_s, now_s)
         _give_up(day, state.trip, OrderStatus.LOST, now_s)
         _strand_later_trips(day, drone, now_s)
         day.has_incident = True
+        day.drones_lost += 1
         return True
     if day.world.vehicles[drone].carrier == NONE:
         state.load_kg = 0.0
@@ -56,7 +57,7 @@ def repair(day: Day, drone: int, now_s: float) -> float:
     if day.is_rescuing:
         _strand_later_trips(day, drone, now_s)
     end_s = now_s + repair_s * random_factor(day, Stream.REPAIR, state.leg_owner, state.leg_draw)
-    state.mended_s = end_s
+    state.mended_s, state.nominal_end_s = end_s, now_s + repair_s
     return wait(day, drone, Activity.REPAIR, now_s, end_s)
 
 

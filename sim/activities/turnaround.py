@@ -24,7 +24,7 @@ def begin_trip(day: Day, drone: int) -> bool:
     state = day.vehicles[drone]
     trip = day.trips[state.next_trip]
     state.trip, state.next_trip, state.stop = state.next_trip, trip.following, trip.first_stop
-    state.was_asked = False
+    state.was_asked, state.is_between_trips, state.is_loaded = False, False, False
     lag_by_wait(day, drone, state.back_s, trip.decided_s)
     if state.windy_s < state.calm_s <= trip.decided_s:
         wait(day, drone, Activity.WIND, state.windy_s, state.calm_s)
@@ -83,7 +83,8 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
         full_s = max(day.shelves[site.first_spare], now_s)
         day.queued_s[site.pad_resource] += full_s - now_s
         now_s = wait(day, drone, Activity.BATTERY_WAIT, now_s, full_s)
-    end_s = now_s + time_factor * recharge_s(site, used_wh)
+    nominal_s = recharge_s(site, used_wh)
+    end_s, state.nominal_end_s = now_s + time_factor * nominal_s, now_s + nominal_s
     if is_shelved:
         _shelve(day, site, end_s + time_factor * charge_s(site, used_wh))
     elif site.charge_w == 0:
@@ -126,7 +127,7 @@ def load(day: Day, drone: int, now_s: float) -> float:
     """Load the trip's orders, in a bay that the drone holds."""
     state, total_s, loaded, dropped = day.vehicles[drone], 0.0, 0, 0
     trip, now_s = day.trips[state.trip], await_opening(day, drone, now_s)
-    state.load_kg = 0.0
+    state.load_kg, state.is_loaded, state.nominal_end_s = 0.0, True, now_s
     for at in range(trip.first_stop, trip.last_stop):
         order = day.stops[at].order
         if order == NONE:
@@ -136,6 +137,7 @@ def load(day: Day, drone: int, now_s: float) -> float:
         else:
             loaded += 1
             total_s += setup_s(day, order)
+            state.nominal_end_s += day.world.orders[order].setup_s
             state.load_kg += day.world.visits[day.stops[at].visit].unload_kg
     if dropped > 0 and loaded == 0:
         state.stop = trip.last_stop

@@ -13,7 +13,7 @@ from ..jit.records import NONE
 from ..state.day import Day
 from ..state.visits import site_at
 from ..uncertainty.disruptions import is_disrupted
-from ..uncertainty.wind import calm_s
+from ..uncertainty.wind import calm_s, is_too_windy
 from .idle import wake_up
 from .release import withdraw_cancelled
 
@@ -60,14 +60,20 @@ def prepare_to_ask(day: Day, drone: int, now_s: float) -> bool:
     """Get a free drone ready to ask for work. Gives whether there is any point in asking."""
     state = day.vehicles[drone]
     wake_up(day, drone)
-    state.was_asked = True
+    state.was_asked, state.is_between_trips = True, True
     if is_disrupted(day):
         withdraw_cancelled(day, now_s)
-        if day.pool.waiting > 0 and not gains_from_recharge(day, drone):
-            take_off_s = calm_s(day, day.world.vehicles[drone], now_s)
-            if take_off_s > now_s:
-                if state.calm_s != take_off_s:
-                    state.windy_s, state.calm_s = now_s, take_off_s
-                state.wake_s = take_off_s if state.next_trip == NONE else math.inf
-                return False
+        may_only_fly = day.pool.waiting > 0 and not gains_from_recharge(day, drone)
+        if may_only_fly and is_too_windy(day, day.world.vehicles[drone], now_s):
+            wait_for_wind(day, drone, now_s)
+            return False
     return day.pool.waiting > 0 or not day.is_rescuing
+
+
+@kernel
+def wait_for_wind(day: Day, drone: int, now_s: float) -> None:
+    """Have a drone that the wind keeps down ask again when it drops."""
+    state, take_off_s = day.vehicles[drone], calm_s(day, day.world.vehicles[drone], now_s)
+    if state.calm_s != take_off_s:
+        state.windy_s, state.calm_s = now_s, take_off_s
+    state.wake_s = take_off_s if state.next_trip == NONE else math.inf

@@ -1,7 +1,8 @@
 """The drones that wait for work.
 
 An idle drone asks again at the time that its policy set, or when new orders come. Then the idle
-drones are woken one after another, in fleet order, for as long as any order waits.
+drones are woken one after another, in fleet order, for as long as any order waits. A policy that
+assigns orders across the fleet names the drone to wake instead.
 """
 
 import math
@@ -43,8 +44,17 @@ def _has_declined(day: Day, drone: int) -> bool:
 
 
 @kernel
+def name_next_to_wake(day: Day, drone: int) -> None:
+    """As part of an answer: wake this idle drone, or NONE, and not the next one in turn."""
+    day.wakes_in_turn, day.named_to_wake = False, drone
+
+
+@kernel
 def next_to_wake(day: Day, after: int) -> int:
     """The first idle drone after this one that should look at the waiting orders, or NONE."""
+    if not day.wakes_in_turn:
+        day.wakes_in_turn = True
+        return day.named_to_wake
     drone = after + 1
     while day.pool.waiting > 0 and drone < len(day.vehicles):
         if day.idle[drone >> 6] == 0:

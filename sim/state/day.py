@@ -121,6 +121,9 @@ class VehicleState(Row):
     visit: int  # the latest that it has come to
     resource: int  # the latest that it has asked for
     queued_s: float  # and when
+    is_between_trips: bool  # its latest trip is over
+    is_loaded: bool  # loading has begun for its latest trip
+    nominal_end_s: float  # when its latest leg, service, loading or recharge should end
     trip: int
     next_trip: int
     stop: int
@@ -230,6 +233,9 @@ class Day(Bundle):
     pool: Pool
     idle: Ints  # a bit for each drone that waits for work
     declined: Table[Declined]  # by kind of drone
+    wakes_in_turn: bool  # false if the policy has just named the drone to wake next
+    named_to_wake: int  # that drone, or NONE
+    drones_lost: int
 
     def make_room(self, stops: int = 0, trips: int = 0) -> None:
         """Let this many more stops and trips be added, and their events be logged."""

@@ -49,6 +49,7 @@ class Pool(Bundle):
     cancelled: int  # how many of those have been looked at
     waiting: int
     version: int  # goes up whenever an order is added
+    added: Ints  # a ring: the order that was added at each version
     leaves: Ints  # by order
     nodes: Table[Node]  # node 1 is the root; node n has children 2n and 2n + 1
     # The scan in progress
@@ -75,6 +76,7 @@ def new_pool(world: World, size: int) -> Pool:
         by_release=by_release,
         by_cancellation=np.arange(size * world.uncertainty.has_disruptions),
         leaves=leaves,
+        added=np.full(size + 1, NONE),
         nodes=nodes,
         leads=Lead.table(size + 2),
     )
@@ -124,6 +126,7 @@ def is_waiting(pool: Pool, order: int) -> bool:
 def put(pool: Pool, order: int) -> None:
     pool.nodes[pool.leaves[order]].first = order
     pool.waiting += 1
+    pool.added[pool.version % len(pool.added)] = order
     pool.version += 1
     _refresh_above(pool, pool.leaves[order])
 

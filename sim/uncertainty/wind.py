@@ -14,7 +14,7 @@ from .draws import random_factor, random_share
 from .variates import normal
 
 _HOUR_S = 3600.0
-_LONGEST_WAIT_H = 24
+_LONGEST_WAIT_H = 30 * 24  # beyond the forecast, where the wind varies by the hour
 
 
 @kernel
@@ -28,12 +28,10 @@ def wind_mps(day: Day, now_s: float) -> float:
     uncertainty, hour, sky = day.world.uncertainty, int(now_s // _HOUR_S), np.uint64(0)
     if hour != day.wind_hour:
         forecast = uncertainty.forecast[min(hour, len(uncertainty.forecast) - 1)]
-        strength = random_factor(day, Stream.WIND, sky, 0) * random_factor(
-            day, Stream.WIND_HOUR, sky, hour
-        )
-        from_rad = forecast.from_rad + uncertainty.veer_rad * normal(
-            random_share(day, Stream.VEER, sky, hour)
-        )
+        strength = random_factor(day, Stream.WIND, sky, 0)
+        strength *= random_factor(day, Stream.WIND_HOUR, sky, hour)
+        veer = normal(random_share(day, Stream.VEER, sky, hour))
+        from_rad = forecast.from_rad + uncertainty.veer_rad * veer
         day.wind_hour, day.wind_mps = hour, forecast.speed_mps * strength
         day.wind_east_mps = -day.wind_mps * math.sin(from_rad)
         day.wind_north_mps = -day.wind_mps * math.cos(from_rad)
@@ -41,11 +39,22 @@ def wind_mps(day: Day, now_s: float) -> float:
 
 
 @kernel
+def is_too_windy(day: Day, drone: Vehicle, now_s: float) -> bool:
+    """Whether the wind keeps the drone on the ground now."""
+    return is_windy(day) and wind_mps(day, now_s) > drone.max_wind_mps
+
+
+@kernel
 def calm_s(day: Day, drone: Vehicle, now_s: float) -> float:
-    """When the drone may next take off; infinite if not within a day."""
+    """When the drone may next take off; infinite if the wind never drops."""
     if not is_windy(day):
         return now_s
-    for _ in range(_LONGEST_WAIT_H):
+    uncertainty = day.world.uncertainty
+    # The forecast's last hour holds from then on.
+    hours = max(len(uncertainty.forecast) - int(now_s // _HOUR_S), 1)
+    if uncertainty.noise[Stream.WIND_HOUR.value].cv > 0:
+        hours += _LONGEST_WAIT_H
+    for _ in range(hours):
         if wind_mps(day, now_s) <= drone.max_wind_mps:
             return now_s
         now_s = _HOUR_S * (now_s // _HOUR_S + 1)

@@ -1,6 +1,7 @@
-"""The four compiled policies, as dispatchers."""
+"""The simple policies, each a fixed rule for one drone at a time, as dispatchers."""
 
 from ...sim.activities.turnaround import gains_from_recharge
+from ...sim.dispatch.ask_policy import wait_for_wind
 from ...sim.dispatch.idle import decline_for_kind
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
@@ -8,11 +9,13 @@ from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE
 from ...sim.plans.trips import has_room
 from ...sim.state.day import Day
+from ...sim.uncertainty.wind import is_too_windy
 from ..features import DEPOT_DRONES
 from .dispatcher import (
     DispatchState,
     Rule,
     begin_decision,
+    is_short_of_spares,
     new_dispatch_state,
     reset_dispatch_state,
     saves_spares,
@@ -51,19 +54,37 @@ def _decide(dispatch: DispatchState, drone: int, now_s: float) -> bool:
     if not has_room(day, len(dispatch.router.stops) + 1, 1):
         return False
     dispatch.now_s = now_s
-    if gains_from_recharge(day, drone) and not saves_spares(day, drone):
+    is_lazy, may_recharge = dispatch.rule == Rule.INSERTION_LAZY, gains_from_recharge(day, drone)
+    if may_recharge and not is_lazy and not saves_spares(day, drone):
         send_to_recharge(dispatch, drone)
+        return True
+    dispatch.chosen_count = 0
+    if is_lazy and day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s):
+        wait_for_wind(day, drone, now_s)
     elif day.pool.waiting > 0:
         begin_decision(dispatch, drone)
-        if dispatch.rule == Rule.INSERTION:
-            choose_by_insertion(dispatch)
-        else:
-            choose_greedily(dispatch)
+        choose(dispatch)
         if dispatch.chosen_count > 0:
             send_chosen(dispatch, drone)
         elif dispatch.router.start_wh == 0:
             decline_for_kind(day, drone)
+    if (
+        is_lazy
+        and dispatch.chosen_count == 0
+        and may_recharge
+        and not is_short_of_spares(day, drone)
+    ):
+        send_to_recharge(dispatch, drone)
     return True
+
+
+@kernel
+def choose(dispatch: DispatchState) -> None:
+    """Fill in `chosen` by the dispatcher's rule."""
+    if dispatch.rule == Rule.INSERTION or dispatch.rule == Rule.INSERTION_LAZY:
+        choose_by_insertion(dispatch)
+    else:
+        choose_greedily(dispatch)
 
 
 @kernel

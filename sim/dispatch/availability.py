@@ -1,0 +1,54 @@
+"""Where and when each drone should be free, as far as a dispatcher can tell.
+
+A dispatcher sees when each leg, service or loading starts, and not how long it will take.
+"""
+
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..physics.trip import extend, take_off, travel
+from ..physics.turnaround import Start, turnaround
+from ..state.day import Day
+
+
+@kernel
+def _expected_landing(day: Day, drone: int, start: Start, index: int, first_stop: int) -> Start:
+    """The end of a trip, flown at nominal times from `start` through the stops that are left."""
+    trip, vehicle = day.trips[index], day.world.vehicles[drone]
+    state = take_off(start, day.stops[min(first_stop, trip.last_stop)].load_kg, 0.0)
+    for at in range(first_stop, trip.last_stop):
+        state = extend(day.world, vehicle, state, day.stops[at].visit)
+    state = travel(day.world, vehicle, state, trip.end)
+    return Start(state.place, state.time_s, state.used_wh)
+
+
+@kernel
+def _expected_take_off(day: Day, drone: int, free: Start, index: int) -> Start:
+    trip = day.trips[index]
+    if trip.recharge:
+        free = turnaround(day.world, day.world.vehicles[drone], free)
+    time_s = max(free.time_s, trip.ready_s)
+    for at in range(trip.first_stop, trip.last_stop):
+        if day.stops[at].order != NONE:
+            time_s += day.world.orders[day.stops[at].order].setup_s
+    return Start(free.place, time_s, free.used_wh)
+
+
+@kernel
+def expected_free(day: Day, drone: int, now_s: float) -> Start:
+    """How a depot's drone should come out of all the trips that it has, if it meets no queue."""
+    state = day.vehicles[drone]
+    free = Start(state.place, max(now_s, state.nominal_end_s), state.used_wh)
+    index, is_under_way = state.trip, state.is_loaded
+    if state.is_between_trips:
+        free = Start(state.place, max(now_s, day.world.vehicles[drone].start_s), state.used_wh)
+        index, is_under_way = state.next_trip, False
+    while index != NONE:
+        first_stop = state.stop
+        if not is_under_way:
+            free, first_stop = (
+                _expected_take_off(day, drone, free, index),
+                day.trips[index].first_stop,
+            )
+        free = _expected_landing(day, drone, free, index, first_stop)
+        index, is_under_way = day.trips[index].following, False
+    return free

@@ -17,7 +17,6 @@ import numpy as np
 
 from ..planners.budget import Budget
 from ..planners.features import require_support
-from ..planners.policies.simple import RULES
 from ..planners.policies.learned.agent import Agent
 from ..planners.policies.learned.scorer import SHAPES, AgentDispatcher, new_scorer
 from ..planners.policies.learned.state import (
@@ -27,6 +26,7 @@ from ..planners.policies.learned.state import (
     OrderFeature,
     StateFeature,
 )
+from ..planners.policies.simple import RULES
 from ..planners.policy_registry import named_policy
 from ..scenarios import Scenario, load
 from ..scenarios.files import PathLike

@@ -14,6 +14,7 @@ from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
 from .plugins import function_in, function_of, name_of, source_of
 from .policies import custom, simple
+from .policies.auto import dispatcher as auto
 from .policies.custom import CustomDispatcher
 from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
@@ -21,7 +22,7 @@ from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
 from .replan.advisers import Replan
 
-POLICIES = (*RULES, "replan")
+POLICIES = ("auto", *RULES, "replan")
 
 
 class Dispatcher(Protocol):
@@ -50,6 +51,8 @@ class NamedPolicy:
 def named_policy(policy: Any) -> NamedPolicy:
     if isinstance(policy, NamedPolicy):
         return policy
+    if isinstance(policy, str) and policy == "auto":
+        return NamedPolicy(policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True)
     if isinstance(policy, str) and policy in RULES:
         return NamedPolicy(
             policy,

@@ -18,6 +18,19 @@ def is_idle(day: Day, drone: int) -> bool:
 
 
 @kernel
+def next_idle(day: Day, after: int) -> int:
+    """The first idle drone after this one, or NONE."""
+    drone = after + 1
+    while drone < len(day.vehicles):
+        if day.idle[drone >> 6] == 0:
+            drone |= 63  # Skip the rest of this word of 64 drones.
+        elif is_idle(day, drone):
+            return drone
+        drone += 1
+    return NONE
+
+
+@kernel
 def go_idle(day: Day, drone: int) -> float:
     """Gives when the drone asks again if no order comes, which may be never."""
     day.idle[drone >> 6] |= 1 << (drone & 63)
@@ -55,11 +68,7 @@ def next_to_wake(day: Day, after: int) -> int:
     if not day.wakes_in_turn:
         day.wakes_in_turn = True
         return day.named_to_wake
-    drone = after + 1
-    while day.pool.waiting > 0 and drone < len(day.vehicles):
-        if day.idle[drone >> 6] == 0:
-            drone |= 63  # Skip the rest of this word of 64 drones.
-        elif is_idle(day, drone) and not _has_declined(day, drone):
-            return drone
-        drone += 1
-    return NONE
+    drone = next_idle(day, after) if day.pool.waiting > 0 else NONE
+    while drone != NONE and _has_declined(day, drone):
+        drone = next_idle(day, drone)
+    return drone

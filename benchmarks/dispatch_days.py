@@ -1,0 +1,103 @@
+"""The days on which dispatch policies are tuned and measured. All have noise.
+
+The Grubhub days have real orders, and made-up weights, hubs and drones. The rest are made up.
+"""
+
+from random import Random
+
+from sets import DATA
+
+import skyhaul
+
+NOISE = {key: {"cv": 0.2} for key in ("flight", "setup", "service")}
+
+
+def grubhub(day, drones, bays=1, pads=1, seed=1):
+    options = {"drones": drones, "bays": bays, "pads": pads, "seed": seed}
+    scenario = skyhaul.import_scenario("grubhub", DATA / "grubhub" / day, **options)
+    return scenario.vary({"uncertainty": NOISE})
+
+
+def city(orders, drones, hours, seed):
+    """A generated city day, with its orders compressed into fewer hours."""
+    day = skyhaul.generate("city", orders, drones, seed).to_dict()
+    for order in day["orders"]:
+        sooner_s = round(order["release_s"] * (1 - hours / 10))
+        order["release_s"] -= sooner_s
+        order["due_s"] -= sooner_s
+    return skyhaul.load(day)
+
+
+def with_depots(scenario, count):
+    """The fleet shared among depots in a row from west to east, each amid its share of orders."""
+    day = scenario.to_dict()
+    orders, depots, drones = sorted(day["orders"], key=lambda order: order["x_m"]), [], []
+    for number in range(count):
+        own = orders[number * len(orders) // count : (number + 1) * len(orders) // count]
+        centre = {key: sum(order[key] for order in own) / len(own) for key in ("x_m", "y_m")}
+        depots.append(day["depots"][0] | centre | {"id": f"hub{number}"})
+        for row in day["drones"]:
+            if share := (row["count"] + number) // count:
+                drones.append(row | {"id": f"{row['id']}{number}", "count": share})
+                drones[-1]["depot"] = f"hub{number}"
+    return skyhaul.load(day | {"depots": depots, "drones": drones})
+
+
+def with_mixed_fleet(scenario, light):
+    """Some of the drones become quick ones that lift one light parcel."""
+    day = scenario.to_dict()
+    usual = day["drones"][0]
+    quick = {"id": "quick", "count": light, "speed_mps": 28, "payload_kg": 1, "max_parcels": 1}
+    day["drones"] = [usual | {"count": usual["count"] - light}, usual | quick]
+    return skyhaul.load(day)
+
+
+def with_windows(scenario, share, seed, is_hard=False):
+    """This share of the orders is booked ahead, for a window of ten minutes."""
+    day, rng = scenario.to_dict(), Random(seed)
+    for order in day["orders"]:
+        if rng.random() < share:
+            order["earliest_s"] = order["release_s"] + 60 * rng.randint(10, 60)
+            order["due_s"] = order["earliest_s"] + 600
+            if is_hard:
+                order["latest_s"] = order["due_s"] + 1200
+    return skyhaul.load(day)
+
+
+def thinned(scenario, share, seed):
+    """A random share of the orders, with their times moved by up to five minutes."""
+    day, rng, orders = scenario.to_dict(), Random(seed), []
+    for order in day["orders"]:
+        later_s = rng.uniform(0, 300)
+        if rng.random() < share:
+            orders.append(order | {key: order[key] + later_s for key in ("release_s", "due_s")})
+    return skyhaul.load(day | {"orders": orders})
+
+
+def plugged_in(scenario, charge_w):
+    return scenario.vary({"depots.*.swap_s": None, "depots.*.charge_w": charge_w})
+
+
+def tuning_days():
+    """Of the real days, these use only `day0` and `day4`."""
+    days = {f"day0, {count} drones": grubhub("day0", count) for count in (4, 5, 6, 8)}
+    days |= {f"day4, {count} drones": grubhub("day4", count, seed=count) for count in (7, 8, 9)}
+    for seed, (share, count) in enumerate([(0.3, 3), (0.4, 4), (0.5, 4), (0.5, 5), (0.7, 6)]):
+        days[f"{share:.0%} of day4, {count} drones"] = thinned(grubhub("day4", count), share, seed)
+    for seed, (drones, hours) in enumerate([(4, 7), (6, 6), (8, 4), (8, 5), (12, 3), (4, 3)]):
+        days[f"city, {drones} drones, {hours} h"] = city(300, drones, hours, seed)
+    half = thinned(grubhub("day4", 6), 0.5, 9)
+    return days | {
+        "day4, 12 drones": grubhub("day4", 12, 2, 2),
+        "two depots": with_depots(grubhub("day0", 4), 2),
+        "two depots, city": with_depots(city(300, 8, 4.5, 11), 2),
+        "mixed fleet": with_mixed_fleet(half, 3),
+        "windows": with_windows(grubhub("day0", 5), 0.5, 1),
+        "hard windows": with_windows(city(300, 8, 5, 12), 0.5, 2, is_hard=True),
+        "plugged in": plugged_in(half.vary({"depots.*.pads": 3}), 4000),
+        "one parcel": half.vary({"drones.*.max_parcels": 1, "drones.*.count": 7}),
+        "waiting": half.vary({"objective": "waiting"}),
+        "large city": city(700, 24, 3.3, 13),
+        "dispatch-small": skyhaul.load("dispatch-small"),
+        "dispatch-medium": skyhaul.load("dispatch-medium"),
+    }

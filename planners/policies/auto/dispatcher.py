@@ -10,7 +10,7 @@ from ....sim.plans.trips import has_room
 from ....sim.state.day import Day
 from ...features import DEPOT_DRONES
 from .answer import answer
-from .local_search import improve_first_trip
+from .local_search import anneal, improve_first_trip
 from .parameters import AUTO
 from .schedule import Schedule, new_schedule, reset_schedule
 from .update import update_schedule
@@ -52,6 +52,10 @@ def prepare(schedule: Schedule, drone: int, now_s: float) -> bool:
 def _decide(schedule: Schedule, drone: int, now_s: float) -> None:
     if prepare(schedule, drone, now_s):
         improve_first_trip(schedule)
+        anneal(
+            schedule,
+            int(schedule.parameters.effort * min(schedule.dispatch.day.pool.waiting - 1, 20)),
+        )
     answer(schedule)
 
 

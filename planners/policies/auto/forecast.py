@@ -10,7 +10,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.state.day import Day
 from ....sim.state.uncertainty import Stream
 from .costs import flying_rate
-from .schedule import MOST_TRIPS, Reachable, Schedule
+from .schedule import Reachable, Schedule
 
 _LONG_RUN = 3.0  # times the memory of the recent rate
 _TRIP_MEMORY = 50  # orders
@@ -96,7 +96,7 @@ def set_prices(schedule: Schedule) -> None:
     wait_s = tuned.deferral_trips * schedule.trip_s
     wait_s += tuned.deferral_per_backlog * backlog * schedule.work_s
     schedule.deferred_until_s = schedule.dispatch.now_s + wait_s
-    schedule.may_defer = schedule.trips_left > min(day.pool.waiting, MOST_TRIPS * fleet)
+    schedule.may_defer = schedule.trips_left > min(day.pool.waiting, 3 * fleet)
 
 
 @kernel

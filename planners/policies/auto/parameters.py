@@ -36,36 +36,44 @@ class Parameters(Bundle):
     deferral_per_backlog: float
     deferral_own_work: float  # the share of a trip of its own that it is charged
     deferral_mean_work: float
+    effort: float
+    temperature: float
+    ruin_size: float
+    focus: float
     # Hard windows
     window_margin: float  # in spreads
     window_risk: float  # the cost of having no margin left
 
 
 AUTO = {
-    "price_base": -0.7,
-    "price_per_load": 1.5,
-    "price_per_backlog": 0.3,
-    "price_per_idle": -0.5,
-    "price_per_trend": 0.0,
+    "price_base": -1.54,
+    "price_per_load": 1.33,
+    "price_per_backlog": 0.177,
+    "price_per_idle": -1.09,
+    "price_per_trend": -0.32,
     "price_per_deferred": 0.5,
-    "rate_memory": 2.0,
-    "spread_base": 0.1,
-    "spread_per_flight": 0.1,
-    "spread_per_noise": 0.5,
-    "spread_per_wait": 0.4,
-    "slip_per_wait": 0.1,
-    "waiting_cost": 0.01,
-    "later_discount": 0.1,
-    "room_discount": 0.3,
-    "joining_share": 0.15,
-    "hold_step": 0.1,
-    "idle_cost": 0.5,
-    "battery_cost": 1.0,
-    "top_up_share": 0.35,
+    "rate_memory": 1.85,
+    "spread_base": 0.073,
+    "spread_per_flight": 0.116,
+    "spread_per_noise": 0.92,
+    "spread_per_wait": 0.166,
+    "slip_per_wait": 0.068,
+    "waiting_cost": 0.03,
+    "later_discount": 0.115,
+    "room_discount": 0.577,
+    "joining_share": 0.177,
+    "hold_step": 0.089,
+    "idle_cost": 0.32,
+    "battery_cost": 1.82,
+    "top_up_share": 0.37,
     "deferral_trips": 3.0,
     "deferral_per_backlog": 0.3,
     "deferral_own_work": 0.6,
     "deferral_mean_work": 0.5,
-    "window_margin": 2.0,
-    "window_risk": 3.0,
+    "effort": 1.0,
+    "temperature": 0.02,
+    "ruin_size": 6.0,
+    "focus": 0.5,
+    "window_margin": 2.1,
+    "window_risk": 4.3,
 }

@@ -16,7 +16,7 @@ from ...common.sequences import copy_row
 from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
 from .parameters import Parameters
 
-MOST_TRIPS = 3  # in one drone's route
+MOST_TRIPS = 10  # in one drone's route
 MOST_MOVED = 12  # orders, in one change
 SMALL_FLEET = 16  # up to this size, an order is tried on every drone
 _MOST_STOPS = 200  # in one route

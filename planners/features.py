@@ -92,6 +92,10 @@ FEATURES = {
         "safe_return", lambda world: (_has_battery(world) & world.vehicles["safe_return"]).any()
     ),
     "hover_service": Feature("hover_service", _hovers_to_serve),
+    "order_penalties": Feature(
+        "an order's own unserved_penalty",
+        lambda world: (world.orders["unserved_penalty"] != world.weights.unserved).any(),
+    ),
 }
 
 # Two sets that several declarations start from. They are closed: add a new feature to the

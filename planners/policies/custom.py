@@ -26,7 +26,7 @@ from .dispatcher import (
 )
 from .view import View, Wait
 
-SUPPORTS = DEPOT_DRONES
+SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
 Policy = Callable[[View], Any]
 

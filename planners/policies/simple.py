@@ -25,7 +25,7 @@ from .dispatcher import (
 from .greedy import choose_greedily
 from .insertion import choose_by_insertion
 
-SUPPORTS = DEPOT_DRONES
+SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
 RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 

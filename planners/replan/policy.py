@@ -29,7 +29,7 @@ from ..policies.dispatcher import (
 )
 from ..policies.insertion import choose_by_insertion
 
-SUPPORTS = DEPOT_DRONES
+SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
 _MOST_PLANNED = 150  # orders: half the most urgent, and half the nearest
 _LOOK_AGAIN_S = 120.0  # for a drone that the plan leaves idle while orders wait

@@ -151,7 +151,10 @@ def _objective(result: Result) -> str:
     scenario = result.scenario
     terms = [kpi if size == 1 else f"{size:g} x {kpi}" for kpi, size in scenario.weights.items()]
     if result.kpis["unserved"] > result.kpis["cancelled"]:
-        terms.append(f"{number(scenario.unserved_penalty)} for each unserved order")
+        if any(order.unserved_penalty is not None for order in scenario.orders):
+            terms.append("the penalty of each unserved order")
+        else:
+            terms.append(f"{number(scenario.unserved_penalty)} for each unserved order")
     return " + ".join(terms)
 
 

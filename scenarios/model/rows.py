@@ -80,6 +80,7 @@ class Order(Place):
     by: Literal["drone", "truck"] | None = None
     depot: Id | None = None
     pad_swap_s: Amount | None = None
+    unserved_penalty: Amount | None = None
 
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:

@@ -38,8 +38,9 @@ def forecast(engine: Engine, now_s: float) -> Forecast:
     advance(ahead, math.inf)
     score(day, table, 0)
     kpis = table[0]
-    kpis.cancelled = int(np.sum(cancelled & (day.outcomes["status"] != OrderStatus.SERVED)))
-    kpis.objective -= kpis.cancelled * day.world.weights.unserved
+    is_excused = cancelled & (day.outcomes["status"] != OrderStatus.SERVED)
+    kpis.cancelled = int(np.sum(is_excused))
+    kpis.objective -= day.world.orders["unserved_penalty"][is_excused].sum()
     broken = kpis.violations + np.count_nonzero(day.vehicles["shortfall"])
     return Forecast(day, kpis, int(broken) + len([*capacity_faults(day)]))
 

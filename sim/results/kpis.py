@@ -50,6 +50,17 @@ def was_cancelled(day: Day, order: int) -> bool:
 
 
 @kernel
+def unserved_sums(day: Day) -> tuple[float, float]:
+    """The penalties and the priorities of the orders that are unserved, and not cancelled."""
+    penalty, priority = 0.0, 0.0
+    for index in range(len(day.outcomes)):
+        if day.outcomes[index].status != OrderStatus.SERVED and not was_cancelled(day, index):
+            penalty += day.world.orders[index].unserved_penalty
+            priority += day.world.orders[index].priority
+    return penalty, priority
+
+
+@kernel
 def _score_orders(day: Day, kpis: Kpis) -> None:
     served, late, missed, lateness_s, early_s, waiting_s = 0, 0, 0, 0.0, 0.0, 0.0
     cost, cancelled, starts_s = 0.0, 0, 0.0
@@ -125,6 +136,5 @@ def score(day: Day, table: Table[Kpis], row: int) -> None:
     _score_costs(day, kpis)
     kpis.objective += flying_cost(weights, kpis.distance_m, kpis.energy_wh)
     kpis.objective += weights.driven_m * kpis.driven_m + weights.makespan_s * kpis.makespan_s
-    kpis.objective += weights.trips * kpis.trips + weights.unserved * (
-        kpis.unserved - kpis.cancelled
-    )
+    penalty = unserved_sums(day)[0] if kpis.unserved else 0.0
+    kpis.objective += weights.trips * kpis.trips + penalty

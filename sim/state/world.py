@@ -69,6 +69,7 @@ class Order(Row):
     earliest_s: float
     latest_s: float
     priority: float
+    unserved_penalty: float  # its own, or else the scenario's
     setup_s: float
     service_s: float
     parcels: int  # 0 for a pure pickup, else 1
@@ -204,7 +205,7 @@ class Weights(Bundle):
     makespan_s: float
     late: float
     trips: float
-    unserved: float
+    unserved: float  # the scenario's `unserved_penalty`. An order's is in its row.
     # Those above already hold the parts of these that have prices.
     cost: float
     robust_time_s: float

@@ -104,7 +104,7 @@ CONSIDERED_KEYS = {
     """,
     skyhaul.Order: """
         id x_m y_m lat lon weight_kg pickup_kg release_s due_s from_s earliest_s latest_s
-        priority setup_s service_s by depot pad_swap_s
+        priority setup_s service_s by depot pad_swap_s unserved_penalty
     """,
     Uncertainty: """
         flight drive setup service charge energy day wind breakdowns outages cancellations

@@ -15,7 +15,7 @@ from .parameters import AUTO
 from .schedule import Schedule, new_schedule, reset_schedule
 from .update import update_schedule
 
-SUPPORTS = DEPOT_DRONES
+SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
 
 class AutoDispatcher:

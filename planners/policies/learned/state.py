@@ -11,7 +11,7 @@ from ....sim.state.day import Day
 from ...features import DEPOT_DRONES
 from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
 
-SUPPORTS = DEPOT_DRONES
+SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
 Features = np.ndarray[tuple[int], np.dtype[np.float32]]
 ActionMask = np.ndarray[tuple[int], np.dtype[np.bool_]]

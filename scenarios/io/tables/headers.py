@@ -27,6 +27,9 @@ _ALIASES = {
     "distance_m": "cruise length",
     "energy_wh": "energy_used",
 }
+# A table from before these keys existed may use such a header for something else. So a column that
+# cannot be the key is ignored, and a header that is nearly the key is no misspelling.
+LATER_KEYS = frozenset({"unserved_penalty"})
 # Low enough for two swapped letters, and high enough that "late" is not taken for "latest".
 _LEAST_SIMILARITY = 0.82
 _MAPPED_RANK = -1  # A header that the user maps to a key outranks every built-in spelling.
@@ -114,7 +117,7 @@ class Headers:
             if key.is_bare and rank != _MAPPED_RANK and _is_prose(columns[at]):
                 continue  # Such as a "Service" column that says "express".
             best_rank, best, _ = chosen.setdefault(key.name, (rank, at, key))
-            if best != at and best_rank == rank:
+            if best != at and best_rank == rank and key.name not in LATER_KEYS:
                 both = f"{show(header[best])} and {show(header[at])}"
                 faults.append(f"the columns {both} both give {key.name}. Keep one.")
         keys = {at: key for _, at, key in chosen.values()}
@@ -140,7 +143,8 @@ class Headers:
     def _likely_key(self, title: Cell, given: Mapping[str, object]) -> str | None:
         """Return the key, of those not `given`, that an unknown header seems to misspell."""
         keys = keys_of(self._model)
-        wanted = {normalised(n): n for n in usual_keys(self._model) if keys[n].name not in given}
+        unwanted = {*given, *LATER_KEYS}
+        wanted = {normalised(n): n for n in usual_keys(self._model) if keys[n].name not in unwanted}
         word = normalised(title)
         if match := nearest(word, wanted, _LEAST_SIMILARITY):
             return wanted[match]

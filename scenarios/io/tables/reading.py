@@ -7,13 +7,14 @@ from typing import Any
 
 from ...errors import InputError, note, show
 from ...messages import Fault, TableOrigin
+from ...model.base import LARGEST
 from ...model.clocks import Moment
 from ...model.rows import MOST_ORDERS
 from ...units import Key
 from ..numerals import DecimalSeparator
 from ..values import read_value
 from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, is_total
-from .headers import Headers
+from .headers import LATER_KEYS, Headers
 from .sources import TableFile
 
 _COMMENT = re.compile(r"(?:#\s.*)?")
@@ -34,7 +35,10 @@ def read_table(
     if len(body) > MOST_ORDERS:
         raise InputError(f"{grid.name} is over the limit of {MOST_ORDERS:,} rows. Split it.")
     columns = _columns(body, len(header))
-    numeric = [columns[at] for at, key in keys.items() if key.kind == "number"]
+    doubtful = LATER_KEYS - set(source.columns.values())
+    numeric = [
+        columns[at] for at, key in keys.items() if key.kind == "number" and key.name not in doubtful
+    ]
     decimals = DecimalSeparator(numeric, grid.delimiter, source.decimal)
 
     origin = TableOrigin(grid.name, [line for line, _ in body], {})
@@ -42,8 +46,11 @@ def read_table(
     faults: list[Fault] = []
     for at, key in keys.items():
         cells, path = columns[at], tuple(key.name.split("."))
-        origin.columns[path] = (str(header[at]), cells)
         values, problems = _read_column(key, cells, decimals.within(cells), source.dates)
+        if key.name in doubtful and (why := _why_no_amounts(cells, values, problems)):
+            note(f"{grid.name}: ignored the column {show(header[at])}, since {why}")
+            continue
+        origin.columns[path] = (str(header[at]), cells)
         for row, cell in zip(rows, cells, strict=True):
             if cell in values:
                 # A key such as energy.w_per_kg goes into a row within the row.
@@ -124,6 +131,19 @@ def _read_column(
         else:
             values[cell] = value.ordered(dates) if dates and isinstance(value, Moment) else value
     return values, problems
+
+
+def _why_no_amounts(
+    cells: Sequence[Cell], values: dict[Cell, object], problems: dict[Cell, str]
+) -> str | None:
+    """What is wrong with the first cell that is neither empty nor a number from 0 up."""
+    for cell in cells:
+        if cell in problems:
+            return f"{show(cell)} {problems[cell]}"
+        value = values.get(cell, 0.0)
+        if not (isinstance(value, float) and 0 <= value <= LARGEST):
+            return f"{show(cell)} is not a number from 0 to {LARGEST:g}."
+    return None
 
 
 def _as_text(cell: Cell) -> str:

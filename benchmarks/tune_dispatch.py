@@ -2,31 +2,32 @@
 
 python benchmarks/tune_dispatch.py auto|replan GENERATIONS
 
-It starts from the present values and prints new ones, for planners/policies/auto/parameters.py.
+It starts from the present values and prints new ones, for that policy's parameters.py.
 """
 
+import json
 import logging
 import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from dispatch_days import tuning_days
 
 import skyhaul
-from skyhaul.planners.policies.auto.dispatcher import AutoDispatcher
 from skyhaul.planners.policies.auto.parameters import AUTO
 from skyhaul.planners.policy_registry import named_policy
+from skyhaul.planners.replan.schedule.parameters import REPLAN
 from skyhaul.sim.build import build_world
 from skyhaul.sim.results.kpis import Kpis, score
 from skyhaul.studies.running_day import DayRunner
 
-PAIRS, STEP, RATE = 12, 0.35, 0.9
+PAIRS, DAYS_A_GENERATION, STEP, RATE = 10, 12, 0.35, 1.2
 SIGNED = ("price_base", "price_per_load", "price_per_backlog", "price_per_idle", "price_per_trend")
-SHARES = ("later_discount", "room_discount", "top_up_share")
-WORST_RATIO = 2.5  # One lost order must not decide a generation.
+SHARES = ("later_discount", "room_discount", "slack_discount", "top_up_share")
+FLOOR_S_AN_ORDER = 3  # A ratio of two objectives near zero says little.
+QUICK_REPLAN = skyhaul.Replan(iterations=60)
 
 
 def encode(values):
@@ -46,46 +47,51 @@ def decode(names, genes):
     }
 
 
+def loss(ratios):
+    """Losing to the baseline counts most, and one lost order must not decide a generation."""
+    return np.interp(ratios, [0, 0.7, 0.95, 2], [0.5, 0.7, 0.95, 2.5])
+
+
 class TuningDay:
-    def __init__(self, scenario, dispatcher_for):
-        policy = replace(named_policy("auto"), dispatcher_for=dispatcher_for)
-        self.runner = DayRunner(build_world(scenario), policy, is_noisy=True)
-        days = skyhaul.stress(scenario, "insertion-lazy", replications=30, workers=1).days
+    def __init__(self, scenario, policy):
+        self.runner = DayRunner(build_world(scenario), named_policy(policy), is_noisy=True)
+        days = skyhaul.stress(scenario, "insertion-lazy", replications=20, workers=1).days
+        self.floor = FLOOR_S_AN_ORDER * len(scenario.orders)
         self.baseline = days["objective"].median()
 
-    def ratios(self, replication, members):
-        """Each member's objective on one replication, over the baseline's median."""
-        kpis = Kpis.table(len(members))
+    def losses(self, replication, members):
+        """Each member's, on one replication."""
+        kpis, state = Kpis.table(len(members)), self.runner.dispatcher.state
         for row, values in enumerate(members):
-            for name, value in values.items():
-                setattr(self.runner.dispatcher.schedule.parameters, name, value)
+            for parameters in (state.parameters, state.fleet.parameters):
+                for name in type(parameters).__annotations__:
+                    setattr(parameters, name, values[name])
             self.runner.begin(1, replication)
             self.runner.run_fast()
             score(self.runner.day, kpis, row)
-        return np.minimum(kpis["objective"] / self.baseline, WORST_RATIO)
+        return loss((kpis["objective"] + self.floor) / (self.baseline + self.floor))
 
 
 def tune(days, start, generations):
-    """Mirrored samples on common random numbers. Gives the mean of the last third of the path."""
+    """Mirrored samples on common random numbers. Yields the mean of the path's last third."""
     rng, mean, path = np.random.default_rng(0), encode(start), []
     with ThreadPoolExecutor(2) as pool:
         for generation in range(generations):
             noise = rng.standard_normal((PAIRS, len(mean)))
             members = [decode(start, mean + STEP * each) for each in (*noise, *-noise)]
-            fly = partial(TuningDay.ratios, replication=generation, members=members)
-            ratios = np.mean(list(pool.map(fly, days)), axis=0)
-            ranks = ratios.argsort().argsort() / (len(ratios) - 1) - 0.5
-            mean = (
-                mean - RATE * STEP * (ranks[:PAIRS] - ranks[PAIRS:]) @ noise / math.sqrt(PAIRS) / 2
-            )
+            fly = partial(TuningDay.losses, replication=generation, members=members)
+            drawn = rng.choice(days, DAYS_A_GENERATION, replace=False)
+            losses = np.mean(list(pool.map(fly, drawn)), axis=0)
+            ranks = losses.argsort().argsort() / (len(losses) - 1) - 0.5
+            gradient = (ranks[:PAIRS] - ranks[PAIRS:]) @ noise / math.sqrt(PAIRS) / 2
+            mean = mean - RATE * STEP * gradient
             path.append(mean)
-            print(f"generation {generation}: median ratio {np.median(ratios):.4f}", flush=True)
-    return decode(start, np.mean(path[-(len(path) // 3 + 1) :], axis=0))
+            yield decode(start, np.mean(path[-(len(path) // 3 + 1) :], axis=0))
 
 
 if __name__ == "__main__":
     logging.getLogger("skyhaul").setLevel(logging.ERROR)
-    days = [TuningDay(scenario, AutoDispatcher) for scenario in tuning_days().values()]
-    print(
-        {name: float(f"{value:.3g}") for name, value in tune(days, AUTO, int(sys.argv[2])).items()}
-    )
+    policy, start = {"auto": ("auto", AUTO), "replan": (QUICK_REPLAN, REPLAN)}[sys.argv[1]]
+    days = [TuningDay(scenario, policy) for scenario in tuning_days().values()]
+    for values in tune(days, start, int(sys.argv[2])):
+        print(json.dumps({name: float(f"{x:.3g}") for name, x in values.items()}), flush=True)

@@ -236,3 +236,11 @@ def room_kg(dispatch: DispatchState) -> float:
         parcels += world.orders[order].parcels
     # A full drone can still collect.
     return left_kg if parcels < drone.max_parcels else 0.0
+
+
+@kernel
+def try_inserting(dispatch: DispatchState, order: int, position: int) -> None:
+    """Make `trial` the chosen orders, with one more."""
+    for index in range(dispatch.chosen_count):
+        dispatch.trial[index + (index >= position)] = dispatch.chosen[index]
+    dispatch.trial[position] = order

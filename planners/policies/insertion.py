@@ -15,7 +15,7 @@ from ...sim.state.order_pool import Rank, scan
 from ...sim.state.visits import site_at
 from ..common.trip.router import Feasibility
 from ..common.trip.stations import route_direct, route_trip
-from .dispatcher import DispatchState, holds, next_feasible, room_kg
+from .dispatcher import DispatchState, holds, next_feasible, room_kg, try_inserting
 
 _SEEDS = 6  # of each kind
 _NEIGHBOURS = 12
@@ -99,14 +99,6 @@ def _shortlist(dispatch: DispatchState, rank: Rank, origin: int, count: int) -> 
 
 
 @kernel
-def _try_inserting(dispatch: DispatchState, order: int, position: int) -> None:
-    """Make `trial` the chosen orders, with one more."""
-    for index in range(dispatch.chosen_count):
-        dispatch.trial[index + (index >= position)] = dispatch.chosen[index]
-    dispatch.trial[position] = order
-
-
-@kernel
 def _copy(orders: Ints, target: Ints) -> int:
     for index in range(len(orders)):
         target[index] = orders[index]
@@ -128,13 +120,13 @@ def _grow(dispatch: DispatchState, seed: int) -> float:
             if is_chosen or world.orders[order].weight_kg > most_kg:
                 continue
             for position in range(dispatch.chosen_count + 1):
-                _try_inserting(dispatch, order, position)
+                try_inserting(dispatch, order, position)
                 trial = _merit(dispatch, dispatch.trial[: dispatch.chosen_count + 1], uses_stations)
                 if trial > merit:
                     merit, best, best_position = trial, order, position
         if best == NONE:
             return merit
-        _try_inserting(dispatch, best, best_position)
+        try_inserting(dispatch, best, best_position)
         dispatch.chosen_count = _copy(dispatch.trial[: dispatch.chosen_count + 1], dispatch.chosen)
 
 

@@ -5,6 +5,7 @@ from ...sim.dispatch.ask_policy import wait_for_wind
 from ...sim.dispatch.idle import decline_for_kind
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
+from ...sim.jit.background import compile_in_background
 from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE
 from ...sim.plans.trips import has_room
@@ -33,6 +34,7 @@ RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 class SimpleDispatcher:
     def __init__(self, day: Day, rule: Rule) -> None:
         self.dispatch = new_dispatch_state(day, rule)
+        compile_in_background(_decide, self.dispatch, 0, 0.0)
 
     def restart(self) -> None:
         reset_dispatch_state(self.dispatch)

@@ -11,6 +11,7 @@ import logging
 import pickle
 import sys
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ import llvmlite
 import numba
 import numpy as np
 
+from .background import wait_for_background
 from .fingerprint import fingerprint
 from .imports import sources_of
 from .store import Entry
@@ -57,7 +59,13 @@ class _Cache:
         """All else that numba asks of a cache is answered by the one that does nothing."""
         return getattr(self._disabled, name)
 
+    def is_stored(self, signature: Any) -> bool:
+        with suppress(Exception):
+            return self._entry(signature, self._dispatcher.targetctx).read() is not None
+        return False
+
     def load_overload(self, signature: Any, context: Any) -> Any:
+        wait_for_background(self._function)
         try:
             compiled = self._load(signature, context)
         except Exception:

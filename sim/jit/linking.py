@@ -21,6 +21,19 @@ from numba.core.registry import CPUDispatcher
 
 from ...scenarios.io.convert import collector_paused
 
+# For what no kernel has: array expressions, closures, `with` blocks and literal arguments.
+_IDLE_PASSES = {
+    "FindLiterallyCalls",
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "InlineOverloads",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "WithLifting",
+}
+
 
 def linked(function: Any, options: dict[str, Any], is_shared: bool) -> Any:
     """What `numba.njit(**options)` would make of a function, but quicker to compile."""
@@ -98,6 +111,12 @@ def _published(module: str, name: str, arguments: tuple[Any, ...]) -> tuple[Any,
 
 
 class _Pipeline(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        (manager,) = super().define_pipelines()
+        manager.passes = [each for each in manager.passes if each[0].__name__ not in _IDLE_PASSES]
+        manager.finalize()
+        return [manager]
+
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
         self.state.library = _Unlinked(self.state.targetctx.codegen(), function.__qualname__)

@@ -6,11 +6,13 @@ Kernels may assign its numbers; only Python may replace its arrays.
 """
 
 import hashlib
+from functools import reduce
 from typing import Any, ClassVar, get_args, get_origin
 
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
+from numba.core.cgutils import pack_array
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -21,7 +23,6 @@ from numba.extending import (
     register_model,
     unbox,
 )
-from numba.np.arrayobj import populate_array
 
 from .records import Table, scalar_dtype
 
@@ -154,14 +155,23 @@ def _get(context: Any, builder: Any, bundle: _BundleType, header: Any, name: str
     if not isinstance(kind, types.Array):
         pointer = _word_pointer(builder, header, word, context.get_data_type(kind))
         return context.unpack_value(builder, kind, pointer)
-    array = context.make_array(kind)(context, builder)
     shape = [_load_fixed(builder, header, word + 1 + axis, _WORD) for axis in range(kind.ndim)]
     strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    data = _load_fixed(builder, header, word, array.data.type)
-    populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    # numba's own `populate_array` goes through memory, with four times the instructions to compile.
+    model, array = context.data_model_manager[kind], context.get_value_type(kind)(None)
+    data_type = context.get_data_type(kind.dtype).as_pointer()
+    members = {
+        "data": _load_fixed(builder, header, word, data_type),
+        "nitems": reduce(builder.mul, shape),
+        "itemsize": strides[-1],
+        "shape": pack_array(builder, shape),
+        "strides": pack_array(builder, strides),
+    }
+    for member, value in members.items():
+        array = builder.insert_value(array, value, model.get_field_position(member))
+    return array
 
 
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:

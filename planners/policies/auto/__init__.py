@@ -1,8 +1,6 @@
-"""`auto`: a rolling-horizon dispatcher for the whole fleet.
+"""`auto`: a fast dispatching rule that weighs the whole fleet.
 
-It keeps a tentative schedule of the waiting orders over all drones, busy ones included. When a
-drone asks, the schedule is brought up to date (`update`), improved around that drone
-(`local_search`), and only that drone's first trip is sent (`answer`). A schedule costs its orders'
-expected lateness plus a price on the drones' time (`costs`, `forecast`), which stands for the
-orders that are yet to come.
+A drone that asks gets the trip that gains most for each second of its time (`trips`). An order's
+gain is what it would cost to leave it to the rest of the fleet (`alternatives`), less what it costs
+on this trip. The drone may instead recharge, wait, or leave the work to another (`answer`).
 """

@@ -1,172 +1,136 @@
-"""Answers the asking drone from the schedule, and wakes the idle drone that should ask next."""
+"""Answers the asking drone: fly, recharge or wait. Then wakes the idle drone that should ask next."""
 
+import math
+
+from ....sim.activities.battery import alarm_wh
 from ....sim.activities.turnaround import gains_from_recharge
 from ....sim.dispatch.ask_policy import wait_for_wind
 from ....sim.dispatch.idle import name_next_to_wake, next_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.turnaround import Start, turnaround
-from ....sim.state.visits import site_at
+from ....sim.state.order_pool import take
 from ....sim.state.world import TOLERANCE
-from ....sim.uncertainty.wind import is_too_windy, is_windy
-from ...common.trip.router import Feasibility
+from ....sim.uncertainty.wind import is_too_windy
 from ...common.trip.stations import route_trip
-from ..dispatcher import depart_next, send_routed, send_to_recharge
-from .changes import file_order
-from .costs import route_cost
-from .forecast import count_trip
-from .insertion import drop_unowned
-from .schedule import Schedule, trip_of
-
-_LOOK_AGAIN = 0.25  # of a mean trip, or of the time since one was last sent if that is longer
+from ..dispatcher import begin_decision, send_routed
+from ..fleet.batteries import (
+    energy_margin,
+    recharged_s,
+    refill_s_per_wh,
+    send_to_pad,
+    should_top_up,
+)
+from ..fleet.demand import count_arrivals, count_trip, update_prices
+from .bookings import admit_orders, next_booking_s
+from .state import AutoState
+from .trips import choose_trip, needs_recharge
 
 
 @kernel
-def _first_trip_hash(schedule: Schedule, drone: int) -> int:
-    """Zero if the route is empty."""
-    bits = 0
-    for order in schedule.stops[drone, : schedule.routes[drone].stop_count]:
-        if order == NONE:
+def _begin(auto: AutoState, drone: int, now_s: float) -> None:
+    fleet, day = auto.fleet, auto.fleet.dispatch.day
+    if now_s != fleet.dispatch.now_s or day.pool.version != fleet.seen_version:
+        auto.round_number += 1
+    auto.decision += 1
+    auto.asking, auto.asked_in[drone] = drone, auto.round_number
+    admit_orders(auto, count_arrivals(fleet, now_s))
+    auto.may_recharge, auto.look_again_s = gains_from_recharge(day, drone), next_booking_s(auto)
+    fleet.dispatch.chosen_count = 0
+
+
+@kernel
+def _choose(auto: AutoState) -> None:
+    fleet, day, drone = auto.fleet, auto.fleet.dispatch.day, auto.asking
+    update_prices(fleet, auto.ready.waiting)
+    auto.recharged_s = recharged_s(fleet, drone)
+    auto.refill_s_per_wh = refill_s_per_wh(fleet, drone, day.vehicles[drone].place)
+    auto.energy_margin = energy_margin(day, day.world.vehicles[drone], fleet.dispatch.now_s)
+    auto.alarm_wh = alarm_wh(day, drone)
+    begin_decision(fleet.dispatch, drone)
+    choose_trip(auto)
+
+
+@kernel
+def _is_worth_waiting(auto: AutoState) -> bool:
+    """Whether the chance that a new order joins the chosen trip outweighs a delay to it."""
+    fleet, dispatch, tuned = auto.fleet, auto.fleet.dispatch, auto.parameters
+    world, kind = dispatch.day.world, fleet.kinds[dispatch.kind_of[auto.asking]]
+    vehicle, parcels, weight_kg = world.vehicles[auto.asking], 0, 0.0
+    for position in range(dispatch.chosen_count):
+        parcels += world.orders[dispatch.chosen[position]].parcels
+        weight_kg += world.orders[dispatch.chosen[position]].weight_kg
+    room = min(
+        1 - parcels / min(vehicle.max_parcels, parcels + 2),
+        1 - weight_kg / (vehicle.payload_kg + TOLERANCE),
+    )
+    trip_cost = (kind.price + kind.flying_rate) * (dispatch.router.back_s - dispatch.now_s)
+    gain = tuned.joining_gain * fleet.arrival_rate * room * trip_cost
+    cost = tuned.idle_cost * kind.price + auto.queue_price
+    for index in range(dispatch.shortlist_count):
+        appraisal = auto.appraisals[dispatch.shortlist[index]]
+        if not appraisal.is_for_others and appraisal.opens_s <= dispatch.now_s:
+            cost += appraisal.slope
+    return gain > cost
+
+
+@kernel
+def _leave_s(auto: AutoState) -> float:
+    """When the chosen trip should leave: now, at its window, or after a wait for more orders."""
+    dispatch = auto.fleet.dispatch
+    opens_s = auto.appraisals[dispatch.chosen[0]].opens_s
+    if opens_s > dispatch.router.loading_s + TOLERANCE:
+        return opens_s
+    if _is_worth_waiting(auto):
+        return dispatch.now_s + auto.parameters.hold_step * auto.fleet.trip_s
+    return dispatch.now_s
+
+
+@kernel
+def _send(auto: AutoState) -> None:
+    dispatch, router, drone = auto.fleet.dispatch, auto.fleet.dispatch.router, auto.asking
+    for position in range(dispatch.chosen_count):
+        take(auto.ready, dispatch.chosen[position])
+    send_routed(dispatch, drone, 0.0, False)
+    count_trip(auto.fleet, dispatch.chosen_count, router.back_s - router.loading_s)
+    auto.free_s[drone] = router.back_s
+    auto.round_number += 1
+
+
+@kernel
+def _next_to_ask(auto: AutoState) -> int:
+    """The first idle drone that has not seen the waiting orders as they now are, or NONE."""
+    dispatch = auto.fleet.dispatch
+    drone = next_idle(dispatch.day, NONE) if dispatch.day.pool.waiting > 0 else NONE
+    while drone != NONE:
+        has_declined = auto.declined_in[dispatch.kind_of[drone]] == auto.round_number
+        if not has_declined and auto.asked_in[drone] != auto.round_number:
             break
-        bits = (bits * 1_000_003 + order + 1) % 2_147_483_647
-    return int(bits)
+        drone = next_idle(dispatch.day, drone)
+    return drone
 
 
 @kernel
-def _cost_from(schedule: Schedule, free_s: float, used_wh: float) -> float:
-    """Of the asking drone's route, if it started like this."""
-    route = schedule.routes[schedule.asking]
-    stops, start = (
-        schedule.stops[schedule.asking, : route.stop_count],
-        Start(route.place, free_s, used_wh),
-    )
-    return route_cost(schedule, schedule.asking, stops, 0, start, False)
-
-
-@kernel
-def _full_s(schedule: Schedule) -> float:
-    """When the asking drone would be full, if it went to a pad now."""
-    world, route = schedule.dispatch.day.world, schedule.routes[schedule.asking]
-    landing = Start(route.place, max(route.free_s, route.pad_free_s), route.used_wh)
-    return turnaround(world, world.vehicles[schedule.asking], landing).time_s
-
-
-@kernel
-def _wants_recharge(schedule: Schedule) -> bool:
-    day, drone = schedule.dispatch.day, schedule.asking
-    route, vehicle = schedule.routes[drone], day.world.vehicles[drone]
-    if not gains_from_recharge(day, drone):
-        return False
-    if route.trip_count > 0 and trip_of(schedule, drone, 0).recharges:
-        return True
-    if not route.recharges_freely:
-        return False
-    full_s = _full_s(schedule)
-    if route.trip_count > 0:
-        return (
-            _cost_from(schedule, full_s, 0.0) + route.price * (full_s - route.free_s) < route.cost
-        )
-    # Plugging in takes only as long as the energy needs, but a swap always takes its whole time.
-    depot = site_at(day.world, route.place)
-    return depot.swap_s == 0 or route.used_wh > schedule.parameters.top_up_share * vehicle.usable_wh
-
-
-@kernel
-def _recharge(schedule: Schedule) -> None:
-    dispatch, route = schedule.dispatch, schedule.routes[schedule.asking]
-    depot, full_s = site_at(dispatch.day.world, route.place), _full_s(schedule)
-    pads, on_pad_s = (
-        dispatch.day.world.resources[depot.pad_resource].capacity,
-        max(route.free_s, route.pad_free_s),
-    )
-    if pads < len(schedule.routes):
-        # Several pads are taken for one that is as many times as fast, less a head start.
-        turn_s = (full_s - on_pad_s) / pads
-        free_s = max(schedule.pad_free_s[depot.number], dispatch.now_s - (pads - 1) * turn_s)
-        schedule.pad_free_s[depot.number] = free_s + turn_s
-    route.free_s, route.sent_back_s = full_s, full_s
-    send_to_recharge(dispatch, schedule.asking)
-
-
-@kernel
-def _hold_until_s(schedule: Schedule) -> float:
-    """When the asking drone's first trip should leave: now, at its window, or after a wait for company."""
-    route, tuned, now_s = (
-        schedule.routes[schedule.asking],
-        schedule.parameters,
-        schedule.dispatch.now_s,
-    )
-    ready_s = trip_of(schedule, schedule.asking, 0).ready_s
-    if ready_s > now_s + TOLERANCE:
-        return ready_s
-    step_s = tuned.hold_step * schedule.trip_s
-    idle_cost = tuned.idle_cost * route.price * step_s
-    if (
-        schedule.arrival_rate > 0
-        and _cost_from(schedule, now_s + step_s, route.used_wh) + idle_cost < route.cost
-    ):
-        return now_s + step_s
-    return now_s
-
-
-@kernel
-def _send_first_trip(schedule: Schedule) -> None:
-    dispatch, drone = schedule.dispatch, schedule.asking
-    route, router = schedule.routes[drone], dispatch.router
-    orders = schedule.stops[drone, : trip_of(schedule, drone, 0).end]
-    depart_next(dispatch, drone, route.bay_free_s, route.used_wh)
-    is_feasible = route_trip(router, orders) == Feasibility.OK
-    if is_feasible:
-        send_routed(dispatch, drone, 0.0, False)
-        count_trip(schedule, len(orders), router.back_s - router.loading_s)
-        route.free_s, route.sent_back_s = router.back_s, router.back_s
-    for order in orders:
-        schedule.owner[order] = NONE
-        if not is_feasible:
-            file_order(schedule, int(order))
-    drop_unowned(schedule, drone)
-
-
-@kernel
-def _next_to_ask(schedule: Schedule) -> int:
-    """An idle drone whose first trip has changed or, if any might have work, the next in turn."""
-    day, now_s = schedule.dispatch.day, schedule.dispatch.now_s
-    is_open_to_all = schedule.deferred.waiting > 0 or is_windy(day)
-    in_turn, drone = NONE, next_idle(day, NONE)
-    while drone != NONE and day.pool.waiting > 0:
-        route = schedule.routes[drone]
-        if route.stop_count > 0:
-            if route.answered_trip != _first_trip_hash(schedule, drone):
-                return drone
-        elif (
-            is_open_to_all and in_turn == NONE and drone > schedule.woken and route.asked_s < now_s
-        ):
-            if schedule.demand[schedule.dispatch.kind_of[drone]].declined_s < now_s:
-                in_turn = drone
-        drone = next_idle(day, drone)
-    schedule.woken = max(schedule.woken, in_turn)
-    return in_turn
-
-
-@kernel
-def answer(schedule: Schedule) -> None:
-    day, drone, now_s = schedule.dispatch.day, schedule.asking, schedule.dispatch.now_s
-    route, state = schedule.routes[drone], day.vehicles[drone]
-    route.answered_trip, route.asked_s = _first_trip_hash(schedule, drone), now_s
-    if _wants_recharge(schedule):
-        _recharge(schedule)
-    elif route.trip_count > 0:
-        leave_s = _hold_until_s(schedule)
-        if leave_s > now_s:
-            state.wake_s = leave_s
-        else:
-            _send_first_trip(schedule)
-    elif day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s):
+def answer(auto: AutoState, drone: int, now_s: float) -> None:
+    fleet, dispatch, day = auto.fleet, auto.fleet.dispatch, auto.fleet.dispatch.day
+    _begin(auto, drone, now_s)
+    is_grounded = day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s)
+    if auto.ready.waiting > 0 and not is_grounded:
+        _choose(auto)
+    leave_s, must_recharge = math.inf, False
+    if dispatch.chosen_count > 0:
+        route_trip(dispatch.router, dispatch.chosen[: dispatch.chosen_count])
+        has_stations = dispatch.router.stop_count > dispatch.chosen_count
+        must_recharge = needs_recharge(auto) or (has_stations and auto.may_recharge)
+        leave_s = _leave_s(auto)
+    has_time = leave_s > now_s or auto.recharged_s <= dispatch.router.loading_s
+    if must_recharge or (auto.may_recharge and has_time and should_top_up(fleet, drone)):
+        auto.free_s[drone] = send_to_pad(fleet, drone)
+    elif leave_s == now_s:
+        _send(auto)
+    elif is_grounded:
         wait_for_wind(day, drone, now_s)
     else:
-        if route.can_recharge or route.used_wh == 0:
-            schedule.demand[schedule.dispatch.kind_of[drone]].declined_s = now_s
-        if day.pool.waiting > schedule.deferred.waiting:
-            # The drones that have the waiting orders may yet be delayed.
-            state.wake_s = now_s + _LOOK_AGAIN * max(schedule.trip_s, now_s - schedule.sent_s)
-    name_next_to_wake(day, _next_to_ask(schedule))
+        day.vehicles[drone].wake_s = min(leave_s, auto.look_again_s)
+        if auto.may_recharge or day.vehicles[drone].used_wh == 0:
+            auto.declined_in[dispatch.kind_of[drone]] = auto.round_number
+    name_next_to_wake(day, _next_to_ask(auto))

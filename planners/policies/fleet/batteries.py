@@ -1,0 +1,96 @@
+"""When a drone could be recharged, and how much battery a trip should leave in hand."""
+
+import math
+
+from ....sim.jit.kernel import kernel
+from ....sim.physics.turnaround import Start, turnaround
+from ....sim.state.day import Day
+from ....sim.state.uncertainty import Stream
+from ....sim.state.visits import site_at
+from ....sim.state.world import Site, Vehicle
+from ....sim.jit.records import NONE
+from ....sim.uncertainty.wind import is_windy, wind_mps
+from ..dispatcher import is_short_of_spares, send_to_recharge
+from .demand import noise_cv
+from .state import FleetState
+
+_MARGIN_CVS = 2.5  # standard deviations of a trip's energy
+_BATTERY_RISK = 30.0  # mean trips of lateness, for overrunning the alarm level by a whole battery
+
+
+@kernel
+def energy_margin(day: Day, vehicle: Vehicle, now_s: float) -> float:
+    """The factor by which noise and wind may raise a trip's energy."""
+    variance = noise_cv(day, Stream.FLIGHT) ** 2 + noise_cv(day, Stream.ENERGY) ** 2
+    variance += noise_cv(day, Stream.DAY) ** 2
+    margin = 1 + _MARGIN_CVS * math.sqrt(variance / 2)  # A trip has two legs at least.
+    if is_windy(day):
+        # There and back along the wind takes 1 / (1 - (wind / speed)^2) times as long.
+        margin /= 1 - min(wind_mps(day, now_s) / vehicle.speed_mps, 0.9) ** 2
+    return margin
+
+
+@kernel
+def overrun_cost(fleet: FleetState, vehicle: Vehicle, overrun_wh: float) -> float:
+    """Of a trip that, with its margin, would use this much beyond the drone's alarm level."""
+    if overrun_wh <= 0:
+        return 0.0
+    return _BATTERY_RISK * fleet.trip_s * fleet.second_cost * overrun_wh / vehicle.battery_wh
+
+
+@kernel
+def pad_free_s(fleet: FleetState, depot: Site) -> float:
+    """When a depot should next have a pad, and a full spare if it swaps."""
+    free_s = fleet.pad_free_s[depot.number]
+    if depot.first_spare != NONE and depot.swaps and depot.spares > 0:
+        free_s = max(free_s, fleet.dispatch.day.shelves[depot.first_spare])
+    return float(free_s)
+
+
+@kernel
+def refill_s_per_wh(fleet: FleetState, drone: int, place: int) -> float:
+    """The recharging time that each Wh takes in the end, if batteries are run down first."""
+    world = fleet.dispatch.day.world
+    vehicle = world.vehicles[drone]
+    if vehicle.battery_wh == math.inf:
+        return 0.0
+    refill = turnaround(world, vehicle, Start(place, 0.0, vehicle.usable_wh))
+    return fleet.parameters.battery_cost * refill.time_s / vehicle.usable_wh
+
+
+@kernel
+def recharged_s(fleet: FleetState, drone: int) -> float:
+    """When a drone at its depot would be full, if it went to a pad now."""
+    day = fleet.dispatch.day
+    state = day.vehicles[drone]
+    on_pad_s = max(fleet.dispatch.now_s, pad_free_s(fleet, site_at(day.world, state.place)))
+    landing = Start(state.place, on_pad_s, state.used_wh)
+    return turnaround(day.world, day.world.vehicles[drone], landing).time_s
+
+
+@kernel
+def should_top_up(fleet: FleetState, drone: int) -> bool:
+    """Whether a drone with time to spare should recharge."""
+    day = fleet.dispatch.day
+    if is_short_of_spares(day, drone):
+        return False
+    # Plugging in takes only as long as the energy needs, but a swap always takes its whole time.
+    if site_at(day.world, day.vehicles[drone].place).swap_s == 0:
+        return True
+    usable_wh = day.world.vehicles[drone].usable_wh
+    return day.vehicles[drone].used_wh > fleet.parameters.top_up_share * usable_wh
+
+
+@kernel
+def send_to_pad(fleet: FleetState, drone: int) -> float:
+    """Have the drone recharge and then ask again. Gives when that should be."""
+    day, now_s = fleet.dispatch.day, fleet.dispatch.now_s
+    depot, full_s = site_at(day.world, day.vehicles[drone].place), recharged_s(fleet, drone)
+    pads = day.world.resources[depot.pad_resource].capacity
+    if pads < len(day.vehicles):
+        # Several pads are taken for one that is as many times as fast, less a head start.
+        turn_s = (full_s - max(now_s, pad_free_s(fleet, depot))) / pads
+        free_s = max(fleet.pad_free_s[depot.number], now_s - (pads - 1) * turn_s)
+        fleet.pad_free_s[depot.number] = free_s + turn_s
+    send_to_recharge(fleet.dispatch, drone)
+    return full_s

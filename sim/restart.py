@@ -72,6 +72,6 @@ def _send_home(day: Day, index: int) -> None:
     state.failure, state.shortfall = Failure.NONE, Shortfall.NONE
     state.health, state.breakdowns, state.failed_attempts = 1.0, 0, 0
     state.is_broken, state.was_asked, state.is_loaded = False, False, False
-    state.is_between_trips, state.nominal_end_s = True, 0.0
+    state.is_between_trips, state.nominal_end_s, state.held_until_s = True, 0.0, 0.0
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0

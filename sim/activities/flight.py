@@ -92,6 +92,9 @@ def _await_take_off(day: Day, drone: int, now_s: float) -> float:
     if take_off_s == math.inf:
         state.failure = Failure.WIND
         return now_s
+    if take_off_s > now_s:
+        state.held_place, state.held_stop = state.place, state.stop
+        state.held_used_wh, state.held_until_s = state.used_wh, take_off_s
     _skip_cancelled(day, state, take_off_s)
     return wait(day, drone, Activity.WIND, now_s, take_off_s)
 
@@ -141,6 +144,7 @@ def fly(day: Day, drone: int, now_s: float) -> float:
     _key_leg(day, state)
     time_factor = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
     energy_factor = time_factor * random_factor(day, Stream.ENERGY, state.leg_owner, state.leg_draw)
+    state.nominal_used_wh = state.used_wh + energy_wh
     share = drain(day, drone, energy_factor * energy_wh, Shortfall.LEG)
     state.distance_m += share * length_m
     vehicle = day.world.vehicles[drone]
@@ -189,6 +193,7 @@ def serve(day: Day, drone: int, now_s: float) -> float:
     nominal_s = world.visits[state.visit].service_s
     activity, time_s = start_service(day, drone, now_s, nominal_s)
     state.nominal_end_s = now_s + nominal_s
+    state.nominal_used_wh = state.used_wh + service_wh(vehicle, nominal_s, load_kg)
     energy_wh = service_wh(vehicle, time_s, load_kg)
     share = drain(day, drone, energy_wh, Shortfall.SERVICE)
     if day.is_check and vehicle.safe_return:

@@ -78,13 +78,15 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
     time_factor = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
     state.recharges += 1
     state.refills += 1
+    nominal_s = recharge_s(site, used_wh)
+    # Before any wait for a spare, since the end of that wait is random.
+    state.nominal_end_s, state.nominal_used_wh = now_s + nominal_s, 0.0
     is_shelved = site.first_spare != NONE and site.swaps and site.spares > 0
     if is_shelved:
         full_s = max(day.shelves[site.first_spare], now_s)
         day.queued_s[site.pad_resource] += full_s - now_s
         now_s = wait(day, drone, Activity.BATTERY_WAIT, now_s, full_s)
-    nominal_s = recharge_s(site, used_wh)
-    end_s, state.nominal_end_s = now_s + time_factor * nominal_s, now_s + nominal_s
+    end_s = now_s + time_factor * nominal_s
     if is_shelved:
         _shelve(day, site, end_s + time_factor * charge_s(site, used_wh))
     elif site.charge_w == 0:
@@ -128,6 +130,7 @@ def load(day: Day, drone: int, now_s: float) -> float:
     state, total_s, loaded, dropped = day.vehicles[drone], 0.0, 0, 0
     trip, now_s = day.trips[state.trip], await_opening(day, drone, now_s)
     state.load_kg, state.is_loaded, state.nominal_end_s = 0.0, True, now_s
+    state.nominal_used_wh = state.used_wh
     for at in range(trip.first_stop, trip.last_stop):
         order = day.stops[at].order
         if order == NONE:

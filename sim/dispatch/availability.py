@@ -1,6 +1,7 @@
 """Where and when each drone should be free, as far as a dispatcher can tell.
 
-A dispatcher sees when each leg, service or loading starts, and not how long it will take.
+A dispatcher sees when each leg, service or loading starts, and not how long it will take or
+how much energy. Nor does it know when the wind will drop.
 """
 
 from ..jit.kernel import kernel
@@ -35,15 +36,19 @@ def _expected_take_off(day: Day, drone: int, free: Start, index: int) -> Start:
 
 @kernel
 def expected_free(day: Day, drone: int, now_s: float) -> Start:
-    """How a depot's drone should come out of all the trips that it has, if it meets no queue."""
+    """How a depot's drone should come out of all the trips that it has, if nothing holds it up."""
     state = day.vehicles[drone]
     free = Start(state.place, max(now_s, state.nominal_end_s), state.used_wh)
-    index, is_under_way = state.trip, state.is_loaded
+    index, is_under_way, first_stop = state.trip, state.is_loaded, state.stop
     if state.is_between_trips:
         free = Start(state.place, max(now_s, day.world.vehicles[drone].start_s), state.used_wh)
         index, is_under_way = state.next_trip, False
+    elif now_s < state.held_until_s:
+        # The rest of its state is already that of the leg after the wait.
+        free, first_stop = Start(state.held_place, now_s, state.held_used_wh), state.held_stop
+    elif is_under_way:
+        free = Start(free.place, free.time_s, state.nominal_used_wh)
     while index != NONE:
-        first_stop = state.stop
         if not is_under_way:
             free, first_stop = (
                 _expected_take_off(day, drone, free, index),

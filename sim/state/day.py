@@ -124,6 +124,12 @@ class VehicleState(Row):
     is_between_trips: bool  # its latest trip is over
     is_loaded: bool  # loading has begun for its latest trip
     nominal_end_s: float  # when its latest leg, service, loading or recharge should end
+    nominal_used_wh: float  # and what it should have used by then
+    # How it stood when the wind last held it on the ground during a trip, and until when
+    held_place: int
+    held_stop: int
+    held_used_wh: float
+    held_until_s: float
     trip: int
     next_trip: int
     stop: int

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .envs.dispatch.actors import actor
     from .envs.training import train
     from .planners.policies.learned.agent import Agent, load_agent
-    from .planners.policies.view import View, Wait
+    from .planners.policies.view import Recharge, View, Wait
     from .planners.replan.advisers import Replan
     from .scenarios import (
         Depot,
@@ -59,6 +59,7 @@ __all__ = [
     "Order",
     "Plan",
     "PlanRefused",
+    "Recharge",
     "Replan",
     "Result",
     "RunningDay",
@@ -99,6 +100,7 @@ _HOMES = {
     "Agent": "planners.policies.learned.agent",
     "Calibration": "studies.calibration.result",
     "Front": "studies.pareto",
+    "Recharge": "planners.policies.view",
     "Replan": "planners.replan.advisers",
     "Result": "sim.results.result",
     "RunningDay": "studies.running_day",

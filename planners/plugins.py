@@ -46,7 +46,15 @@ def function_of(thing: Any, role: str, method: str) -> Callable[..., Any]:
 
 
 def function_in(source: str, role: str, method: str) -> Callable[..., Any]:
-    """Run `file.py` and take what it calls `role`, or `file.py:name` and take that."""
+    thing, _ = defined_in(source, role)
+    return function_of(thing, role, method)
+
+
+def defined_in(source: str, role: str) -> tuple[Any, dict[str, Any]]:
+    """Run `file.py` and take what it calls `role`, or `file.py:name` and take that.
+
+    Gives that, and all the file's names.
+    """
     stem, _, name = source.rpartition(".py")
     path, name = Path(f"{stem}.py"), name.removeprefix(":") or role
     if not path.is_file():
@@ -57,4 +65,4 @@ def function_in(source: str, role: str, method: str) -> Callable[..., Any]:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
     if name not in names:
         raise InputError(f"{path} defines no {name}. Name the function, as in {path}:my_{role}.")
-    return function_of(names[name], role, method)
+    return names[name], names

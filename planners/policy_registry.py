@@ -12,10 +12,10 @@ from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
-from .plugins import function_in, function_of, name_of, source_of
+from .plugins import defined_in, function_of, name_of, source_of
 from .policies import custom, simple
 from .policies.auto import dispatcher as auto
-from .policies.custom import CustomDispatcher
+from .policies.custom import CustomPolicy
 from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
 from .policies.simple import RULES, SimpleDispatcher
@@ -78,13 +78,23 @@ def named_policy(policy: Any) -> NamedPolicy:
                 unknown(str(policy), "a policy, a .py file or an agent's file", POLICIES)
             )
         return _agent(str(policy), load_agent(policy))
-    if isinstance(policy, str | Path):
-        name = policy = str(policy)
-        function = function_in(name, "policy", "decide")
+    return _own(str(policy) if isinstance(policy, Path) else policy)
+
+
+def _own(policy: Any) -> NamedPolicy:
+    """A user's function, object or file."""
+    if isinstance(policy, str):
+        name, (thing, file_names) = policy, defined_in(policy, "policy")
     else:
-        name, function = name_of(policy), function_of(policy, "policy", "decide")
-    dispatcher_for = partial(CustomDispatcher, policy=function, name=name)
-    return NamedPolicy(name, dispatcher_for, custom.SUPPORTS, is_own=True, source=source_of(policy))
+        name, thing, file_names = name_of(policy), policy, {}
+    function = function_of(thing, "policy", "decide")
+    # The nearest setting counts: the function's, then its object's, then its file's.
+    asks = file_names.get("asks_before_recharge", False)
+    for holder in (thing, getattr(function, "__self__", None), function):
+        asks = getattr(holder, "asks_before_recharge", asks)
+    own = CustomPolicy(name, function, bool(asks))
+    source = source_of(policy) + (" asks_before_recharge" if asks else "")
+    return NamedPolicy(name, own.dispatcher_for, custom.SUPPORTS, is_own=True, source=source)
 
 
 def _agent(name: str, agent: Agent) -> NamedPolicy:

@@ -10,7 +10,8 @@ from ..scenarios import InputError, bundled
 from ..scenarios.errors import show
 
 _POLICY = (
-    "fifo, earliest-due, nearest, insertion, replan, a trained agent's file, or your own FILE.py"
+    "auto, replan, fifo, earliest-due, nearest, insertion, insertion-lazy, "
+    "a trained agent's file, or your own FILE.py"
 )
 
 ScenarioName = Annotated[

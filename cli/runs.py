@@ -28,7 +28,7 @@ def runs_in_order(
 
     flags = context.meta[_ORDER]
     if not flags:
-        raise InputError("Give at least one --plan or --policy, such as --policy insertion.")
+        raise InputError("Give at least one --plan or --policy, such as --policy auto.")
     values = {"--plan": iter(plans or ()), "--policy": iter(policies or ())}
     names = [next(values[flag]) for flag in flags]
     runs = [

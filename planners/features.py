@@ -127,6 +127,11 @@ DEPOT_DRONES = SINGLE_TRIPS | {
 SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
 
 
+def unsupported(supports: Set[str], world: World) -> list[str]:
+    """The features that the scenario uses and that are not among `supports`."""
+    return [name for name in FEATURES if name not in supports and FEATURES[name].is_used(world)]
+
+
 def require_support(
     who: str, supports: Set[str], world: World, advice: str = "Use the planner search."
 ) -> None:
@@ -134,8 +139,7 @@ def require_support(
 
     `advice` is added if the default planner supports them all.
     """
-    others = (name for name in FEATURES if name not in supports)
-    if missing := [name for name in others if FEATURES[name].is_used(world)]:
+    if missing := unsupported(supports, world):
         listed = ", ".join(FEATURES[name].description for name in missing)
         remedy = f" {advice}" if SEARCH_SUPPORTS.issuperset(missing) else ""
         raise InputError(f"{who} cannot handle {listed}.{remedy}")

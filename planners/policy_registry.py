@@ -22,6 +22,7 @@ from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
 from .replan.advisers import Replan
 
+DEFAULT_POLICY = "auto"
 POLICIES = ("auto", *RULES, "replan")
 
 

@@ -55,5 +55,5 @@ def check_size(name: str, orders: int) -> None:
     """A planner of the user's own has no limit."""
     if name in PLANNERS and orders > (most := PLANNERS[name].most_orders):
         suits_default = orders <= PLANNERS[DEFAULT].most_orders
-        other = f"the planner {DEFAULT}" if suits_default else "a policy, such as insertion"
+        other = f"the planner {DEFAULT}" if suits_default else "a policy, such as auto"
         raise InputError(f"{name} takes at most {most:,} orders, not {orders:,}. Use {other}.")

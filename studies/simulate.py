@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..planners.policy_registry import named_policy
+from ..planners.features import require_support
+from ..planners.policy_registry import DEFAULT_POLICY, named_policy
 from ..scenarios import InputError, Scenario, load
 from ..sim.build import build_world
 from ..sim.results.result import Result
@@ -26,7 +27,7 @@ def simulate(
     nominal: bool = False,
     processes: Sequence[Any] = (),
 ) -> Result:
-    """Fly a day under one of a plan, a planner or a policy.
+    """Fly a day under one of a plan, a planner or a policy. With none, the policy is `auto`.
 
     `seed` and `replication` fix the day's random variates; with `nominal` nothing is random.
     `rescue` is a policy that takes over the orders that a plan strands.
@@ -35,8 +36,8 @@ def simulate(
     engine = engine_named(engine or ("simpy" if processes else "fast"))
     if processes and engine != "simpy":
         raise InputError("Your own processes need the engine simpy.")
-    if sum(choice is not None for choice in (plan, planner, policy)) != 1:
-        raise InputError("Give one of a plan, a planner and a policy.")
+    if sum(choice is not None for choice in (plan, planner, policy)) > 1:
+        raise InputError("Give one of a plan, a planner and a policy, not several.")
     scenario = load(scenario)
     if planner is not None:
         scenario = scenario_of_day(scenario, seed, replication, nominal)
@@ -62,8 +63,8 @@ def start(
     nominal: bool = False,
 ) -> RunningDay:
     """Like `simulate` on the fast engine, but gives the day at second zero, to run in steps."""
-    if (plan is None) == (policy is None):
-        raise InputError("Give one of a plan and a policy.")
+    if plan is not None and policy is not None:
+        raise InputError("Give one of a plan and a policy, not both.")
     runner, run = _prepare_day(scenario, plan, policy, rescue, seed, replication, nominal)
     return RunningDay(runner, {"engine": "fast", **run})
 
@@ -94,7 +95,10 @@ def _prepare_day(
         if rescue is not None:
             raise InputError("A rescue is for a plan. A policy sends stranded orders again itself.")
         world = build_world(scenario_of_day(scenario, seed, replication, nominal))
-        named = named_policy(policy)
+        named = named_policy(DEFAULT_POLICY if policy is None else policy)
+        if policy is None:
+            who, advice = f"The default policy, {named.name},", "Give a plan or the planner search."
+            require_support(who, named.supports, world.with_homes_open(), advice)
         runner = DayRunner(world, named, is_noisy=not nominal)
         run["policy"] = named.name
     else:

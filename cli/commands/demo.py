@@ -11,22 +11,22 @@ from ..days import fly_and_show
 _REPORT = "skyhaul-demo.html"
 _NEXT = """
 Next:
-  skyhaul init my-day                                    a starter scenario for your own orders
-  skyhaul stress demo --policy fifo --policy insertion   two policies on the same random days
+  skyhaul init my-day                               a starter scenario for your own orders
+  skyhaul stress demo --policy fifo --policy auto   two policies on the same random days
 """
 
 
 def command(
     out: options.Folder = None, report: options.Report = None, as_json: options.AsJson = False
 ) -> None:
-    """Fly a made-up city day with the insertion policy, and write its replay."""
+    """Fly a made-up city day with the policy auto, and write its replay."""
     from ...scenarios import load
     from ...studies.simulate import simulate
 
     if not (out or report or as_json):
         report = _default_report_path()
     tell("The demo's city, orders and fleet are made up.")
-    fly_and_show(lambda: simulate(load("demo"), policy="insertion"), out, report, as_json)
+    fly_and_show(lambda: simulate(load("demo")), out, report, as_json)
     if report and not as_json:
         tell(_NEXT)
         say(f"To watch the day, open {report.absolute()}")

@@ -42,4 +42,4 @@ def command(
     say(f"Wrote {', '.join(map(str, new))}.")
     for path in kept:
         say(f"Kept your own {path}.")
-    say(f"Next: skyhaul simulate {quote(str(scenario))} --policy insertion --report day.html")
+    say(f"Next: skyhaul simulate {quote(str(scenario))} --policy auto --report day.html")

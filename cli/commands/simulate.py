@@ -32,7 +32,7 @@ def command(
     report: options.Report = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Fly one day under a plan, a planner or a policy."""
+    """Fly one day under a plan, a planner or a policy. With none, the policy is auto."""
     search: dict[str, Any] = {
         "settings": options.parsed_settings(settings) or None,
         "seconds": seconds,
@@ -45,8 +45,8 @@ def command(
         from ...studies.simulate import scenario_of_day, simulate
 
         day = load(scenario, orders)
-        if sum(choice is not None for choice in (plan, planner, policy)) != 1:
-            raise InputError("Give one of --plan, --planner and --policy: --policy insertion, say.")
+        if sum(choice is not None for choice in (plan, planner, policy)) > 1:
+            raise InputError("Give one of --plan, --planner and --policy, not several.")
         if planner is None and any(value is not None for value in search.values()):
             raise InputError("--set, --seconds, --iterations and --workers need a --planner.")
         # Checked here, so that a typing mistake is found before the search and not after.

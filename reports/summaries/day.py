@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...planners.policies.simple import RULES
 from ...scenarios import Scenario
 from ...sim.results.result import PlannerRun, Result
 from ..sections import Section
@@ -225,4 +226,6 @@ def _delays(result: Result) -> Section | None:
     ]
     meaning, remedy = BOTTLENECKS[bottleneck]
     notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]
+    if result.run.get("policy") in RULES and bottleneck != "disruptions":
+        notes.append("First try --policy auto, which weighs the whole fleet.")
     return Section(WHY_LATE, rows, notes, header=("cause", "delay", "share"))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...planners.policies.simple import RULES
 from ...studies.sweep.result import SweepResult
 from ..sections import Section
 from ..wording import counted, number, share
@@ -11,7 +12,8 @@ from ..wording import counted, number, share
 def sweep_sections(result: SweepResult) -> list[Section]:
     found = result.to_dict()
     points, target = found["points"], found["target"]
-    has_runs = len({point["run"] for point in points}) > 1
+    runs = {point["run"] for point in points}
+    has_runs = len(runs) > 1
     goal = f"{100 * target['on_time']:g}% on time"
     plan_faults = [f"Refused: {point['refusal']}" for point in points if "refusal" in point]
     heading = (
@@ -23,10 +25,13 @@ def sweep_sections(result: SweepResult) -> list[Section]:
         columns.append("run")
     else:
         heading += f", with {points[0]['run']}"
+    notes = [f"A good day is at least {goal}. In brackets are 95% intervals.", *plan_faults[:1]]
+    if runs <= RULES.keys():
+        notes.append("Try --policy auto too: it weighs the whole fleet, and may need fewer drones.")
     head = Section(
         heading,
         [_row(point, has_runs) for point in points],
-        [f"A good day is at least {goal}. In brackets are 95% intervals.", *plan_faults[:1]],
+        notes,
         (*columns, "on time", "good days", "objective", "target"),
     )
     title = f"To be {goal} on {100 * target['on_days']:g}% of days"

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...planners.features import unsupported
 from ...planners.plugins import name_of
-from ...planners.policy_registry import named_policy
-from ...scenarios import InputError, Plan, PlanRefused, load
+from ...planners.policy_registry import DEFAULT_POLICY, named_policy
+from ...scenarios import InputError, Plan, PlanRefused, Scenario, load
 from ...scenarios.errors import note
 from ...scenarios.files import PathLike
+from ...sim.build import build_world
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
 from ..plan import plan
 from ..stress.flying import DaysDone, TrialRunner
@@ -42,8 +44,8 @@ def sweep(
     """`stress` for each combination of the values in `vary`, such as `{"drones": [4, 6, 8]}`.
 
     A `planner` is one more run, which plans anew at each point. With neither runs nor a planner,
-    the run is `insertion`. A point meets the target if at least `on_time` of its orders are on
-    time on at least `on_days` of its days.
+    the run is `insertion`, or `auto` where that cannot run. A point meets the target if at least
+    `on_time` of its orders are on time on at least `on_days` of its days.
     """
     count = whole("replications", replications, 2)
     seed = whole("seed", seed)
@@ -53,7 +55,7 @@ def sweep(
     cores = worker_count(workers)
     if iterations is not None and planner is None:
         raise InputError("Iterations are for a planner. Name one.")
-    named = {} if planner and not runs else named_runs(runs or "insertion", names)
+    named = {} if planner and not runs else named_runs(runs or _default_policy(day), names)
     rescue_policy = None if rescue is None else named_policy(rescue)
     grid = grid_of(day, vary)
     runs_per_point = len(named) if planner is None else len(named) + 1
@@ -94,3 +96,9 @@ def sweep(
     if result.sized is None:
         note("To get a size, vary drones, bays, pads or battery, over plain numbers.")
     return result
+
+
+def _default_policy(scenario: Scenario) -> str:
+    """`insertion` where it can run: its decisions are fixed, so a sweep keeps its answer."""
+    world = build_world(scenario).with_homes_open()
+    return DEFAULT_POLICY if unsupported(named_policy("insertion").supports, world) else "insertion"

@@ -47,9 +47,13 @@ def test_the_package_runs_as_a_module(tmp_path):
     assert done.stdout == f"skyhaul {skyhaul.__version__}\n"
 
 
-def test_the_demo_is_the_bundled_day_under_insertion(cli):
-    assert cli("demo --json").json["kpis"] == skyhaul.simulate("demo", policy="insertion").kpis
-    assert "Bottleneck" in cli("demo").out
+def test_the_demo_is_the_bundled_day_under_auto(cli):
+    assert cli("demo --json").json["kpis"] == skyhaul.simulate("demo", policy="auto").kpis
+    assert "policy auto" in cli("demo").out
+
+
+def test_simulate_needs_only_a_scenario(cli):
+    assert cli("simulate town --json").json == cli("simulate town --policy auto --json").json
 
 
 @pytest.mark.parametrize("kind", generators.KINDS)

@@ -19,6 +19,12 @@ def test_a_days_figures():
     assert f"Bottleneck: {day.bottleneck}." in text
 
 
+@pytest.mark.parametrize("policy", ["fifo", "auto"])
+def test_a_late_day_under_a_simple_policy_points_to_auto(policy):
+    day = skyhaul.simulate(skyhaul.load("queues").vary({"orders.*.due_s": 1}), policy=policy)
+    assert ("--policy auto" in words(day)) == (policy == "fifo")
+
+
 def test_every_cause_has_advice():
     assert set(BOTTLENECKS) == set(CAUSES)
 

@@ -47,6 +47,12 @@ def test_a_bay_that_is_never_given_back_is_an_error():
         skyhaul.simulate("queues", "queues", processes=[hog])
 
 
+def test_the_default_policy_is_auto():
+    expected = skyhaul.simulate("queues", policy="auto").to_dict()
+    assert skyhaul.simulate("queues").to_dict() == expected
+    assert skyhaul.start("queues").finish().to_dict() == expected
+
+
 def test_own_planner_is_a_function():
     result = skyhaul.plan("queues", lambda scenario: skyhaul.load_plan("queues"))
     assert result.kpis["lateness_s"] == 227.5
@@ -55,7 +61,7 @@ def test_own_planner_is_a_function():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "one of"),
+        ({"rescue": "fifo"}, "rescue is for a plan"),
         ({"policy": "fifo", "plan": "queues"}, "one of"),
         ({"policy": "nerest"}, 'Did you mean "nearest"'),
         ({"planner": "rule"}, 'Did you mean "rules"'),

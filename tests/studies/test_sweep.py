@@ -2,6 +2,8 @@ import pytest
 from pytest import approx
 
 import skyhaul
+from skyhaul.planners.policies import simple
+from skyhaul.reports import summary
 
 # Six orders at once, 100 s out and due in 350 s: a drone serves two in time, so three are needed.
 RUSH = {
@@ -19,6 +21,17 @@ def test_the_smallest_fleet_depends_on_the_noise():
         ({"noise": 1}, 3),
         ({"noise": 10}, 6),
     ]
+
+
+@pytest.mark.parametrize(("runs", "points_to_auto"), [(None, True), (["fifo", "auto"], False)])
+def test_the_summary_points_to_auto_unless_it_was_run(runs, points_to_auto):
+    result = skyhaul.sweep(RUSH, {"drones": [2, 3]}, runs, replications=2)
+    assert ("--policy auto" in summary(result)) == points_to_auto
+
+
+def test_auto_takes_over_where_insertion_cannot_run(monkeypatch):
+    monkeypatch.setattr(simple, "SUPPORTS", frozenset())
+    assert set(skyhaul.sweep(RUSH, {"drones": [2, 3]}, replications=2).points["run"]) == {"auto"}
 
 
 def test_a_point_is_the_stress_test_of_its_scenario():

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...planners.common.trip.router import Feasibility
 from ...planners.common.trip.stations import route_direct
-from ...planners.policies.dispatcher import Rule, begin_decision, saves_spares
+from ...planners.policies.dispatcher import Rule, begin_decision, is_short_of_spares, saves_spares
 from ...planners.policies.learned.actions import aim_router
-from ...planners.policies.learned.agent import Agent, load_agent
+from ...planners.policies.learned.agent import Agent
 from ...planners.policies.learned.state import Action, TripBuilder
 from ...planners.policies.simple import RULES, choose
 from ...planners.policy_registry import NamedPolicy, named_policy
 from ...scenarios import InputError
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
+from ...sim.uncertainty.wind import is_too_windy
 from ...studies.running_day import DayRunner
 from .env import DispatchEnv
 
@@ -36,10 +36,13 @@ def actor(env: Any, policy: Any) -> Callable[[], int]:
     if isinstance(policy, str) and policy in RULES:
         return _ActionSequence(inner, lambda builder: _intent_of_rule(builder, RULES[policy]))
     named = named_policy(policy)
-    if named.is_compiled:
-        agent = load_agent(policy) if isinstance(policy, str | Path) else policy
-        assert isinstance(agent, Agent)
+    if isinstance(agent := getattr(named.dispatcher_for, "__self__", None), Agent):
         return lambda: agent.act(inner._observation, inner._mask)
+    if named.name == "auto" and not named.is_own:
+        raise InputError(
+            "auto holds trips and chooses among the drones, which no action of Dispatch-v0 does. "
+            "Use simulate, or an actor for insertion-lazy."
+        )
     if not named.name.startswith("replan"):
         raise InputError(f"{named.name} may answer in ways that are no action. Use simulate.")
     return _ActionSequence(inner, _ShadowDay(inner, named).intent)
@@ -88,15 +91,23 @@ def _choose(builder: TripBuilder, rule: Rule) -> bool:
 
 def _intent_of_rule(builder: TripBuilder, rule: Rule) -> Intent:
     dispatch = builder.dispatch
-    if (
-        builder.may_recharge
-        and rule != Rule.INSERTION_LAZY
-        and not saves_spares(dispatch.day, builder.drone)
-    ):
+    if rule == Rule.INSERTION_LAZY:
+        return _lazy_intent(builder)
+    if builder.may_recharge and not saves_spares(dispatch.day, builder.drone):
         return Action.RECHARGE
     if not _choose(builder, rule):
         return Action.RECHARGE
     return dispatch.chosen[: dispatch.chosen_count].tolist() or Action.WAIT
+
+
+def _lazy_intent(builder: TripBuilder) -> Intent:
+    dispatch, day, drone = builder.dispatch, builder.dispatch.day, builder.drone
+    if not is_too_windy(day, day.world.vehicles[drone], dispatch.now_s):
+        fits = _choose(builder, Rule.INSERTION_LAZY)
+        if dispatch.chosen_count > 0:
+            return dispatch.chosen[: dispatch.chosen_count].tolist() if fits else Action.RECHARGE
+    tops_up = builder.may_recharge and not is_short_of_spares(day, drone)
+    return Action.RECHARGE if tops_up else Action.WAIT
 
 
 class _ShadowDay:

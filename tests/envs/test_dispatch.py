@@ -39,6 +39,23 @@ def test_a_policy_in_the_environment_gets_the_kpis_of_simulate():
     assert pages > 0
 
 
+def test_insertion_lazy_nearly_always_does():
+    # The environment itself recharges a drone that can fly nothing, so the policy misses that turn.
+    same = 0
+    for seed in range(40):
+        scenario = some_day(seed)
+        env = gymnasium.make(DISPATCH, scenario=scenario)
+        episode = play(env, skyhaul.actor(env, "insertion-lazy"), seed)
+        assert episode.illegal == 0
+        same += episode.kpis == skyhaul.simulate(scenario, policy="insertion-lazy", seed=seed).kpis
+    assert same >= 36
+
+
+def test_auto_is_no_actor():
+    with pytest.raises(skyhaul.InputError, match=r"auto .* no action .* insertion-lazy"):
+        skyhaul.actor(gymnasium.make(DISPATCH), "auto")
+
+
 @pytest.mark.parametrize("policy", ["insertion", skyhaul.Replan(iterations=20)])
 def test_so_does_one_on_a_day_of_random_demand(policy):
     scenario = skyhaul.load("tight").vary({"uncertainty.demand": {"scale": 0.5}})

@@ -110,7 +110,9 @@ class _Trainer:
         check_days = min(max(_CHECK_ORDERS // orders, 8), 200)
         self.check_days = range(FIRST_CHECK_DAY, FIRST_CHECK_DAY + check_days)
         self.world_of = lru_cache(check_days + _CHECK_EVERY * self.generation_days)(self._world_of)
-        self.baseline = min(pool.map(self._fly_rule, RULES))
+        names = (*RULES, "auto")
+        self.baselines = dict(zip(names, pool.map(self._fly_policy, names), strict=True))
+        self.baseline = min(self.baselines[name] for name in RULES)
         self._fly(self.mean, self.check_days[0])  # It compiles.
 
     def evolve(self, share_done: float) -> None:
@@ -133,7 +135,7 @@ class _Trainer:
         if objective < self.best_objective:
             self.best, self.best_objective = self.average, objective
         self.curve.append((elapsed_s, self.days_flown, objective, self.best_objective))
-        return Agent(_unflattened(self.best), self.curve, self.baseline)
+        return Agent(_unflattened(self.best), self.curve, self.baseline, self.baselines)
 
     def _objectives(self, population: Any, days: Sequence[int]) -> Any:
         """Each member's mean objective over the same days."""
@@ -160,7 +162,7 @@ class _Trainer:
         score(local.runner.day, kpis, 0)
         return float(kpis[0].objective)
 
-    def _fly_rule(self, name: str) -> float:
+    def _fly_policy(self, name: str) -> float:
         trial = Trial(self.scenario, named_policy(name), None, "fast", self.seed)
         return float(trial.fly(self.check_days[0], len(self.check_days)).days["objective"].mean())
 

@@ -58,8 +58,7 @@ def command(
         save_training(agent, report)
     tell_written(out, report)
     if as_json:
-        show_json(
-            {"format": 1, "agent": str(out), "baseline": agent.baseline, "curve": agent.curve}
-        )
+        baselines = {"baseline": agent.baseline, "baselines": agent.baselines}
+        show_json({"format": 1, "agent": str(out), **baselines, "curve": agent.curve})
     else:
         print(training_summary(agent), flush=True)

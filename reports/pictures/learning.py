@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from ...planners.policies.learned.agent import Agent
-from .style import BLUE, INK, SKY, legend_below, new_figure, tidy
+from ..summaries.training import compared_policies
+from .style import BLUE, GREEN, INK, ORANGE, SKY, legend_below, new_figure, tidy
 
 
 def learning_curve(agent: Agent) -> Figure:
@@ -11,7 +12,9 @@ def learning_curve(agent: Agent) -> Figure:
     axes, days = figure.subplots(), [row["days"] for row in curve]
     axes.plot(days, [row["objective"] for row in curve], ".", color=SKY, label="at each check")
     axes.step(days, [row["best"] for row in curve], where="post", color=BLUE, label="best, kept")
-    axes.axhline(agent.baseline, color=INK, linestyle="--", linewidth=1, label="best simple policy")
+    styles = (INK, "--"), (ORANGE, ":"), (GREEN, "-.")
+    for (name, value), (color, dash) in zip(compared_policies(agent).items(), styles, strict=False):
+        axes.axhline(value, color=color, linestyle=dash, linewidth=1, label=name)
     axes.set(xlabel="days flown in training", ylabel="mean objective on the check days")
     axes.grid(color="#e8e8e8")
     tidy(axes)

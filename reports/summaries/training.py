@@ -7,17 +7,24 @@ from ..sections import Section, as_text
 from ..wording import duration, number, share
 
 _ROWS, _CHART_WIDTH = 10, 40
+_COMPARED = ("insertion-lazy", "auto")
 
 
 def training_summary(agent: Agent) -> str:
     return as_text(training_sections(agent))
 
 
+def compared_policies(agent: Agent) -> dict[str, float]:
+    """The objectives to set beside the agent's. An agent from an earlier release has only one."""
+    named = {name: agent.baselines[name] for name in _COMPARED if name in agent.baselines}
+    return {"best simple policy": agent.baseline, **named}
+
+
 def training_sections(agent: Agent) -> list[Section]:
-    curve, baseline = agent.curve, agent.baseline
+    curve, compared = agent.curve, compared_policies(agent)
     evenly_spaced = np.linspace(0, len(curve) - 1, _ROWS).round().astype(int)
     shown = [curve[at] for at in np.unique(evenly_spaced)]
-    most = max(baseline, shown[0]["best"]) or 1.0
+    most = max(*compared.values(), shown[0]["best"]) or 1.0
 
     def chart_line(value: float) -> str:
         return ("#" * round(_CHART_WIDTH * value / most)).ljust(_CHART_WIDTH)
@@ -31,16 +38,20 @@ def training_sections(agent: Agent) -> list[Section]:
         )
         for row in shown
     ]
-    rows.append(("best simple policy", "", number(baseline), chart_line(baseline)))
+    rows += [(name, "", number(value), chart_line(value)) for name, value in compared.items()]
     best = curve[-1]["best"]
-    verdict = "The agent does no better than the best simple policy. More minutes may help."
-    if best < baseline:
-        verdict = (
-            f"The agent's objective is {share(1 - best / baseline)} below the best simple policy's."
-        )
+    verdicts = [_verdict(best, "the best simple policy", agent.baseline)]
+    verdicts += [_verdict(best, name, compared[name]) for name in _COMPARED if name in compared]
+    if not best < min(compared.values()):
+        verdicts.append("More minutes may help.")
     check = (
         "It was chosen on these days, so confirm it on others: skyhaul stress with both policies."
     )
-    return [
-        Section("Learning curve", rows, [verdict, check], ("time", "days flown", "objective", ""))
-    ]
+    header = ("time", "days flown", "objective", "")
+    return [Section("Learning curve", rows, [" ".join(verdicts), check], header)]
+
+
+def _verdict(objective: float, policy: str, baseline: float) -> str:
+    if objective < baseline:
+        return f"The agent's objective is {share(1 - objective / baseline)} below {policy}'s."
+    return f"The agent does no better than {policy}."

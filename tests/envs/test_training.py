@@ -8,6 +8,7 @@ import pytest
 
 import skyhaul
 from skyhaul.cli.main import main
+from skyhaul.reports.summaries.training import training_summary
 from support.days import random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
 from support.playing import play
@@ -22,6 +23,23 @@ def test_it_learns_to_beat_the_rules_on_unseen_days(agent):
     assert agent.curve[-1]["best"] < agent.curve[0]["best"]
     found = skyhaul.stress("tight", ["insertion", agent], seed=77).differences
     assert found.loc["agent", "lateness_s"]["ci95_high"] < 0
+
+
+def test_it_is_compared_with_the_fair_baseline_and_with_auto():
+    day = skyhaul.load("tight").vary({"uncertainty": {}})
+    agent = skyhaul.train(day, generations=1)
+    for name in ("insertion-lazy", "auto"):
+        objective = skyhaul.simulate(day, policy=name).kpis["objective"]
+        assert agent.baselines[name] == pytest.approx(objective)
+    assert agent.baseline == min(value for key, value in agent.baselines.items() if key != "auto")
+
+
+def test_the_summary_has_a_verdict_for_each_policy_that_the_agent_knows(agent):
+    curve, known = [(1, 10, 80, 80)], {"insertion-lazy": 100, "auto": 70}
+    text = " ".join(training_summary(skyhaul.Agent(agent.weights, curve, 90, known)).split())
+    assert "20.0% below insertion-lazy's" in text
+    assert "no better than auto" in text
+    assert "auto" not in training_summary(skyhaul.Agent(agent.weights, curve, 90))
 
 
 def test_a_seed_gives_the_same_agent_on_any_number_of_threads():
@@ -52,7 +70,9 @@ def test_ctrl_c_keeps_the_best_so_far(tmp_path):
 def test_the_command(tmp_path, capsys):
     out, report = tmp_path / "mine.npz", tmp_path / "curve.html"
     assert main(f"train town --generations 1 --out {out} --report {report} --json".split()) == 0
-    assert len(json.loads(capsys.readouterr().out)["curve"]) == 2
+    found = json.loads(capsys.readouterr().out)
+    assert len(found["curve"]) == 2
+    assert found["baselines"] == skyhaul.load_agent(out).baselines
     assert "Learning curve" in report.read_text()
     assert main(f"simulate tight --policy {out}".split()) == 0
 

@@ -17,16 +17,22 @@ from .state import ACTIONS, FEATURES
 AGENT_FORMAT = 1
 _LARGEST_ARRAY = 10_000_000  # bytes, unpacked
 _CURVE = ("seconds", "days", "objective", "best")
+_BASELINE_PREFIX = "baseline_"  # of the array that holds a policy's objective
 
 
 class Agent:
     """A policy for `simulate` and `stress`, and an actor for the Dispatch environment."""
 
     def __init__(
-        self, weights: Mapping[str, Any], curve: Any = (), baseline: float = np.nan
+        self,
+        weights: Mapping[str, Any],
+        curve: Any = (),
+        baseline: float = np.nan,
+        baselines: Mapping[str, float] | None = None,
     ) -> None:
         self.weights = {name: np.array(weights[name], np.float64) for name in SHAPES}
         self.baseline = baseline  # the best simple policy's objective, on the curve's days
+        self.baselines = dict(baselines or {})  # each compared policy's, by name
         self._curve = np.array(curve, np.float64).reshape(-1, len(_CURVE))
         self._scorer = new_scorer(self.weights)
 
@@ -52,7 +58,8 @@ class Agent:
 
     def save(self, path: PathLike) -> None:
         extras = {"format": AGENT_FORMAT, "curve": self._curve, "baseline": self.baseline}
-        arrays: dict[str, Any] = self.weights | extras
+        named = {_BASELINE_PREFIX + name: value for name, value in self.baselines.items()}
+        arrays: dict[str, Any] = self.weights | extras | named
         with replacing(path) as temporary, temporary.open("wb") as file:
             np.savez(file, **arrays)
 
@@ -69,7 +76,12 @@ def load_agent(path: PathLike) -> Agent:
                 raise ValueError
         with np.load(io.BytesIO(raw), allow_pickle=False) as arrays:
             if (version := int(arrays["format"])) == AGENT_FORMAT:
-                agent = Agent(arrays, arrays["curve"], float(arrays["baseline"]))
+                baselines = {
+                    key.removeprefix(_BASELINE_PREFIX): float(arrays[key])
+                    for key in arrays
+                    if key.startswith(_BASELINE_PREFIX)
+                }
+                agent = Agent(arrays, arrays["curve"], float(arrays["baseline"]), baselines)
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, OSError, EOFError):
         raise InputError(f"{problem}, or is damaged.") from None
     except (NotImplementedError, RuntimeError, MemoryError):

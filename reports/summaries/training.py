@@ -39,19 +39,24 @@ def training_sections(agent: Agent) -> list[Section]:
         for row in shown
     ]
     rows += [(name, "", number(value), chart_line(value)) for name, value in compared.items()]
-    best = curve[-1]["best"]
-    verdicts = [_verdict(best, "the best simple policy", agent.baseline)]
-    verdicts += [_verdict(best, name, compared[name]) for name in _COMPARED if name in compared]
-    if not best < min(compared.values()):
-        verdicts.append("More minutes may help.")
     check = (
         "It was chosen on these days, so confirm it on others: skyhaul stress with both policies."
     )
     header = ("time", "days flown", "objective", "")
-    return [Section("Learning curve", rows, [" ".join(verdicts), check], header)]
+    return [Section("Learning curve", rows, [_verdict(agent), check], header)]
 
 
-def _verdict(objective: float, policy: str, baseline: float) -> str:
-    if objective < baseline:
-        return f"The agent's objective is {share(1 - objective / baseline)} below {policy}'s."
-    return f"The agent does no better than {policy}."
+def _verdict(agent: Agent) -> str:
+    best, gains, unbeaten = agent.curve[-1]["best"], [], []
+    for name, objective in compared_policies(agent).items():
+        policy = name if name in _COMPARED else f"the {name}"
+        if best < objective:
+            gains.append(f"{share(1 - best / objective)} below {policy}'s")
+        else:
+            unbeaten.append(policy)
+    sentences = [f"The agent's objective is {' and '.join(gains)}."] if gains else []
+    if unbeaten:
+        sentences.append(
+            f"The agent does no better than {' or '.join(unbeaten)}. More minutes may help."
+        )
+    return " ".join(sentences)

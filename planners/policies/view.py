@@ -10,9 +10,8 @@ import numpy as np
 from ...scenarios import Depot, Drone, InputError, Order, Station
 from ...scenarios.errors import show
 from ...sim.activities.battery import left_wh
-from ...sim.activities.trip_end import is_operational
 from ...sim.activities.turnaround import gains_from_recharge
-from ...sim.dispatch.availability import expected_free
+from ...sim.dispatch.availability import expected_free, is_known_lost
 from ...sim.dispatch.idle import is_idle
 from ...sim.jit.records import NONE, Ints
 from ...sim.physics.distance import distance_m
@@ -190,8 +189,7 @@ class View:
 def _will_ask(day: Day, drone: int) -> bool:
     """Whether a drone will be free for another trip, as far as a dispatcher can tell."""
     state = day.vehicles[drone]
-    # A forced landing is settled as its leg starts, and shows only when the trip has ended.
-    if state.is_between_trips and not is_operational(day, drone):
+    if is_known_lost(day, drone):
         return False
     trips, index = state.trips, state.next_trip if state.is_between_trips else state.trip
     while index != NONE:

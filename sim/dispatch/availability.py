@@ -4,6 +4,7 @@ A dispatcher sees when each leg, service or loading starts, and not how long it 
 how much energy. Nor does it know when the wind will drop.
 """
 
+from ..activities.trip_end import is_operational
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.trip import extend, take_off, travel
@@ -57,3 +58,9 @@ def expected_free(day: Day, drone: int, now_s: float) -> Start:
         free = _expected_landing(day, drone, free, index, first_stop)
         index, is_under_way = day.trips[index].following, False
     return free
+
+
+@kernel
+def is_known_lost(day: Day, drone: int) -> bool:
+    """A forced landing is settled as its leg starts, and shows only when the trip has ended."""
+    return day.vehicles[drone].is_between_trips and not is_operational(day, drone)

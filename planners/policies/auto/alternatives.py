@@ -6,18 +6,15 @@ drone that would fly it for least.
 
 import math
 
-from ....sim.activities.trip_end import is_operational
-from ....sim.dispatch.availability import expected_free
+from ....sim.dispatch.availability import expected_free, is_known_lost
 from ....sim.dispatch.idle import is_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.distance import distance_m
-from ....sim.physics.leg import leg_s
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
 from ....sim.uncertainty.wind import is_too_windy
 from ..fleet.demand import working_drones
-from ..fleet.orders import can_fly, expected_cost, loss_cost, opens_s
+from ..fleet.orders import ExpectedCost, can_fly, expected_cost, loss_cost, opens_s, solo_trip
 from .state import TURNS, AutoState
 
 _OVERDUE_GROWTH = 0.5  # A drone that is overdue is expected to stay away this much longer again.
@@ -35,22 +32,13 @@ def _add_turn(auto: AutoState, kind: int, time_s: float) -> None:
 
 
 @kernel
-def _take_turn(auto: AutoState, kind: int, work_s: float) -> None:
-    back_s = auto.turns_s[kind, 0] + work_s
-    for at in range(TURNS - 1):
-        auto.turns_s[kind, at] = auto.turns_s[kind, at + 1]
-    auto.turns_s[kind, TURNS - 1] = math.inf
-    _add_turn(auto, kind, back_s)
-
-
-@kernel
 def _next_turn_s(auto: AutoState, drone: int) -> float:
     """When a drone should next ask for a trip, which may be never."""
     day, now_s = auto.fleet.dispatch.day, auto.fleet.dispatch.now_s
     trips_left = day.world.vehicles[drone].max_trips - day.vehicles[drone].trips
     if drone == auto.asking:
         return now_s + auto.fleet.trip_s if trips_left > 1 else math.inf
-    if trips_left <= 0 or not is_operational(day, drone):
+    if trips_left <= 0 or is_known_lost(day, drone):
         return math.inf
     if is_idle(day, drone):
         return day.vehicles[drone].wake_s if auto.asked_in[drone] == auto.round_number else now_s
@@ -73,76 +61,125 @@ def list_turns(auto: AutoState) -> None:
         is_open = site_at(world, vehicle.home).is_open
         if not is_open or is_too_windy(dispatch.day, vehicle, dispatch.now_s):
             auto.turns_s[kind, 0] = math.inf
-        auto.first_turn_s[kind] = auto.turns_s[kind, 0]
+        queue = auto.queues[kind]
+        queue.first_turn_s, queue.orders, queue.slope = auto.turns_s[kind, 0], 0, 0.0
 
 
 @kernel
-def _trip_alone(auto: AutoState, kind: int, index: int, flight_s: float, loading_s: float) -> float:
-    """What a trip to the order alone would cost it and the fleet. Infinite if it comes too late."""
-    fleet, world = auto.fleet, auto.fleet.dispatch.day.world
-    order, vehicle = world.orders[index], world.vehicles[fleet.dispatch.kinds[kind]]
-    served_s = max(loading_s + order.setup_s + flight_s, order.earliest_s)
-    is_missed = served_s > order.latest_s + TOLERANCE
-    if is_missed or served_s + order.service_s + flight_s > vehicle.end_s + TOLERANCE:
-        return math.inf
-    cost = expected_cost(fleet, index, served_s - order.setup_s - flight_s, served_s).cost
-    rate = fleet.kinds[kind].price + fleet.kinds[kind].flying_rate + auto.queue_price
-    return cost + rate * (order.setup_s + order.service_s + 2 * flight_s)
+def _cost_alone(auto: AutoState, kind: int, index: int, loading_s: float) -> ExpectedCost:
+    """To the order, of a trip of its own that could start to load then."""
+    reach_s = solo_trip(auto.fleet, kind, index).reach_s
+    served_s = max(loading_s + reach_s, auto.fleet.dispatch.day.world.orders[index].earliest_s)
+    return expected_cost(auto.fleet, index, served_s - reach_s, served_s)
 
 
 @kernel
-def _left_cost(auto: AutoState, kind: int, index: int, flight_s: float) -> float:
-    """Like `_trip_alone` at the kind's next turn, when the order may share a trip or be put off."""
-    fleet, tuned, now_s = auto.fleet, auto.parameters, auto.fleet.dispatch.now_s
-    order, loading_s = fleet.dispatch.day.world.orders[index], auto.first_turn_s[kind]
-    solo_s = order.setup_s + order.service_s + 2 * flight_s
-    work_s = solo_s
-    if auto.turns_s[kind, 0] > now_s:
+def _cycle_s(auto: AutoState, kind: int, index: int) -> float:
+    """The time that a trip to the order alone takes a drone, with its share of recharging."""
+    solo, fleet = solo_trip(auto.fleet, kind, index), auto.fleet
+    refill_s = fleet.kinds[kind].refill_s_per_wh * solo.energy_wh
+    return solo.trip_s + fleet.parameters.battery_cost * refill_s
+
+
+@kernel
+def _is_in_time(auto: AutoState, kind: int, index: int, loading_s: float) -> bool:
+    solo, dispatch = solo_trip(auto.fleet, kind, index), auto.fleet.dispatch
+    if loading_s + solo.reach_s > dispatch.day.world.orders[index].latest_s + TOLERANCE:
+        return False
+    end_s = dispatch.day.world.vehicles[dispatch.kinds[kind]].end_s
+    return loading_s < math.inf and loading_s + solo.trip_s <= end_s + TOLERANCE
+
+
+@kernel
+def _total_cost(auto: AutoState, kind: int, index: int, loading_s: float, price: float) -> float:
+    """To the order and the fleet, of a trip of its own, with this price on top of the kind's."""
+    rate = auto.fleet.kinds[kind].price + auto.fleet.kinds[kind].flying_rate + price
+    return _cost_alone(auto, kind, index, loading_s).cost + rate * _cycle_s(auto, kind, index)
+
+
+@kernel
+def assign_turn(auto: AutoState, index: int) -> None:
+    """Note which kind of drone would fly the order for least at its next turn, and when."""
+    fleet, appraisal, now_s = auto.fleet, auto.appraisals[index], auto.fleet.dispatch.now_s
+    own, best_cost = fleet.dispatch.kind_of[auto.asking], math.inf
+    is_patient = now_s < appraisal.promised_s + _PATIENCE * fleet.trip_s
+    appraisal.kind = NONE
+    for kind in range(len(fleet.kinds)):
+        turn_s = auto.turns_s[kind, 0]
+        is_able = can_fly(fleet, kind, index) and _is_in_time(auto, kind, index, turn_s)
+        if is_able and (kind == own or is_patient):
+            cost = _total_cost(auto, kind, index, turn_s, auto.queues[kind].price)
+            if cost < best_cost:
+                appraisal.kind, appraisal.turn_s, best_cost = kind, turn_s, cost
+
+
+@kernel
+def take_turn(auto: AutoState, index: int) -> None:
+    fleet, appraisal = auto.fleet, auto.appraisals[index]
+    kind = appraisal.kind
+    if kind != NONE:
+        auto.queues[kind].orders += 1
+        later_s = appraisal.turn_s + auto.parameters.queue_horizon * fleet.trip_s
+        auto.queues[kind].slope += _cost_alone(auto, kind, index, later_s).slope
+        # Orders share trips, so each takes less than a trip of its own.
+        back_s = appraisal.turn_s + _cycle_s(auto, kind, index) * fleet.work_s / fleet.trip_s
+        for at in range(TURNS - 1):
+            auto.turns_s[kind, at] = auto.turns_s[kind, at + 1]
+        auto.turns_s[kind, TURNS - 1] = math.inf
+        _add_turn(auto, kind, back_s)
+
+
+@kernel
+def price_queues(auto: AutoState, seeds: int) -> None:
+    """Price each kind's time by the delay that it causes. The seeds stand for all that wait."""
+    tuned, scale = auto.parameters, auto.ready.waiting / max(seeds, 1)
+    for kind in range(len(auto.queues)):
+        queue, drones = auto.queues[kind], auto.fleet.kinds[kind].drones
+        backlog = max(scale * queue.orders / drones - 0.5, 0.0)
+        queue.price = tuned.price_per_slope * scale * queue.slope / drones
+        queue.price += tuned.price_per_order * backlog * auto.fleet.second_cost
+
+
+@kernel
+def _left_cost(auto: AutoState, index: int) -> float:
+    """Of an order that waits for its turn, when it may share a trip or be put off again."""
+    fleet, tuned, appraisal = auto.fleet, auto.parameters, auto.appraisals[index]
+    kind, order = appraisal.kind, fleet.dispatch.day.world.orders[index]
+    queue, solo = auto.queues[kind], solo_trip(fleet, kind, index)
+    loading_s, work_s = queue.first_turn_s, _cycle_s(auto, kind, index)
+    if appraisal.turn_s > fleet.dispatch.now_s:
         backlog = auto.ready.waiting / working_drones(fleet.dispatch.day)
-        loading_s += tuned.delay_per_turn * (auto.turns_s[kind, 0] - loading_s)
+        loading_s += tuned.delay_per_turn * (appraisal.turn_s - loading_s)
         loading_s += tuned.delay_base * fleet.trip_s
         loading_s += tuned.delay_per_backlog * backlog * fleet.work_s
-        work_s = tuned.own_work * solo_s + tuned.mean_work * fleet.work_s
-    served_s = max(loading_s + order.setup_s + flight_s, order.earliest_s)
-    slack_s = max(min(order.due_s, order.latest_s) - served_s, 0.0)
-    if auto.turns_s[kind, 0] > now_s:
-        urgency = 1 / (1 + slack_s / (tuned.slack_scale * fleet.trip_s))
-        work_s *= 1 - tuned.slack_discount * (1 - urgency)
-    cost = expected_cost(fleet, index, served_s - order.setup_s - flight_s, served_s).cost
-    cost += work_s * (fleet.kinds[kind].price + auto.queue_price)
-    return cost + solo_s * fleet.kinds[kind].flying_rate
+        shared = max(1 - fleet.work_s / fleet.trip_s, 0.0)
+        work_s *= tuned.own_work * (1 - tuned.shared_work * shared)
+        work_s += tuned.mean_work * fleet.work_s
+        slack_s = max(min(order.due_s, order.latest_s) - loading_s - solo.reach_s, 0.0)
+        work_s *= 1 - tuned.slack_discount * slack_s / (slack_s + tuned.slack_scale * fleet.trip_s)
+    cost = _cost_alone(auto, kind, index, loading_s).cost
+    cost += work_s * (fleet.kinds[kind].price + queue.price)
+    return cost + solo.trip_s * fleet.kinds[kind].flying_rate
 
 
 @kernel
-def weigh_alternatives(auto: AutoState, index: int, takes_turn: bool) -> None:
-    """Fill in the appraisal of an order that the asking drone could fly."""
+def weigh_alternative(auto: AutoState, index: int) -> None:
+    """Complete the appraisal of an order that has been assigned a turn."""
     fleet, dispatch, world = auto.fleet, auto.fleet.dispatch, auto.fleet.dispatch.day.world
     appraisal, own = auto.appraisals[index], dispatch.kind_of[auto.asking]
-    is_patient = dispatch.now_s < appraisal.promised_s + _PATIENCE * fleet.trip_s
-    best, best_cost, best_flight_s = NONE, math.inf, 0.0
-    for kind in range(len(fleet.kinds)):
-        vehicle, turn_s = world.vehicles[dispatch.kinds[kind]], auto.turns_s[kind, 0]
-        if turn_s < math.inf and can_fly(fleet, kind, index) and (kind == own or is_patient):
-            flight_s = leg_s(vehicle, distance_m(world, vehicle.home, index))
-            cost = _trip_alone(auto, kind, index, flight_s, turn_s)
-            if cost < best_cost:
-                best, best_cost, best_flight_s = kind, cost, flight_s
-
-    order, loading_s = world.orders[index], dispatch.router.loading_s
-    flight_s = leg_s(world.vehicles[auto.asking], distance_m(world, dispatch.router.origin, index))
-    served_s = max(loading_s + order.setup_s + flight_s, order.earliest_s)
-    at_once = expected_cost(fleet, index, served_s - order.setup_s - flight_s, served_s)
-    appraisal.flight_s, appraisal.slope = flight_s, at_once.slope
-    appraisal.opens_s = opens_s(fleet, index, flight_s) - order.setup_s
-    appraisal.is_for_others = False
-    if best == NONE or fleet.trips_left < auto.ready.waiting / 3:
+    at_once = _cost_alone(auto, own, index, dispatch.router.loading_s)
+    setup_s, kind = world.orders[index].setup_s, appraisal.kind
+    appraisal.flight_s = solo_trip(fleet, own, index).reach_s - setup_s
+    appraisal.opens_s = opens_s(fleet, index, appraisal.flight_s) - setup_s
+    appraisal.slope, appraisal.is_for_others = at_once.slope, False
+    if kind == NONE or fleet.trips_left < auto.ready.waiting / 3:
         appraisal.left_cost = at_once.cost + loss_cost(fleet, index)
     else:
-        appraisal.left_cost = _left_cost(auto, best, index, best_flight_s)
-        if best != own and best_cost < _trip_alone(auto, own, index, flight_s, dispatch.now_s):
-            appraisal.is_for_others = True
-            turn_s = max(auto.turns_s[best, 0], appraisal.opens_s)
-            appraisal.promised_s = min(appraisal.promised_s, turn_s)
-        if takes_turn:
-            _take_turn(auto, best, fleet.work_s * fleet.solo_s[index] / fleet.trip_s)
+        appraisal.left_cost = _left_cost(auto, index)
+        if kind != own:
+            theirs = _total_cost(auto, kind, index, appraisal.turn_s, auto.queues[kind].price)
+            price = auto.parameters.own_queue * auto.queues[own].price
+            appraisal.is_for_others = theirs < _total_cost(auto, own, index, dispatch.now_s, price)
+    if appraisal.is_for_others:
+        appraisal.promised_s = min(appraisal.promised_s, max(appraisal.turn_s, appraisal.opens_s))
     appraisal.most_gain = appraisal.left_cost - at_once.cost

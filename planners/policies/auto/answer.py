@@ -16,7 +16,6 @@ from ..dispatcher import begin_decision, send_routed
 from ..fleet.batteries import (
     energy_margin,
     recharged_s,
-    refill_s_per_wh,
     send_to_pad,
     should_top_up,
 )
@@ -43,7 +42,6 @@ def _choose(auto: AutoState) -> None:
     fleet, day, drone = auto.fleet, auto.fleet.dispatch.day, auto.asking
     update_prices(fleet, auto.ready.waiting)
     auto.recharged_s = recharged_s(fleet, drone)
-    auto.refill_s_per_wh = refill_s_per_wh(fleet, drone, day.vehicles[drone].place)
     auto.energy_margin = energy_margin(day, day.world.vehicles[drone], fleet.dispatch.now_s)
     auto.alarm_wh = alarm_wh(day, drone)
     begin_decision(fleet.dispatch, drone)
@@ -65,7 +63,7 @@ def _is_worth_waiting(auto: AutoState) -> bool:
     )
     trip_cost = (kind.price + kind.flying_rate) * (dispatch.router.back_s - dispatch.now_s)
     gain = tuned.joining_gain * fleet.arrival_rate * room * trip_cost
-    cost = tuned.idle_cost * kind.price + auto.queue_price
+    cost = tuned.idle_cost * kind.price + auto.queues[dispatch.kind_of[auto.asking]].price
     for index in range(dispatch.shortlist_count):
         appraisal = auto.appraisals[dispatch.shortlist[index]]
         if not appraisal.is_for_others and appraisal.opens_s <= dispatch.now_s:
@@ -93,6 +91,7 @@ def _send(auto: AutoState) -> None:
     send_routed(dispatch, drone, 0.0, False)
     count_trip(auto.fleet, dispatch.chosen_count, router.back_s - router.loading_s)
     auto.free_s[drone] = router.back_s
+    auto.free_s[drone] += auto.fleet.kinds[dispatch.kind_of[drone]].refill_s_per_wh * router.back_wh
     auto.round_number += 1
 
 

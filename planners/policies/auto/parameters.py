@@ -13,7 +13,11 @@ class AutoParameters(Bundle):
     # The drone time that it will take then, as shares of a trip of its own and of a mean order's
     own_work: float
     mean_work: float
-    queue_price: float  # of a second of that, for each late order a drone
+    shared_work: float
+    price_per_order: float
+    price_per_slope: float
+    queue_horizon: float
+    own_queue: float
     slack_discount: float  # the share of that cost that time to spare can save
     slack_scale: float  # the slack that saves half of that share
     cycle_base: float  # added to a trip's time, in its gain for each second
@@ -46,7 +50,11 @@ AUTO = {
     "delay_per_turn": 0.2,
     "own_work": 0.7,
     "mean_work": 0.3,
-    "queue_price": 0.4,
+    "shared_work": 0.7,
+    "price_per_order": 0.2,
+    "price_per_slope": 0.4,
+    "queue_horizon": 0.3,
+    "own_queue": 0.5,
     "slack_discount": 0.5,
     "slack_scale": 1.0,
     "cycle_base": 0.05,

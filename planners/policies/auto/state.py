@@ -23,6 +23,8 @@ class Appraisal(Row):
 
     decision: int  # in which the rest was worked out
     is_feasible: bool  # alone, on this drone
+    kind: int  # that would fly it if it were left behind, or NONE
+    turn_s: float  # and when
     is_for_others: bool  # another kind of drone would fly it for less
     flight_s: float  # from this depot
     opens_s: float  # when a trip to it alone should start to load
@@ -30,6 +32,15 @@ class Appraisal(Row):
     most_gain: float  # on any trip that leaves now
     slope: float  # the cost of a second's delay to that trip
     promised_s: float  # when another kind of drone was first expected to take it
+
+
+class KindQueue(Row):
+    """The waiting orders that one kind of drone is expected to fly."""
+
+    first_turn_s: float  # when the first of these drones is free
+    orders: int  # among the seeds
+    slope: float  # the cost of a second's delay to all of those
+    price: float  # what a second of one drone's time costs the waiting orders
 
 
 class Booking(Row):
@@ -53,18 +64,14 @@ class AutoState(Bundle):
     decision: int
     asking: int
     turns_s: FloatGrid  # by kind, the next times that one is free, in sequence
-    first_turn_s: Floats  # by kind, before any of those were taken
+    queues: Table[KindQueue]
     appraisals: Table[Appraisal]  # by order
-    queue_price: float  # what a second of a drone's time costs the orders that wait
     look_again_s: float  # when an order that was passed over may suit this drone
     # The asking drone's battery
     may_recharge: bool
     recharged_s: float
-    refill_s_per_wh: float
     energy_margin: float
     alarm_wh: float
-    # The best trip so far, whose orders are `dispatch.best`
-    merit: float
 
 
 def new_auto_state(day: Day, parameters: Mapping[str, float]) -> AutoState:
@@ -81,7 +88,7 @@ def new_auto_state(day: Day, parameters: Mapping[str, float]) -> AutoState:
         asked_in=ints(drones),
         declined_in=ints(kinds),
         turns_s=np.zeros((kinds, TURNS)),
-        first_turn_s=floats(kinds),
+        queues=KindQueue.table(kinds),
         appraisals=Appraisal.table(orders),
     )
 
@@ -92,4 +99,5 @@ def reset_auto_state(auto: AutoState) -> None:
     auto.ready.nodes["first"], auto.ready.waiting, auto.booked_count = NONE, 0, 0
     auto.free_s[:] = auto.fleet.dispatch.day.world.vehicles["start_s"]
     auto.appraisals["promised_s"] = math.inf
+    auto.queues["price"] = 0.0
     auto.round_number += 1

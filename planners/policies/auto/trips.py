@@ -13,9 +13,8 @@ from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_direct, route_trip
 from ..dispatcher import holds, is_feasible_alone, room_kg, try_inserting
 from ..fleet.batteries import overrun_cost
-from ..fleet.demand import working_drones
 from ..fleet.orders import can_fly, expected_cost
-from .alternatives import list_turns, weigh_alternatives
+from .alternatives import assign_turn, list_turns, price_queues, take_turn, weigh_alternative
 from .state import NEIGHBOURS, SEEDS, AutoState
 
 _LOOK_AGAIN = 0.25  # mean trips, after which an order that was left to others is weighed again
@@ -31,7 +30,11 @@ def _appraise(auto: AutoState, order: int, is_seed: bool) -> bool:
             is_able = can_fly(auto.fleet, dispatch.kind_of[auto.asking], order)
             appraisal.is_feasible = is_able and is_feasible_alone(dispatch, order)
         if appraisal.is_feasible:
-            weigh_alternatives(auto, order, is_seed)
+            assign_turn(auto, order)
+            if is_seed:
+                take_turn(auto, order)
+            else:
+                weigh_alternative(auto, order)
         elif not is_waiting(dispatch.day.pool, order):
             take(auto.ready, order)
     return appraisal.is_feasible
@@ -69,7 +72,8 @@ def needs_recharge(auto: AutoState) -> bool:
 def _score(auto: AutoState, gain: float, cycle_s: float) -> float:
     """A trip's gain, net of the drone's time, for each second of that time."""
     fleet = auto.fleet
-    price = fleet.kinds[fleet.dispatch.kind_of[auto.asking]].price + auto.queue_price
+    kind = fleet.dispatch.kind_of[auto.asking]
+    price = fleet.kinds[kind].price + auto.queues[kind].price
     return (gain - price * cycle_s) / (cycle_s + auto.parameters.cycle_base * fleet.trip_s + 1.0)
 
 
@@ -82,10 +86,12 @@ def _evaluate(auto: AutoState, orders: Ints, uses_stations: bool) -> tuple[float
         return -math.inf, 1.0
     vehicle, used_wh = day.world.vehicles[auto.asking], day.vehicles[auto.asking].used_wh
     need_wh, delay_s = router.back_wh - router.start_wh, 0.0
-    cycle_s = router.back_s - router.loading_s + auto.refill_s_per_wh * max(need_wh, 0.0)
+    refill_s_per_wh = fleet.kinds[fleet.dispatch.kind_of[auto.asking]].refill_s_per_wh
+    cycle_s = router.back_s - router.loading_s
+    cycle_s += fleet.parameters.battery_cost * refill_s_per_wh * max(need_wh, 0.0)
     if needs_recharge(auto) or (uses_stations and auto.may_recharge):
         delay_s = max(auto.recharged_s - router.loading_s, 0.0)
-        waste_s = delay_s - auto.refill_s_per_wh / fleet.parameters.battery_cost * used_wh
+        waste_s = delay_s - refill_s_per_wh * used_wh
         cycle_s += auto.parameters.early_recharge_cost * max(waste_s, 0.0)
         used_wh = 0.0
     overrun_wh = used_wh + auto.energy_margin * need_wh - auto.alarm_wh
@@ -157,14 +163,15 @@ def _grow(auto: AutoState, seed: int) -> float:
 def choose_trip(auto: AutoState) -> None:
     """Put the best trip's orders in `chosen`. There are none if the drone should fly none."""
     fleet, dispatch, now_s = auto.fleet, auto.fleet.dispatch, auto.fleet.dispatch.now_s
-    backlog = auto.ready.waiting / working_drones(dispatch.day)
-    auto.queue_price = auto.parameters.queue_price * max(backlog - 0.5, 0.0) * fleet.second_cost
     list_turns(auto)
-    has_idle_peer = auto.first_turn_s[dispatch.kind_of[auto.asking]] <= now_s
+    has_idle_peer = auto.queues[dispatch.kind_of[auto.asking]].first_turn_s <= now_s
     dispatch.shortlist_count, dispatch.best_count, best_score = 0, 0, -math.inf
     _shortlist(auto, Rank.URGENCY, dispatch.router.origin, SEEDS)
     _shortlist(auto, Rank.DISTANCE, dispatch.router.origin, SEEDS)
     seeds = dispatch.shortlist_count
+    price_queues(auto, seeds)
+    for index in range(seeds):
+        weigh_alternative(auto, dispatch.shortlist[index])
     for index in range(seeds):
         seed = dispatch.shortlist[index]
         appraisal = auto.appraisals[seed]

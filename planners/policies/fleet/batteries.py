@@ -3,12 +3,12 @@
 import math
 
 from ....sim.jit.kernel import kernel
+from ....sim.jit.records import NONE
 from ....sim.physics.turnaround import Start, turnaround
 from ....sim.state.day import Day
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import Site, Vehicle
-from ....sim.jit.records import NONE
 from ....sim.uncertainty.wind import is_windy, wind_mps
 from ..dispatcher import is_short_of_spares, send_to_recharge
 from .demand import noise_cv
@@ -45,17 +45,6 @@ def pad_free_s(fleet: FleetState, depot: Site) -> float:
     if depot.first_spare != NONE and depot.swaps and depot.spares > 0:
         free_s = max(free_s, fleet.dispatch.day.shelves[depot.first_spare])
     return float(free_s)
-
-
-@kernel
-def refill_s_per_wh(fleet: FleetState, drone: int, place: int) -> float:
-    """The recharging time that each Wh takes in the end, if batteries are run down first."""
-    world = fleet.dispatch.day.world
-    vehicle = world.vehicles[drone]
-    if vehicle.battery_wh == math.inf:
-        return 0.0
-    refill = turnaround(world, vehicle, Start(place, 0.0, vehicle.usable_wh))
-    return fleet.parameters.battery_cost * refill.time_s / vehicle.usable_wh
 
 
 @kernel

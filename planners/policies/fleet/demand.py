@@ -8,10 +8,12 @@ import math
 
 from ....sim.jit.kernel import kernel
 from ....sim.physics.energy import cruise_w
+from ....sim.physics.turnaround import Start, turnaround
 from ....sim.state.day import Day
 from ....sim.state.objective import flying_cost
 from ....sim.state.order_pool import is_waiting
 from ....sim.state.uncertainty import Stream
+from ....sim.state.world import TOLERANCE
 from .orders import can_fly, screen
 from .state import FleetState
 
@@ -102,6 +104,8 @@ def _set_costs(fleet: FleetState) -> None:
         drone = world.vehicles[fleet.dispatch.kinds[kind]]
         rate = flying_cost(weights, drone.speed_mps, cruise_w(drone, 0.0) / 3600)
         fleet.kinds[kind].flying_rate = rate + weights.trips / fleet.trip_s
+        refill = turnaround(world, drone, Start(drone.home, 0.0, drone.usable_wh))
+        fleet.kinds[kind].refill_s_per_wh = refill.time_s / (drone.usable_wh + TOLERANCE)
     cost = weights.lateness_s + weights.waiting_s + weights.late / fleet.trip_s
     fleet.second_cost = cost + weights.makespan_s + _LEAST_COST
     if cost == 0:

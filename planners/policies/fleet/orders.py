@@ -12,7 +12,7 @@ from ....sim.state.world import TOLERANCE
 from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_trip
 from ..dispatcher import depart_next
-from .state import FleetState, Reachable
+from .state import FleetState, SoloTrip
 
 _LEAST_SPREAD_S = 1e-3
 
@@ -23,27 +23,35 @@ class ExpectedCost(NamedTuple):
 
 
 @kernel
-def can_fly(fleet: FleetState, kind: int, order: int) -> bool:
-    return bool(fleet.reachable[kind, order] != Reachable.NEVER.value)
+def solo_trip(fleet: FleetState, kind: int, order: int) -> SoloTrip:
+    return fleet.solo_trips[order * len(fleet.kinds) + kind]
 
 
 @kernel
-def screen(fleet: FleetState, order: int) -> bool:
-    """Note which kinds of drone could fly an order alone. One that none ever can stops waiting."""
+def can_fly(fleet: FleetState, kind: int, order: int) -> bool:
+    return solo_trip(fleet, kind, order).is_feasible
+
+
+@kernel
+def screen(fleet: FleetState, index: int) -> bool:
+    """Note how each kind of drone could fly an order alone. One that none can stops waiting."""
     dispatch, router, world = fleet.dispatch, fleet.dispatch.router, fleet.dispatch.day.world
-    dispatch.trial[0], quickest_s = order, math.inf
+    dispatch.trial[0], order, quickest_s = index, world.orders[index], math.inf
     for kind in range(len(dispatch.kinds)):
+        solo = solo_trip(fleet, kind, index)
         depart_next(dispatch, dispatch.kinds[kind], dispatch.now_s, 0.0)
-        reachable = Reachable.NEVER
-        if route_trip(router, dispatch.trial[:1]) == Feasibility.OK:
-            reachable = Reachable.DIRECTLY if router.stop_count == 1 else Reachable.THROUGH_STATIONS
-            flight_s = leg_s(world.vehicles[router.drone], distance_m(world, router.origin, order))
-            waited_s = max(world.orders[order].earliest_s - router.takeoff_s - flight_s, 0.0)
-            quickest_s = min(quickest_s, router.back_s - dispatch.now_s - waited_s)
-        fleet.reachable[kind, order] = reachable.value
-    fleet.solo_s[order] = max(quickest_s, 1.0)
+        solo.is_feasible = route_trip(router, dispatch.trial[:1]) == Feasibility.OK
+        if solo.is_feasible:
+            solo.uses_stations, solo.energy_wh = router.stop_count > 1, router.back_wh
+            solo.reach_s = router.served_s[0] - dispatch.now_s
+            if router.served_s[0] <= order.earliest_s:
+                length_m = distance_m(world, router.origin, index)
+                solo.reach_s = order.setup_s + leg_s(world.vehicles[router.drone], length_m)
+            solo.trip_s = solo.reach_s + router.back_s - router.served_s[0]
+            quickest_s = min(quickest_s, solo.trip_s)
+    fleet.solo_s[index] = max(quickest_s, 1.0)
     if quickest_s == math.inf:
-        take(dispatch.day.pool, order)
+        take(dispatch.day.pool, index)
     return quickest_s < math.inf
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from enum import IntEnum
 
 import numpy as np
 
@@ -14,15 +13,15 @@ from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch
 # What a second of the most capable drone is worth above the least, in seconds of lateness.
 _SCARCITY_PRICE = 0.1
 
-Reaches = np.ndarray[tuple[int, int], np.dtype[np.int8]]
 
+class SoloTrip(Row):
+    """One kind of drone flying one order alone, on a full battery and with no waiting."""
 
-class Reachable(IntEnum):
-    """Whether a kind of drone can fly an order alone, on a full battery."""
-
-    NEVER = 0
-    DIRECTLY = 1
-    THROUGH_STATIONS = 2
+    is_feasible: bool
+    uses_stations: bool
+    reach_s: float  # from the start of loading to the service
+    trip_s: float  # and to the landing
+    energy_wh: float  # used by then
 
 
 class CostParameters(Bundle):
@@ -56,6 +55,7 @@ class Kind(Row):
     drones: int
     scarcity: float  # a price on their time, for what they can fly and others cannot
     price: float  # of a second of their time, in this decision
+    refill_s_per_wh: float  # recharging time, if batteries are run down first
     flying_rate: float  # roughly what the objective charges for a second in the air
     # The recent arrivals for each of them, as decaying sums
     recent: float
@@ -66,7 +66,7 @@ class FleetState(Bundle):
     dispatch: DispatchState
     parameters: CostParameters
     kinds: Table[Kind]
-    reachable: Reaches  # by kind and order
+    solo_trips: Table[SoloTrip]  # by order, then kind
     solo_s: Floats  # by order, the quickest trip to it alone
     pad_free_s: Floats  # by site
 
@@ -102,7 +102,7 @@ def new_fleet_state(day: Day, parameters: Mapping[str, float]) -> FleetState:
         dispatch=dispatch,
         parameters=CostParameters(**own_values(CostParameters, parameters)),
         kinds=kinds,
-        reachable=np.zeros((len(kinds), len(world.orders)), np.int8),
+        solo_trips=SoloTrip.table(len(world.orders) * len(kinds)),
         solo_s=floats(len(world.orders)),
         pad_free_s=floats(len(world.sites)),
     )

@@ -124,7 +124,7 @@ DEPOT_DRONES = SINGLE_TRIPS | {
     "earliness",
 }
 # What the default planner supports. It is here so that a refusal can tell when to advise it.
-SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
+SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
 
 
 def unsupported(supports: Set[str], world: World) -> list[str]:

@@ -123,8 +123,7 @@ def _orders(scenario: Scenario, place_index: dict[str, int]) -> Table[Order]:
         orders[key] = [_or(getattr(row, key), -math.inf) for row in rows]
     for key in ("due_s", "latest_s"):
         orders[key] = [_or(getattr(row, key), math.inf) for row in rows]
-    usual_penalty = scenario.unserved_penalty
-    orders["unserved_penalty"] = [_or(row.unserved_penalty, usual_penalty) for row in rows]
+    orders["unserved_penalty"] = [scenario.penalty_of(row) for row in rows]
     orders["parcels"] = (orders["weight_kg"] > 0) | (orders["pickup_kg"] == 0)
     orders["by"] = [By[row.by.upper()] if row.by else By.ANY for row in rows]
     orders["depot"] = [NONE if row.depot is None else place_index[row.depot] for row in rows]

@@ -115,7 +115,7 @@ def _keep_only_trucks(listing: Listing) -> None:
 
 @shared_kernel
 def simulate_listing(listing: Listing) -> float:
-    """The simulated objective. A broken hard rule costs more than an unserved order."""
+    """The simulated objective. A broken hard rule costs twice the scenario's unserved penalty."""
     day = listing.engine.day
     _keep_only_trucks(listing)
     restart(day, 0, 0)

@@ -27,6 +27,7 @@ class Annealer(Bundle):
     current: Ints
     left_out: Ints  # the orders that `current` leaves unserved
     best_sum: float  # the weighted sum of the best genome
+    best_priority: float  # of the orders that it leaves out, summed
 
 
 @kernel
@@ -43,7 +44,8 @@ def _weighted(annealer: Annealer) -> float:
 def _anneal(annealer: Annealer, best: Ints, values: Floats) -> float:
     """Replace `best` with the best genome found from it, and `values` with its objectives.
 
-    Genomes compare by violation and then by weighted sum. Return the best one's violation.
+    Genomes compare by violation, then by weighted sum, and then by the priorities that they leave
+    out. Return the best one's violation.
     """
     decoder, rng = annealer.mover.decoder, annealer.mover.rng
     trial = decoder.genome.genes
@@ -68,8 +70,9 @@ def _anneal(annealer: Annealer, best: Ints, values: Floats) -> float:
             left_count = decoder.left_count
             copy_row(trial, annealer.current)
             copy_row(decoder.left_out[:left_count], annealer.left_out)
-            if (violation, total) < (best_violation, annealer.best_sum):
-                best_violation, annealer.best_sum = violation, total
+            rank = violation, total, decoder.left_priority
+            if rank < (best_violation, annealer.best_sum, annealer.best_priority):
+                best_violation, annealer.best_sum, annealer.best_priority = rank
                 copy_row(trial, best)
                 copy_row(decoder.values, values)
     return best_violation

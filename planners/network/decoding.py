@@ -7,6 +7,7 @@ alone is left out. So only a queue can make a genome break a rule.
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Ints
 from ...sim.physics.turnaround import Start, is_full, turnaround
+from ...sim.results.kpis import unserved_sums
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE, Site, VisitKind
 from ..common.engine_eval import clear, list_trip, simulate_listing
@@ -15,7 +16,7 @@ from ..common.trip.stations import route_direct, route_trip
 from .archive import add_if_undominated
 from .genome import Cut, GenomeDecoder
 
-_BROKEN_RULE = 1.5  # as a violation, against 1 for an order that is left out
+_BROKEN_RULE = 1.5  # as a violation, against 1 for leaving out the dearest order
 
 
 @kernel
@@ -206,7 +207,10 @@ def evaluate(decoder: GenomeDecoder) -> None:
     simulate_listing(listing)
     values[0], values[1] = kpis.cost, kpis.robust_time_s
     values[2], values[3] = kpis.risk, kpis.fleet_cost
-    decoder.objective = kpis.objective - decoder.world.weights.unserved * kpis.unserved
-    decoder.violation = decoder.left_count + _BROKEN_RULE * listing.broken
+    penalty, decoder.left_priority = unserved_sums(listing.engine.day)
+    decoder.objective = kpis.objective - penalty
+    decoder.violation = _BROKEN_RULE * listing.broken
+    for order in decoder.left_out[: decoder.left_count]:
+        decoder.violation += decoder.left_violations[order]
     if listing.broken == 0:
         add_if_undominated(decoder.archive, decoder.genome.genes, values, decoder.left_count)

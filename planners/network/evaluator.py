@@ -55,16 +55,16 @@ class GenomeEvaluator:
 
     def anneal(
         self, genes: Ints, weights: Floats | None, steps: int, temperature: float
-    ) -> tuple[float, float]:
+    ) -> tuple[float, float, float]:
         """Anneal a genome in place, on these weights or else the scenario's objective.
 
-        Return its violation and its weighted sum.
+        Return its violation, its weighted sum, and the priorities that it leaves out.
         """
         annealer = self._annealer
         annealer.weights[:] = 0.0 if weights is None else weights
         annealer.steps, annealer.temperature = steps, temperature
         _, violations = self._run(genes[None])
-        return float(violations[0]), annealer.best_sum
+        return float(violations[0]), annealer.best_sum, annealer.best_priority
 
     def plan_of(self, genes: Ints) -> Plan:
         self.evaluate(genes[None])

@@ -12,6 +12,7 @@ from ..common.trip.router import Router, new_router
 from .archive import OBJECTIVES, Archive, new_archive
 
 CAUTION_GENE = -1  # its index; its value picks one of the cautions that are being tried
+_PENALTY_STEPS = 2**36
 
 
 class Cut(IntEnum):
@@ -64,6 +65,7 @@ class GenomeDecoder(Bundle):
     choices: Genome  # how many values each gene may take
     genome: Genome  # the current one, which moves change and `evaluate` reads
     pad_of: Ints  # by order, the station at its position, or NONE
+    left_violations: Floats  # by order, what leaving it out adds to the violation
     keeps_refuges: bool  # with `safe_return`, a site is of use without being visited
     site_usage: Table[SiteUsage]  # by site
     prepared_kg: Floats  # by facility
@@ -76,6 +78,7 @@ class GenomeDecoder(Bundle):
     violation: float  # counts the orders left out and the rules broken
     left_out: Ints  # the first `left_count` are the unserved orders
     left_count: int
+    left_priority: float  # of the unserved orders, summed
     evaluations: int
 
 
@@ -104,6 +107,7 @@ def new_decoder(world: World, orders: Ints, levels: int) -> GenomeDecoder:
         choices=genome_of(choices, private),
         genome=genome_of(ints(len(choices)), private),
         pad_of=pad_of,
+        left_violations=_left_violations(world),
         keeps_refuges=world.vehicles["safe_return"].any(),
         site_usage=SiteUsage.table(
             len(sites), is_fixed=sites["is_open"], can_recharge=private.sites["recharges"]
@@ -115,6 +119,18 @@ def new_decoder(world: World, orders: Ints, levels: int) -> GenomeDecoder:
         values=floats(len(OBJECTIVES)),
         left_out=ints(len(orders)),
     )
+
+
+def _left_violations(world: World) -> Floats:
+    """Each order's penalty as a share of the largest, and never quite zero.
+
+    They are whole steps of a power of two, so that their sums are exact and can tie.
+    """
+    penalties = world.orders["unserved_penalty"]
+    if not penalties.any():
+        return np.ones(len(penalties))
+    steps = np.maximum(np.round(penalties / penalties.max() * _PENALTY_STEPS), 1)
+    return np.asarray(steps / _PENALTY_STEPS)
 
 
 def _pads(world: World) -> Ints:

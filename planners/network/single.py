@@ -13,10 +13,10 @@ from ...sim.plans.network import chosen, has_tight_capacities
 from ...sim.state.world import World
 from ..budget import Budget
 from ..common.finalize import finished_plan
-from ..common.ranking import kpis_of
+from ..common.ranking import best_design
 from ..job import Found, Job
 from ..search.candidate_stations import SearchSettings
-from ..search.planner import route, usual_seconds
+from ..search.planner import route, truck_alone_details, usual_seconds
 from .evaluator import CAUTIONS, GenomeEvaluator
 from .genome import CAUTION_GENE, genome_of
 from .rerouting import Design, Rerouter, part_of, with_linear_objective
@@ -43,7 +43,7 @@ def plan(job: Job) -> Found:
     for start, world in zip(given, starts, strict=True):
         designer.consider(evaluator.genes_of(start, world.home_sites, 0))
     designer.search(job.workers)
-    best = min([evaluator.plan_of(designer.best), *given], key=lambda each: _rank(job, each))
+    best = best_design(job.world, [evaluator.plan_of(designer.best), *given])
     return Found(best, details={"iterations": designer.iterations})
 
 
@@ -79,14 +79,13 @@ def _with_fixed_depots(job: Job) -> Found:
     if job.start is not None:
         plans.append(job.start)
     details = dict(found.details)
-    _, unserved, objective = _rank(job, alone)
     if "truck_alone_objective" in details:
-        details |= {"truck_alone_objective": objective, "truck_alone_unserved": unserved}
+        details |= truck_alone_details(chosen(job.world, alone), alone)
     left = {row.id for row in alone.unserved}
     if left <= {row.id for row in found.plan.unserved}:
         reasons = tuple(row for row in found.plan.unserved if row.id in left)
         plans.append(alone.model_copy(update={"unserved": reasons}))
-    return Found(min(plans, key=lambda each: _rank(job, each)), details=details)
+    return Found(best_design(job.world, plans), details=details)
 
 
 def _with_used_depots(world: World, plan: Plan) -> Plan:
@@ -96,11 +95,6 @@ def _with_used_depots(world: World, plan: Plan) -> Plan:
     homes = {world.place_ids[world.vehicles[world.vehicle_index[name]].home] for name in working}
     idle = {depot.id for depot in world.scenario.depots} - homes
     return plan.model_copy(update={"open": tuple(name for name in plan.open if name not in idle)})
-
-
-def _rank(job: Job, plan: Plan) -> tuple[int, int, float]:
-    kpis = kpis_of(chosen(job.world, plan), plan)
-    return int(kpis.violations), int(kpis.unserved), float(kpis.objective)
 
 
 class _Designer:
@@ -119,10 +113,10 @@ class _Designer:
         rank = evaluator.anneal(genes, None, _ANNEAL_STEPS, temperature)
         if rank <= self._rank:
             self.best, self._rank = genes, rank
-        missing = self._rank[0] + len(evaluator.hopeless)
-        self._budget.report(
-            self.iterations, self._rank[1] + missing * evaluator.world.weights.unserved
-        )
+        violation, objective, _ = self._rank
+        penalties = evaluator.world.orders["unserved_penalty"]
+        penalty = violation * penalties.max() + penalties[list(evaluator.hopeless)].sum()
+        self._budget.report(self.iterations, objective + float(penalty))
 
     def search(self, workers: int) -> None:
         """First designs of every size, then changes to the best one, and its routes."""

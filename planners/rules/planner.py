@@ -7,10 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import Plan
-from ...sim.jit.records import Floats
+from ...sim.jit.records import NONE, Floats
 from ...sim.state.world import World
 from ..common.engine_eval import trips_by_drone
 from ..common.finalize import finished_plan
+from ..common.ranking import PlanRank, best_ranked
 from ..common.settings import Settings
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
@@ -64,6 +65,15 @@ def decoded_plan(decoder: KeyDecoder, orders: Floats, drones: Floats) -> Plan:
     return finished_plan(decoder.router.world, trips_by_drone(decoder.listing))
 
 
+def _rank(decoder: KeyDecoder) -> PlanRank:
+    """Of the trips that were decoded last. A broken rule counts as an unserved order."""
+    world, listing = decoder.router.world, decoder.listing
+    listed = world.visits["order"][listing.stops[: listing.stop_count]]
+    priority = np.delete(world.orders["priority"], listed[listed != NONE]).sum()
+    penalty = world.weights.unserved * decoder.unserved
+    return PlanRank(0, penalty, decoder.unserved, decoder.objective - penalty, float(priority))
+
+
 def plan(job: Job) -> Found:
     settings, world = job.settings(RuleSettings), job.world.with_homes_open()
     decoder = new_decoder(world)
@@ -82,10 +92,11 @@ def plan(job: Job) -> Found:
     ranks = {}
     for done, rule in enumerate(rules, 1):
         decode(decoder, *keys(rule))
-        ranks[rule] = decoder.unserved, decoder.objective
-        job.budget.report(done, min(ranks.values())[1], done / len(rules))
+        ranks[rule] = _rank(decoder)
+        least = min(ranks.values())
+        job.budget.report(done, least.objective + least.penalty, done / len(rules))
         if job.budget.is_over(done):
             break
-    best = min(ranks, key=ranks.__getitem__)
+    best = best_ranked(list(ranks), ranks.__getitem__)
     details = {"order_rule": best[0], "drone_rule": best[1]}
     return Found(decoded_plan(decoder, *keys(best)), details=details)

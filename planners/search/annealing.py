@@ -8,18 +8,19 @@ import math
 
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
+from ...sim.results.kpis import unserved_sums
 from ..common.engine_eval import Listing, simulate_listing
+from ..common.ranking import EQUAL_OBJECTIVES, EQUAL_SUMS, compare
 from ..common.rng import shuffle, uniform
 from .drones.convert import list_drone_routes, remember_drone_routes
 from .drones.state import DroneRoutes, commit_drone_routes, undo_drone_routes
-from .ruin_recreate import recreate, ruin, score_trial, sort_pending
-from .state import Score, SearchState, add_pending
+from .ruin_recreate import favour_dearest, recreate, ruin, score_trial, sort_pending
+from .state import Score, SearchState, add_pending, compare_service, pending_sums
 from .trucks.editing import begin_truck_iteration, remember_truck_routes, undo_truck_routes
 from .trucks.state import TruckRoutes
 from .unserved_penalty import EXTRA_UNSERVED, adapt_penalties, unserved_cost
 
 _MOST_RETRIED = 6  # unserved orders, in one iteration
-_EQUAL = 1e-9  # Objectives within this relative difference tie.
 _VIOLATION_AS_UNSERVED = 2  # A broken hard rule counts as this many unserved orders.
 # Most iterations insert almost greedily. Some skip many candidates, to reach other solutions.
 _SKIP_RATE = 0.01
@@ -39,20 +40,32 @@ def _simulate(
             listing.stop_count = state.fixed_stops
             list_drone_routes(state, drone_routes, listing, state.now_s)
             simulate_listing(listing)
-            score.unserved = kpis.unserved + _VIOLATION_AS_UNSERVED * listing.broken
-            objective = kpis.objective - kpis.unserved * state.world.weights.unserved
+            penalty, score.priority = unserved_sums(listing.engine.day)
+            as_unserved = _VIOLATION_AS_UNSERVED * listing.broken
+            score.unserved = kpis.unserved + as_unserved
+            score.penalty = penalty + as_unserved * state.largest_penalty
+            objective = kpis.objective - penalty
             score.search_objective += objective - score.objective
             score.objective = objective
 
 
 @kernel
-def is_better(score: Score, other: Score) -> bool:
-    """Compare by unserved orders, then by the objective, then by the search objective."""
-    if score.unserved != other.unserved:
-        return score.unserved < other.unserved
-    if abs(score.objective - other.objective) > _EQUAL * max(other.objective, 1.0):
-        return score.objective < other.objective
-    return score.search_objective < other.search_objective * (1 - _EQUAL)
+def _compare_scores(state: SearchState, score: Score, other: Score) -> int:
+    """-1 if `score` is the better, 1 if it is the worse, and 0 if the user would see a tie."""
+    sign = compare_service(score, other.penalty, other.unserved)
+    if sign == 0:
+        sign = compare(score.objective, other.objective, EQUAL_OBJECTIVES)
+    if sign == 0 and state.breaks_ties:
+        sign = compare(score.priority, other.priority, EQUAL_SUMS)
+    return sign
+
+
+@kernel
+def _is_better(state: SearchState, score: Score, other: Score) -> bool:
+    sign = _compare_scores(state, score, other)
+    if sign != 0:
+        return sign < 0
+    return score.search_objective < other.search_objective * (1 - EQUAL_OBJECTIVES)
 
 
 @kernel
@@ -61,7 +74,7 @@ def _accept(
 ) -> None:
     """Make the trial the current solution, and the best one too if it is better."""
     state.current[0] = state.trial[0]
-    is_best = is_better(state.trial[0], state.best[0])
+    is_best = _is_better(state, state.trial[0], state.best[0])
     if is_best:
         state.best[0] = state.trial[0]
     if drone_routes is not None:
@@ -98,9 +111,9 @@ def _try_change(
     most_unserved: int,
     threshold: float,
 ) -> bool:
-    """Ruin and recreate once. Return whether the trial is feasible and serves enough orders.
+    """Ruin and recreate once. Return whether the trial is feasible.
 
-    It may leave `most_unserved` orders pending. Insertion stops once its cost reaches `threshold`.
+    Insertion stops once more than `most_unserved` orders have failed, or its cost is `threshold`.
     """
     pending_before = state.pending_count
     state.skip_rate = _HIGH_SKIP_RATE if uniform(state.rng) < _HIGH_SKIP_SHARE else _SKIP_RATE
@@ -112,9 +125,11 @@ def _try_change(
     ruin(state, drone_routes, truck_routes)
     first = max(pending_before - _MOST_RETRIED, 0)
     sort_pending(state, first)
+    if pending_before > 0 and (state.has_own_penalties or state.breaks_ties):
+        favour_dearest(state, first)
     recreate(state, drone_routes, truck_routes, first, most_unserved, threshold)
-    is_feasible = score_trial(state, drone_routes, truck_routes)
-    return is_feasible and state.pending_count <= most_unserved
+    state.trial[0].penalty, state.trial[0].priority = pending_sums(state)
+    return score_trial(state, drone_routes, truck_routes)
 
 
 @kernel
@@ -143,31 +158,44 @@ def _iterate(
     temperature = state.relative_temperature * mean_order_cost
     allowance = -temperature * math.log(uniform(state.rng))
     threshold = current.estimate + allowance
-    if state.uses_engine:
+    may_serve_fewer = not (state.uses_engine or state.breaks_ties)
+    if may_serve_fewer:
+        adapt_penalties(state, temperature)
+        penalty_to_beat, priority_to_beat = best.penalty, best.priority
+        unserved_to_beat = best.unserved
+        most_unserved = best.unserved + EXTRA_UNSERVED
+        threshold += unserved_cost(state, current, mean_order_cost)
+    else:
+        penalty_to_beat, priority_to_beat = pending_sums(state)
         unserved_to_beat = most_unserved = pending_before
-        if _may_serve_more(state):
+        if state.uses_engine and _may_serve_more(state):
             threshold = math.inf  # Serving another order is worth any cost.
         else:
             threshold += state.estimate_margin * temperature
-    else:
-        adapt_penalties(state, temperature)
-        unserved_to_beat = best.unserved
-        most_unserved = best.unserved + EXTRA_UNSERVED
-        threshold += unserved_cost(state, mean_order_cost)
 
     # While orders are unserved, a costly trial may yet win by serving more, so it is finished.
     cutoff = threshold if unserved_to_beat == 0 else math.inf
-    is_accepted = _try_change(state, drone_routes, truck_routes, most_unserved, cutoff)
-    estimate = trial.estimate
-    if not state.uses_engine:
-        estimate += unserved_cost(state, mean_order_cost)
-    is_accepted &= state.pending_count < unserved_to_beat or estimate < threshold
-    if is_accepted and state.uses_engine:
-        _simulate(state, drone_routes, listing)
-        if trial.unserved == current.unserved:
-            is_accepted = trial.search_objective < current.search_objective + allowance
+    # One dear order may be worth any number of cheap ones.
+    may_trade = state.has_own_penalties and unserved_to_beat > 0
+    most_failures = len(state.orders) if may_trade else most_unserved
+    is_accepted = _try_change(state, drone_routes, truck_routes, most_failures, cutoff)
+    service = compare_service(trial, penalty_to_beat, unserved_to_beat)
+    if service == 0 and state.breaks_ties:
+        service = compare(trial.priority, priority_to_beat, EQUAL_SUMS)
+    if service >= 0:
+        estimate = trial.estimate
+        if may_serve_fewer:
+            estimate += unserved_cost(state, trial, mean_order_cost)
+        is_accepted &= state.pending_count <= most_unserved and estimate < threshold
+    if is_accepted and not may_serve_fewer:
+        if state.uses_engine:
+            _simulate(state, drone_routes, listing)
+        if state.breaks_ties:
+            sign = _compare_scores(state, trial, current)
         else:
-            is_accepted = trial.unserved < current.unserved
+            sign = compare_service(trial, current.penalty, current.unserved)
+        is_allowed = trial.search_objective < current.search_objective + allowance
+        is_accepted = sign < 0 or (sign == 0 and is_allowed)
     if is_accepted:
         _accept(state, drone_routes, truck_routes)
     else:
@@ -213,6 +241,7 @@ def anneal(
     """
     if evaluates_start:
         _complete(state, drone_routes, truck_routes)
+        state.trial[0].penalty, state.trial[0].priority = pending_sums(state)
         score_trial(state, drone_routes, truck_routes)
         if state.uses_engine:
             _simulate(state, drone_routes, listing)

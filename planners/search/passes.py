@@ -12,7 +12,7 @@ from ...scenarios import Plan
 from ...sim.jit.records import NONE
 from ...sim.state.world import World
 from ..common.initial_state import InitialState
-from ..common.ranking import best_plan, kpis_of
+from ..common.ranking import best_plan
 from ..common.unserved import hopeless
 from .pacing import Stage
 from .queues import Waits, allow_for_queues, switch_to_engine
@@ -80,7 +80,7 @@ def compile_pass(lead: Searcher) -> None:
     """Call each kernel once with nothing to do, so that the clock counts only the search."""
     lead.run(0)
     lead.trips()
-    kpis_of(lead.world, Plan())
+    best_plan(lead.world, [Plan(), Plan()])
     if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
         compile_tour(lead)
     if lead.meets_queues and lead.truck_routes is not None:

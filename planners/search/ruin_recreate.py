@@ -6,7 +6,7 @@ This is string removal (Christiaens and Vanden Berghe 2020), for whichever fleet
 import math
 
 from ...sim.jit.kernel import kernel
-from ...sim.jit.records import NONE
+from ...sim.jit.records import NONE, Floats, Ints
 from ...sim.physics.distance import distance_m
 from ..common.rng import below, shuffle, uniform
 from .drones.editing import best_drone_insertion, insert_on_drone, score_drone_routes
@@ -32,6 +32,20 @@ _AT_RANDOM = 0.35
 _HEAVIEST_FIRST = 0.55
 _MOST_URGENT_FIRST = 0.7
 _FARTHEST_FIRST = 0.9
+_DEAREST_FIRST = 0.5  # the share of iterations, where it matters which orders are left out
+
+
+@kernel
+def _sort_in(keys: Floats, orders: Ints, position: int, key: float) -> None:
+    """One step of a stable insertion sort, since a kernel cannot allocate."""
+    order = orders[position]
+    at = position
+    while at > 0 and keys[at - 1] > key:
+        keys[at] = keys[at - 1]
+        orders[at] = orders[at - 1]
+        at -= 1
+    keys[at] = key
+    orders[at] = order
 
 
 @kernel
@@ -56,14 +70,24 @@ def sort_pending(state: SearchState, first: int) -> None:
             key = -distance_m(world, index, home)
         else:
             key = distance_m(world, index, home) / (order.priority + 1e-9)
-        # An insertion sort, since a kernel cannot allocate.
-        at = position
-        while at > 0 and state.keys[at - 1] > key:
-            state.keys[at] = state.keys[at - 1]
-            pending[at] = pending[at - 1]
-            at -= 1
-        state.keys[at] = key
-        pending[at] = index
+        _sort_in(state.keys, pending, position, key)
+
+
+@kernel
+def favour_dearest(state: SearchState, first: int) -> None:
+    """Perhaps sort the pending orders from `first` on by falling penalty, and then priority.
+
+    Those that are inserted first get the room. Equal ones keep their sequence.
+    """
+    if uniform(state.rng) >= _DEAREST_FIRST:
+        return
+    orders = state.world.orders
+    pending = state.pending[first : state.pending_count]
+    if state.breaks_ties:
+        for position in range(len(pending)):
+            _sort_in(state.keys, pending, position, -orders[pending[position]].priority)
+    for position in range(len(pending)):
+        _sort_in(state.keys, pending, position, -orders[pending[position]].unserved_penalty)
 
 
 @kernel

@@ -13,6 +13,7 @@ from ...sim.state.world import World
 from ..common.engine_eval import has_queues, list_trip, new_listing, trips_by_drone
 from ..common.finalize import finished_plan
 from ..common.initial_state import InitialState
+from ..common.ranking import PlanRank
 from ..common.rng import Rng
 from .annealing import anneal
 from .drones.convert import list_drone_routes, recall_drone_routes, set_best_trips
@@ -77,14 +78,16 @@ class Searcher:
         urgency_s = np.minimum(rows["due_s"], rows["latest_s"])
         sequence = np.lexsort((-rows["weight_kg"], urgency_s, rows["release_s"]))
         set_orders(self.state, orders[sequence])
-        fixed = sum(
-            self.world.has_order(self.world.place_index[stop])
-            for trips in self.initial.trips.values()
-            for trip in trips
-            for stop in trip.stops
-        )
-        fixed += int(np.sum(self.listing.outcomes["vehicle"] != NONE))
-        self.state.excluded_count = len(self.world.orders) - fixed - len(orders)
+        world = self.world
+        fixed = [
+            stop for trips in self.initial.trips.values() for trip in trips for stop in trip.stops
+        ]
+        visited = world.visits["order"][visits_of(world, fixed)]
+        is_excluded = self.listing.outcomes["vehicle"] == NONE
+        is_excluded[visited[visited != NONE]] = False
+        is_excluded[orders] = False
+        self.state.excluded_count = int(is_excluded.sum())
+        self.state.excluded_penalty = world.orders["unserved_penalty"][is_excluded].sum()
 
     def run(self, iterations: int, *, evaluates_start: bool = False) -> None:
         """Anneal. With `evaluates_start`, first accept the routes as they are."""
@@ -100,9 +103,25 @@ class Searcher:
         """
         self.state.completes = completes
         reset_penalties(self.state)
+        self.state.best["penalty"] = math.inf
         self.state.best["unserved"] = UNLIMITED
         self.state.best["objective"] = math.inf
         self.run(0, evaluates_start=True)
+
+    def start_breaking_ties(self) -> None:
+        """Go back to the best solution, to seek an equal one that leaves out lower priorities.
+
+        It does nothing if there can be none.
+        """
+        state = self.state
+        excluded_count = state.excluded_count if state.uses_engine else 0
+        if state.best[0].unserved > excluded_count and self._has_priorities():
+            state.breaks_ties = True
+            self.recall(self)
+            self.restart(completes=False)
+
+    def _has_priorities(self) -> bool:
+        return len(np.unique(self.world.orders["priority"][self.state.orders])) > 1
 
     def load(self, plan: Plan) -> None:
         """Set the routes to a plan's, less what is infeasible. `restart` must come next."""
@@ -144,10 +163,17 @@ class Searcher:
         return finished_plan(self.world, self.trips(), trucks, self.initial.trips)
 
     @property
-    def rank(self) -> tuple[int, float, float]:
-        """The best solution's score as a sort key: lower is better."""
+    def rank(self) -> PlanRank:
+        """The quality of the best solution."""
         best = self.state.best[0]
-        return int(best.unserved), float(best.objective), float(best.search_objective)
+        return PlanRank(
+            violations=0,  # The score counts them as unserved orders.
+            penalty=float(best.penalty),
+            unserved=int(best.unserved),
+            objective=float(best.objective),
+            priority=float(best.priority),
+            tie_break=float(best.search_objective),
+        )
 
 
 def _shares_resources(world: World) -> bool:

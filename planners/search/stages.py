@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..common.ranking import best_ranked
 from .pacing import Stage, on_threads
 from .searcher import Searcher
 from .trucks.convert import set_steps
@@ -17,6 +18,7 @@ _TOUR_MOVES = 40  # that count as one iteration
 # More are better spent on reheating.
 _CYCLE = 10
 _TOUR_CYCLE = 30
+_BREAKS_TIES_FROM = 0.8  # the share of a stage after which priorities decide between equal plans
 
 
 def cooled(temperatures: tuple[float, float], share: float) -> float:
@@ -45,7 +47,7 @@ class Cycles:
 
 
 def best_of(searchers: Sequence[Searcher]) -> Searcher:
-    return min(searchers, key=lambda searcher: searcher.rank)
+    return best_ranked(searchers, lambda searcher: searcher.rank)
 
 
 def share_best(searchers: Sequence[Searcher]) -> None:
@@ -58,10 +60,10 @@ def share_best(searchers: Sequence[Searcher]) -> None:
 
 
 def _reported_objective(searcher: Searcher) -> float:
-    """The best solution's objective as the user knows it, with the weight of unserved orders."""
-    unserved, objective, _ = searcher.rank
-    excluded_count = 0 if searcher.state.uses_engine else searcher.state.excluded_count
-    return objective + (unserved + excluded_count) * searcher.world.weights.unserved
+    """The best solution's objective as the user knows it, with the unserved orders' penalty."""
+    rank, state = searcher.rank, searcher.state
+    excluded_penalty = 0.0 if state.uses_engine else state.excluded_penalty
+    return rank.objective + (rank.penalty + excluded_penalty)
 
 
 def ruin_and_recreate(
@@ -76,9 +78,14 @@ def ruin_and_recreate(
         orders = len(searcher.state.orders)
         cycles = Cycles(_CYCLE * orders * (orders + 20))
         report = (lambda: _reported_objective(searcher)) if reports else lambda: None
+        is_late = False
         for count, share in stage.slices(report if is_first else None):
+            if share >= _BREAKS_TIES_FROM and not is_late:
+                is_late = True
+                searcher.start_breaking_ties()
             searcher.state.relative_temperature = cooled(temperatures, cycles.advance(count, share))
             searcher.run(count)
+        searcher.state.breaks_ties = False
 
     on_threads(work, searchers)
 

@@ -6,6 +6,7 @@ from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Floats, IntGrid, Ints, Row, Table, floats, ints
 from ...sim.jit.struct import Bundle
 from ...sim.state.world import World
+from ..common.ranking import EQUAL_SUMS, compare
 from ..common.rng import Rng, uniform
 
 _NEIGHBOURS = 64
@@ -33,10 +34,12 @@ class Insertion(Row):
 
 
 class Score(Row):
-    """The quality of a solution. Solutions rank by the first three fields, in this order."""
+    """The quality of a solution. Solutions rank by all fields but the last, in this order."""
 
+    penalty: float  # the `unserved_penalty` of the unserved orders, summed
     unserved: int
-    objective: float  # without the weight of the unserved orders
+    objective: float  # without that penalty
+    priority: float  # of the unserved orders, summed. It counts only while `breaks_ties`.
     # The objective plus a small price on vehicles' time, which leads across its plateaus
     search_objective: float
     estimate: float  # the search objective before the engine has added the queues
@@ -68,6 +71,9 @@ class SearchState(Bundle):
     late_price: float  # of a second, to an order that is past due
     end_price: float  # of a second added to any vehicle's day
     makespan_s: float  # of the routes as they are
+    has_own_penalties: bool  # the orders to plan differ in their `unserved_penalty`
+    least_penalty: float  # of those above zero
+    largest_penalty: float  # of any order
     # The annealing
     relative_temperature: float  # the temperature, as a share of the cost of an average order
     sunk_cost: float  # the part of the search objective that no plan changes
@@ -75,6 +81,7 @@ class SearchState(Bundle):
     longest_string: float
     trip_moves: float  # the share of iterations that move a whole trip
     ranks_by_search_objective: bool  # `end_price` is a real cost, and not just a tie-break
+    breaks_ties: bool  # it accepts nothing worse, and seeks to leave out lower priorities
     completes: bool  # whether a restart tries to insert the pending orders
     iterations: int  # so far
     # See `unserved_penalty.py`
@@ -88,6 +95,7 @@ class SearchState(Bundle):
     fixed_trips: int  # at the start of the listing: they have begun
     fixed_stops: int
     excluded_count: int  # of orders that are neither fixed nor being planned
+    excluded_penalty: float
     # One row each
     trial: Table[Score]  # the routes as this iteration has changed them
     current: Table[Score]  # the last solution that was accepted
@@ -120,6 +128,7 @@ def new_search_state(world: World, rng: Rng) -> SearchState:
         has_time_cost=has_time_cost,
         has_deadlines=world.has_deadlines,
         late_price=late_price,
+        largest_penalty=world.orders["unserved_penalty"].max(initial=0.0),
         end_price=tie_price + makespan_price,
         trial=Score.table(1),
         current=Score.table(1),
@@ -134,6 +143,9 @@ def set_orders(state: SearchState, orders: Ints) -> None:
     world = state.world
     count = min(len(orders), _NEIGHBOURS)
     state.orders = orders
+    penalties = np.unique(world.orders["unserved_penalty"][orders])
+    state.has_own_penalties = len(penalties) > 1
+    state.least_penalty = penalties[penalties > 0].min(initial=np.inf)
     state.neighbours = np.zeros((len(world.orders), count), np.int64)
     if count:
         places = world.places[orders]
@@ -152,6 +164,26 @@ def add_pending(state: SearchState, order: int) -> None:
     """Record that an order is on no route."""
     state.pending[state.pending_count] = order
     state.pending_count += 1
+
+
+@kernel
+def pending_sums(state: SearchState) -> tuple[float, float]:
+    """The penalties and the priorities of the pending orders."""
+    penalty = 0.0
+    priority = 0.0
+    for order in state.pending[: state.pending_count]:
+        penalty += state.world.orders[order].unserved_penalty
+        priority += state.world.orders[order].priority
+    return penalty, priority
+
+
+@kernel
+def compare_service(score: Score, penalty: float, unserved: int) -> int:
+    """-1 if the score leaves out less than this, 1 if more, and 0 if they tie."""
+    sign = compare(score.penalty, penalty, EQUAL_SUMS)
+    if sign == 0:
+        sign = compare(float(score.unserved), float(unserved), 0.0)
+    return sign
 
 
 @kernel

@@ -152,7 +152,7 @@ def _objective(result: Result) -> str:
     scenario = result.scenario
     terms = [kpi if size == 1 else f"{size:g} x {kpi}" for kpi, size in scenario.weights.items()]
     if result.kpis["unserved"] > result.kpis["cancelled"]:
-        if any(order.unserved_penalty is not None for order in scenario.orders):
+        if scenario.has_own_penalties:
             terms.append("the penalty of each unserved order")
         else:
             terms.append(f"{number(scenario.unserved_penalty)} for each unserved order")
@@ -169,9 +169,9 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
     if details.pop("interrupted", False):
         notes.append("The search was interrupted. This is the best plan that it had found.")
     if (alone := details.pop("truck_alone_objective", None)) is not None:
-        notes.append(
-            _saving_over_truck_alone(result, alone, details.pop("truck_alone_unserved", 0))
-        )
+        unserved = details.pop("truck_alone_unserved", 0)
+        penalty = details.pop("truck_alone_penalty", unserved * result.scenario.unserved_penalty)
+        notes.append(_saving_over_truck_alone(result, alone - penalty, unserved))
     if robust := details.pop("robust", None):
         notes.append(_robust_gain(robust))
     for key, value in details.items():
@@ -198,12 +198,11 @@ def _robust_gain(found: Mapping[str, Any]) -> str:
 
 
 def _saving_over_truck_alone(result: Result, alone: float, alone_unserved: int) -> str:
-    kpis, penalty = result.kpis, result.scenario.unserved_penalty
+    """`alone` is the truck's objective without penalties, which would swamp the comparison."""
+    kpis, scenario = result.kpis, result.scenario
     if (missed := alone_unserved - kpis["unserved"]) > 0:
         return f"The truck alone would leave {counted(missed, 'more order')} unserved."
-    # The penalty for orders that neither serves would swamp the comparison.
-    ours = kpis["objective"] - penalty * kpis["unserved"]
-    alone -= penalty * alone_unserved
+    ours = kpis["objective"] - scenario.penalty_for(result.unserved)
     if alone <= 0:
         return "The truck alone would do as well."
     saving = 1 - ours / alone

@@ -1,6 +1,7 @@
 """`Scenario`: the places, vehicles, orders and uncertainty of a day."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Container, Mapping
 from itertools import cycle
 from typing import Annotated, Any, Self
 
@@ -67,6 +68,19 @@ class Scenario(Frozen):
     @property
     def has_risk(self) -> bool:
         return self.risk is not None or self.airspace is not None
+
+    @property
+    def has_own_penalties(self) -> bool:
+        """Whether any order's `unserved_penalty` differs from the scenario's."""
+        return any(self.penalty_of(order) != self.unserved_penalty for order in self.orders)
+
+    def penalty_of(self, order: Order) -> float:
+        """What the order adds to the objective if it is unserved."""
+        return self.unserved_penalty if order.unserved_penalty is None else order.unserved_penalty
+
+    def penalty_for(self, unserved: Container[str]) -> float:
+        """What the orders with these ids add to the objective if they are unserved."""
+        return math.fsum(self.penalty_of(order) for order in self.orders if order.id in unserved)
 
     def risk_classes(self) -> list[str | None]:
         """The fleet's distinct risk classes. None stands for a drone that has none."""

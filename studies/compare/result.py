@@ -15,11 +15,11 @@ from .runs import Run, RunOutcome
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class BestKnown:
     """What a scenario's runs are measured against: the given optimum, or the best plan found."""
 
-    unserved: int
+    left_out: tuple[float, int]  # as in `RunOutcome`
     objective: float
 
     def gap_pct(self, objective: float) -> float:
@@ -38,10 +38,10 @@ class Comparison(Displayed):
         self._pairs, self.optima = list(zip(runs, outcomes, strict=True)), dict(optima)
         self.planners = list(dict.fromkeys(run.config.label for run in runs))
         self.seeds = sorted({run.seed for run in runs})
-        plans: dict[str, list[tuple[int, float]]] = {run.name: [] for run in runs}
+        plans: dict[str, list[BestKnown]] = {run.name: [] for run in runs}
         for run, outcome in self._pairs:
             if outcome.unserved is not None and outcome.objective is not None:
-                plans[run.name].append((outcome.unserved, outcome.objective))
+                plans[run.name].append(BestKnown(outcome.left_out, outcome.objective))
         self.scenarios = list(plans)
         self._best_known_by_name = {
             name: _best_known(plans[name], optima.get(name)) for name in plans
@@ -98,12 +98,12 @@ class Comparison(Displayed):
         return self.table.round(2).to_string()
 
     def _row(self, run: Run, outcome: RunOutcome) -> dict[str, Any]:
-        """A run with no plan, or that serves fewer orders than the best, has a gap of 100%."""
+        """A run with no plan, or that leaves out more than the best, has a gap of 100%."""
         reference = self._best_known_by_name[run.name]
         gap_pct = 100.0
         is_short = False
         if reference is not None and outcome.objective is not None:
-            is_short = (outcome.unserved or 0) > reference.unserved
+            is_short = outcome.left_out > reference.left_out
             if not is_short:
                 gap_pct = reference.gap_pct(outcome.objective)
         return {
@@ -123,11 +123,11 @@ class Comparison(Displayed):
         }
 
 
-def _best_known(plans: list[tuple[int, float]], optimum: float | None) -> BestKnown | None:
-    """`plans` holds the unserved orders and the objective of each run that gave a plan."""
-    best = BestKnown(*min(plans)) if plans else None
+def _best_known(plans: list[BestKnown], optimum: float | None) -> BestKnown | None:
+    """`plans` has an entry for each run that gave a plan."""
+    best = min(plans, default=None)
     if optimum is None:
         return best
     # An optimum is taken to serve every order, unless the best plan shows that it does not.
     is_reached = best is not None and best.gap_pct(optimum) == 0
-    return BestKnown(best.unserved if best and is_reached else 0, optimum)
+    return BestKnown(best.left_out if best and is_reached else (0.0, 0), optimum)

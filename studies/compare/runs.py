@@ -23,11 +23,17 @@ class RunOutcome:
     seconds: float
     objective: float | None = None
     unserved: int | None = None
+    own_penalty: float = 0.0  # of the unserved orders, where orders have penalties of their own
     proved: bool = False
     bound: float | None = None
     failure: str | None = None
     history: tuple[tuple[float, int, float], ...] = ()  # seconds, iterations, best objective
     is_lost: bool = False  # Its process ended, which may not be the planner's fault.
+
+    @property
+    def left_out(self) -> tuple[float, int]:
+        """What plans rank by before the objective."""
+        return self.own_penalty, self.unserved or 0
 
 
 @dataclass(frozen=True)
@@ -75,10 +81,12 @@ class Run:
         if result.violations:
             return RunOutcome(search.seconds, failure="Its plan misses a latest_s or end_s.")
         history = tuple((at_s, int(count), float(best)) for at_s, count, best in search.history)
+        scenario = self.scenario
         return RunOutcome(
             search.seconds,
             objective=kpis["objective"],
             unserved=kpis["unserved"],
+            own_penalty=scenario.penalty_for(result.unserved) if scenario.has_own_penalties else 0,
             proved=bool(search.proved),
             bound=search.bound,
             history=history,

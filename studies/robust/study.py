@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...planners.budget import Budget
+from ...planners.common.ranking import PlanRank, best_ranked, rank_of
 from ...planners.job import Found, Job
 from ...planners.registry import planner_named, takes_start
 from ...scenarios import InputError, Plan, PlanRefused
@@ -62,7 +63,7 @@ class _RobustSearch:
         order_days = _ORDER_DAYS_A_SECOND * seconds if iterations is None else 5 * iterations
         self.days = min(max(int(order_days) // max(len(job.world.orders), 1), 400), 20_000)
         self.nominal = self.best = Plan()
-        self.best_value, self.has_failures = np.inf, False
+        self.best_rank, self.has_failures = PlanRank(0, 0.0, 0, np.inf, 0.0), False
 
     def improve(self) -> None:
         """Plan for the nominal day, then with ever more padding, then descend from the best."""
@@ -101,9 +102,12 @@ class _RobustSearch:
         days = self._fly(plan, FIRST_CHECK_DAY, self.days)
         failures = days["diversions"] + days["forced_landings"] + days["groundings"]
         self.has_failures |= failures.any()
-        value = MEASURES[self.measure](days["objective"])
-        if is_better := bool(value < self.best_value):
-            self.best, self.best_value = plan, value
+        # The measure holds the penalties already, so only priorities can break its ties.
+        value = float(MEASURES[self.measure](days["objective"]))
+        priority = rank_of(chosen(self.job.world, plan), plan).priority
+        ranks = [self.best_rank, PlanRank(0, 0.0, 0, value, priority)]
+        if is_better := best_ranked([False, True], ranks.__getitem__):
+            self.best, self.best_rank = plan, ranks[1]
         return is_better
 
     def _try_padded(self, slowness: float, battery_share: float, share: float) -> bool:

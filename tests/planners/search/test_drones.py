@@ -44,7 +44,7 @@ def test_running_costs_equal_the_simulated_objective(trucks):
         searcher.restart()
         searcher.state.relative_temperature = 0.5
         searcher.run(200)
-        unserved, objective, _ = searcher.rank
+        unserved, objective = searcher.rank.unserved, searcher.rank.objective
         kpis = skyhaul.simulate(scenario, searcher.best_plan(), nominal=True).kpis
         assert (kpis["unserved"], kpis["violations"]) == (unserved, 0), seed
         assert kpis["objective"] - 1e5 * unserved == approx(objective, rel=1e-7, abs=1e-6), seed

@@ -84,7 +84,8 @@ def _under_way(day: RunningDay, world: World) -> tuple[World, InitialState, Plan
     runner = day._runner
     if runner.day.world.scenario != world.scenario:
         raise InputError("The running day to start from belongs to another scenario.")
-    return runner.day.world, initial_state_of(runner.engine, day.now_s, runner.plan), runner.plan
+    initial = initial_state_of(runner.engine, day.now_s, runner.plan, runner.forecast())
+    return runner.day.world, initial, runner.plan
 
 
 def _run(planner: Any, job: Job) -> Found:

@@ -52,6 +52,7 @@ class DayRunner:
             advice = "Use the planner search." if policy is decisions else "Fly the plan as it is."
             require_support(f"The policy {policy.name}", policy.supports, self.day.world, advice)
             self.dispatcher = policy.dispatcher_for(self.day)
+        self._is_compiled = policy is not None and policy.is_compiled
         self.day.is_noisy = is_noisy
         self.engine = new_engine(self.day)
 
@@ -72,6 +73,21 @@ class DayRunner:
             advance(self.engine, until_s)
         else:
             self.dispatcher.run(self.engine, until_s)
+
+    def forecast(self) -> Day:
+        """The end of a copy of the day, which carries on without noise.
+
+        Only a compiled policy goes on deciding. Any other may be slow, or a user's with a state.
+        """
+        if self._is_compiled:
+            ahead = copy.deepcopy(self)
+            ahead.day.is_noisy = False
+            ahead.run_fast()
+            return ahead.day
+        engine = copy.deepcopy(self.engine)
+        engine.day.is_noisy = engine.day.is_dispatched = False
+        advance(engine, math.inf)
+        return engine.day
 
     def run_simpy(self, processes: Sequence[Any] = ()) -> None:
         from ..sim.simpy_engine.simulation import Simulation

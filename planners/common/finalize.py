@@ -43,7 +43,7 @@ def finished_plan(
         dropped = {world.place_ids[order] for order in _offenders(day)} - fixed
         if not dropped:
             break
-        trips = {drone: _without(world, listed, dropped) for drone, listed in trips.items()}
+        trips = {drone: without_orders(world, listed, dropped) for drone, listed in trips.items()}
         trucks = [_truck_without(world, entry, dropped) for entry in trucks]
     left = np.flatnonzero(day.outcomes["vehicle"] == NONE).tolist()
     reasons = reasons_for(world, left, known)
@@ -80,7 +80,7 @@ def _kept(world: World, stops: Sequence[str], dropped: set[str]) -> tuple[str, .
     return kept if any(world.has_order(world.place_index[stop]) for stop in kept) else ()
 
 
-def _without(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
+def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
     kept = []
     for trip in trips:
         if dropped.isdisjoint(trip.stops):

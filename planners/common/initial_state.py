@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...scenarios import Trip, TruckPlan
+from ...scenarios import Plan, Trip, TruckPlan
 from ...sim.jit.records import Floats, Ints, floats, ints
 from ...sim.state.world import World
 
@@ -19,6 +19,7 @@ class InitialState:
     now_s: float = 0.0
     trips: dict[int, list[Trip]] = field(default_factory=dict)  # fixed, by drone
     trucks: tuple[TruckPlan, ...] | None = None  # fixed, if they are under way
+    carried_on: Plan | None = None  # the whole day, if it goes on as it would without replanning
 
 
 def start_of_day(world: World) -> InitialState:

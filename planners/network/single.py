@@ -66,7 +66,11 @@ def _with_fixed_depots(job: Job) -> Found:
     vehicles = job.world.vehicles
     linearised = with_linear_objective(job.world, len(vehicles))
     if job.initial is not None:
-        return route(replace(job, world=linearised))
+        found = route(replace(job, world=linearised))
+        if job.initial.carried_on is None:
+            return found
+        # `route` has compared the two only by the linear part of the objective.
+        return replace(found, plan=best_design(job.world, [found.plan, job.initial.carried_on]))
     # `route` does not see what it costs to use a drone at all, so the trucks also try alone.
     grounded = copy.copy(linearised)
     grounded.vehicles = vehicles.copy()

@@ -33,7 +33,9 @@ def route(job: Job) -> Found:
     world = with_distance_table(with_stations(job))
     initial = job.initial or start_of_day(world)
     plans: list[Plan] = []
-    if job.start is not None and job.initial is None:
+    if initial.carried_on is not None:
+        plans.append(initial.carried_on)
+    elif job.start is not None and job.initial is None:
         plans.append(sound(world, job.start))
     rngs = [new_rng(job.seed, n) for n in range(job.workers)]
     searchers = [Searcher(world, initial, rng) for rng in rngs]

@@ -27,7 +27,7 @@ from .. import common
 from .observation import ReplanFeature, next_disruption_s, observation
 from .proposals import proposal
 
-SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
+SUPPORTS = DEPOT_DRONES | {"trucks", "capacities"}
 
 # Each action, and how long the vehicles wait for its plan.
 PRICES_S = {

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .envs.training import train
     from .planners.policies.learned.agent import Agent, load_agent
     from .planners.policies.view import Recharge, View, Wait
-    from .planners.replan.advisers import Replan
+    from .planners.replan.policy import Replan
     from .scenarios import (
         Depot,
         Drone,

@@ -81,23 +81,29 @@ def plugged_in(scenario, charge_w):
 def tuning_days():
     """Of the real days, these use only `day0` and `day4`."""
     days = {f"day0, {count} drones": grubhub("day0", count) for count in (4, 5, 6, 8)}
-    days |= {f"day4, {count} drones": grubhub("day4", count, seed=count) for count in (7, 8, 9)}
-    for seed, (share, count) in enumerate([(0.3, 3), (0.4, 4), (0.5, 4), (0.5, 5), (0.7, 6)]):
-        days[f"{share:.0%} of day4, {count} drones"] = thinned(grubhub("day4", count), share, seed)
-    for seed, (drones, hours) in enumerate([(4, 7), (6, 6), (8, 4), (8, 5), (12, 3), (4, 3)]):
-        days[f"city, {drones} drones, {hours} h"] = city(300, drones, hours, seed)
-    half = thinned(grubhub("day4", 6), 0.5, 9)
+    days |= {f"day4, {count} drones": grubhub("day4", count, seed=count) for count in (8, 9)}
+    days["day4, 12 drones"] = grubhub("day4", 12, 2, 2)
+    for seed in range(8):
+        share, count = [(0.3, 3), (0.45, 4), (0.55, 5), (0.7, 6)][seed % 4]
+        days[f"part of day4, {seed}"] = thinned(grubhub("day4", count, seed=seed), share, seed)
+    for seed in range(24):
+        drones, hours = [(4, 7), (4, 9), (6, 6), (8, 4), (8, 5), (12, 2.7)][seed % 6]
+        days[f"city, {drones} drones, {hours} h, {seed}"] = city(300, drones, hours, seed)
+    for seed in range(3):
+        half = thinned(grubhub("day4", 5, seed=seed), 0.5, 10 + seed)
+        days |= {
+            f"two depots, {seed}": with_depots(half.vary({"drones.*.count": 4}), 2),
+            f"two depots, city, {seed}": with_depots(city(300, 8, 4.3, 30 + seed), 2),
+            f"mixed fleet, {seed}": with_mixed_fleet(half, 1 + seed),
+            f"plugged in, {seed}": plugged_in(half.vary({"depots.*.pads": 3}), 3000 + 1000 * seed),
+            f"one parcel, {seed}": half.vary({"drones.*.max_parcels": 1, "drones.*.count": 7}),
+        }
     return days | {
-        "day4, 12 drones": grubhub("day4", 12, 2, 2),
-        "two depots": with_depots(grubhub("day0", 4), 2),
-        "two depots, city": with_depots(city(300, 8, 4.5, 11), 2),
-        "mixed fleet": with_mixed_fleet(half, 3),
-        "windows": with_windows(grubhub("day0", 5), 0.5, 1),
-        "hard windows": with_windows(city(300, 8, 5, 12), 0.5, 2, is_hard=True),
-        "plugged in": plugged_in(half.vary({"depots.*.pads": 3}), 4000),
-        "one parcel": half.vary({"drones.*.max_parcels": 1, "drones.*.count": 7}),
+        "windows": with_windows(grubhub("day0", 4), 0.5, 1),
+        "hard windows": with_windows(city(300, 8, 4, 40), 0.5, 2, is_hard=True),
         "waiting": half.vary({"objective": "waiting"}),
-        "large city": city(700, 24, 3.3, 13),
+        "waiting, city": city(300, 6, 6, 41).vary({"objective": "waiting"}),
+        "large city": city(700, 24, 3.1, 42),
         "dispatch-small": skyhaul.load("dispatch-small"),
         "dispatch-medium": skyhaul.load("dispatch-medium"),
     }

@@ -23,9 +23,16 @@ from skyhaul.sim.build import build_world
 from skyhaul.sim.results.kpis import Kpis, score
 from skyhaul.studies.running_day import DayRunner
 
-PAIRS, DAYS_A_GENERATION, STEP, RATE = 10, 12, 0.35, 1.2
+PAIRS, DAYS_A_GENERATION, STEP, RATE = 10, 14, 0.4, 1.0
 SIGNED = ("price_base", "price_per_load", "price_per_backlog", "price_per_idle", "price_per_trend")
-SHARES = ("later_discount", "room_discount", "slack_discount", "top_up_share")
+SHARES = (
+    "later_discount",
+    "room_discount",
+    "slack_discount",
+    "own_price_share",
+    "own_queue",
+    "top_up_share",
+)
 FLOOR_S_AN_ORDER = 3  # A ratio of two objectives near zero says little.
 QUICK_REPLAN = skyhaul.Replan(iterations=60)
 
@@ -55,7 +62,7 @@ def loss(ratios):
 class TuningDay:
     def __init__(self, scenario, policy):
         self.runner = DayRunner(build_world(scenario), named_policy(policy), is_noisy=True)
-        days = skyhaul.stress(scenario, "insertion-lazy", replications=20, workers=1).days
+        days = skyhaul.stress(scenario, "insertion-lazy", replications=10, workers=1).days
         self.floor = FLOOR_S_AN_ORDER * len(scenario.orders)
         self.baseline = days["objective"].median()
 

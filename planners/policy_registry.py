@@ -20,7 +20,7 @@ from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
 from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
-from .replan.advisers import Replan
+from .replan.policy import Replan
 
 DEFAULT_POLICY = "auto"
 POLICIES = ("auto", *RULES, "replan")

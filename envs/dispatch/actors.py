@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ from ...planners.policies.learned.agent import Agent
 from ...planners.policies.learned.state import Action, TripBuilder
 from ...planners.policies.simple import RULES, choose
 from ...planners.policy_registry import NamedPolicy, named_policy
+from ...planners.replan.any_planner import AnyPlannerDispatcher
+from ...planners.replan.policy import Replan
 from ...scenarios import InputError
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
@@ -45,6 +49,11 @@ def actor(env: Any, policy: Any) -> Callable[[], int]:
         )
     if not named.name.startswith("replan"):
         raise InputError(f"{named.name} may answer in ways that are no action. Use simulate.")
+    if named.name == "replan":
+        # Its own schedule holds trips too, so the actor runs `search` as it would any planner.
+        iterations = (policy if isinstance(policy, Replan) else Replan()).iterations
+        afresh = partial(AnyPlannerDispatcher, planner="search", iterations=iterations)
+        named = replace(named, dispatcher_for=afresh)
     return _ActionSequence(inner, _ShadowDay(inner, named).intent)
 
 

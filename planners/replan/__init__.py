@@ -1,1 +1,1 @@
-"""The policy `replan`, which runs a planner on the waiting orders at each decision."""
+"""The policy `replan`, which plans the waiting orders again at each decision."""

@@ -20,7 +20,7 @@ _PROCESSES: dict[Any, subprocess.Popen[bytes] | None] = {}  # by a kernel's Pyth
 
 def compile_in_background(kernel: Any, *arguments: Any) -> None:
     """Start to compile a kernel for arguments like these, unless it is cached."""
-    cache = getattr(kernel, "_cache", None)
+    cache: Any = getattr(kernel, "_cache", None)
     if not hasattr(cache, "is_stored") or kernel.py_func in _PROCESSES:
         return
     function, signature = kernel.py_func, tuple(numba.typeof(each) for each in arguments)

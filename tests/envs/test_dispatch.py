@@ -56,7 +56,7 @@ def test_auto_is_no_actor():
         skyhaul.actor(gymnasium.make(DISPATCH), "auto")
 
 
-@pytest.mark.parametrize("policy", ["insertion", skyhaul.Replan(iterations=20)])
+@pytest.mark.parametrize("policy", ["insertion", skyhaul.Replan("rules", 20)])
 def test_so_does_one_on_a_day_of_random_demand(policy):
     scenario = skyhaul.load("tight").vary({"uncertainty.demand": {"scale": 0.5}})
     env = gymnasium.make(DISPATCH, scenario=scenario)

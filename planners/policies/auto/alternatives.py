@@ -14,7 +14,15 @@ from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
 from ....sim.uncertainty.wind import is_too_windy
 from ..fleet.demand import working_drones
-from ..fleet.orders import ExpectedCost, can_fly, expected_cost, loss_cost, opens_s, solo_trip
+from ..fleet.orders import (
+    ExpectedCost,
+    can_fly,
+    expected_cost,
+    loss_cost,
+    opens_s,
+    solo_trip,
+    urgent_cost,
+)
 from .state import TURNS, AutoState
 
 _OVERDUE_GROWTH = 0.5  # A drone that is overdue is expected to stay away this much longer again.
@@ -106,6 +114,8 @@ def assign_turn(auto: AutoState, index: int) -> None:
     appraisal.kind = NONE
     for kind in range(len(fleet.kinds)):
         turn_s = auto.turns_s[kind, 0]
+        if kind != own and turn_s > now_s:
+            turn_s += auto.parameters.delay_of_others * fleet.trip_s
         is_able = can_fly(fleet, kind, index) and _is_in_time(auto, kind, index, turn_s)
         if is_able and (kind == own or is_patient):
             cost = _total_cost(auto, kind, index, turn_s, auto.queues[kind].price)
@@ -122,7 +132,7 @@ def take_turn(auto: AutoState, index: int) -> None:
         later_s = appraisal.turn_s + auto.parameters.queue_horizon * fleet.trip_s
         auto.queues[kind].slope += _cost_alone(auto, kind, index, later_s).slope
         # Orders share trips, so each takes less than a trip of its own.
-        back_s = appraisal.turn_s + _cycle_s(auto, kind, index) * fleet.work_s / fleet.trip_s
+        back_s = auto.turns_s[kind, 0] + _cycle_s(auto, kind, index) * fleet.work_s / fleet.trip_s
         for at in range(TURNS - 1):
             auto.turns_s[kind, at] = auto.turns_s[kind, at + 1]
         auto.turns_s[kind, TURNS - 1] = math.inf
@@ -146,7 +156,7 @@ def _left_cost(auto: AutoState, index: int) -> float:
     fleet, tuned, appraisal = auto.fleet, auto.parameters, auto.appraisals[index]
     kind, order = appraisal.kind, fleet.dispatch.day.world.orders[index]
     queue, solo = auto.queues[kind], solo_trip(fleet, kind, index)
-    loading_s, work_s = queue.first_turn_s, _cycle_s(auto, kind, index)
+    loading_s, work_s, cost = queue.first_turn_s, _cycle_s(auto, kind, index), 0.0
     if appraisal.turn_s > fleet.dispatch.now_s:
         backlog = auto.ready.waiting / working_drones(fleet.dispatch.day)
         loading_s += tuned.delay_per_turn * (appraisal.turn_s - loading_s)
@@ -157,8 +167,12 @@ def _left_cost(auto: AutoState, index: int) -> float:
         work_s += tuned.mean_work * fleet.work_s
         slack_s = max(min(order.due_s, order.latest_s) - loading_s - solo.reach_s, 0.0)
         work_s *= 1 - tuned.slack_discount * slack_s / (slack_s + tuned.slack_scale * fleet.trip_s)
-    cost = _cost_alone(auto, kind, index, loading_s).cost
-    cost += work_s * (fleet.kinds[kind].price + queue.price)
+        urgency = 1 / (1 + slack_s / (tuned.urgency_scale * fleet.trip_s))
+        cost = tuned.urgency_cost * urgency * urgent_cost(fleet, index) * fleet.trip_s
+    own = fleet.dispatch.kind_of[auto.asking]
+    queue_price = queue.price + tuned.own_price_share * (auto.queues[own].price - queue.price)
+    cost += _cost_alone(auto, kind, index, loading_s).cost
+    cost += work_s * (fleet.kinds[kind].price + queue_price)
     return cost + solo.trip_s * fleet.kinds[kind].flying_rate
 
 

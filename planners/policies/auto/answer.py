@@ -1,4 +1,4 @@
-"""Answers the asking drone: fly, recharge or wait. Then wakes the idle drone that should ask next."""
+"""Answers the asking drone: fly, recharge or wait. Then wakes the idle drone that asks next."""
 
 import math
 
@@ -42,7 +42,7 @@ def _choose(auto: AutoState) -> None:
     fleet, day, drone = auto.fleet, auto.fleet.dispatch.day, auto.asking
     update_prices(fleet, auto.ready.waiting)
     auto.recharged_s = recharged_s(fleet, drone)
-    auto.energy_margin = energy_margin(day, day.world.vehicles[drone], fleet.dispatch.now_s)
+    auto.energy_margin = energy_margin(fleet, day.world.vehicles[drone])
     auto.alarm_wh = alarm_wh(day, drone)
     begin_decision(fleet.dispatch, drone)
     choose_trip(auto)

@@ -45,7 +45,7 @@ def next_booking_s(auto: AutoState) -> float:
 
 @kernel
 def admit_orders(auto: AutoState, first_version: int) -> None:
-    """Book the orders that came since this version of the pool, and make those that are due ready."""
+    """Book the orders that came since this version of the pool, and admit those that are due."""
     fleet, day = auto.fleet, auto.fleet.dispatch.day
     for version in range(first_version, day.pool.version):
         order = added_order(day, version)

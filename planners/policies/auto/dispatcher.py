@@ -42,7 +42,7 @@ def _decide(auto: AutoState, drone: int, now_s: float) -> None:
 
 @kernel
 def _run(auto: AutoState, engine: Engine, until_s: float) -> int:
-    """Run the day. Gives NONE at `until_s`, or a drone for whose trip the tables must grow first."""
+    """Run the day. Gives NONE at `until_s`, or a drone for whose trip the tables must grow."""
     while True:
         drone = advance(engine, until_s)
         if drone == NONE or not has_room(engine.day, len(auto.fleet.dispatch.router.stops) + 1, 1):

@@ -5,7 +5,6 @@ import math
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.turnaround import Start, turnaround
-from ....sim.state.day import Day
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import Site, Vehicle
@@ -14,16 +13,17 @@ from ..dispatcher import is_short_of_spares, send_to_recharge
 from .demand import noise_cv
 from .state import FleetState
 
-_MARGIN_CVS = 2.5  # standard deviations of a trip's energy
 _BATTERY_RISK = 30.0  # mean trips of lateness, for overrunning the alarm level by a whole battery
 
 
 @kernel
-def energy_margin(day: Day, vehicle: Vehicle, now_s: float) -> float:
+def energy_margin(fleet: FleetState, vehicle: Vehicle) -> float:
     """The factor by which noise and wind may raise a trip's energy."""
+    day, now_s = fleet.dispatch.day, fleet.dispatch.now_s
     variance = noise_cv(day, Stream.FLIGHT) ** 2 + noise_cv(day, Stream.ENERGY) ** 2
     variance += noise_cv(day, Stream.DAY) ** 2
-    margin = 1 + _MARGIN_CVS * math.sqrt(variance / 2)  # A trip has two legs at least.
+    # A trip has two legs at least.
+    margin = 1 + fleet.parameters.energy_margin * math.sqrt(variance / 2)
     if is_windy(day):
         # There and back along the wind takes 1 / (1 - (wind / speed)^2) times as long.
         margin /= 1 - min(wind_mps(day, now_s) / vehicle.speed_mps, 0.9) ** 2

@@ -39,6 +39,7 @@ def _decay_demand(fleet: FleetState) -> None:
         for index in range(len(fleet.kinds)):
             fleet.kinds[index].recent *= recent
             fleet.kinds[index].long_run *= long_run
+            fleet.kinds[index].exclusive *= long_run
         fleet.demand_s = now_s
 
 
@@ -49,6 +50,7 @@ def _count_arrival(fleet: FleetState, order: int) -> None:
     fleet.screened += 1
     weight = 1 / min(fleet.screened, _TRIP_MEMORY)
     fleet.trip_s += weight * (fleet.solo_s[order] - fleet.trip_s)
+    fleet.priority += weight * (fleet.dispatch.day.world.orders[order].priority - fleet.priority)
     fleet.first_s = min(fleet.first_s, now_s)
     if now_s == fleet.first_s:
         # What is there at the start is a stock, and says nothing about a rate.
@@ -62,6 +64,7 @@ def _count_arrival(fleet: FleetState, order: int) -> None:
         if can_fly(fleet, kind, order):
             fleet.kinds[kind].recent += 1 / able
             fleet.kinds[kind].long_run += 1 / able
+            fleet.kinds[kind].exclusive += 1 / able - 1 / len(fleet.dispatch.kind_of)
 
 
 @kernel
@@ -106,7 +109,7 @@ def _set_costs(fleet: FleetState) -> None:
         fleet.kinds[kind].flying_rate = rate + weights.trips / fleet.trip_s
         refill = turnaround(world, drone, Start(drone.home, 0.0, drone.usable_wh))
         fleet.kinds[kind].refill_s_per_wh = refill.time_s / (drone.usable_wh + TOLERANCE)
-    cost = weights.lateness_s + weights.waiting_s + weights.late / fleet.trip_s
+    cost = fleet.priority * (weights.lateness_s + weights.waiting_s) + weights.late / fleet.trip_s
     fleet.second_cost = cost + weights.makespan_s + _LEAST_COST
     if cost == 0:
         fleet.second_cost += fleet.kinds[0].flying_rate / 10
@@ -127,7 +130,9 @@ def _set_prices(fleet: FleetState, waiting: int) -> None:
         log_price = shared + tuned.price_per_load * math.log(load)
         log_price += tuned.price_per_trend * math.log(trend)
         price = math.exp(min(log_price, _MOST_LOG_PRICE))
-        kind.price = (price + kind.scarcity) * fleet.second_cost
+        price += tuned.price_per_capability * kind.capability
+        exclusive = kind.exclusive * fleet.trip_s / (_LONG_RUN * _memory_s(fleet))
+        kind.price = (price + tuned.price_per_exclusive * exclusive) * fleet.second_cost
 
 
 @kernel

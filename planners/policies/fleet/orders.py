@@ -55,6 +55,13 @@ def screen(fleet: FleetState, index: int) -> bool:
     return quickest_s < math.inf
 
 
+@kernel
+def urgent_cost(fleet: FleetState, index: int) -> float:
+    """What a second's delay would cost if this order were late."""
+    priority = fleet.dispatch.day.world.orders[index].priority
+    return fleet.second_cost * (priority + TOLERANCE) / (fleet.priority + TOLERANCE)
+
+
 @inline_kernel
 def expected_cost(fleet: FleetState, index: int, loading_s: float, served_s: float) -> ExpectedCost:
     """Of an order that is planned to be loaded and served at these times.
@@ -66,12 +73,14 @@ def expected_cost(fleet: FleetState, index: int, loading_s: float, served_s: flo
     order, weights = world.orders[index], world.weights
     wait_s = min(loading_s - now_s, 2 * fleet.trip_s)
     spread_s = fleet.flight_spread * (served_s - loading_s) + tuned.spread_per_wait * wait_s
-    slope = order.priority * tuned.waiting_cost * fleet.second_cost
+    slope = tuned.waiting_cost * urgent_cost(fleet, index)
     cost = slope * (served_s - now_s)
     if order.latest_s < math.inf:
         margin_s = tuned.window_margin * spread_s + _LEAST_SPREAD_S
         risk = min(max(1 - (order.latest_s - served_s) / margin_s, 0.0), 1.0)
-        stake = min(tuned.window_risk * fleet.trip_s * fleet.second_cost, order.unserved_penalty / 4)
+        stake = min(
+            tuned.window_risk * fleet.trip_s * fleet.second_cost, order.unserved_penalty / 4
+        )
         cost += risk * risk * stake
         slope += 2 * risk * stake / margin_s
     served_s += tuned.slip_per_wait * wait_s
@@ -92,7 +101,7 @@ def expected_cost(fleet: FleetState, index: int, loading_s: float, served_s: flo
 def loss_cost(fleet: FleetState, index: int) -> float:
     """Of leaving an order unserved. Of those with equal penalties, a higher priority costs more."""
     order = fleet.dispatch.day.world.orders[index]
-    return order.unserved_penalty + order.priority * fleet.second_cost * fleet.trip_s
+    return order.unserved_penalty + urgent_cost(fleet, index) * fleet.trip_s
 
 
 @kernel

@@ -10,9 +10,6 @@ from ....sim.jit.struct import Bundle
 from ....sim.state.day import Day
 from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
 
-# What a second of the most capable drone is worth above the least, in seconds of lateness.
-_SCARCITY_PRICE = 0.1
-
 
 class SoloTrip(Row):
     """One kind of drone flying one order alone, on a full battery and with no waiting."""
@@ -33,6 +30,9 @@ class CostParameters(Bundle):
     price_per_backlog: float  # log of one plus the waiting orders for each drone
     price_per_idle: float  # the share of the fleet that is idle
     price_per_trend: float  # log of the recent arrival rate over the longer-run one
+    # And these are added to it.
+    price_per_capability: float
+    price_per_exclusive: float  # for the load of orders that other drones cannot fly
     rate_memory: float  # of the arrival rate
     # The spread of an order's time of service
     spread_base: float
@@ -46,6 +46,7 @@ class CostParameters(Bundle):
     window_risk: float  # the cost of having no margin left
     # Batteries
     battery_cost: float  # of energy that is used and not yet put back, in recharging time
+    energy_margin: float  # in standard deviations of a trip's energy
     top_up_share: float  # of the battery, above which a drone with time to spare swaps it
 
 
@@ -53,13 +54,14 @@ class Kind(Row):
     """The drones that differ only by their ids. They share a depot."""
 
     drones: int
-    scarcity: float  # a price on their time, for what they can fly and others cannot
+    capability: float  # from 0 to 1, by their rank in payload and in battery
     price: float  # of a second of their time, in this decision
     refill_s_per_wh: float  # recharging time, if batteries are run down first
     flying_rate: float  # roughly what the objective charges for a second in the air
     # The recent arrivals for each of them, as decaying sums
     recent: float
     long_run: float
+    exclusive: float  # the part of `long_run` beyond an equal share for the whole fleet
 
 
 class FleetState(Bundle):
@@ -81,6 +83,7 @@ class FleetState(Bundle):
     demand_s: float  # when the sums were last decayed
     arrivals: float  # a decaying sum
     screened: int
+    priority: float  # a running mean
     trip_s: float  # a running mean of the trips to one order
     work_s: float  # and of the time that each order has taken
     trips_left: int  # of the whole fleet
@@ -97,7 +100,7 @@ def new_fleet_state(day: Day, parameters: Mapping[str, float]) -> FleetState:
     kinds["drones"] = np.bincount(dispatch.kind_of)
     for column in ("payload_kg", "usable_wh"):
         distinct, rank = np.unique(drones[column], return_inverse=True)
-        kinds["scarcity"] += _SCARCITY_PRICE / 2 * rank / max(len(distinct) - 1, 1)
+        kinds["capability"] += rank / max(len(distinct) - 1, 1) / 2
     return FleetState(
         dispatch=dispatch,
         parameters=CostParameters(**own_values(CostParameters, parameters)),
@@ -111,7 +114,9 @@ def new_fleet_state(day: Day, parameters: Mapping[str, float]) -> FleetState:
 def reset_fleet_state(fleet: FleetState) -> None:
     """Forget the day so far."""
     reset_dispatch_state(fleet.dispatch)
-    fleet.kinds["recent"], fleet.kinds["long_run"], fleet.pad_free_s[:] = 0.0, 0.0, 0.0
+    for column in ("recent", "long_run", "exclusive"):
+        fleet.kinds[column] = 0.0
+    fleet.pad_free_s[:], fleet.priority = 0.0, 1.0
     fleet.seen_version, fleet.screened, fleet.arrivals = 0, 0, 0.0
     fleet.first_s, fleet.demand_s, fleet.sent_s = math.inf, -math.inf, 0.0
     fleet.trip_s, fleet.work_s = 1.0, 1.0

@@ -5,18 +5,18 @@ from ....sim.dispatch.ask_policy import wait_for_wind
 from ....sim.dispatch.idle import name_next_to_wake, next_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.turnaround import Start, turnaround
-from ....sim.state.visits import site_at
+from ....sim.physics.turnaround import Start
 from ....sim.state.world import TOLERANCE
 from ....sim.uncertainty.wind import is_too_windy, is_windy
 from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_trip
-from ..dispatcher import depart_next, send_routed, send_to_recharge
+from ...policies.dispatcher import depart_next, send_routed
+from ...policies.fleet.batteries import recharged_s, send_to_pad, should_top_up
+from ...policies.fleet.demand import count_trip
 from .changes import file_order
 from .costs import route_cost
-from .forecast import count_trip
 from .insertion import drop_unowned
-from .schedule import Schedule, trip_of
+from .state import Schedule, trip_of
 
 _LOOK_AGAIN = 0.25  # of a mean trip, or of the time since one was last sent if that is longer
 
@@ -44,65 +44,38 @@ def _cost_from(schedule: Schedule, free_s: float, used_wh: float) -> float:
 
 
 @kernel
-def _full_s(schedule: Schedule) -> float:
-    """When the asking drone would be full, if it went to a pad now."""
-    world, route = schedule.dispatch.day.world, schedule.routes[schedule.asking]
-    landing = Start(route.place, max(route.free_s, route.pad_free_s), route.used_wh)
-    return turnaround(world, world.vehicles[schedule.asking], landing).time_s
-
-
-@kernel
 def _wants_recharge(schedule: Schedule) -> bool:
-    day, drone = schedule.dispatch.day, schedule.asking
-    route, vehicle = schedule.routes[drone], day.world.vehicles[drone]
+    day, drone = schedule.fleet.dispatch.day, schedule.asking
+    route = schedule.routes[drone]
     if not gains_from_recharge(day, drone):
         return False
     if route.trip_count > 0 and trip_of(schedule, drone, 0).recharges:
         return True
     if not route.recharges_freely:
         return False
-    full_s = _full_s(schedule)
     if route.trip_count > 0:
+        full_s = recharged_s(schedule.fleet, drone)
         return (
             _cost_from(schedule, full_s, 0.0) + route.price * (full_s - route.free_s) < route.cost
         )
-    # Plugging in takes only as long as the energy needs, but a swap always takes its whole time.
-    depot = site_at(day.world, route.place)
-    return depot.swap_s == 0 or route.used_wh > schedule.parameters.top_up_share * vehicle.usable_wh
-
-
-@kernel
-def _recharge(schedule: Schedule) -> None:
-    dispatch, route = schedule.dispatch, schedule.routes[schedule.asking]
-    depot, full_s = site_at(dispatch.day.world, route.place), _full_s(schedule)
-    pads, on_pad_s = (
-        dispatch.day.world.resources[depot.pad_resource].capacity,
-        max(route.free_s, route.pad_free_s),
-    )
-    if pads < len(schedule.routes):
-        # Several pads are taken for one that is as many times as fast, less a head start.
-        turn_s = (full_s - on_pad_s) / pads
-        free_s = max(schedule.pad_free_s[depot.number], dispatch.now_s - (pads - 1) * turn_s)
-        schedule.pad_free_s[depot.number] = free_s + turn_s
-    route.free_s, route.sent_back_s = full_s, full_s
-    send_to_recharge(dispatch, schedule.asking)
+    return should_top_up(schedule.fleet, drone)
 
 
 @kernel
 def _hold_until_s(schedule: Schedule) -> float:
-    """When the asking drone's first trip should leave: now, at its window, or after a wait for company."""
+    """When the first trip should leave: now, at its window, or after a wait for more orders."""
     route, tuned, now_s = (
         schedule.routes[schedule.asking],
         schedule.parameters,
-        schedule.dispatch.now_s,
+        schedule.fleet.dispatch.now_s,
     )
     ready_s = trip_of(schedule, schedule.asking, 0).ready_s
     if ready_s > now_s + TOLERANCE:
         return ready_s
-    step_s = tuned.hold_step * schedule.trip_s
+    step_s = tuned.hold_step * schedule.fleet.trip_s
     idle_cost = tuned.idle_cost * route.price * step_s
     if (
-        schedule.arrival_rate > 0
+        schedule.fleet.arrival_rate > 0
         and _cost_from(schedule, now_s + step_s, route.used_wh) + idle_cost < route.cost
     ):
         return now_s + step_s
@@ -111,14 +84,14 @@ def _hold_until_s(schedule: Schedule) -> float:
 
 @kernel
 def _send_first_trip(schedule: Schedule) -> None:
-    dispatch, drone = schedule.dispatch, schedule.asking
+    dispatch, drone = schedule.fleet.dispatch, schedule.asking
     route, router = schedule.routes[drone], dispatch.router
     orders = schedule.stops[drone, : trip_of(schedule, drone, 0).end]
     depart_next(dispatch, drone, route.bay_free_s, route.used_wh)
     is_feasible = route_trip(router, orders) == Feasibility.OK
     if is_feasible:
         send_routed(dispatch, drone, 0.0, False)
-        count_trip(schedule, len(orders), router.back_s - router.loading_s)
+        count_trip(schedule.fleet, len(orders), router.back_s - router.loading_s)
         route.free_s, route.sent_back_s = router.back_s, router.back_s
     for order in orders:
         schedule.owner[order] = NONE
@@ -130,7 +103,7 @@ def _send_first_trip(schedule: Schedule) -> None:
 @kernel
 def _next_to_ask(schedule: Schedule) -> int:
     """An idle drone whose first trip has changed or, if any might have work, the next in turn."""
-    day, now_s = schedule.dispatch.day, schedule.dispatch.now_s
+    day, now_s = schedule.fleet.dispatch.day, schedule.fleet.dispatch.now_s
     is_open_to_all = schedule.deferred.waiting > 0 or is_windy(day)
     in_turn, drone = NONE, next_idle(day, NONE)
     while drone != NONE and day.pool.waiting > 0:
@@ -138,10 +111,9 @@ def _next_to_ask(schedule: Schedule) -> int:
         if route.stop_count > 0:
             if route.answered_trip != _first_trip_hash(schedule, drone):
                 return drone
-        elif (
-            is_open_to_all and in_turn == NONE and drone > schedule.woken and route.asked_s < now_s
-        ):
-            if schedule.demand[schedule.dispatch.kind_of[drone]].declined_s < now_s:
+        elif is_open_to_all and in_turn == NONE and drone > schedule.woken:
+            declined_s = schedule.declined_s[schedule.fleet.dispatch.kind_of[drone]]
+            if max(route.asked_s, declined_s) < now_s:
                 in_turn = drone
         drone = next_idle(day, drone)
     schedule.woken = max(schedule.woken, in_turn)
@@ -150,11 +122,12 @@ def _next_to_ask(schedule: Schedule) -> int:
 
 @kernel
 def answer(schedule: Schedule) -> None:
-    day, drone, now_s = schedule.dispatch.day, schedule.asking, schedule.dispatch.now_s
+    day, drone, now_s = schedule.fleet.dispatch.day, schedule.asking, schedule.fleet.dispatch.now_s
     route, state = schedule.routes[drone], day.vehicles[drone]
     route.answered_trip, route.asked_s = _first_trip_hash(schedule, drone), now_s
     if _wants_recharge(schedule):
-        _recharge(schedule)
+        route.sent_back_s = send_to_pad(schedule.fleet, drone)
+        route.free_s = route.sent_back_s
     elif route.trip_count > 0:
         leave_s = _hold_until_s(schedule)
         if leave_s > now_s:
@@ -165,8 +138,10 @@ def answer(schedule: Schedule) -> None:
         wait_for_wind(day, drone, now_s)
     else:
         if route.can_recharge or route.used_wh == 0:
-            schedule.demand[schedule.dispatch.kind_of[drone]].declined_s = now_s
+            schedule.declined_s[schedule.fleet.dispatch.kind_of[drone]] = now_s
         if day.pool.waiting > schedule.deferred.waiting:
             # The drones that have the waiting orders may yet be delayed.
-            state.wake_s = now_s + _LOOK_AGAIN * max(schedule.trip_s, now_s - schedule.sent_s)
+            state.wake_s = now_s + _LOOK_AGAIN * max(
+                schedule.fleet.trip_s, now_s - schedule.fleet.sent_s
+            )
     name_next_to_wake(day, _next_to_ask(schedule))

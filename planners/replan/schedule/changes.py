@@ -8,11 +8,11 @@ from ....sim.physics.turnaround import Start
 from ....sim.state.order_pool import is_waiting, put, take
 from ...common.rng import below, uniform
 from ...common.sequences import copy_row
-from ..dispatcher import holds
+from ...policies.dispatcher import holds
 from .costs import deferral_cost, evaluate_route, route_cost
 from .insertion import drop_unowned, insert
-from .schedule import MOST_MOVED, Schedule, keep_route, trip_of
 from .starts import update_start
+from .state import MOST_MOVED, Schedule, keep_route, trip_of
 
 Span = tuple[int, int]  # of positions in a route
 
@@ -119,7 +119,7 @@ def reinsert(schedule: Schedule, is_shuffled: bool, allowance: float) -> float:
 
 @kernel
 def _splice(schedule: Schedule, at: int, drone: int, span: Span, donor: int, given: Span) -> int:
-    """Write in `trial`, from `at` on, the drone's stops with a span replaced by one of the donor's."""
+    """Write in `trial`, from `at` on, the drone's stops with a span replaced by the donor's."""
     for source, first, end in (
         (drone, 0, span[0]),
         (donor, given[0], given[1]),
@@ -145,7 +145,7 @@ def trips_span(schedule: Schedule, drone: int, first: int, count: int) -> Span:
 def exchange(
     schedule: Schedule, one: int, span: Span, other: int, other_span: Span, allowance: float
 ) -> float:
-    """Swap whole trips between two drones, if that adds less than `allowance`. Gives what it added."""
+    """Swap two drones' trips, if that adds less than `allowance`. Gives what it added."""
     middle = _splice(schedule, 0, one, span, other, other_span)
     end = _splice(schedule, middle, other, other_span, one, span)
     if max(middle, end - middle) > schedule.stops.shape[1]:

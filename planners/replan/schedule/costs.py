@@ -3,22 +3,22 @@
 import math
 from typing import NamedTuple
 
-from ....sim.jit.kernel import inline_kernel, kernel, shared_kernel
+from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Ints
 from ....sim.physics.distance import distance_m
-from ....sim.physics.energy import cruise_w, keeps_reserve
+from ....sim.physics.energy import keeps_reserve
 from ....sim.physics.trip import TripState, extend, take_off, travel
 from ....sim.physics.turnaround import Start, is_full, turnaround
-from ....sim.state.objective import flying_cost, order_cost
+from ....sim.state.objective import flying_cost
 from ....sim.state.visits import order_of, start_load_kg
 from ....sim.state.world import TOLERANCE, Vehicle
 from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility, depart
 from ...common.trip.stations import route_trip
-from .schedule import MOST_TRIPS, Reachable, Schedule, TentativeTrip, times_of, trip_of
+from ...policies.fleet.batteries import overrun_cost
+from ...policies.fleet.orders import expected_cost, loss_cost, opens_s, solo_trip
+from .state import MOST_TRIPS, Schedule, TentativeTrip, times_of, trip_of
 
-_LEAST_SPREAD_S = 1e-3
-_BATTERY_RISK = 30.0  # mean trips of lateness, for overrunning the alarm level by a whole battery
 _LAST_TRIPS = 3  # With no more than these left, a trip is itself scarce.
 
 
@@ -33,75 +33,33 @@ class TripCost(NamedTuple):
     price: float
 
 
-@inline_kernel
-def expected_cost(
-    schedule: Schedule, index: int, loading_s: float, served_s: float
-) -> tuple[float, float]:
-    """An order's cost if it is planned for this time, and the cost of a second's more delay.
-
-    The time is uncertain, and more so for a trip that leaves later. So the kink of the lateness
-    max(x, 0) is rounded into the hyperbola (x + sqrt(x^2 + spread^2)) / 2.
-    """
-    world, tuned = schedule.dispatch.day.world, schedule.parameters
-    order, weights, now_s = world.orders[index], world.weights, schedule.dispatch.now_s
-    wait_s = min(loading_s - now_s, 2 * schedule.trip_s)
-    spread_s = schedule.flight_spread * (served_s - loading_s) + tuned.spread_per_wait * wait_s
-    slope = order.priority * tuned.waiting_cost * schedule.second_cost
-    cost = slope * (served_s - now_s)
-    if order.latest_s < math.inf:
-        margin_s = tuned.window_margin * spread_s + _LEAST_SPREAD_S
-        risk = max(1 - (order.latest_s - served_s) / margin_s, 0.0)
-        cost += (
-            risk
-            * risk
-            * min(tuned.window_risk * schedule.trip_s * schedule.second_cost, weights.unserved / 4)
-        )
-    served_s += tuned.slip_per_wait * wait_s
-    cost += order_cost(weights, order, served_s)
-    slope += order.priority * weights.waiting_s
-    if order.due_s < math.inf:
-        late_s = served_s - order.due_s
-        spread_s += tuned.spread_base * schedule.trip_s + _LEAST_SPREAD_S
-        rounded_s = math.sqrt(late_s * late_s + spread_s * spread_s)
-        late_share = (1 + late_s / rounded_s) / 2
-        cost += weights.lateness_s * order.priority * (rounded_s - abs(late_s)) / 2
-        cost += weights.late * (late_share - (late_s > TOLERANCE))
-        slope += weights.lateness_s * order.priority * late_share
-    return cost, slope
+@kernel
+def flying_rate(schedule: Schedule, drone: int) -> float:
+    return schedule.fleet.kinds[schedule.fleet.dispatch.kind_of[drone]].flying_rate
 
 
 @kernel
 def deferral_cost(schedule: Schedule, index: int) -> float:
     """What an order costs if it is left until the scheduled trips are flown."""
-    world, tuned = schedule.dispatch.day.world, schedule.parameters
+    world, tuned = schedule.fleet.dispatch.day.world, schedule.parameters
     order, loading_s = world.orders[index], schedule.deferred_until_s
-    served_s = max(loading_s + schedule.solo_s[index] / 2, order.earliest_s)
-    work_s = tuned.deferral_own_work * schedule.solo_s[index]
-    work_s += tuned.deferral_mean_work * schedule.work_s
-    cost = expected_cost(schedule, index, loading_s, served_s)[0]
+    served_s = max(loading_s + schedule.fleet.solo_s[index] / 2, order.earliest_s)
+    work_s = tuned.deferral_own_work * schedule.fleet.solo_s[index]
+    work_s += tuned.deferral_mean_work * schedule.fleet.work_s
+    cost = expected_cost(schedule.fleet, index, loading_s, served_s).cost
     cost += work_s * (
         schedule.routes[schedule.asking].price + flying_rate(schedule, schedule.asking)
     )
     is_lost = served_s > min(order.latest_s, world.vehicles[schedule.asking].end_s)
     if is_lost or not schedule.may_defer:
-        # Of orders with equal penalties, the higher priorities are kept.
-        cost += world.weights.unserved + order.priority * schedule.second_cost * schedule.trip_s
+        cost += loss_cost(schedule.fleet, index)
     return float(cost)
-
-
-@kernel
-def flying_rate(schedule: Schedule, drone: int) -> float:
-    """Roughly what the objective charges for a second in the air."""
-    world = schedule.dispatch.day.world
-    vehicle = world.vehicles[drone]
-    cost = flying_cost(world.weights, vehicle.speed_mps, cruise_w(vehicle, 0.0) / 3600)
-    return cost + world.weights.trips / schedule.trip_s
 
 
 @kernel
 def _follow(schedule: Schedule, drone: int, stops: Ints, used_wh: float) -> TripState:
     """Fly a trip that takes off at second 0, and fill in its orders' `reach_s` and `forced_s`."""
-    world, served = schedule.dispatch.day.world, 0
+    world, served = schedule.fleet.dispatch.day.world, 0
     vehicle, start = world.vehicles[drone], Start(schedule.routes[drone].place, 0.0, used_wh)
     state = take_off(start, start_load_kg(world, stops), 0.0)
     for visit in stops:
@@ -116,24 +74,14 @@ def _follow(schedule: Schedule, drone: int, stops: Ints, used_wh: float) -> Trip
 @kernel
 def _add_stations(schedule: Schedule, drone: int, orders: Ints, start: Start) -> bool:
     """Put the orders, with stations, in the router. Only a trip that needs one anyway gets any."""
-    router, kind = schedule.dispatch.router, schedule.dispatch.kind_of[drone]
+    router, kind = schedule.fleet.dispatch.router, schedule.fleet.dispatch.kind_of[drone]
     needs_one = not schedule.routes[drone].can_recharge
     for order in orders:
-        needs_one |= schedule.reachable[kind, order] == Reachable.THROUGH_STATIONS.value
+        needs_one |= solo_trip(schedule.fleet, kind, int(order)).uses_stations
     if not needs_one or len(router.stations) == 0:
         return False
     depart(router, drone, start, router.world.vehicles[drone].home)
     return route_trip(router, orders) == Feasibility.OK
-
-
-@kernel
-def _held_until_s(schedule: Schedule, first: int) -> float:
-    """The earliest take-off that is of any use, given the window of the trip's first order."""
-    world = schedule.dispatch.day.world
-    opens_s = world.orders[first].earliest_s - schedule.flight_spread * schedule.reach_s[0]
-    if world.weights.early_s > 0:
-        opens_s = max(opens_s, min(world.orders[first].from_s, world.orders[first].due_s))
-    return float(opens_s - schedule.reach_s[0])
 
 
 @kernel
@@ -146,8 +94,8 @@ def _discount(
         1 - parcels / min(vehicle.max_parcels, parcels + 2),
         1 - weight_kg / (vehicle.payload_kg + TOLERANCE),
     )
-    joiners = tuned.joining_share * schedule.arrival_rate * wait_s
-    later = wait_s / (wait_s + schedule.trip_s)
+    joiners = tuned.joining_share * schedule.fleet.arrival_rate * wait_s
+    later = wait_s / (wait_s + schedule.fleet.trip_s)
     return (1 - tuned.later_discount * later) * (
         1 - tuned.room_discount * room * joiners / (1 + joiners)
     )
@@ -158,7 +106,7 @@ def _trip_cost(
     schedule: Schedule, drone: int, orders: Ints, free_s: float, used_wh: float
 ) -> TripCost:
     """Of a drone's next trip. It recharges first if it must, or if it would wait anyway."""
-    world, route = schedule.dispatch.day.world, schedule.routes[drone]
+    world, route = schedule.fleet.dispatch.day.world, schedule.routes[drone]
     vehicle = world.vehicles[drone]
     infeasible = TripCost(math.inf, 0.0, 0.0, False, 0.0, 0.0, 0.0, 0.0)
     if check_load(world, vehicle, route.place, orders) != Feasibility.OK:
@@ -170,7 +118,7 @@ def _trip_cost(
     if has_stations:
         if not _add_stations(schedule, drone, orders, Start(route.place, free_s, best_wh)):
             return infeasible
-        router = schedule.dispatch.router
+        router = schedule.fleet.dispatch.router
         flight = _follow(schedule, drone, router.stops[: router.stop_count], best_wh)
         need_wh = flight.peak_wh - best_wh
 
@@ -179,7 +127,7 @@ def _trip_cost(
         setup_s += world.orders[index].setup_s
         weight_kg += world.orders[index].weight_kg
         parcels += world.orders[index].parcels
-    held_s = _held_until_s(schedule, orders[0]) - setup_s
+    held_s = opens_s(schedule.fleet, orders[0], schedule.reach_s[0]) - setup_s
     ready_s, recharges, busy_s = free_s, False, 0.0
     if can_recharge:
         on_pad_s = max(free_s, route.pad_free_s)
@@ -196,19 +144,18 @@ def _trip_cost(
     if back_s > vehicle.end_s + TOLERANCE:
         return infeasible
 
-    share = _discount(schedule, vehicle, parcels, weight_kg, ready_s - schedule.dispatch.now_s)
+    share = _discount(
+        schedule, vehicle, parcels, weight_kg, ready_s - schedule.fleet.dispatch.now_s
+    )
     cost = flying_cost(world.weights, flight.distance_m, flight.energy_wh) + world.weights.trips
     cost = share * (cost + route.price * (back_s - loading_s)) + route.price * busy_s
     overrun_wh = used_wh + route.energy_margin * need_wh - route.alarm_wh
-    if overrun_wh > 0:
-        cost += (
-            _BATTERY_RISK * schedule.trip_s * schedule.second_cost * overrun_wh / vehicle.battery_wh
-        )
+    cost += overrun_cost(schedule.fleet, vehicle, overrun_wh)
     for position in range(len(orders)):
         served_s = max(takeoff_s + schedule.reach_s[position], schedule.forced_s[position])
         if served_s > world.orders[orders[position]].latest_s + TOLERANCE:
             return infeasible
-        cost += expected_cost(schedule, orders[position], loading_s, served_s)[0]
+        cost += expected_cost(schedule.fleet, orders[position], loading_s, served_s).cost
     back_wh = flight.used_wh if has_stations else used_wh + flight.used_wh
     return TripCost(
         cost, back_s, back_wh, recharges, ready_s, loading_s, takeoff_s, share * route.price
@@ -218,23 +165,16 @@ def _trip_cost(
 @kernel
 def _end_cost(schedule: Schedule, drone: int, trips: int, end_s: float, used_wh: float) -> float:
     """Of the state in which a route leaves its drone."""
-    world, route = schedule.dispatch.day.world, schedule.routes[drone]
-    vehicle, cost = world.vehicles[drone], 0.0
-    if route.can_recharge and not is_full(vehicle, used_wh):
-        refill = turnaround(world, vehicle, Start(route.place, 0.0, vehicle.usable_wh))
-        cost += (
-            schedule.parameters.battery_cost
-            * route.price
-            * refill.time_s
-            * used_wh
-            / vehicle.usable_wh
-        )
+    world, route = schedule.fleet.dispatch.day.world, schedule.routes[drone]
+    cost = schedule.fleet.parameters.battery_cost * route.price * route.refill_s_per_wh * used_wh
     if world.weights.makespan_s > 0:
         # A convex term, which evens out the drones' ends.
-        length_s = end_s - schedule.dispatch.now_s
-        cost += world.weights.makespan_s * length_s * length_s / (2 * schedule.trip_s)
-    if route.trips_left <= _LAST_TRIPS and schedule.arrival_rate > 0:
-        cost += trips * schedule.trip_s * schedule.second_cost / max(route.trips_left, 1)
+        length_s = end_s - schedule.fleet.dispatch.now_s
+        cost += world.weights.makespan_s * length_s * length_s / (2 * schedule.fleet.trip_s)
+    if route.trips_left <= _LAST_TRIPS and schedule.fleet.arrival_rate > 0:
+        cost += (
+            trips * schedule.fleet.trip_s * schedule.fleet.second_cost / max(route.trips_left, 1)
+        )
     return cost
 
 
@@ -242,7 +182,7 @@ def _end_cost(schedule: Schedule, drone: int, trips: int, end_s: float, used_wh:
 def _record(schedule: Schedule, drone: int, trip: TentativeTrip, flown: TripCost) -> None:
     """Keep the figures of the trip that was evaluated last, for the estimates of insertions."""
     world, place, before_s = (
-        schedule.dispatch.day.world,
+        schedule.fleet.dispatch.day.world,
         schedule.routes[drone].place,
         flown.takeoff_s,
     )
@@ -258,7 +198,9 @@ def _record(schedule: Schedule, drone: int, trip: TentativeTrip, flown: TripCost
             order, at = world.orders[index], position - trip.first
             served_s = max(flown.takeoff_s + schedule.reach_s[at], schedule.forced_s[at])
             if served_s > schedule.forced_s[at]:
-                times.delay_cost = expected_cost(schedule, index, flown.loading_s, served_s)[1]
+                times.delay_cost = expected_cost(
+                    schedule.fleet, index, flown.loading_s, served_s
+                ).slope
             before_s = served_s + order.service_s
             trip.weight_kg += order.weight_kg
             trip.parcels += order.parcels

@@ -10,20 +10,20 @@ from ....sim.physics.turnaround import Start
 from ....sim.state.order_pool import Rank, next_order, scan
 from ....sim.state.world import TOLERANCE
 from ...common.sequences import copy_row
-from ..dispatcher import holds
-from .costs import deferral_cost, evaluate_route, expected_cost, flying_rate, route_cost
-from .schedule import (
+from ...policies.dispatcher import holds
+from ...policies.fleet.orders import can_fly, expected_cost
+from .costs import deferral_cost, evaluate_route, flying_rate, route_cost
+from .starts import update_start
+from .state import (
     MOST_MOVED,
     MOST_TRIPS,
     SMALL_FLEET,
     Insertion,
-    Reachable,
     Schedule,
     keep_route,
     times_of,
     trip_of,
 )
-from .starts import update_start
 
 _NEIGHBOURS = 6  # in a large fleet, an order is tried on the drones of this many near orders
 _SOONEST = 3  # and on this many that are free first, and as many whose routes end first
@@ -34,7 +34,7 @@ _MOST_TRIES = 4  # exact evaluations, once one has been feasible
 @kernel
 def list_nearby(schedule: Schedule, place: int, count: int) -> int:
     """Put the waiting orders nearest to a place in `nearby`. Gives how many there are."""
-    day = schedule.dispatch.day
+    day = schedule.fleet.dispatch.day
     scan(day.world, day.pool, Rank.DISTANCE, place, math.inf)
     for position in range(count):
         schedule.nearby[position] = next_order(day.world, day.pool)
@@ -45,8 +45,7 @@ def list_nearby(schedule: Schedule, place: int, count: int) -> int:
 
 @kernel
 def _can_fly(schedule: Schedule, drone: int, order: int) -> bool:
-    kind = schedule.dispatch.kind_of[drone]
-    return bool(schedule.reachable[kind, order] != Reachable.NEVER.value)
+    return can_fly(schedule.fleet, schedule.fleet.dispatch.kind_of[drone], order)
 
 
 @kernel
@@ -60,7 +59,11 @@ def _add_candidate(schedule: Schedule, drone: int, order: int) -> None:
 @kernel
 def _add_soonest(schedule: Schedule, order: int, scanned: int) -> None:
     """Add the drones that could be at the order first: before their routes, and after them."""
-    world, now_s, fleet = schedule.dispatch.day.world, schedule.dispatch.now_s, len(schedule.routes)
+    world, now_s, fleet = (
+        schedule.fleet.dispatch.day.world,
+        schedule.fleet.dispatch.now_s,
+        len(schedule.routes),
+    )
     drones, times_s = schedule.trial, schedule.reach_s
     for rank in range(2 * _SOONEST):
         drones[rank], times_s[rank] = NONE, math.inf
@@ -87,7 +90,7 @@ def _add_soonest(schedule: Schedule, order: int, scanned: int) -> None:
 @kernel
 def list_candidates(schedule: Schedule, order: int, is_new: bool) -> None:
     """Put the drones that are worth trying for an order in `candidates`."""
-    day, fleet = schedule.dispatch.day, len(schedule.routes)
+    day, fleet = schedule.fleet.dispatch.day, len(schedule.routes)
     schedule.candidate_count = 0
     if fleet <= SMALL_FLEET:
         for drone in range(fleet):
@@ -126,7 +129,11 @@ def _estimate_insertions(schedule: Schedule, drone: int, index: int) -> None:
 
     Lateness is convex in a delay, so the estimates err on the low side.
     """
-    world, route, tuned = schedule.dispatch.day.world, schedule.routes[drone], schedule.parameters
+    world, route, tuned = (
+        schedule.fleet.dispatch.day.world,
+        schedule.routes[drone],
+        schedule.parameters,
+    )
     vehicle, order = world.vehicles[drone], world.orders[index]
     depot_m, rate = distance_m(world, route.place, index), flying_rate(schedule, drone)
     depot_s, stay_s = leg_s(vehicle, depot_m), order.setup_s + order.service_s
@@ -139,8 +146,11 @@ def _estimate_insertions(schedule: Schedule, drone: int, index: int) -> None:
             served_s = max(loading_s + order.setup_s + depot_s, order.earliest_s)
             if served_s <= order.latest_s + TOLERANCE:
                 cost = expected_cost(
-                    schedule, index, max(loading_s, served_s - order.setup_s - depot_s), served_s
-                )[0]
+                    schedule.fleet,
+                    index,
+                    max(loading_s, served_s - order.setup_s - depot_s),
+                    served_s,
+                ).cost
                 cost += (2 * depot_s + stay_s) * (least_share * (route.price + rate) + delay_cost)
                 _add_insertion(schedule, cost, drone, number, trip.first, True)
         if is_last or trip.parcels + order.parcels > vehicle.max_parcels:
@@ -155,7 +165,7 @@ def _estimate_insertions(schedule: Schedule, drone: int, index: int) -> None:
                 onward_s = leg_s(vehicle, distance_m(world, index, following))
             served_s = max(times.before_s + order.setup_s + there_s, order.earliest_s)
             detour_s = there_s + order.service_s + onward_s - leg_s(vehicle, times.leg_m)
-            cost = expected_cost(schedule, index, trip.loading_s, served_s)[0]
+            cost = expected_cost(schedule.fleet, index, trip.loading_s, served_s).cost
             cost += detour_s * (trip.price + times.delay_cost + least_share * rate)
             cost += order.setup_s * (trip.price + delay_cost)
             _add_insertion(schedule, cost, drone, number, position, False)
@@ -237,7 +247,7 @@ def insert(schedule: Schedule, order: int, is_new: bool) -> bool:
 
 @kernel
 def drop_unowned(schedule: Schedule, drone: int) -> None:
-    """Take the orders that the drone no longer owns off its route, and any trip that is left empty."""
+    """Take off a route the orders that its drone no longer owns, and any empty trip."""
     route, stops, count = schedule.routes[drone], schedule.stops[drone], 0
     for position in range(route.stop_count):
         order = stops[position]

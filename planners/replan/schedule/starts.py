@@ -1,25 +1,20 @@
 """How each drone's tentative route starts: where and when it is free, and on what battery."""
 
-import math
-
 from ....sim.activities.battery import alarm_wh
-from ....sim.activities.trip_end import is_operational
 from ....sim.activities.turnaround import can_recharge
-from ....sim.dispatch.availability import expected_free
+from ....sim.dispatch.availability import expected_free, is_known_lost
 from ....sim.dispatch.idle import is_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.state.day import Day
-from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
-from ....sim.state.world import Vehicle
-from ....sim.uncertainty.wind import is_too_windy, is_windy, wind_mps
-from ..dispatcher import is_short_of_spares, loading_s
+from ....sim.uncertainty.wind import is_too_windy
+from ...policies.dispatcher import is_short_of_spares, loading_s
+from ...policies.fleet.batteries import energy_margin, pad_free_s
+from ...policies.fleet.demand import working_drones
 from .costs import evaluate_route
-from .forecast import noise_cv, price_of_time
-from .schedule import Schedule
+from .state import Schedule
 
-_MARGIN_CVS = 2.5  # standard deviations of a trip's energy
 _OVERDUE_GROWTH = 0.5  # A drone that is overdue is expected to stay away this much longer again.
 _PLANNED_ORDER_PRICE = 0.3  # in a rescue, for each order of the plan that a trip would delay
 
@@ -38,30 +33,21 @@ def _listed_work(day: Day, drone: int) -> tuple[int, int]:
 
 
 @kernel
-def _energy_margin(day: Day, vehicle: Vehicle, now_s: float) -> float:
-    variance = 0.0
-    for stream in (Stream.FLIGHT, Stream.ENERGY, Stream.DAY):
-        variance += noise_cv(day, stream) ** 2
-    margin = 1 + _MARGIN_CVS * math.sqrt(variance / 2)  # A trip has two legs at least.
-    if is_windy(day):
-        # There and back along the wind takes 1 / (1 - (wind / speed)^2) times as long.
-        margin /= 1 - min(wind_mps(day, now_s) / vehicle.speed_mps, 0.9) ** 2
-    return margin
-
-
-@kernel
 def update_start(schedule: Schedule, drone: int) -> None:
     """Bring a route's start and its cost up to date. That is done once in each decision."""
-    dispatch, route = schedule.dispatch, schedule.routes[drone]
+    dispatch, route = schedule.fleet.dispatch, schedule.routes[drone]
     if route.updated_at == schedule.decisions:
         return
     day, now_s = dispatch.day, dispatch.now_s
     state, vehicle = day.vehicles[drone], day.world.vehicles[drone]
-    route.updated_at, route.price = schedule.decisions, price_of_time(schedule, drone)
+    kind, deferred = schedule.fleet.kinds[dispatch.kind_of[drone]], schedule.deferred.waiting
+    route.updated_at, route.price = schedule.decisions, kind.price
+    deferred_price = schedule.parameters.price_per_deferred * deferred / working_drones(day)
+    route.price += deferred_price * schedule.fleet.second_cost
     trips, stops = _listed_work(day, drone)
     if drone == schedule.asking or is_idle(day, drone):
         route.place, route.free_s, route.used_wh = state.place, now_s, state.used_wh
-        route.price += _PLANNED_ORDER_PRICE * stops * schedule.second_cost
+        route.price += _PLANNED_ORDER_PRICE * stops * schedule.fleet.second_cost
     else:
         route.place, route.free_s, route.used_wh = expected_free(day, drone, now_s)
         if not state.is_loaded:
@@ -71,14 +57,13 @@ def update_start(schedule: Schedule, drone: int) -> None:
         )
     depot = site_at(day.world, route.place)
     route.trips_left = vehicle.max_trips - state.trips - trips
-    if not (is_operational(day, drone) and depot.is_open) or is_too_windy(day, vehicle, now_s):
+    if is_known_lost(day, drone) or not depot.is_open or is_too_windy(day, vehicle, now_s):
         route.trips_left = 0
     route.bay_free_s = loading_s(dispatch, drone)
-    route.pad_free_s = schedule.pad_free_s[depot.number]
-    if depot.first_spare != NONE and depot.swaps and depot.spares > 0:
-        route.pad_free_s = max(route.pad_free_s, day.shelves[depot.first_spare])
+    route.pad_free_s = pad_free_s(schedule.fleet, depot)
     route.can_recharge = can_recharge(day, depot)
     route.recharges_freely = not is_short_of_spares(day, drone)
-    route.energy_margin = _energy_margin(day, vehicle, now_s)
+    route.energy_margin = energy_margin(schedule.fleet, vehicle)
+    route.refill_s_per_wh = kind.refill_s_per_wh if route.can_recharge else 0.0
     route.alarm_wh = alarm_wh(day, drone)
     evaluate_route(schedule, drone)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from enum import IntEnum
 
 import numpy as np
 
@@ -13,23 +12,13 @@ from ....sim.state.day import Day
 from ....sim.state.order_pool import Pool, new_pool
 from ...common.rng import Rng, new_rng
 from ...common.sequences import copy_row
-from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
-from .parameters import Parameters
+from ...policies.fleet.state import FleetState, new_fleet_state, own_values, reset_fleet_state
+from .parameters import ScheduleParameters
 
 MOST_TRIPS = 10  # in one drone's route
 MOST_MOVED = 12  # orders, in one change
 SMALL_FLEET = 16  # up to this size, an order is tried on every drone
 _MOST_STOPS = 200  # in one route
-
-Reaches = np.ndarray[tuple[int, int], np.dtype[np.int8]]
-
-
-class Reachable(IntEnum):
-    """Whether a kind of drone can fly an order alone, on a full battery."""
-
-    NEVER = 0
-    DIRECTLY = 1
-    THROUGH_STATIONS = 2
 
 
 class TentativeRoute(Row):
@@ -48,6 +37,7 @@ class TentativeRoute(Row):
     price: float  # of a second of this drone's time
     bay_free_s: float
     pad_free_s: float
+    refill_s_per_wh: float
     can_recharge: bool
     recharges_freely: bool  # spares are not short
     energy_margin: float  # the factor by which noise and wind may raise a trip's energy
@@ -82,14 +72,6 @@ class StopTimes(Row):
     delay_cost: float  # of a second, to this stop and all after it
 
 
-class KindDemand(Row):
-    """The recent arrivals for each drone of one kind, as decaying sums."""
-
-    recent: float
-    long_run: float
-    declined_s: float  # when one of them last found no work
-
-
 class Insertion(Row):
     estimate: float
     drone: int
@@ -105,8 +87,9 @@ class KeptRoute(Row):
 
 
 class Schedule(Bundle):
-    dispatch: DispatchState
-    parameters: Parameters
+    fleet: FleetState
+    parameters: ScheduleParameters
+    iterations: int  # at most, in one decision
     rng: Rng
     routes: Table[TentativeRoute]
     stops: IntGrid  # by drone
@@ -114,34 +97,17 @@ class Schedule(Bundle):
     trips: Table[TentativeTrip]  # by drone, then trip, with one more for the route's end
     owner: Ints  # by order, the drone whose route has it, or NONE
     deferred: Pool  # the waiting orders that are on no route
-    reachable: Reaches  # by kind and order
-    solo_s: Floats  # by order, the quickest trip to it alone
+    declined_s: Floats  # by kind, when one of those drones last found no work
 
     # This decision
     decisions: int
     asking: int
-    second_cost: float  # what the objective charges for a second's delay to a late order
-    log_price: float  # the part that all kinds of drone share
-    flight_spread: float
     deferred_until_s: float
     may_defer: bool  # the fleet has trips enough for the orders that it leaves for later
 
     # What has been seen of the day
-    seen_version: int  # of the day's pool
     seen_lost: int
     seen_hour: int
-    first_s: float
-    demand_s: float  # when the sums were last decayed
-    demand: Table[KindDemand]
-    kind_sizes: Ints
-    arrival_rate: float
-    arrivals: float  # a decaying sum
-    screened: int
-    trip_s: float  # a running mean of the trips to one order
-    work_s: float  # and of the time that each order has taken
-    trips_left: int  # of the whole fleet
-    sent_s: float
-    pad_free_s: Floats  # by site
     woken: int  # the last idle drone that was woken in turn at this instant
 
     # Working space
@@ -162,25 +128,22 @@ class Schedule(Bundle):
     kept_count: int
 
 
-def new_schedule(day: Day, parameters: Mapping[str, float]) -> Schedule:
-    world, dispatch = day.world, new_dispatch_state(day, Rule.FIFO)
-    orders, fleet, kinds = len(world.orders), len(world.vehicles), len(dispatch.kinds)
+def new_schedule(day: Day, parameters: Mapping[str, float], iterations: int) -> Schedule:
+    world, fleet = day.world, new_fleet_state(day, parameters)
+    orders, drones = len(world.orders), len(world.vehicles)
     room, most_kept = min(orders, _MOST_STOPS) + MOST_TRIPS + 2, 2 * MOST_MOVED + 2
     return Schedule(
-        dispatch=dispatch,
-        parameters=Parameters(**parameters),
+        fleet=fleet,
+        parameters=ScheduleParameters(**own_values(ScheduleParameters, parameters)),
+        iterations=iterations,
         rng=new_rng(0),
-        routes=TentativeRoute.table(fleet),
-        stops=np.zeros((fleet, room), np.int64),
-        stop_times=StopTimes.table(fleet * room),
-        trips=TentativeTrip.table(fleet * (MOST_TRIPS + 1)),
+        routes=TentativeRoute.table(drones),
+        stops=np.zeros((drones, room), np.int64),
+        stop_times=StopTimes.table(drones * room),
+        trips=TentativeTrip.table(drones * (MOST_TRIPS + 1)),
         owner=ints(orders),
         deferred=new_pool(world, orders),
-        reachable=np.zeros((kinds, orders), np.int8),
-        solo_s=floats(orders),
-        demand=KindDemand.table(kinds),
-        kind_sizes=np.bincount(dispatch.kind_of, minlength=kinds),
-        pad_free_s=floats(len(world.sites)),
+        declined_s=floats(len(fleet.kinds)),
         reach_s=floats(room),
         forced_s=floats(room),
         trial=ints(2 * room),
@@ -196,17 +159,12 @@ def new_schedule(day: Day, parameters: Mapping[str, float]) -> Schedule:
 
 def reset_schedule(schedule: Schedule) -> None:
     """Forget the day so far."""
-    reset_dispatch_state(schedule.dispatch)
+    reset_fleet_state(schedule.fleet)
     schedule.rng.counter = np.uint64(0)
     schedule.routes[:] = TentativeRoute.table(1, asked_s=-math.inf)
-    schedule.demand[:] = KindDemand.table(1, declined_s=-math.inf)
-    schedule.owner[:], schedule.pad_free_s[:] = NONE, 0.0
+    schedule.owner[:], schedule.declined_s[:] = NONE, -math.inf
     schedule.deferred.nodes["first"], schedule.deferred.waiting = NONE, 0
-    schedule.decisions, schedule.screened, schedule.arrivals = 0, 0, 0.0
-    schedule.seen_version, schedule.seen_lost, schedule.seen_hour = 0, 0, NONE
-    schedule.first_s, schedule.demand_s, schedule.sent_s = math.inf, -math.inf, 0.0
-    schedule.trip_s, schedule.work_s = 1.0, 1.0
-    schedule.trips_left = int(schedule.dispatch.day.world.vehicles["max_trips"].sum())
+    schedule.decisions, schedule.seen_lost, schedule.seen_hour = 0, 0, NONE
     schedule.moved_count, schedule.kept_count = 0, 0
 
 

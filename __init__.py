@@ -101,7 +101,7 @@ _HOMES = {
     "Calibration": "studies.calibration.result",
     "Front": "studies.pareto",
     "Recharge": "planners.policies.view",
-    "Replan": "planners.replan.advisers",
+    "Replan": "planners.replan.policy",
     "Result": "sim.results.result",
     "RunningDay": "studies.running_day",
     "StressResult": "studies.stress.result",

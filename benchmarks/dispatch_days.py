@@ -83,14 +83,14 @@ def tuning_days():
     days = {f"day0, {count} drones": grubhub("day0", count) for count in (4, 5, 6, 8)}
     days |= {f"day4, {count} drones": grubhub("day4", count, seed=count) for count in (8, 9)}
     days["day4, 12 drones"] = grubhub("day4", 12, 2, 2)
-    for seed in range(8):
+    for seed in range(12):
         share, count = [(0.3, 3), (0.45, 4), (0.55, 5), (0.7, 6)][seed % 4]
         days[f"part of day4, {seed}"] = thinned(grubhub("day4", count, seed=seed), share, seed)
-    for seed in range(24):
+    for seed in range(18):
         drones, hours = [(4, 7), (4, 9), (6, 6), (8, 4), (8, 5), (12, 2.7)][seed % 6]
         days[f"city, {drones} drones, {hours} h, {seed}"] = city(300, drones, hours, seed)
     for seed in range(3):
-        half = thinned(grubhub("day4", 5, seed=seed), 0.5, 10 + seed)
+        half = thinned(grubhub("day4", 5, seed=seed), 0.5, 20 + seed)
         days |= {
             f"two depots, {seed}": with_depots(half.vary({"drones.*.count": 4}), 2),
             f"two depots, city, {seed}": with_depots(city(300, 8, 4.3, 30 + seed), 2),
@@ -104,6 +104,18 @@ def tuning_days():
         "waiting": half.vary({"objective": "waiting"}),
         "waiting, city": city(300, 6, 6, 41).vary({"objective": "waiting"}),
         "large city": city(700, 24, 3.1, 42),
+        "dispatch-small": skyhaul.load("dispatch-small"),
+        "dispatch-medium": skyhaul.load("dispatch-medium"),
+    }
+
+
+def measured_days():
+    """The first six share their orders with tuning days. The rest were chosen after tuning."""
+    return {
+        "day4-tight": skyhaul.load(DATA / "grubhub" / "day4-tight.json"),
+        "day4, 9 drones": grubhub("day4", 9),
+        "day4, 12 drones": grubhub("day4", 12, 2, 2),
+        "day0, 5 drones": grubhub("day0", 5),
         "dispatch-small": skyhaul.load("dispatch-small"),
         "dispatch-medium": skyhaul.load("dispatch-medium"),
     }

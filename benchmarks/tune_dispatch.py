@@ -23,13 +23,12 @@ from skyhaul.sim.build import build_world
 from skyhaul.sim.results.kpis import Kpis, score
 from skyhaul.studies.running_day import DayRunner
 
-PAIRS, DAYS_A_GENERATION, STEP, RATE = 10, 14, 0.4, 1.0
+PAIRS, DAYS_A_GENERATION, STEP, RATE = 10, 16, 0.35, 0.8
 SIGNED = ("price_base", "price_per_load", "price_per_backlog", "price_per_idle", "price_per_trend")
 SHARES = (
     "later_discount",
     "room_discount",
     "slack_discount",
-    "own_price_share",
     "own_queue",
     "top_up_share",
 )
@@ -56,7 +55,7 @@ def decode(names, genes):
 
 def loss(ratios):
     """Losing to the baseline counts most, and one lost order must not decide a generation."""
-    return np.interp(ratios, [0, 0.7, 0.95, 2], [0.5, 0.7, 0.95, 2.5])
+    return np.interp(ratios, [0, 0.75, 0.95, 1.6], [0.6, 0.75, 0.95, 1.9])
 
 
 class TuningDay:

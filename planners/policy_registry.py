@@ -15,12 +15,14 @@ from ..sim.state.day import Day
 from .plugins import defined_in, function_of, name_of, source_of
 from .policies import custom, simple
 from .policies.auto import dispatcher as auto
+from .policies.auto.parameters import AUTO
 from .policies.custom import CustomPolicy
 from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
 from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
 from .replan.policy import Replan
+from .replan.schedule.parameters import REPLAN
 
 DEFAULT_POLICY = "auto"
 POLICIES = ("auto", *RULES, "replan")
@@ -53,7 +55,10 @@ def named_policy(policy: Any) -> NamedPolicy:
     if isinstance(policy, NamedPolicy):
         return policy
     if isinstance(policy, str) and policy == "auto":
-        return NamedPolicy(policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True)
+        # Its constants change whenever it improves, and a journal must not mix two versions' days.
+        return NamedPolicy(
+            policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True, source=repr(AUTO)
+        )
     if isinstance(policy, str) and policy in RULES:
         return NamedPolicy(
             policy,
@@ -66,6 +71,8 @@ def named_policy(policy: Any) -> NamedPolicy:
     if isinstance(policy, Replan):
         is_own = not isinstance(policy.planner, str)
         source = f"{source_of(policy.planner)} {policy.iterations}"
+        if policy.planner == "search":
+            source += repr(REPLAN)
         return NamedPolicy(
             policy.name, policy.dispatcher_for, replanning.SUPPORTS, is_own=is_own, source=source
         )

@@ -13,6 +13,7 @@ from ....sim.jit.records import NONE
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
 from ....sim.uncertainty.wind import is_too_windy
+from ..dispatcher import loading_s as next_loading_s
 from ..fleet.demand import working_drones
 from ..fleet.orders import (
     ExpectedCost,
@@ -26,6 +27,7 @@ from ..fleet.orders import (
 from .state import TURNS, AutoState
 
 _OVERDUE_GROWTH = 0.5  # A drone that is overdue is expected to stay away this much longer again.
+_MOST_SLACK = 100.0  # mean trips
 _PATIENCE = 0.5  # mean trips, that an order waits for another kind of drone beyond its promise
 
 
@@ -69,8 +71,8 @@ def list_turns(auto: AutoState) -> None:
         is_open = site_at(world, vehicle.home).is_open
         if not is_open or is_too_windy(dispatch.day, vehicle, dispatch.now_s):
             auto.turns_s[kind, 0] = math.inf
-        queue = auto.queues[kind]
-        queue.first_turn_s, queue.orders, queue.slope = auto.turns_s[kind, 0], 0, 0.0
+        bay_free_s = next_loading_s(dispatch, dispatch.kinds[kind])
+        auto.first_turn_s[kind] = max(auto.turns_s[kind, 0], bay_free_s)
 
 
 @kernel
@@ -118,7 +120,7 @@ def assign_turn(auto: AutoState, index: int) -> None:
             turn_s += auto.parameters.delay_of_others * fleet.trip_s
         is_able = can_fly(fleet, kind, index) and _is_in_time(auto, kind, index, turn_s)
         if is_able and (kind == own or is_patient):
-            cost = _total_cost(auto, kind, index, turn_s, auto.queues[kind].price)
+            cost = _total_cost(auto, kind, index, turn_s, auto.queue_price)
             if cost < best_cost:
                 appraisal.kind, appraisal.turn_s, best_cost = kind, turn_s, cost
 
@@ -128,9 +130,6 @@ def take_turn(auto: AutoState, index: int) -> None:
     fleet, appraisal = auto.fleet, auto.appraisals[index]
     kind = appraisal.kind
     if kind != NONE:
-        auto.queues[kind].orders += 1
-        later_s = appraisal.turn_s + auto.parameters.queue_horizon * fleet.trip_s
-        auto.queues[kind].slope += _cost_alone(auto, kind, index, later_s).slope
         # Orders share trips, so each takes less than a trip of its own.
         back_s = auto.turns_s[kind, 0] + _cycle_s(auto, kind, index) * fleet.work_s / fleet.trip_s
         for at in range(TURNS - 1):
@@ -140,39 +139,37 @@ def take_turn(auto: AutoState, index: int) -> None:
 
 
 @kernel
-def price_queues(auto: AutoState, seeds: int) -> None:
-    """Price each kind's time by the delay that it causes. The seeds stand for all that wait."""
-    tuned, scale = auto.parameters, auto.ready.waiting / max(seeds, 1)
-    for kind in range(len(auto.queues)):
-        queue, drones = auto.queues[kind], auto.fleet.kinds[kind].drones
-        backlog = max(scale * queue.orders / drones - 0.5, 0.0)
-        queue.price = tuned.price_per_slope * scale * queue.slope / drones
-        queue.price += tuned.price_per_order * backlog * auto.fleet.second_cost
+def _deadline_s(auto: AutoState, index: int) -> float:
+    """From when a delay to the order costs something."""
+    world, now_s = auto.fleet.dispatch.day.world, auto.fleet.dispatch.now_s
+    order, weights = world.orders[index], world.weights
+    if weights.lateness_s + weights.late == 0:
+        return now_s
+    return min(order.due_s, order.latest_s, now_s + _MOST_SLACK * auto.fleet.trip_s)
 
 
 @kernel
 def _left_cost(auto: AutoState, index: int) -> float:
     """Of an order that waits for its turn, when it may share a trip or be put off again."""
     fleet, tuned, appraisal = auto.fleet, auto.parameters, auto.appraisals[index]
-    kind, order = appraisal.kind, fleet.dispatch.day.world.orders[index]
-    queue, solo = auto.queues[kind], solo_trip(fleet, kind, index)
-    loading_s, work_s, cost = queue.first_turn_s, _cycle_s(auto, kind, index), 0.0
+    kind = appraisal.kind
+    solo = solo_trip(fleet, kind, index)
+    loading_s, work_s, cost = auto.first_turn_s[kind], _cycle_s(auto, kind, index), 0.0
+    loading_s += tuned.delay_idle * fleet.trip_s
     if appraisal.turn_s > fleet.dispatch.now_s:
         backlog = auto.ready.waiting / working_drones(fleet.dispatch.day)
-        loading_s += tuned.delay_per_turn * (appraisal.turn_s - loading_s)
+        loading_s += tuned.delay_per_turn * max(appraisal.turn_s - loading_s, 0.0)
         loading_s += tuned.delay_base * fleet.trip_s
         loading_s += tuned.delay_per_backlog * backlog * fleet.work_s
         shared = max(1 - fleet.work_s / fleet.trip_s, 0.0)
         work_s *= tuned.own_work * (1 - tuned.shared_work * shared)
-        work_s += tuned.mean_work * fleet.work_s
-        slack_s = max(min(order.due_s, order.latest_s) - loading_s - solo.reach_s, 0.0)
+        work_s += tuned.mean_work * shared * fleet.work_s
+        slack_s = max(_deadline_s(auto, index) - loading_s - solo.reach_s, 0.0)
         work_s *= 1 - tuned.slack_discount * slack_s / (slack_s + tuned.slack_scale * fleet.trip_s)
         urgency = 1 / (1 + slack_s / (tuned.urgency_scale * fleet.trip_s))
         cost = tuned.urgency_cost * urgency * urgent_cost(fleet, index) * fleet.trip_s
-    own = fleet.dispatch.kind_of[auto.asking]
-    queue_price = queue.price + tuned.own_price_share * (auto.queues[own].price - queue.price)
     cost += _cost_alone(auto, kind, index, loading_s).cost
-    cost += work_s * (fleet.kinds[kind].price + queue_price)
+    cost += work_s * (fleet.kinds[kind].price + auto.queue_price)
     return cost + solo.trip_s * fleet.kinds[kind].flying_rate
 
 
@@ -191,8 +188,8 @@ def weigh_alternative(auto: AutoState, index: int) -> None:
     else:
         appraisal.left_cost = _left_cost(auto, index)
         if kind != own:
-            theirs = _total_cost(auto, kind, index, appraisal.turn_s, auto.queues[kind].price)
-            price = auto.parameters.own_queue * auto.queues[own].price
+            theirs = _total_cost(auto, kind, index, appraisal.turn_s, auto.queue_price)
+            price = auto.parameters.own_queue * auto.queue_price
             appraisal.is_for_others = theirs < _total_cost(auto, own, index, dispatch.now_s, price)
     if appraisal.is_for_others:
         appraisal.promised_s = min(appraisal.promised_s, max(appraisal.turn_s, appraisal.opens_s))

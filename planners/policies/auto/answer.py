@@ -19,7 +19,7 @@ from ..fleet.batteries import (
     send_to_pad,
     should_top_up,
 )
-from ..fleet.demand import count_arrivals, count_trip, update_prices
+from ..fleet.demand import count_arrivals, count_trip, update_prices, working_drones
 from .bookings import admit_orders, next_booking_s
 from .state import AutoState
 from .trips import choose_trip, needs_recharge
@@ -41,6 +41,8 @@ def _begin(auto: AutoState, drone: int, now_s: float) -> None:
 def _choose(auto: AutoState) -> None:
     fleet, day, drone = auto.fleet, auto.fleet.dispatch.day, auto.asking
     update_prices(fleet, auto.ready.waiting)
+    backlog = auto.ready.waiting / working_drones(day)
+    auto.queue_price = auto.parameters.queue_price * max(backlog - 0.5, 0.0) * fleet.second_cost
     auto.recharged_s = recharged_s(fleet, drone)
     auto.energy_margin = energy_margin(fleet, day.world.vehicles[drone])
     auto.alarm_wh = alarm_wh(day, drone)
@@ -63,7 +65,7 @@ def _is_worth_waiting(auto: AutoState) -> bool:
     )
     trip_cost = (kind.price + kind.flying_rate) * (dispatch.router.back_s - dispatch.now_s)
     gain = tuned.joining_gain * fleet.arrival_rate * room * trip_cost
-    cost = tuned.idle_cost * kind.price + auto.queues[dispatch.kind_of[auto.asking]].price
+    cost = tuned.idle_cost * kind.price + auto.queue_price
     for index in range(dispatch.shortlist_count):
         appraisal = auto.appraisals[dispatch.shortlist[index]]
         if not appraisal.is_for_others and appraisal.opens_s <= dispatch.now_s:
@@ -121,7 +123,7 @@ def answer(auto: AutoState, drone: int, now_s: float) -> None:
         has_stations = dispatch.router.stop_count > dispatch.chosen_count
         must_recharge = needs_recharge(auto) or (has_stations and auto.may_recharge)
         leave_s = _leave_s(auto)
-    has_time = leave_s > now_s or auto.recharged_s <= dispatch.router.loading_s
+    has_time = leave_s == math.inf or auto.recharged_s <= max(leave_s, dispatch.router.loading_s)
     if must_recharge or (auto.may_recharge and has_time and should_top_up(fleet, drone)):
         auto.free_s[drone] = send_to_pad(fleet, drone)
     elif leave_s == now_s:

@@ -14,11 +14,10 @@ class AutoParameters(Bundle):
     own_work: float
     mean_work: float
     shared_work: float
-    price_per_order: float
-    price_per_slope: float
-    queue_horizon: float
     own_queue: float
-    own_price_share: float
+    delay_idle: float
+    queue_price: float
+    recharge_cost: float
     urgency_scale: float
     urgency_cost: float
     delay_of_others: float
@@ -33,44 +32,43 @@ class AutoParameters(Bundle):
 
 
 AUTO = {
-    "price_base": -1.2,
-    "price_per_load": 1.17,
-    "price_per_backlog": -0.3,
-    "price_per_idle": -1.5,
-    "price_per_trend": -0.4,
-    "rate_memory": 3,
+    "price_base": -1.0,
+    "price_per_load": 0.8,
+    "price_per_backlog": 0.0,
+    "price_per_idle": -2.2,
+    "price_per_trend": 0.0,
+    "rate_memory": 2.5,
     "spread_base": 0.06,
-    "spread_per_flight": 0.147,
-    "spread_per_noise": 0.46,
-    "spread_per_wait": 0.25,
-    "slip_per_wait": 0.108,
-    "waiting_cost": 0.02,
-    "window_margin": 3,
-    "window_risk": 4.32,
-    "battery_cost": 0.74,
-    "energy_margin": 1.6,
-    "top_up_share": 0.215,
-    "delay_base": 0.5,
+    "spread_per_flight": 0.0642,
+    "spread_per_noise": 0.5,
+    "spread_per_wait": 0.144,
+    "slip_per_wait": 0.139,
+    "waiting_cost": 0.03,
+    "window_margin": 3.04,
+    "window_risk": 1.84,
+    "battery_cost": 1.5,
+    "energy_margin": 1.4,
+    "top_up_share": 0.0489,
+    "delay_base": 0.2,
     "delay_per_backlog": 0.1,
-    "delay_per_turn": 0.05,
-    "own_work": 0.75,
-    "mean_work": 0.4,
-    "slack_discount": 0.55,
-    "slack_scale": 0.7,
-    "cycle_base": 0.2,
-    "joining_gain": 0.08,
-    "hold_step": 0.2,
-    "idle_cost": 0.25,
-    "early_recharge_cost": 1.0,
-    "price_per_capability": 0.02,
-    "price_per_exclusive": 0.2,
-    "shared_work": 0.8,
-    "price_per_order": 0.35,
-    "price_per_slope": 0.03,
-    "queue_horizon": 0.3,
-    "own_queue": 0.3,
-    "own_price_share": 0.5,
-    "urgency_scale": 1.0,
-    "urgency_cost": 0.1,
-    "delay_of_others": 0.7,
+    "delay_per_turn": 0.0637,
+    "own_work": 1.3,
+    "mean_work": 1.6,
+    "slack_discount": 0.42,
+    "slack_scale": 0.8,
+    "cycle_base": 0.1,
+    "joining_gain": 0.05,
+    "hold_step": 0.213,
+    "idle_cost": 0.309,
+    "early_recharge_cost": 0.584,
+    "price_per_capability": 0.0118,
+    "price_per_exclusive": 0.206,
+    "shared_work": 1.0,
+    "own_queue": 0.262,
+    "urgency_scale": 0.626,
+    "urgency_cost": 0.119,
+    "delay_of_others": 0.79,
+    "queue_price": 0.5,
+    "recharge_cost": 0.05,
+    "delay_idle": 0.02,
 }

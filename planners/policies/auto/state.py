@@ -34,15 +34,6 @@ class Appraisal(Row):
     promised_s: float  # when another kind of drone was first expected to take it
 
 
-class KindQueue(Row):
-    """The waiting orders that one kind of drone is expected to fly."""
-
-    first_turn_s: float  # when the first of these drones is free
-    orders: int  # among the seeds
-    slope: float  # the cost of a second's delay to all of those
-    price: float  # what a second of one drone's time costs the waiting orders
-
-
 class Booking(Row):
     due_s: float  # to be looked at
     order: int
@@ -64,7 +55,8 @@ class AutoState(Bundle):
     decision: int
     asking: int
     turns_s: FloatGrid  # by kind, the next times that one is free, in sequence
-    queues: Table[KindQueue]
+    first_turn_s: Floats  # by kind, before any of those were taken
+    queue_price: float  # what a second of a drone's time costs the orders that wait
     appraisals: Table[Appraisal]  # by order
     look_again_s: float  # when an order that was passed over may suit this drone
     # The asking drone's battery
@@ -88,7 +80,7 @@ def new_auto_state(day: Day, parameters: Mapping[str, float]) -> AutoState:
         asked_in=ints(drones),
         declined_in=ints(kinds),
         turns_s=np.zeros((kinds, TURNS)),
-        queues=KindQueue.table(kinds),
+        first_turn_s=floats(kinds),
         appraisals=Appraisal.table(orders),
     )
 
@@ -99,5 +91,4 @@ def reset_auto_state(auto: AutoState) -> None:
     auto.ready.nodes["first"], auto.ready.waiting, auto.booked_count = NONE, 0, 0
     auto.free_s[:] = auto.fleet.dispatch.day.world.vehicles["start_s"]
     auto.appraisals["promised_s"] = math.inf
-    auto.queues["price"] = 0.0
     auto.round_number += 1

@@ -14,7 +14,7 @@ from ...common.trip.stations import route_direct, route_trip
 from ..dispatcher import holds, is_feasible_alone, room_kg, try_inserting
 from ..fleet.batteries import overrun_cost
 from ..fleet.orders import can_fly, expected_cost
-from .alternatives import assign_turn, list_turns, price_queues, take_turn, weigh_alternative
+from .alternatives import assign_turn, list_turns, take_turn, weigh_alternative
 from .state import NEIGHBOURS, SEEDS, AutoState
 
 _LOOK_AGAIN = 0.25  # mean trips, after which an order that was left to others is weighed again
@@ -31,10 +31,9 @@ def _appraise(auto: AutoState, order: int, is_seed: bool) -> bool:
             appraisal.is_feasible = is_able and is_feasible_alone(dispatch, order)
         if appraisal.is_feasible:
             assign_turn(auto, order)
+            weigh_alternative(auto, order)
             if is_seed:
                 take_turn(auto, order)
-            else:
-                weigh_alternative(auto, order)
         elif not is_waiting(dispatch.day.pool, order):
             take(auto.ready, order)
     return appraisal.is_feasible
@@ -73,7 +72,7 @@ def _score(auto: AutoState, gain: float, cycle_s: float) -> float:
     """A trip's gain, net of the drone's time, for each second of that time."""
     fleet = auto.fleet
     kind = fleet.dispatch.kind_of[auto.asking]
-    price = fleet.kinds[kind].price + auto.queues[kind].price
+    price = fleet.kinds[kind].price + auto.queue_price
     return (gain - price * cycle_s) / (cycle_s + auto.parameters.cycle_base * fleet.trip_s + 1.0)
 
 
@@ -93,6 +92,7 @@ def _evaluate(auto: AutoState, orders: Ints, uses_stations: bool) -> tuple[float
         delay_s = max(auto.recharged_s - router.loading_s, 0.0)
         waste_s = delay_s - refill_s_per_wh * used_wh
         cycle_s += auto.parameters.early_recharge_cost * max(waste_s, 0.0)
+        delay_s = min(delay_s, auto.parameters.recharge_cost * fleet.trip_s)
         used_wh = 0.0
     overrun_wh = used_wh + auto.energy_margin * need_wh - auto.alarm_wh
     gain = -router.flying_cost - day.world.weights.trips
@@ -164,14 +164,11 @@ def choose_trip(auto: AutoState) -> None:
     """Put the best trip's orders in `chosen`. There are none if the drone should fly none."""
     fleet, dispatch, now_s = auto.fleet, auto.fleet.dispatch, auto.fleet.dispatch.now_s
     list_turns(auto)
-    has_idle_peer = auto.queues[dispatch.kind_of[auto.asking]].first_turn_s <= now_s
+    has_idle_peer = auto.turns_s[dispatch.kind_of[auto.asking], 0] <= now_s
     dispatch.shortlist_count, dispatch.best_count, best_score = 0, 0, -math.inf
     _shortlist(auto, Rank.URGENCY, dispatch.router.origin, SEEDS)
     _shortlist(auto, Rank.DISTANCE, dispatch.router.origin, SEEDS)
     seeds = dispatch.shortlist_count
-    price_queues(auto, seeds)
-    for index in range(seeds):
-        weigh_alternative(auto, dispatch.shortlist[index])
     for index in range(seeds):
         seed = dispatch.shortlist[index]
         appraisal = auto.appraisals[seed]

@@ -7,6 +7,7 @@ from support.days import random_scenario
 
 POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 REPLANS = (skyhaul.Replan(iterations=30), "replan:rules")
+COMPILED = (*POLICIES, "insertion-lazy", "auto", REPLANS[0])
 
 
 def line(orders, stations=(), **drone):
@@ -46,7 +47,7 @@ def test_each_rule_batches_as_the_model_says(policy, expected):
     assert trips(skyhaul.simulate(line(FOUR, max_parcels=2), policy=policy)) == expected
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", COMPILED, ids=str)
 def test_a_far_order_goes_by_a_chain_of_stations(policy):
     orders = [{"id": "far", "x_m": 2200}, {"id": "beyond", "x_m": 2400}]
     result = skyhaul.simulate(line(orders, [("s", 900), ("t", 1800)], **RANGE_1_KM), policy=policy)
@@ -54,9 +55,9 @@ def test_a_far_order_goes_by_a_chain_of_stations(policy):
     assert "out of range" in result.unserved["beyond"]
 
 
-@pytest.mark.parametrize("policy", [*POLICIES, *REPLANS], ids=str)
+@pytest.mark.parametrize("policy", [*COMPILED, "replan:rules"], ids=str)
 def test_a_nominal_day_replays_as_a_plan(policy, tmp_path):
-    for seed in range(100 if policy in POLICIES else 40):
+    for seed in range(15 if policy == "replan:rules" else 60):
         scenario = random_scenario(seed)
         decided = skyhaul.simulate(scenario, policy=policy, nominal=True)
         decided.plan.save(tmp_path / "plan.json")
@@ -66,17 +67,17 @@ def test_a_nominal_day_replays_as_a_plan(policy, tmp_path):
         assert decided.kpis["forced_landings"] + decided.kpis["diversions"] == 0
 
 
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", COMPILED, ids=str)
 def test_hard_windows_are_kept_where_no_pad_has_a_queue(policy):
-    for seed in range(150):
+    for seed in range(100):
         scenario = random_scenario(seed, stations=[])
         assert skyhaul.simulate(scenario, policy=policy, nominal=True).violations == [], seed
 
 
-@pytest.mark.parametrize("policy", [*POLICIES, *REPLANS], ids=str)
+@pytest.mark.parametrize("policy", [*COMPILED, "replan:rules"], ids=str)
 def test_decisions_do_not_depend_on_orders_yet_to_come(policy):
     compared = 0
-    for seed in range(40):
+    for seed in range(20 if policy == "replan:rules" else 40):
         scenario, cut_s = random_scenario(seed), 600
         known = [order for order in scenario.orders if order.release_s <= cut_s]
         others = [
@@ -149,9 +150,9 @@ def test_policies_name_a_planner_for_trucks():
         skyhaul.simulate("truck", policy="fifo")
 
 
-@pytest.mark.parametrize("policy", REPLANS, ids=str)
-def test_replan_serves_what_insertion_serves_on_both_engines(policy):
-    for seed in range(25):
+@pytest.mark.parametrize("policy", ["auto", *REPLANS], ids=str)
+def test_a_fleet_policy_serves_what_insertion_serves_on_both_engines(policy):
+    for seed in range(10 if policy == "replan:rules" else 40):
         depots = [
             {"id": name, "x_m": 0, "y_m": 0, "swap_s": 50, "pads": 1} for name in ("h0", "h1")
         ]

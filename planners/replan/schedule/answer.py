@@ -19,6 +19,7 @@ from .insertion import drop_unowned
 from .state import Schedule, trip_of
 
 _LOOK_AGAIN = 0.25  # of a mean trip, or of the time since one was last sent if that is longer
+_FEWEST_ARRIVALS = 0.3  # in a mean trip, that are worth waiting for
 
 
 @kernel
@@ -64,20 +65,15 @@ def _wants_recharge(schedule: Schedule) -> bool:
 @kernel
 def _hold_until_s(schedule: Schedule) -> float:
     """When the first trip should leave: now, at its window, or after a wait for more orders."""
-    route, tuned, now_s = (
-        schedule.routes[schedule.asking],
-        schedule.parameters,
-        schedule.fleet.dispatch.now_s,
-    )
-    ready_s = trip_of(schedule, schedule.asking, 0).ready_s
+    fleet, tuned, route = schedule.fleet, schedule.parameters, schedule.routes[schedule.asking]
+    ready_s, now_s = trip_of(schedule, schedule.asking, 0).ready_s, fleet.dispatch.now_s
     if ready_s > now_s + TOLERANCE:
         return ready_s
-    step_s = tuned.hold_step * schedule.fleet.trip_s
+    if fleet.arrival_rate * fleet.trip_s < _FEWEST_ARRIVALS:
+        return now_s
+    step_s = tuned.hold_step * fleet.trip_s
     idle_cost = tuned.idle_cost * route.price * step_s
-    if (
-        schedule.fleet.arrival_rate > 0
-        and _cost_from(schedule, now_s + step_s, route.used_wh) + idle_cost < route.cost
-    ):
+    if _cost_from(schedule, now_s + step_s, route.used_wh) + idle_cost < route.cost:
         return now_s + step_s
     return now_s
 

@@ -54,7 +54,8 @@ def _next_turn_s(auto: AutoState, drone: int) -> float:
         return day.vehicles[drone].wake_s if auto.asked_in[drone] == auto.round_number else now_s
     if day.is_rescuing:
         return expected_free(day, drone, now_s).time_s
-    return max(auto.free_s[drone], now_s + _OVERDUE_GROWTH * (now_s - auto.free_s[drone]))
+    free_s = float(auto.free_s[drone])
+    return max(free_s, now_s + _OVERDUE_GROWTH * (now_s - free_s))
 
 
 @kernel
@@ -170,7 +171,7 @@ def _left_cost(auto: AutoState, index: int) -> float:
         cost = tuned.urgency_cost * urgency * urgent_cost(fleet, index) * fleet.trip_s
     cost += _cost_alone(auto, kind, index, loading_s).cost
     cost += work_s * (fleet.kinds[kind].price + auto.queue_price)
-    return cost + solo.trip_s * fleet.kinds[kind].flying_rate
+    return float(cost + solo.trip_s * fleet.kinds[kind].flying_rate)
 
 
 @kernel
@@ -183,7 +184,7 @@ def weigh_alternative(auto: AutoState, index: int) -> None:
     appraisal.flight_s = solo_trip(fleet, own, index).reach_s - setup_s
     appraisal.opens_s = opens_s(fleet, index, appraisal.flight_s) - setup_s
     appraisal.slope, appraisal.is_for_others = at_once.slope, False
-    if kind == NONE or fleet.trips_left < auto.ready.waiting / 3:
+    if kind == NONE or (auto.has_shortage and kind == own):
         appraisal.left_cost = at_once.cost + loss_cost(fleet, index)
     else:
         appraisal.left_cost = _left_cost(auto, index)

@@ -21,6 +21,7 @@ from ..fleet.batteries import (
 )
 from ..fleet.demand import count_arrivals, count_trip, update_prices, working_drones
 from .bookings import admit_orders, next_booking_s
+from .shortages import is_short_of_batteries, is_short_of_time, is_short_of_trips
 from .state import AutoState
 from .trips import choose_trip, needs_recharge
 
@@ -43,6 +44,10 @@ def _choose(auto: AutoState) -> None:
     update_prices(fleet, auto.ready.waiting)
     backlog = auto.ready.waiting / working_drones(day)
     auto.queue_price = auto.parameters.queue_price * max(backlog - 0.5, 0.0) * fleet.second_cost
+    auto.is_short_of_trips = is_short_of_trips(auto)
+    auto.has_shortage = (
+        auto.is_short_of_trips or is_short_of_time(auto) or is_short_of_batteries(auto)
+    )
     auto.recharged_s = recharged_s(fleet, drone)
     auto.energy_margin = energy_margin(fleet, day.world.vehicles[drone])
     auto.alarm_wh = alarm_wh(day, drone)
@@ -70,17 +75,17 @@ def _is_worth_waiting(auto: AutoState) -> bool:
         appraisal = auto.appraisals[dispatch.shortlist[index]]
         if not appraisal.is_for_others and appraisal.opens_s <= dispatch.now_s:
             cost += appraisal.slope
-    return gain > cost
+    return bool(gain > cost)
 
 
 @kernel
 def _leave_s(auto: AutoState) -> float:
     """When the chosen trip should leave: now, at its window, or after a wait for more orders."""
     dispatch = auto.fleet.dispatch
-    opens_s = auto.appraisals[dispatch.chosen[0]].opens_s
+    opens_s: float = auto.appraisals[dispatch.chosen[0]].opens_s
     if opens_s > dispatch.router.loading_s + TOLERANCE:
         return opens_s
-    if _is_worth_waiting(auto):
+    if _is_worth_waiting(auto) and not is_short_of_time(auto):
         return dispatch.now_s + auto.parameters.hold_step * auto.fleet.trip_s
     return dispatch.now_s
 

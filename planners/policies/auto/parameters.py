@@ -6,29 +6,32 @@ from ....sim.jit.struct import Bundle
 class AutoParameters(Bundle):
     """None has a unit: times are in mean trips, and costs in seconds of one order's lateness."""
 
-    # An order that is left to a busy drone waits this much beyond that drone's return.
-    delay_base: float
-    delay_per_backlog: float
+    # The wait of an order that is left to another drone, beyond that drone's next turn
+    delay_idle: float  # if the drone is idle
+    delay_base: float  # and more if it is busy
+    delay_per_backlog: float  # in mean orders' work, for each waiting order a drone
     delay_per_turn: float  # the share that it is charged of its wait behind more urgent orders
-    # The drone time that it will take then, as shares of a trip of its own and of a mean order's
-    own_work: float
-    mean_work: float
-    shared_work: float
-    own_queue: float
-    delay_idle: float
-    queue_price: float
-    recharge_cost: float
-    urgency_scale: float
-    urgency_cost: float
-    delay_of_others: float
-    slack_discount: float  # the share of that cost that time to spare can save
+    delay_of_others: float  # if the drone is busy and of another kind
+    # The drone time that it will take then
+    own_work: float  # as a share of a trip of its own
+    shared_work: float  # less this much of that, times the share that bundling has saved so far
+    mean_work: float  # plus this much of a mean order's, times the same
+    slack_discount: float  # the share of it that time to spare can save
     slack_scale: float  # the slack that saves half of that share
+    # The risk that it is put off again
+    urgency_cost: float  # with no slack
+    urgency_scale: float  # the slack that halves it
+    # A drone's time, to the orders that wait
+    queue_price: float  # for each waiting order a drone
+    own_queue: float  # the share that the asking drone counts, when it bids against another kind
     cycle_base: float  # added to a trip's time, in its gain for each second
     # Waiting for an order that could join the trip
-    joining_gain: float
-    hold_step: float
+    joining_gain: float  # the share of the trip's cost that a new order would save
+    hold_step: float  # how long a drone waits before it thinks again
     idle_cost: float  # of that wait, as a share of the price of the drone's time
+    # Recharging before a trip
     early_recharge_cost: float  # of the charge that a swap throws away, in swapping time
+    most_recharge_delay: float  # that its orders are charged: the next trip would need it anyway
 
 
 AUTO = {
@@ -47,7 +50,7 @@ AUTO = {
     "window_margin": 2.2,
     "window_risk": 1.23,
     "battery_cost": 0.614,
-    "energy_margin": 0.62,
+    "energy_margin": 1.5,
     "top_up_share": 0.0579,
     "delay_base": 0.191,
     "delay_per_backlog": 0.0856,
@@ -69,6 +72,6 @@ AUTO = {
     "urgency_cost": 0.137,
     "delay_of_others": 0.483,
     "queue_price": 0.572,
-    "recharge_cost": 0.0405,
+    "most_recharge_delay": 0.0405,
     "delay_idle": 0.00666,
 }

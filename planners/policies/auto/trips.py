@@ -72,7 +72,9 @@ def _score(auto: AutoState, gain: float, cycle_s: float) -> float:
     """A trip's gain, net of the drone's time, for each second of that time."""
     fleet = auto.fleet
     kind = fleet.dispatch.kind_of[auto.asking]
-    price = fleet.kinds[kind].price + auto.queue_price
+    price: float = fleet.kinds[kind].price + auto.queue_price
+    if auto.is_short_of_trips:
+        return gain - price * cycle_s
     return (gain - price * cycle_s) / (cycle_s + auto.parameters.cycle_base * fleet.trip_s + 1.0)
 
 
@@ -92,7 +94,7 @@ def _evaluate(auto: AutoState, orders: Ints, uses_stations: bool) -> tuple[float
         delay_s = max(auto.recharged_s - router.loading_s, 0.0)
         waste_s = delay_s - refill_s_per_wh * used_wh
         cycle_s += auto.parameters.early_recharge_cost * max(waste_s, 0.0)
-        delay_s = min(delay_s, auto.parameters.recharge_cost * fleet.trip_s)
+        delay_s = min(delay_s, auto.parameters.most_recharge_delay * fleet.trip_s)
         used_wh = 0.0
     overrun_wh = used_wh + auto.energy_margin * need_wh - auto.alarm_wh
     gain = -router.flying_cost - day.world.weights.trips
@@ -113,7 +115,7 @@ def _detour_s(auto: AutoState, order: int, position: int) -> float:
     if position == 0 or position == dispatch.chosen_count:
         other = chosen[max(position - 1, 0)]
         detour_s = auto.appraisals[order].flight_s - auto.appraisals[other].flight_s
-        return detour_s + leg_s(vehicle, distance_m(world, other, order))
+        return float(detour_s + leg_s(vehicle, distance_m(world, other, order)))
     before, after = chosen[position - 1], chosen[position]
     detour_s = leg_s(vehicle, distance_m(world, before, order))
     detour_s += leg_s(vehicle, distance_m(world, order, after))

@@ -35,7 +35,7 @@ class TripCost(NamedTuple):
 
 @kernel
 def flying_rate(schedule: Schedule, drone: int) -> float:
-    return schedule.fleet.kinds[schedule.fleet.dispatch.kind_of[drone]].flying_rate
+    return float(schedule.fleet.kinds[schedule.fleet.dispatch.kind_of[drone]].flying_rate)
 
 
 @kernel

@@ -14,7 +14,6 @@ from sets import DATA, run
 import skyhaul
 
 DISPATCH = "skyhaul/Dispatch-v0"
-SIMPLE_POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 GENERATIONS = 150
 DAYS, UNSEEN = 500, 1000  # and the seed of those days, which no training has
 
@@ -61,60 +60,20 @@ def speed(_):
     times_s = best_of(5, *jobs.values())
     for name, step_s in zip(jobs, times_s, strict=True):
         print(f"{name}: {1 / step_s:,.0f} steps a second, {times_s[0] / step_s:.2f} times CartPole")
-    print("targets: 0.5 for a single one, 6 for a batch")
 
 
 def agents(_):
+    """Each agent is trained on the scenario that it is then measured on, but on other days."""
     for scenario in ("dispatch-medium", DATA / "grubhub" / "day4-tight.json"):
-        rules = skyhaul.stress(scenario, SIMPLE_POLICIES, replications=DAYS, seed=UNSEEN).to_dict()
-        best = min(rules["runs"], key=lambda each: each["kpis"]["objective"]["mean"])
-        mean = best["kpis"]["objective"]["mean"]
-        for seed in range(3):
-            agent = skyhaul.train(scenario, generations=GENERATIONS, seed=seed, workers=1)
-            runs, minutes = [best["name"], agent], agent.curve[-1]["seconds"] / 60
-            found = skyhaul.stress(scenario, runs, replications=DAYS, seed=UNSEEN).to_dict()
-            change = found["differences"][0]["kpis"]["objective"]
-            low, high = (100 * end / mean for end in change["ci95"])
-            print(
-                f"{found['scenario']}, {minutes:.1f} min, seed {seed}: "
-                f"{100 * change['mean'] / mean:+.1f}% "
-                f"({low:+.1f} to {high:+.1f}) against {best['name']}'s {mean:,.0f} (target: -5)",
-                flush=True,
-            )
-
-
-def random_play(scenario, days):
-    env, rng, found = gymnasium.make(DISPATCH, scenario=scenario), np.random.default_rng(0), []
-    for replication in range(days):
-        _, info = env.reset(seed=UNSEEN, options={"replication": replication})
-        while "kpis" not in info:
-            *_, info = env.step(random_legal(info["action_mask"], rng))
-        found.append(info["kpis"])
-    return found
-
-
-def baselines(_, days=100):
-    """`hindsight` is a plan by `search`, which knows all the orders but not the noise."""
-    for scenario in ("dispatch-small", "dispatch-medium", "dispatch-large"):
-        runs = {name: name for name in (*SIMPLE_POLICIES, "replan")}
-        runs["agent"] = skyhaul.train(scenario, generations=GENERATIONS, workers=1)
-        found = {"random": random_play(scenario, days)}
-        if scenario == "dispatch-large":  # A plan, or a rolling one, for each day is too slow.
-            del runs["replan"]
-        else:
-            runs["hindsight"] = skyhaul.plan(scenario, iterations=100_000, workers=1)
-        for name, each in runs.items():
-            count = days // 5 if name == "replan" else days
-            flown = skyhaul.stress(scenario, each, replications=count, seed=UNSEEN).days
-            found[name] = flown.to_dict("records")
-        for name, kpis in found.items():
-            objective = np.array([day["objective"] for day in kpis])
-            late = np.mean([day["late"] / day["orders"] for day in kpis])
-            half = 1.96 * objective.std() / len(kpis) ** 0.5
-            print(
-                f"{scenario}, {name}: {objective.mean():,.0f} ± {half:,.0f}, {late:.1%} late",
-                flush=True,
-            )
+        agent = skyhaul.train(scenario, generations=GENERATIONS)
+        runs = ["insertion-lazy", "insertion", "auto", agent]
+        found = skyhaul.stress(scenario, runs, replications=DAYS, seed=UNSEEN).to_dict()
+        mean = found["runs"][0]["kpis"]["objective"]["mean"]
+        print(f"{found['scenario']}: trained for {agent.curve[-1]['seconds']:.0f} s")
+        for each, difference in zip(found["runs"][1:], found["differences"], strict=True):
+            change = difference["kpis"]["objective"]
+            half = 100 * (change["ci95"][1] - change["mean"]) / mean
+            print(f"  {each['name']}: {100 * change['mean'] / mean:+.1f}% ± {half:.1f}", flush=True)
 
 
 def replanning(_, days=30):
@@ -138,6 +97,6 @@ def replanning(_, days=30):
 
 if __name__ == "__main__":
     run(
-        {"speed": speed, "agents": agents, "baselines": baselines, "replanning": replanning},
+        {"speed": speed, "agents": agents, "replanning": replanning},
         __doc__,
     )

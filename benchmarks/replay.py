@@ -54,7 +54,7 @@ if __name__ == "__main__":
         print(f"{rate:.0f} frames a second; one in 20 takes {slow_ms:.0f} ms or more")
         print(f"{work_ms:.1f} ms of processor time a frame")
         if picture:
-            page, _ = opened(browser, skyhaul.simulate("demo", policy="insertion"), folder)
+            page, _ = opened(browser, skyhaul.simulate("demo"), folder)
             scrub(page, 30_000)
             bottom = page.locator(".replay").bounding_box()
             clip = {"x": 16, "y": 0, "width": 1248, "height": bottom["y"] + bottom["height"] + 8}

@@ -12,7 +12,6 @@ from three_stage_cases import paper_case
 
 import skyhaul
 
-SIMPLE_POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 
 
 def objective(scenario, seconds):
@@ -104,17 +103,6 @@ def stations(every):
     report("R101 and RC101 with stations, against acws-ircsa, 3 s", gaps)
 
 
-def tight_day(every):
-    scenario = skyhaul.load(DATA / "grubhub" / "day4-tight.json")
-    found = {
-        name: skyhaul.simulate(scenario, policy=name, nominal=True).kpis["objective"]
-        for name in (*SIMPLE_POLICIES, "replan")
-    }
-    found["search, 30 s"], best = objective(scenario, 30), min(map(found.get, SIMPLE_POLICIES))
-    for name, value in found.items():
-        print(f"day4-tight, {name}: {value:,.0f} ({gap(value, best):+.1f}%)")
-
-
 if __name__ == "__main__":
     logging.getLogger("skyhaul").setLevel(logging.ERROR)
     sets = {
@@ -124,6 +112,5 @@ if __name__ == "__main__":
         "cheng": cheng,
         "vrplib": vrplib,
         "stations": stations,
-        "tight-day": tight_day,
     }
     run(sets, __doc__)

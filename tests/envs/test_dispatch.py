@@ -51,6 +51,12 @@ def test_insertion_lazy_nearly_always_does():
     assert same >= 36
 
 
+def test_the_actor_of_replan_serves_every_order_by_legal_actions():
+    env = gymnasium.make(DISPATCH, scenario="town")
+    episode = play(env, skyhaul.actor(env, skyhaul.Replan(iterations=20)), 0)
+    assert (episode.illegal, episode.kpis["unserved"]) == (0, 0)
+
+
 def test_auto_is_no_actor():
     with pytest.raises(skyhaul.InputError, match=r"auto .* no action .* insertion-lazy"):
         skyhaul.actor(gymnasium.make(DISPATCH), "auto")

@@ -100,6 +100,21 @@ def test_of_two_orders_that_cannot_both_be_served_the_dearer_is(policy, key, kep
     assert list(served(policy, [KITE], orders)) == [kept]
 
 
+@pytest.mark.parametrize(
+    ("drone", "keys"), [({"max_trips": 1}, {}), ({}, {"end_s": 400})], ids=["trips", "time"]
+)
+def test_a_last_trip_takes_all_the_orders_though_one_is_then_late(policy, drone, keys):
+    orders = [{"id": "a", "x_m": 500, "due_s": 50}, {"id": "b", "x_m": -1500, "due_s": 150}]
+    assert set(served(policy, [KITE | drone], orders, **keys)) == {"a", "b"}
+
+
+def test_a_trip_leaves_in_the_end_when_only_energy_counts(policy):
+    drone = KITE | {"mass_kg": 1, "energy": {"model": "linear", "w_per_kg": 90}}
+    orders = [{"id": "a", "x_m": 500}, {"id": "b", "x_m": 500, "release_s": 90}]
+    found = served(policy, [drone], orders, objective="energy")
+    assert max(time_s for _, time_s in found.values()) < 3600
+
+
 def test_a_nearly_full_battery_is_not_swapped_before_an_urgent_trip(policy):
     drone = KITE | {"mass_kg": 1, "battery_wh": 1000, "energy": {"model": "linear", "w_per_kg": 90}}
     orders = [{"id": "a", "x_m": 500}, {"id": "b", "x_m": 500, "release_s": 90, "due_s": 150}]

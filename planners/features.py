@@ -60,6 +60,14 @@ def _hovers_to_serve(world: World) -> bool:
 
 FEATURES = {
     "trucks": Feature("trucks", lambda world: world.vehicles["is_truck"].any()),
+    "traffic": Feature(
+        "traffic", lambda world: len(world.traffic_clock_s) and world.vehicles["is_truck"].any()
+    ),
+    "road_distances": Feature(
+        "road distances in the objective",
+        lambda world: world.weights.driven_m > 0 and not np.isnan(world.road_m).all(),
+    ),
+    "missing_roads": Feature("missing roads", lambda world: np.isinf(world.road_s).any()),
     "capacities": Feature("the capacities of depots and facilities", has_tight_capacities),
     "several_trips": Feature(
         "more than one trip for a drone (max_trips = 1 forbids that)",
@@ -125,6 +133,7 @@ DEPOT_DRONES = SINGLE_TRIPS | {
 }
 # What the default planner supports. It is here so that a refusal can tell when to advise it.
 SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
+SEARCH_SUPPORTS |= {"traffic", "road_distances", "missing_roads"}
 
 
 def unsupported(supports: Set[str], world: World) -> list[str]:

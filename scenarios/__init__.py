@@ -7,7 +7,8 @@ from .importers import import_scenario, import_solution
 from .io.load import bundled, load, load_plan
 from .model.energy import Energy, LiftDragEnergy, LinearEnergy, PhasedEnergy, RotorEnergy
 from .model.plan import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
-from .model.rows import Depot, Drone, Order, Place, RoadTimes, Site, Station, Truck
+from .model.roads import RoadTimes
+from .model.rows import Depot, Drone, Order, Place, Site, Station, Truck
 from .model.scenario import Scenario
 from .model.uncertainty import Noise, Uncertainty
 

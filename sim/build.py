@@ -8,9 +8,11 @@ import numpy as np
 
 from .. import scenarios
 from ..scenarios import Scenario
+from ..scenarios.model.clocks import after_midnight_s
 from ..scenarios.model.costs import Costs
 from .airspace.sky import open_sky
-from .jit.records import NONE, UNLIMITED, Floats, Ints, Table, grown
+from .jit.records import NONE, UNLIMITED, Floats, Ints, Table, floats, grown
+from .physics.driving import traffic_curve
 from .plans.network import number_kinds
 from .results.costs import (
     facilities_of,
@@ -40,7 +42,8 @@ def build_world(scenario: Scenario) -> World:
     end_s = _or(scenario.end_s, math.inf)
     vehicles = Vehicle.table(len(vehicle_ids), carrier=NONE, first_road=NONE, end_s=end_s)
     _fill_vehicles(vehicles, scenario, place_index, vehicle_index)
-    road_s, road_node = _roads(vehicles, scenario, place_index, vehicle_index)
+    road_s, road_m, road_node = _roads(vehicles, scenario, place_index, vehicle_index)
+    traffic_clock_s, traffic_covered_s = _traffic(scenario)
     number_kinds(vehicles)
     vehicles["key"] = _keys(vehicle_ids, b"vehicle")
 
@@ -61,7 +64,10 @@ def build_world(scenario: Scenario) -> World:
         speed_scenarios=speed_scenarios_of(scenario),
         sky=open_sky(),
         road_s=road_s,
+        road_m=road_m,
         road_node=road_node,
+        traffic_clock_s=traffic_clock_s,
+        traffic_covered_s=traffic_covered_s,
         radius_m=scenario.earth_radius_m if scenario.geographic else 0.0,
         end_s=end_s,
         scenario=scenario,
@@ -256,6 +262,7 @@ def _truck(row: scenarios.Truck) -> dict[str, Any]:
         "is_truck": True,
         "battery_wh": math.inf,
         "usable_wh": math.inf,
+        "turn_s": row.turn_s,
         "launch_s": row.launch_s,
         "recover_s": row.recover_s,
         "service_s": _or(row.service_s, -1.0),
@@ -266,8 +273,9 @@ def _truck(row: scenarios.Truck) -> dict[str, Any]:
 
 def _roads(
     vehicles: Table[Vehicle], scenario: Scenario, places: dict[str, int], index: dict[str, int]
-) -> tuple[Floats, Ints]:
+) -> tuple[Floats, Floats, Ints]:
     times_s: Any = np.zeros(0)
+    lengths_m: Any = np.zeros(0)
     nodes: Any = np.zeros(0, np.int64)
     for row in scenario.trucks:
         if row.road_times is None:
@@ -278,5 +286,16 @@ def _roads(
             truck.road_nodes = len(row.road_times.ids)
         node = {name: position for position, name in enumerate(row.road_times.ids)}
         nodes = np.append(nodes, [node.get(name, NONE) for name in places])
-        times_s = np.append(times_s, row.road_times.times_s)
-    return times_s, nodes
+        given_s = np.array(row.road_times.times_s, float)  # None becomes NaN
+        given_m = np.array(_or(row.road_times.distances_m, math.nan), float)
+        times_s = np.append(times_s, np.where(np.isnan(given_s), math.inf, given_s))
+        lengths_m = np.append(lengths_m, np.broadcast_to(given_m, given_s.shape))
+    return times_s, lengths_m, nodes
+
+
+def _traffic(scenario: Scenario) -> tuple[Floats, Floats]:
+    factors = {after_midnight_s(clock): each for clock, each in (scenario.traffic or {}).items()}
+    if set(factors.values()) <= {1.0}:
+        return floats(0), floats(0)
+    clock_s, covered_s = traffic_curve(factors, after_midnight_s(scenario.start))
+    return np.array(clock_s), np.array(covered_s)

@@ -17,7 +17,7 @@ from ...planners.search.searcher import Searcher
 from ...planners.search.stages import cooled
 from ...scenarios import DronePlan, InputError, Plan, RoadTimes, Scenario, Step, TruckPlan
 from ...sim.build import build_world
-from ...sim.physics.leg import drive_s
+from ...sim.physics.driving import drive_s
 from ...sim.replan.drones import working_drones
 from ...sim.replan.revision import Revision, forecast, trips_begun
 from ...sim.state.day import Day, Failure
@@ -145,6 +145,7 @@ def _from_the_halt(revision: Revision, truck: int, orders: list[int], start_s: f
     roads = RoadTimes.model_construct(ids=ids, times_s=tuple(map(tuple, times_s)))
     row = next(row for row in whole.trucks if name in row.ids)
     alone = {"id": name, "count": None, "depot": ids[0], "speed_mps": None, "road_times": roads}
+    alone["turn_s"] = 0.0  # It is in these times already.
     loaded = {"setup_s": 0.0, "release_s": 0.0}
     tables = {
         "depots": [rows[vehicle.home].model_copy(update=position | {"candidate": False})],

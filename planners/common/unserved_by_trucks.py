@@ -6,8 +6,9 @@ import numpy as np
 
 from ...sim.jit.records import NONE
 from ...sim.physics.distance import distance_m
+from ...sim.physics.driving import drive_s
 from ...sim.physics.energy import leg_wh
-from ...sim.physics.leg import drive_s, leg_s
+from ...sim.physics.leg import leg_s
 from ...sim.state.world import TOLERANCE, By, World
 
 

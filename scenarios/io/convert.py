@@ -16,15 +16,16 @@ from ..model.energy import MODELS
 from ..model.plan import Plan
 from ..model.risk.nodes import Node
 from ..model.risk.zones import Zone
-from ..model.rows import MOST_ORDERS, TABLES, Drone, RoadTimes, Truck
+from ..model.roads import RoadTimes
+from ..model.rows import MOST_ORDERS, TABLES, Drone, Truck
 from ..model.scenario import Scenario
-from ..units import UNITS, Key, Size, keys_of, models_in
+from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
 from .geojson import zone_rows
 from .numerals import DecimalSeparator
 from .tables import SampleFile, TableFile, read_roads, read_samples, read_table
 from .timing import resolve_clocks
-from .values import read_value
+from .values import is_no_road, read_value
 
 AnyFile = TypeVar("AnyFile", bound=TableFile)
 _ROAD_UNITS = {f"road_times_{word}": size for word, size in UNITS["s"].items()}
@@ -98,7 +99,7 @@ class _Converter:
             elif name == "samples" and names_a_file(value):
                 source = self._file(value, (*loc, name), SampleFile)
                 row[name] = read_samples(source, self._folder)
-            elif key.name == "times_s":
+            elif model is RoadTimes and key.name != "ids":
                 row[key.name] = self._matrix(key, value, (*loc, key.name))
             elif (read := self._value(key, name, value, (*loc, key.name))) is not None:
                 row[key.name] = read
@@ -120,13 +121,19 @@ class _Converter:
     def _matrix(self, key: Key, value: object, loc: Loc) -> object:
         if hasattr(value, "tolist"):
             value = value.tolist()
-        if key.size == (1, 1) or not isinstance(value, list | tuple):
+        if not isinstance(value, list | tuple):
             return value
         try:
-            return [[read_value(key, time, self._decimals) for time in row] for row in value]
+            return [[self._cell(key, cell) for cell in row] for row in value]
         except (TypeError, ValueError):
-            self.faults.append((loc, "write rows of numbers, as times_s or times_min."))
+            names = " or ".join(f"{key.stem}_{unit}" for unit in USUAL_UNITS[key.base or ""][:2])
+            self.faults.append((loc, f"write rows of numbers, as {names}."))
             return ()
+
+    def _cell(self, key: Key, cell: object) -> object:
+        if is_no_road(cell):
+            return None
+        return cell if key.size == (1, 1) else read_value(key, cell, self._decimals)
 
     def _nested(self, key: Key, value: object, parent: type[BaseModel], loc: Loc) -> object:
         model = models_in(parent.model_fields[key.name].annotation)[0]

@@ -90,6 +90,12 @@ def format_clock(seconds: float) -> str:
     return f"{text}{days:+}d" if days else text
 
 
+def after_midnight_s(clock: str) -> float:
+    """The time of day in a clock time that has already been checked."""
+    moment = read_moment(clock)
+    return moment.seconds if moment else 0.0
+
+
 def checked_start(value: object) -> str:
     """A scenario's `start` as `11:00`, or `2025-03-14 11:00` if it has a date."""
     moment = read_moment(value)

@@ -24,7 +24,10 @@ class DronePlan(Frozen):
 
 
 class Step(Frozen):
-    """One task of a truck's driver. A launch also has the drone's `stops`."""
+    """One task of a truck's driver. A launch also has the drone's `stops`.
+
+    `not_before_s` holds back a launch or a drive.
+    """
 
     drive: Id | None = None
     serve: Id | None = None
@@ -39,8 +42,10 @@ class Step(Frozen):
         if len(tasks) != 1:
             found = " and ".join(tasks) or "none"
             raise ValueError(f"a step has one of drive, serve, launch and recover, not {found}.")
-        if self.launch is None and (self.stops or self.not_before_s):
-            raise ValueError(f"stops and not_before_s belong to a launch, not to a {tasks[0]}.")
+        if self.stops and self.launch is None:
+            raise ValueError(f"stops belong to a launch, not to a {tasks[0]}.")
+        if self.not_before_s and self.launch is None and self.drive is None:
+            raise ValueError(f"not_before_s belongs to a launch or a drive, not to a {tasks[0]}.")
         return self
 
 

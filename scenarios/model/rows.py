@@ -3,7 +3,6 @@
 None means unlimited for a capacity or a count, and open for a window.
 """
 
-from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, model_validator
@@ -15,6 +14,7 @@ from .costs import Facility
 from .data_sheets import DataSheet, derived
 from .energy import Energy
 from .presets import PRESETS
+from .roads import RoadTimes
 
 MOST_ORDERS = 200_000
 MOST_VEHICLES = 100_000
@@ -168,29 +168,12 @@ class Drone(Vehicle):
         return drone
 
 
-class RoadTimes(Frozen):
-    """Driving times: `times_s[i][j]` is from `ids[i]` to `ids[j]`."""
-
-    ids: tuple[Id, ...]
-    times_s: tuple[tuple[Amount, ...], ...]
-
-    @model_validator(mode="after")
-    def _is_square(self) -> Self:
-        size = len(self.ids)
-        for name, times in Counter(self.ids).items():
-            if times > 1:
-                raise Faults([(("ids",), f"{show(name)} is there {times} times. Keep one.")])
-        if len(self.times_s) != size or any(len(row) != size for row in self.times_s):
-            problem = f"there are {size} ids, so it needs {size} rows of {size} times each."
-            raise Faults([(("times_s",), problem)])
-        return self
-
-
 class Truck(Vehicle):
     """A truck that drives in straight lines at `speed_mps`, or by a table of `road_times`."""
 
     speed_mps: Positive | None = None
     road_times: RoadTimes | None = None
+    turn_s: Amount = 0.0
     launch_s: Amount = 0.0
     recover_s: Amount = 0.0
     service_s: Amount | None = None

@@ -11,12 +11,13 @@ from ..files import PathLike, write_json
 from ..messages import Faults
 from .base import FORMAT, Amount, Format, Frozen, Positive
 from .checks import cross_faults
-from .clocks import checked_start, format_clock, read_moment
+from .clocks import after_midnight_s, checked_start, format_clock
 from .costs import Costs, Facility, Speeds
 from .objectives import NAMED, checked_objective
 from .pads import pads_at
 from .risk.model import Risk
 from .risk.zones import Airspace
+from .roads import checked_traffic
 from .rows import Depot, Drone, Order, Station, Truck
 from .uncertainty import Uncertainty
 
@@ -32,6 +33,7 @@ class Scenario(Frozen):
     unserved_penalty: Amount = 100_000.0
     earth_radius_m: Positive = 6_371_009.0
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    traffic: Annotated[dict[str, float], BeforeValidator(checked_traffic)] | None = None
     costs: Costs | None = None
     speeds: Speeds | None = None
     risk: Risk | None = None
@@ -88,8 +90,7 @@ class Scenario(Frozen):
 
     def clock(self, seconds: float) -> str:
         """The clock time at a second of the day: `11:05:30`, or `00:10:00+1d` after midnight."""
-        start = read_moment(self.start)
-        return format_clock(seconds + (start.seconds if start else 0))
+        return format_clock(seconds + after_midnight_s(self.start))
 
     def trucks_by_name(self) -> dict[str, tuple[str, ...]]:
         """The trucks that each name in a drone's `truck` stands for: a whole row, or one."""

@@ -2,6 +2,7 @@
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
+from ..physics.driving import arrival_s, drive_m
 from ..physics.energy import hover_w
 from ..state.day import Day, Failure, Shortfall, Task, TaskType
 from ..state.event_log import log_activity, log_effort, wait
@@ -40,7 +41,7 @@ def next_task(day: Day, truck: int, now_s: float) -> int:
 
 @kernel
 def hold_truck(day: Day, truck: int, now_s: float) -> float:
-    """Wait for the release of the orders to load, or for a launch's `not_before_s`."""
+    """Wait for the release of the orders to load, or for a step's `not_before_s`."""
     task = task_of(day, truck)
     ready_s = task.ready_s
     for order in day.cargo[task.first_cargo : task.end_cargo]:
@@ -72,11 +73,13 @@ def drive(day: Day, truck: int, now_s: float) -> float:
     else:
         owner, occurrence = state.random_key, 2 * state.legs + 1
         state.legs += 1
-    end_s = now_s + task.drive_s * random_factor(day, Stream.DRIVE, owner, occurrence)
-    state.distance_m += task.drive_m
+    vehicle, noise = day.world.vehicles[truck], random_factor(day, Stream.DRIVE, owner, occurrence)
+    end_s = arrival_s(day.world, vehicle, origin, task.place, now_s, noise)
+    length_m = drive_m(day.world, vehicle, origin, task.place)
+    state.distance_m += length_m
     log_activity(day, truck, Activity.DRIVE, now_s, end_s)
-    log_effort(day, origin, task.drive_m, 0.0)
-    if task.place == day.world.vehicles[truck].home:
+    log_effort(day, origin, length_m, 0.0)
+    if task.place == vehicle.home:
         state.load_kg = 0.0
     return end_s
 

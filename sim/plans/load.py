@@ -11,7 +11,6 @@ from ...scenarios import Plan, PlanRefused, Step, Trip
 from ..fast_engine.loop import advance
 from ..fast_engine.state import new_engine, reset
 from ..jit.records import NONE, Ints
-from ..physics.leg import leg
 from ..restart import restart
 from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
@@ -121,16 +120,11 @@ class TaskList:
         drives: Counter[int] = Counter()
         sorties: dict[int, int] = {}
         for position, step in enumerate(steps):
+            if step.drive is not None and step.not_before_s:
+                self.add(TaskType.WAIT, place, ready_s=step.not_before_s)
             if step.drive is not None and world.place_index[step.drive] != place:
-                origin, place = place, world.place_index[step.drive]
-                length_m, time_s, _ = leg(world, vehicle, origin, place, 0.0)
-                self.add(
-                    TaskType.DRIVE,
-                    place,
-                    drive_s=time_s,
-                    drive_m=length_m,
-                    earlier_drives=drives[place],
-                )
+                place, held_s = world.place_index[step.drive], step.not_before_s
+                self.add(TaskType.DRIVE, place, ready_s=held_s, earlier_drives=drives[place])
                 drives[place] += 1
                 if place == vehicle.home:
                     self._load(trip_start, loaded, place)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...scenarios import Step, TruckPlan
 from ..jit.records import NONE
-from ..physics.leg import drive_s
+from ..physics.driving import drive_s
 from .validate import PlanValidator
 
 
@@ -51,7 +51,7 @@ class TruckValidator:
             self.validator.require_open(where, place)
         if drive_s(self.world, self.truck, self.place, place) == float("inf"):
             here = self.world.place_ids[self.place]
-            self.validator.refuse(where, f"its road times have no entry from {here} to {name}.")
+            self.validator.refuse(where, f"its road times have no road from {here} to {name}.")
         if place in self.visited and not self.truck.revisits:
             self.validator.refuse(where, f"it drives to {name} again, and its revisits is false.")
         self.visited.add(place)

@@ -91,7 +91,7 @@ def _crew(day: Day, truck: int) -> list[int]:
 def _taken_back(day: Day, task: Task, crew: dict[int, int]) -> Step | None:
     world = day.world
     if task.task_type == TaskType.DRIVE:
-        return Step(drive=world.place_ids[task.place])
+        return Step(drive=world.place_ids[task.place], not_before_s=float(task.ready_s))
     if task.task_type == TaskType.SERVE:
         order = world.visits[task.visit].order
         if day.outcomes[order].status != OrderStatus.ASSIGNED:

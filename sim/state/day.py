@@ -98,8 +98,6 @@ class Task(Row):
     drone: int
     trip: int
     ready_s: float
-    drive_s: float
-    drive_m: float
     visit: int  # the one that it serves
     earlier_drives: int  # how often the truck has driven here before
     first_cargo: int

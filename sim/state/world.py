@@ -123,6 +123,7 @@ class Vehicle(Row):
     carrier: int  # the truck that a drone rides on, or NONE
     speed_mps: float
     payload_kg: float
+    turn_s: float
     # Drones
     max_parcels: int
     max_trips: int
@@ -130,7 +131,6 @@ class Vehicle(Row):
     descent_mps: float
     climb_s: float
     descent_s: float
-    turn_s: float
     altitude_m: float
     mass_kg: float
     battery_wh: float
@@ -233,8 +233,11 @@ class World(Bundle):
     has_risk: bool
     has_detours: bool  # some legs may not be straight
     distance_table_m: FloatGrid  # between all places; empty unless a planner has asked for it
-    road_s: Floats  # the trucks' road-time matrices, end to end
+    road_s: Floats  # the trucks' road-time matrices, end to end; infinite where there is no road
+    road_m: Floats  # their distances; NaN where none is given
     road_node: Ints  # for each matrix and place, its row, or NONE
+    traffic_clock_s: Floats  # the times in a day at which the traffic changes; empty without any
+    traffic_covered_s: Floats  # the free-flow seconds that can be driven from second 0 to each
     radius_m: float  # of the earth; zero on a plane
     end_s: float
     scenario: Scenario

@@ -35,9 +35,12 @@ def _drone(row: Drone, slowness: float, battery_share: float) -> Any:
 
 
 def _truck(row: Truck, slowness: float) -> Any:
-    slower = _scaled(row, slowness, "launch_s", "recover_s", "service_s")
+    slower = _scaled(row, slowness, "turn_s", "launch_s", "recover_s", "service_s")
     if row.road_times is None:
         return _scaled(slower, 1 / slowness, "speed_mps")
-    times_s = tuple(tuple(slowness * each for each in line) for line in row.road_times.times_s)
+    times_s = tuple(
+        tuple(None if each is None else slowness * each for each in line)
+        for line in row.road_times.times_s
+    )
     roads = row.road_times.model_copy(update={"times_s": times_s})
     return slower.model_copy(update={"road_times": roads})

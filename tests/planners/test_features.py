@@ -83,7 +83,7 @@ def test_a_refusal_names_every_feature_and_advises_search_where_that_would_do():
 CONSIDERED_KEYS = {
     skyhaul.Scenario: """
         format name objective start end_s unserved_penalty earth_radius_m uncertainty costs
-        speeds risk airspace facilities depots stations drones trucks orders
+        traffic speeds risk airspace facilities depots stations drones trucks orders
     """,
     skyhaul.Depot: """
         id x_m y_m lat lon pads swap_s charge_w spare_batteries candidate open_cost loading_bays
@@ -100,7 +100,7 @@ CONSIDERED_KEYS = {
     """,
     skyhaul.Truck: """
         id count depot payload_kg speed_mps road_times launch_s recover_s service_s loops
-        revisits
+        revisits turn_s
     """,
     skyhaul.Order: """
         id x_m y_m lat lon weight_kg pickup_kg release_s due_s from_s earliest_s latest_s

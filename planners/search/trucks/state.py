@@ -15,7 +15,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, Ints, Row, Table, ints
 from ....sim.jit.struct import Bundle
 from ....sim.physics.distance import MOST_TABLED_PLACES, straight_m
-from ....sim.physics.leg import drive_s
+from ....sim.physics.driving import drive_s
 from ....sim.state.world import World
 from ..state import SearchState
 

@@ -145,11 +145,11 @@ def _from_the_halt(revision: Revision, truck: int, orders: list[int], start_s: f
     roads = RoadTimes.model_construct(ids=ids, times_s=tuple(map(tuple, times_s)))
     row = next(row for row in whole.trucks if name in row.ids)
     alone = {"id": name, "count": None, "depot": ids[0], "speed_mps": None, "road_times": roads}
-    alone["turn_s"] = 0.0  # It is in these times already.
+    no_turn = {"turn_s": 0.0}  # It is in these times already.
     loaded = {"setup_s": 0.0, "release_s": 0.0}
     tables = {
         "depots": [rows[vehicle.home].model_copy(update=position | {"candidate": False})],
-        "trucks": [row.model_copy(update=alone)],
+        "trucks": [row.model_copy(update=alone | no_turn)],
         "drones": [drone.model_copy(update={"truck": name}) for drone in scenario.drones],
         "orders": [
             order.model_copy(update=loaded if at in halt.aboard else {})

@@ -89,7 +89,7 @@ def compile_pass(lead: Searcher) -> None:
 
 def _successor(searcher: Searcher, initial: InitialState, sorties: bool = True) -> Searcher:
     """A new searcher for a related problem, which continues the same random stream."""
-    return Searcher(searcher.world, initial, searcher.state.rng, sorties)
+    return Searcher(searcher.world, initial, searcher.state.rng, sorties, searcher.roads)
 
 
 def _begin(searchers: list[Searcher], start: Plan | None) -> bool:
@@ -139,7 +139,12 @@ def _search(searchers: list[Searcher], stage: Stage, reports: bool = True) -> No
 
 
 def _tour_covers_all_plans(world: World, routes: TruckRoutes) -> bool:
-    """The split knows one drone, one parcel to a sortie, and one sequence of tasks at a stop."""
+    """The split knows one drone, one parcel to a sortie, and one sequence of tasks at a stop.
+
+    It knows one way between two stops, and one pace of traffic.
+    """
+    if routes.has_traffic or routes.roads.ways > 1:
+        return False
     if len(routes.carried) == 0:
         return True
     truck = world.vehicles[routes.by_truck[0].truck]

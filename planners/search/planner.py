@@ -38,8 +38,8 @@ def route(job: Job) -> Found:
     elif job.start is not None and job.initial is None:
         plans.append(sound(world, job.start))
     rngs = [new_rng(job.seed, n) for n in range(job.workers)]
-    searchers = [Searcher(world, initial, rng) for rng in rngs]
-    lead = searchers[0]
+    lead = Searcher(world, initial, rngs[0])
+    searchers = [lead, *(Searcher(world, initial, rng, roads=lead.roads) for rng in rngs[1:])]
     if not len(initial.orders) or (lead.drone_routes is None and lead.truck_routes is None):
         return Found(finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
     compile_pass(lead)
@@ -55,7 +55,7 @@ def route(job: Job) -> Found:
     truck_alone_plans = list[Plan]()
     for stage in _passes(job.budget):
         if stage.start > 0:
-            searchers = [Searcher(world, initial, rng) for rng in rngs]
+            searchers = [Searcher(world, initial, rng, roads=lead.roads) for rng in rngs]
             if not truck_alone_plans:
                 start = plans[0]
         baseline = run_pass(searchers, stage, start, plans, waits)

@@ -20,6 +20,7 @@ from .drones.convert import list_drone_routes, recall_drone_routes, set_best_tri
 from .drones.state import new_drone_routes
 from .state import new_search_state, set_orders
 from .trucks.convert import load_trucks, recall_truck_routes, truck_plans
+from .trucks.roads import Roads, new_roads
 from .trucks.state import new_truck_routes
 from .unserved_penalty import reset_penalties
 
@@ -36,10 +37,18 @@ class Searcher:
     whether drones can delay each other, so that only an engine can time a plan.
     """
 
-    def __init__(self, world: World, initial: InitialState, rng: Rng, sorties: bool = True) -> None:
+    def __init__(
+        self,
+        world: World,
+        initial: InitialState,
+        rng: Rng,
+        sorties: bool = True,
+        roads: Roads | None = None,
+    ) -> None:
         """Start with empty routes. Without `sorties`, trucks do not use their drones.
 
-        Searchers share a table of distances if the world has one already.
+        Searchers share a table of distances if the world has one already. They share the `roads`
+        of an earlier searcher of the same world, if those are given.
         """
         world = with_distance_table(world)
         vehicles = world.vehicles
@@ -50,7 +59,11 @@ class Searcher:
         self.state = new_search_state(world, rng)
         self.drone_routes = new_drone_routes(world) if has_depot_drones else None
         plans_trucks = has_trucks and initial.trucks is None
-        self.truck_routes = new_truck_routes(world, sorties) if plans_trucks else None
+        self.roads = roads
+        self.truck_routes = None
+        if plans_trucks:
+            self.roads = new_roads(world) if roads is None else roads
+            self.truck_routes = new_truck_routes(world, self.roads, sorties)
         fixed_trips = sum(map(len, initial.trips.values()))
         self.listing = new_listing(world, spare_trips=fixed_trips, trucks=initial.trucks or ())
         self.meets_queues = bool(has_depot_drones and _shares_resources(world))

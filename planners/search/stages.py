@@ -7,7 +7,7 @@ from .pacing import Stage, on_threads
 from .searcher import Searcher
 from .trucks.convert import set_steps
 from .trucks.tour import anneal_tour
-from .trucks.tour_setup import new_tour, tour_steps
+from .trucks.tour_setup import new_tour, tour_steps, without_sorties
 
 # The first and last temperatures, as shares of the cost of an average order
 _TOUR_TEMPERATURES = 0.25, 0.02
@@ -102,7 +102,10 @@ def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
         for count, share in stage.slices((lambda: None) if is_first else None):
             temperature = cooled(_TOUR_TEMPERATURES, cycles.advance(count, share))
             anneal_tour(tour, temperature, count * _TOUR_MOVES)
-        set_steps(state, truck_routes, 0, tour_steps(state, truck_routes, tour))
+        steps = tour_steps(state, truck_routes, tour)
+        if not set_steps(state, truck_routes, 0, steps) and truck_routes.has_road_rules:
+            # The real drives keep some drone waiting too long. Its order can be inserted again.
+            set_steps(state, truck_routes, 0, without_sorties(steps))
         state.completes = True
         searcher.run(0, evaluates_start=True)
 

@@ -8,6 +8,8 @@ never arrives sooner.
 
 import math
 
+import numpy as np
+
 from ...scenarios.model.clocks import DAY_S
 from ..jit.kernel import inline_kernel, kernel
 from ..jit.records import NONE, Floats
@@ -71,8 +73,16 @@ def through_traffic(world: World, start_s: float, free_s: float) -> float:
     """The time after `free_s` free-flow seconds of driving, or before them if that is negative."""
     if len(world.traffic_clock_s) == 0 or free_s == 0 or not math.isfinite(start_s + free_s):
         return start_s + free_s
-    covered_s = _interpolate_daily(start_s, world.traffic_clock_s, world.traffic_covered_s)
-    return _interpolate_daily(covered_s + free_s, world.traffic_covered_s, world.traffic_clock_s)
+    covered_s = free_flow_until_s(world, start_s) + free_s
+    return _interpolate_daily(covered_s, world.traffic_covered_s, world.traffic_clock_s)
+
+
+@inline_kernel
+def free_flow_until_s(world: World, time_s: float) -> float:
+    """F(t)."""
+    if len(world.traffic_clock_s) == 0:
+        return time_s
+    return _interpolate_daily(time_s, world.traffic_clock_s, world.traffic_covered_s)
 
 
 def traffic_curve(factors: dict[float, float], start_s: float) -> tuple[list[float], list[float]]:
@@ -110,7 +120,8 @@ def _road(world: World, truck: Vehicle, origin: int, place: int) -> int:
 @kernel
 def _interpolate_daily(x: float, xs: Floats, ys: Floats) -> float:
     """A rising line through these corners, from (0, 0), which then repeats from the last one."""
-    days, rest = divmod(x, xs[-1])
+    days = np.floor(x / xs[-1])
+    rest = x - days * xs[-1]
     low, high = 0, len(xs) - 1
     while high - low > 1:
         middle = (low + high) // 2

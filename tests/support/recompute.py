@@ -8,6 +8,7 @@ follows release 0.1.0.
 Each vehicle is a generator. It yields the time at which it goes on, or a condition to wait for.
 """
 
+import itertools
 import math
 from collections import namedtuple
 
@@ -68,6 +69,29 @@ def leg(spec, metres, load_kg):
     else:
         joules = sum(time_s * power_w(spec, load_kg, *speeds) for time_s, *speeds in phases)
     return seconds, joules / 3600 + energy.takeoff_wh
+
+
+def road_arrival_s(scenario, truck, now_s, seconds):
+    """When a drive of these free-flow seconds ends. It is driven one period at a time."""
+    turn_s = truck.turn_s if seconds else 0.0
+    if not scenario.traffic:
+        return now_s + seconds + turn_s
+
+    def of_day_s(clock):
+        return sum(
+            int(part) * size for part, size in zip(clock.split(":"), (3600, 60), strict=True)
+        )
+
+    periods = sorted((of_day_s(clock), factor) for clock, factor in scenario.traffic.items())
+    factor = periods[-1][1]
+    for day in itertools.count():
+        for change_s, next_factor in periods:
+            left_s = change_s + 86_400 * day - of_day_s(scenario.start) - now_s
+            if left_s >= seconds * factor:
+                return now_s + seconds * factor + turn_s
+            if left_s > 0:
+                now_s, seconds = now_s + left_s, seconds - left_s / factor
+            factor = next_factor
 
 
 class Queue:
@@ -203,6 +227,8 @@ class Truck(Vehicle):
         yield from self.load_trip(steps, home)
         for index, step in enumerate(steps):
             later = steps[index + 1 :]
+            if step.drive:
+                yield from self.wait("wait", step.not_before_s)
             if step.drive == self.place.id:
                 continue  # Left open: a truck that has not left is not back.
             if step.drive:
@@ -233,7 +259,12 @@ class Truck(Vehicle):
         if roads is None:
             seconds = metres / self.spec.speed_mps
         else:
-            seconds = roads.times_s[roads.ids.index(self.place.id)][roads.ids.index(place.id)]
+            row, column = roads.ids.index(self.place.id), roads.ids.index(place.id)
+            seconds = roads.times_s[row][column]
+            if roads.distances_m and roads.distances_m[row][column] is not None:
+                metres = roads.distances_m[row][column]
+        seconds = road_arrival_s(self.day.scenario, self.spec, self.day.now_s, seconds)
+        seconds -= self.day.now_s
         yield from self.spend("drive", seconds, to=place, metres=metres)
 
     def serve(self, order):

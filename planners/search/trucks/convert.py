@@ -1,13 +1,17 @@
 """Converts the trucks' routes from and to a plan's steps, and restores the best routes."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
 
 from .... import scenarios
 from ....scenarios import TruckPlan
 from ....sim.jit.records import NONE
 from ..state import SearchState
+from .driving import list_hops
 from .editing import refresh
-from .state import StepType, TruckRoutes
+from .roads import QUICKEST
+from .state import StepType, TruckRoute, TruckRoutes
 
 StepList = list[tuple[StepType, int, int]]  # the fields of `RouteStep`s
 
@@ -20,7 +24,7 @@ def set_steps(state: SearchState, routes: TruckRoutes, number: int, steps: StepL
     route = routes.by_truck[number]
     home = (StepType.DRIVE, int(state.world.vehicles[route.truck].home), 0)
     drives = [step for step in steps if step[0] == StepType.DRIVE]
-    whole = [home, *steps] if drives and drives[-1] == home else [home, *steps, home]
+    whole = [home, *steps] if drives and drives[-1][:2] == home[:2] else [home, *steps, home]
     for listed in (whole, [home, home]):
         routes.by_order["route"][routes.by_order["route"] == number] = NONE
         if len(listed) < routes.room:
@@ -53,7 +57,45 @@ def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPl
                     away[step.launch] = (StepType.RECOVER, orders[0], kind)
             elif step.recover in away:
                 steps.append(away.pop(step.recover))
-        set_steps(state, routes, number, steps)
+        set_steps(state, routes, number, _with_ways(state, routes, route, steps))
+
+
+def _with_ways(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, steps: StepList
+) -> StepList:
+    """The steps, with each run of drives that follows a way as one drive."""
+    if not routes.roads.ways:
+        return steps
+    joined = StepList()
+    origin = int(state.world.vehicles[route.truck].home)
+    for is_drive, run in groupby(steps, lambda step: step[0] == StepType.DRIVE):
+        if not is_drive:
+            joined += run
+            continue
+        places = [place for _, place, _ in run]
+        while places:
+            count, way = _longest_way(state, routes, route, origin, places)
+            origin, places = places[count - 1], places[count:]
+            joined.append((StepType.DRIVE, origin, way))
+    return joined
+
+
+def _longest_way(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, origin: int, places: list[int]
+) -> tuple[int, int]:
+    """How many of these places one way follows, and which. With none, the quickest to the first."""
+    for count in range(len(places), 0, -1):
+        for way in range(routes.roads.ways):
+            if _hops(state, routes, route, way, origin, places[count - 1]) == places[:count]:
+                return count, way
+    return 1, QUICKEST
+
+
+def _hops(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, way: int, origin: int, place: int
+) -> list[int]:
+    count = list_hops(state.world, routes, route, way, origin, place)
+    return list(map(int, routes.hops[:count]))
 
 
 def recall_truck_routes(state: SearchState, routes: TruckRoutes, source: TruckRoutes) -> None:
@@ -73,29 +115,38 @@ def truck_plans(state: SearchState, routes: TruckRoutes) -> list[TruckPlan]:
         steps = [
             step
             for at in range(route.first + 1, route.first + route.count)
-            if (step := _plan_step(state, routes, at)) is not None
+            for step in _plan_steps(state, routes, route, at)
         ]
         if steps:
             plans.append(TruckPlan(truck=world.vehicle_ids[route.truck], steps=tuple(steps)))
     return plans
 
 
-def _plan_step(state: SearchState, routes: TruckRoutes, at: int) -> scenarios.Step | None:
-    """A route's step as a plan's step; None for a CARRY, or a drive that goes nowhere."""
+def _plan_steps(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int
+) -> list[scenarios.Step]:
+    """A route's step as a plan's steps; none for a CARRY, or a drive that goes nowhere."""
     world = state.world
     step = routes.steps[at]
-    times = routes.step_times[at]
-    if step.step_type == StepType.DRIVE and times.drives > routes.step_times[at - 1].drives:
-        return scenarios.Step(drive=world.place_ids[step.place])
+    times, before = routes.step_times[at], routes.step_times[at - 1]
+    if step.step_type == StepType.DRIVE and times.drives > before.drives:
+        passed = []
+        if routes.roads.ways:
+            passed = _hops(state, routes, route, times.way, before.place, step.place)[:-1]
+        last = scenarios.Step(drive=world.place_ids[step.place], **_held(times.held_until_s))
+        return [*(scenarios.Step(drive=world.place_ids[place]) for place in passed), last]
     if step.step_type == StepType.SERVE:
-        return scenarios.Step(serve=world.place_ids[step.place])
+        return [scenarios.Step(serve=world.place_ids[step.place])]
     if step.step_type not in (StepType.LAUNCH, StepType.RECOVER):
-        return None
+        return []
     drone = world.vehicle_ids[routes.carried[times.drone].drone]
     if step.step_type == StepType.RECOVER:
-        return scenarios.Step(recover=drone)
+        return [scenarios.Step(recover=drone)]
     stops: list[str] = []
     while (stop := routes.steps[at + 1 + len(stops)]).step_type == StepType.CARRY:
         stops.append(world.place_ids[stop.place])
-    held = {"not_before_s": float(times.hold_s)} if times.hold_s > 0 else {}
-    return scenarios.Step(launch=drone, stops=tuple(stops), **held)
+    return [scenarios.Step(launch=drone, stops=tuple(stops), **_held(times.hold_s))]
+
+
+def _held(until_s: float) -> dict[str, Any]:
+    return {"not_before_s": float(until_s)} if until_s > 0 else {}

@@ -10,6 +10,7 @@ from ...common.rng import below, uniform
 from ..state import Insertion, Score, SearchState, add_pending, clear_insertions
 from .costing import TruckMove
 from .insertions import find_truck_insertions
+from .roads import QUICKEST
 from .slack import find_slack
 from .state import (
     StepType,
@@ -35,11 +36,17 @@ def refresh(state: SearchState, routes: TruckRoutes, number: int) -> bool:
 
 
 @kernel
+def _random_way(state: SearchState, routes: TruckRoutes) -> int:
+    return below(state.rng, routes.roads.ways) if routes.roads.ways > 1 else QUICKEST
+
+
+@kernel
 def begin_truck_iteration(state: SearchState, routes: TruckRoutes) -> None:
-    """Draw an iteration's random prices, and clear the journal."""
+    """Draw an iteration's random prices and its way, and clear the journal."""
     time_price = state.world.weights.makespan_s + state.end_price + 0.1 * state.late_price
     routes.busy_price = time_price * 0.5 * uniform(state.rng)
     routes.aloft_price = time_price * 0.25 * uniform(state.rng) ** 2
+    routes.way = _random_way(state, routes) if state.skip_rate > 0 else QUICKEST
     for route in routes.by_truck:
         route.is_touched = False
 
@@ -109,6 +116,7 @@ def drop_removed_steps(state: SearchState, routes: TruckRoutes, number: int) -> 
     kept = route.first + 1
     place = home
     homeward = last_drive(routes, route)
+    has_new_origin = False
     for at in range(route.first + 1, end):
         step = routes.steps[at]
         if step.step_type != StepType.DRIVE:
@@ -119,6 +127,10 @@ def drop_removed_steps(state: SearchState, routes: TruckRoutes, number: int) -> 
             stays = step.place != place and (step.place == home or _has_work(routes, at, end))
             if stays:
                 place = step.place
+        if step.step_type == StepType.DRIVE:
+            if has_new_origin:
+                step.kind = _random_way(state, routes)
+            has_new_origin = not stays
         if stays:
             routes.steps[kept] = step
             kept += 1
@@ -194,12 +206,12 @@ def _apply(
         insert_step(routes, route, insertion.until, StepType.RECOVER, order, kind)
     if insertion.move == TruckMove.NEW_TRIP:
         home = state.world.vehicles[route.truck].home
-        insert_step(routes, route, insertion.at, StepType.DRIVE, home, 0)
+        insert_step(routes, route, insertion.at, StepType.DRIVE, home, routes.way)
     if insertion.move == TruckMove.SORTIE or insertion.move == TruckMove.JOIN:
         insert_step(routes, route, insertion.at, StepType.CARRY, order, kind)
     else:
         insert_step(routes, route, insertion.at, StepType.SERVE, order, 0)
-        insert_step(routes, route, insertion.at, StepType.DRIVE, order, 0)
+        insert_step(routes, route, insertion.at, StepType.DRIVE, order, routes.way)
     if insertion.move == TruckMove.SORTIE:
         insert_step(routes, route, insertion.at, StepType.LAUNCH, order, kind)
 

@@ -1,6 +1,7 @@
 """Insertion candidates in the trucks' routes, each estimated in constant time.
 
-Those where the truck serves the order are here, and those by drone are in `sortie_insertions.py`.
+Those where the truck serves the order are here, or under road rules in `ruled_insertions.py`. Those
+by drone are in `sortie_insertions.py`.
 """
 
 import math
@@ -12,6 +13,7 @@ from ....sim.state.world import By
 from ...common.rng import below
 from ..state import SearchState, add_insertion
 from .costing import TruckMove, loading_delay_s, orders_cost
+from .ruled_insertions import try_ruled_stops
 from .slack import delay_cost
 from .sortie_insertions import try_sorties
 from .state import StepType, TruckRoutes, road_m, road_s
@@ -47,8 +49,9 @@ def try_stops(state: SearchState, routes: TruckRoutes, number: int, order_index:
         if end_s - times.end_s - loading_s > times.hover_slack_s or loading_s == math.inf:
             continue
         if world.weights.driven_m > 0:
-            detour_m = road_m(state, order_index, times.place) + road_m(state, order_index, after)
-            cost += world.weights.driven_m * (detour_m - road_m(state, times.place, after))
+            detour_m = road_m(world, route, times.place, order_index)
+            detour_m += road_m(world, route, order_index, after)
+            cost += world.weights.driven_m * (detour_m - road_m(world, route, times.place, after))
         cost += orders_cost(state, routes, times, order_index, served_s, loading_s)
         cost += delay_cost(state, route, times, end_s)
         add_insertion(state, cost, TruckMove.STOP, number, at, 0, 0)
@@ -65,7 +68,11 @@ def _try_new_trips(state: SearchState, routes: TruckRoutes, number: int, order_i
     back_s = truck_service_s(truck, order.service_s)
     back_s += road_s(world, routes, route, order_index, truck.home)
     fixed = routes.busy_price * (there_s + back_s)
-    fixed += world.weights.driven_m * 2 * road_m(state, order_index, truck.home)
+    if not fixed < math.inf:
+        return
+    length_m = road_m(world, route, truck.home, order_index)
+    length_m += road_m(world, route, order_index, truck.home)
+    fixed += world.weights.driven_m * length_m
     end = route.first + route.count
     for at in range(route.first, end):
         times = routes.step_times[at]
@@ -104,7 +111,9 @@ def find_truck_insertions(state: SearchState, routes: TruckRoutes, order_index: 
         needs_other_depot = order.depot != NONE and order.depot != home
         if needs_other_depot or route.count + _MOST_ADDED_STEPS > routes.room:
             continue
-        if allows(order, By.TRUCK):
+        if allows(order, By.TRUCK) and routes.has_road_rules:
+            try_ruled_stops(state, routes, number, order_index)
+        elif allows(order, By.TRUCK):
             try_stops(state, routes, number, order_index)
         for position in range(route.end_carried - route.first_carried):
             carried = routes.carried[route.first_carried + position]

@@ -5,7 +5,10 @@ import math
 from ....sim.jit.kernel import kernel
 from ....sim.state.world import TOLERANCE
 from ..state import SearchState, delay_price
+from .driving import latest_start_s
 from .state import StepTimes, StepType, TruckRoute, TruckRoutes
+
+_USUAL_DELAY_S = 120.0  # over which the effect of traffic on a delay is measured
 
 
 @kernel
@@ -29,6 +32,21 @@ def _include_later_step(times: StepTimes, later: StepTimes, ahead_s: float) -> N
 
 
 @kernel
+def _include_traffic(state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int) -> None:
+    """Correct a step's slack for the traffic that the next step would meet if it began later."""
+    world, times, later = state.world, routes.step_times[at], routes.step_times[at + 1]
+    times.growth = later.growth
+    if later.drives == times.drives or later.end_s == math.inf:
+        return
+    times.limit_s = latest_start_s(world, routes, route, at + 1, later.limit_s)
+    times.due_s = latest_start_s(world, routes, route, at + 1, later.due_s)
+    delayed_s = latest_start_s(world, routes, route, at + 1, later.end_s + _USUAL_DELAY_S)
+    stretch = _USUAL_DELAY_S / max(delayed_s - (later.end_s - later.busy_s), 1.0)
+    times.price *= stretch
+    times.growth = (1 + later.growth) * stretch - 1
+
+
+@kernel
 def find_slack(state: SearchState, routes: TruckRoutes, route: TruckRoute) -> None:
     """Fill in the slack of every step, from the last to the first. Call after `retime`.
 
@@ -44,10 +62,13 @@ def find_slack(state: SearchState, routes: TruckRoutes, route: TruckRoute) -> No
         times.due_s = math.inf
         times.price = 0.0
         if at == last:
+            times.growth = 0.0
             continue
         step, later = routes.steps[at + 1], routes.step_times[at + 1]
         times.price = later.price
         _include_later_step(times, later, later.busy_s)
+        if routes.has_traffic:
+            _include_traffic(state, routes, route, at)
         if step.step_type == StepType.SERVE and has_times:
             _include_order(state, routes, times, step.place, 0.0)
         elif step.step_type == StepType.LAUNCH:
@@ -85,7 +106,7 @@ def delay_cost(state: SearchState, route: TruckRoute, times: StepTimes, end_s: f
     """Estimate the cost if the step after `times` began at `end_s`: infinite if it is too late."""
     if end_s > times.limit_s + TOLERANCE:
         return math.inf
-    finish_s = end_s + times.tail_s
+    finish_s = end_s + times.tail_s + times.growth * (end_s - times.end_s)
     cost = state.end_price * max(finish_s - route.end_s, 0.0)
     cost += state.world.weights.makespan_s * max(finish_s - state.makespan_s, 0.0)
     cost += times.price * (end_s - times.end_s)

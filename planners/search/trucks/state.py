@@ -14,14 +14,12 @@ import numpy as np
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, Ints, Row, Table, ints
 from ....sim.jit.struct import Bundle
-from ....sim.physics.distance import MOST_TABLED_PLACES, straight_m
-from ....sim.physics.driving import drive_s
+from ....sim.physics.driving import drive_m, drive_s
 from ....sim.state.world import World
-from ..state import SearchState
+from .roads import Cube, Roads
 
 _MOST_CARRIED = 62  # the drones aboard are the bits of one number
 _MOST_STEPS = 2_000_000  # of all routes together
-Cube = np.ndarray[tuple[int, int, int], np.dtype[np.float64]]
 
 
 class StepType(IntEnum):
@@ -39,7 +37,7 @@ class RouteStep(Row):
 
     step_type: StepType
     place: int  # driven to or served; for a launch and its recovery, the sortie's first order
-    kind: int  # of drone, on the steps of a sortie
+    kind: int  # of drone, on the steps of a sortie; on a drive, its way
 
 
 class StepTimes(Row):
@@ -56,11 +54,18 @@ class StepTimes(Row):
     drone: int  # the row of `TruckRoutes.carried` that is launched or recovered
     hold_s: float  # a launch or a loading starts no earlier
     load_kg: float  # taken on at a depot
+    # Only under road rules
+    way: int  # that a drive really takes
+    loading_s: float  # the part of a drive's `busy_s` that is spent at the depot
+    length_m: float  # of a drive, if the objective weighs it
+    target_s: float  # a drive or a launch is held so that it ends no sooner
+    held_until_s: float  # for that, the `not_before_s` of the drive's last road; or 0
     # Forward time slack: what it would mean if the next step began later
     tail_s: float  # the critical path from here to the end of the route
     limit_s: float  # the latest that keeps every hard window
     due_s: float  # the latest that makes no more orders late
     price: float  # of a second, to the later orders that already pay for time
+    growth: float  # the share by which traffic lengthens a delay before the route ends
     hover_slack_s: float  # the delay that the drones in the air can hover through
 
 
@@ -114,6 +119,13 @@ class CarriedDrone(Row):
     hover_w: float
 
 
+class Kink(Row):
+    """Where the cost of a route rises more steeply with the driver's total wait."""
+
+    waited_s: float
+    price: float
+
+
 class TruckRoutes(Bundle):
     """The routes of all the trucks, and the working space to edit them."""
 
@@ -125,15 +137,26 @@ class TruckRoutes(Bundle):
     best_steps: Table[RouteStep]
     step_times: Table[StepTimes]  # by step
     by_order: Table[TruckOrder]
-    drives_s: Cube  # by kind of truck, origin and place; empty if there are too many places
-    stops: Ints  # working space
+    roads: Roads
+    drives_s: Cube  # that of `roads`, one pointer nearer
     has_cargo_rules: bool  # release times, setup times or payloads make loading matter
+    has_traffic: bool
+    has_holds: bool  # it may pay to wait for a soft window
+    has_road_rules: bool  # there are ways, traffic or holds, so `driving.py` times the drives
+    # Working space
+    stops: Ints
+    hops: Ints
+    claims: Ints  # by place: `claim` if the route that is being timed goes there
+    claim: int
+    kinks: Table[Kink]
+    kink_count: int
+    way: int  # that new drives take, drawn in each iteration
     # Random prices that estimates include, drawn in each iteration to vary the insertions
     busy_price: float  # of a second of a driver's work
     aloft_price: float  # of a second of a drone's time in the air
 
 
-def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
+def new_truck_routes(world: World, roads: Roads, with_drones: bool = True) -> TruckRoutes:
     """Allocate the tables. Without `with_drones`, the trucks fly no sorties."""
     vehicles, orders = world.vehicles, world.orders
     trucks = np.flatnonzero(vehicles["is_truck"])
@@ -143,12 +166,10 @@ def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
     masks = [
         mask for fleet in fleets for mask in _same_kind_masks(vehicles["kind"][fleet].tolist())
     ]
-    kinds, tables = np.unique(vehicles["kind"][trucks], return_inverse=True)
-    size = len(world.places) if len(kinds) * len(world.places) ** 2 <= MOST_TABLED_PLACES**2 else 0
-    drives_s = np.zeros((len(kinds), size, size))
-    _fill_drives(world, kinds, drives_s)
     room = min(4 * len(orders) + 16, max(_MOST_STEPS // len(trucks), 64))
     has_cargo_rules = orders["release_s"].any() or orders["setup_s"].any()
+    has_traffic = len(world.traffic_clock_s) > 0
+    has_holds = world.weights.early_s > 0 and (orders["from_s"] > 0).any()
     return TruckRoutes(
         by_truck=TruckRoute.table(
             len(trucks),
@@ -156,7 +177,7 @@ def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
             first=room * np.arange(len(trucks)),
             first_carried=np.concatenate([[0], ends[:-1]]),
             end_carried=ends,
-            road=tables,
+            road=np.searchsorted(roads.kinds, vehicles["kind"][trucks]),
         ),
         carried=CarriedDrone.table(ends[-1], drone=np.concatenate(fleets), same_kind=masks),
         room=room,
@@ -165,8 +186,15 @@ def new_truck_routes(world: World, with_drones: bool = True) -> TruckRoutes:
         best_steps=RouteStep.table(room * len(trucks)),
         step_times=StepTimes.table(room * len(trucks)),
         by_order=TruckOrder.table(len(orders), route=NONE, key=NONE),
-        drives_s=drives_s,
+        roads=roads,
+        drives_s=roads.drives_s,
+        has_traffic=has_traffic,
+        has_holds=has_holds,
+        has_road_rules=has_traffic or has_holds or roads.ways > 0,
         stops=ints(len(orders)),
+        hops=ints(len(world.places)),
+        claims=ints(len(world.places)),
+        kinks=Kink.table(3 * len(orders) + 1 if has_holds else 0),
         has_cargo_rules=has_cargo_rules or np.isfinite(vehicles["payload_kg"][trucks]).any(),
     )
 
@@ -177,17 +205,8 @@ def _same_kind_masks(kinds: list[int]) -> list[int]:
 
 
 @kernel
-def _fill_drives(world: World, kinds: Ints, drives_s: Cube) -> None:
-    for table in range(len(kinds)):
-        truck = world.vehicles[kinds[table]]
-        for origin in range(drives_s.shape[1]):
-            for place in range(drives_s.shape[1]):
-                drives_s[table, origin, place] = drive_s(world, truck, origin, place)
-
-
-@kernel
 def road_s(world: World, routes: TruckRoutes, route: TruckRoute, origin: int, place: int) -> float:
-    """The driving time of the route's truck, from the table if there is one."""
+    """The time of the truck's quickest way with no traffic, from the table if there is one."""
     if routes.drives_s.shape[1] == 0:
         return drive_s(world, world.vehicles[route.truck], origin, place)
     # Unsigned indices spare the test for a negative one.
@@ -196,9 +215,9 @@ def road_s(world: World, routes: TruckRoutes, route: TruckRoute, origin: int, pl
 
 
 @kernel
-def road_m(state: SearchState, origin: int, place: int) -> float:
-    """The driven distance, which is taken to be the straight line."""
-    return straight_m(state.world, origin, place)
+def road_m(world: World, route: TruckRoute, origin: int, place: int) -> float:
+    """The length of the direct road."""
+    return drive_m(world, world.vehicles[route.truck], origin, place)
 
 
 @kernel

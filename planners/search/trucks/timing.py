@@ -8,6 +8,9 @@ from ....sim.state.objective import order_cost
 from ....sim.state.visits import truck_service_s
 from ....sim.state.world import TOLERANCE
 from ..state import SearchState
+from .driving import Pauses, claim_stops, claim_way, follow, passes_depot
+from .holds import choose_holds, has_early_order
+from .slack import find_slack
 from .sorties import sortie_flight
 from .state import StepTimes, StepType, TruckRoute, TruckRoutes, road_m, road_s
 
@@ -29,7 +32,10 @@ def _assign_loads(state: SearchState, routes: TruckRoutes, route: TruckRoute) ->
     for at in range(route.first, route.first + route.count):
         step = routes.steps[at]
         if step.step_type == StepType.DRIVE:
-            if step.place == truck.home and place != truck.home:
+            reloads = step.place == truck.home and place != truck.home
+            if routes.has_road_rules and at > route.first and not reloads and step.place != place:
+                reloads = passes_depot(world, routes, route, step.kind, place, step.place)
+            if reloads:
                 depot = routes.step_times[at]
                 rise_kg = 0.0
                 peak_kg = 0.0
@@ -139,7 +145,7 @@ def _start_drive(
     truck = world.vehicles[route.truck]
     time_s = road_s(world, routes, route, times.place, place)
     if world.weights.driven_m > 0:
-        route.cost += world.weights.driven_m * road_m(state, times.place, place)
+        route.cost += world.weights.driven_m * road_m(world, route, times.place, place)
     if place == truck.home:
         route.is_broken |= times.loaded_at != route.first and not truck.revisits
         times.loaded_at = at
@@ -148,6 +154,33 @@ def _start_drive(
     loading_s = times.busy_s if place == truck.home else 0.0  # from `_assign_loads`
     times.busy_s = time_s + loading_s
     return max(now_s, times.hold_s - time_s)
+
+
+@kernel
+def _start_ruled_drive(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int, now_s: float
+) -> float:
+    """`_start_drive` under road rules. All its waits are counted before it."""
+    world, step, times = state.world, routes.steps[at], routes.step_times[at]
+    times.way = step.kind
+    times.loading_s = times.busy_s  # from `_assign_loads`
+    times.length_m = 0.0
+    if step.place == times.place:
+        return max(now_s, times.hold_s)
+    truck = world.vehicles[route.truck]
+    if not truck.revisits:
+        times.way = claim_way(world, routes, route, step.kind, times.place, step.place)
+    pauses = Pauses(times.hold_s, times.loading_s, times.target_s)
+    drive = follow(world, routes, route, times.way, times.place, step.place, now_s, pauses)
+    route.cost += world.weights.driven_m * drive.length_m
+    if drive.reloads:
+        times.loaded_at = at
+    times.place = step.place
+    times.drives += 1
+    times.length_m = drive.length_m
+    times.held_until_s = drive.held_until_s
+    times.busy_s = drive.end_s - (now_s + drive.idle_s)
+    return now_s + drive.idle_s
 
 
 @kernel
@@ -163,6 +196,8 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
     overdue = NONE
     for carried in routes.carried[route.first_carried : route.end_carried]:
         carried.trips = 0
+    if routes.has_road_rules and not truck.revisits:
+        route.is_broken |= not claim_stops(routes, route)
     for at in range(route.first, route.first + route.count):
         step = routes.steps[at]
         times = routes.step_times[at]
@@ -171,7 +206,9 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
         times.aboard = aboard
         times.drives = drives
         times.loaded_at = loaded_at
-        if step.step_type == StepType.DRIVE:
+        if step.step_type == StepType.DRIVE and routes.has_road_rules:
+            start_s = _start_ruled_drive(state, routes, route, at, now_s)
+        elif step.step_type == StepType.DRIVE:
             start_s = _start_drive(state, routes, route, at, now_s)
         elif step.step_type == StepType.LAUNCH:
             start_s = max(now_s, times.hold_s)
@@ -221,9 +258,26 @@ def _hold_launch(routes: TruckRoutes, recovery_at: int) -> bool:
     return delay_s <= recovery.idle_s - launch.idle_s < math.inf
 
 
-@shared_kernel
-def retime(state: SearchState, routes: TruckRoutes, number: int) -> bool:
-    """Compute a route's step times and its cost. Return whether it is feasible.
+@kernel
+def _hold_launches(state: SearchState, routes: TruckRoutes, route: TruckRoute) -> None:
+    """Hold each launch for its target."""
+    launch_s = state.world.vehicles[route.truck].launch_s
+    for at in range(route.first, route.first + route.count):
+        if routes.steps[at].step_type == StepType.LAUNCH:
+            routes.step_times[at].hold_s = max(routes.step_times[at].target_s - launch_s, 0.0)
+
+
+@kernel
+def _time_unheld(state: SearchState, routes: TruckRoutes, number: int) -> bool:
+    route = routes.by_truck[number]
+    for times in routes.step_times[route.first : route.first + route.count]:
+        times.target_s = 0.0
+    return _time_route(state, routes, number)
+
+
+@kernel
+def _time_route(state: SearchState, routes: TruckRoutes, number: int) -> bool:
+    """Time the route with its present targets. Return whether it is feasible.
 
     If a drone would run out while it waits for the truck, its launch is delayed and the route is
     timed again.
@@ -233,6 +287,8 @@ def retime(state: SearchState, routes: TruckRoutes, number: int) -> bool:
         times.hold_s = 0.0
         times.busy_s = 0.0
         times.load_kg = 0.0
+    if routes.has_holds:
+        _hold_launches(state, routes, route)
     for _ in range(_MOST_HOLDS):
         route.cost = 0.0
         route.is_broken = routes.has_cargo_rules and not _assign_loads(state, routes, route)
@@ -241,8 +297,29 @@ def retime(state: SearchState, routes: TruckRoutes, number: int) -> bool:
             return not route.is_broken
         if route.is_broken or not _hold_launch(routes, overdue):
             break
-        if not routes.has_cargo_rules:
+        if routes.has_road_rules or not routes.has_cargo_rules:
             for times in routes.step_times[route.first : route.first + route.count]:
                 times.busy_s = 0.0
     route.is_broken = True
     return False
+
+
+@shared_kernel
+def retime(state: SearchState, routes: TruckRoutes, number: int) -> bool:
+    """Compute a route's step times and its cost. Return whether it is feasible.
+
+    The truck is held for soft windows if that is feasible and lowers the objective.
+    """
+    if not routes.has_holds:
+        return _time_route(state, routes, number)
+    route = routes.by_truck[number]
+    is_feasible = _time_unheld(state, routes, number)
+    if not is_feasible or not has_early_order(state, routes, route):
+        return is_feasible
+    end_price = state.world.weights.makespan_s
+    unheld_cost = route.cost + end_price * route.end_s
+    find_slack(state, routes, route)
+    choose_holds(state, routes, route)
+    if _time_route(state, routes, number) and route.cost + end_price * route.end_s < unheld_cost:
+        return True
+    return _time_unheld(state, routes, number)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, FloatGrid, Table, ints
+from ....sim.physics.driving import free_flow_until_s
 from ....sim.physics.energy import hover_w, leg_rates, service_wh
 from ....sim.physics.leg import leg_s
 from ....sim.state.visits import allows, truck_service_s
@@ -43,7 +44,7 @@ def new_tour(state: SearchState, routes: TruckRoutes) -> GiantTour:
     places = len(world.places)
     stops = np.concatenate([[truck.home], state.orders])
     # What the truck cannot do gets a long time, so that the search can find its way out.
-    drives_s = routes.drives_s[0]
+    drives_s = routes.drives_s[0] * _mean_traffic(world, route.end_s)
     barred_s = 10 * drives_s[np.isfinite(drives_s)].max() + 1
     drives_s = np.minimum(drives_s, barred_s)
     nodes = TourNode.table(2 * places, place=np.tile(np.arange(places), 2), drone_s=math.inf)
@@ -82,6 +83,11 @@ def new_tour(state: SearchState, routes: TruckRoutes) -> GiantTour:
     return tour
 
 
+def _mean_traffic(world: World, end_s: float) -> float:
+    """The one factor that stands for the traffic up to `end_s`, since the split knows no clock."""
+    return end_s / free_flow_until_s(world, end_s) if end_s > 0 else 1.0
+
+
 def tour_steps(state: SearchState, routes: TruckRoutes, tour: GiantTour) -> StepList:
     """The steps of the best tour, read from its split's operations from last to first."""
     labels = tour.best
@@ -104,6 +110,10 @@ def tour_steps(state: SearchState, routes: TruckRoutes, tour: GiantTour) -> Step
         backwards += reversed(steps)
         end = start
     return backwards[::-1]
+
+
+def without_sorties(steps: StepList) -> StepList:
+    return [step for step in steps if step[0] in (StepType.DRIVE, StepType.SERVE)]
 
 
 def _serves(world: World, label: SplitLabel) -> bool:

@@ -10,6 +10,7 @@ from .. import scenarios
 from ..scenarios import Scenario
 from ..scenarios.model.clocks import after_midnight_s
 from ..scenarios.model.costs import Costs
+from ..scenarios.model.globe import on_sphere_m
 from .airspace.sky import open_sky
 from .jit.records import NONE, UNLIMITED, Floats, Ints, Table, floats, grown
 from .physics.driving import traffic_curve
@@ -111,9 +112,7 @@ def _places(scenario: Scenario, rows: tuple[Any, ...], sites: Table[Site]) -> Ta
     places["site"][sites["place"]] = sites["number"]
     if scenario.geographic:
         lat, lon = np.radians([(row.lat, row.lon) for row in rows]).T
-        places["x_m"] = scenario.earth_radius_m * np.cos(lat) * np.cos(lon)
-        places["y_m"] = scenario.earth_radius_m * np.cos(lat) * np.sin(lon)
-        places["z_m"] = scenario.earth_radius_m * np.sin(lat)
+        places["x_m"], places["y_m"], places["z_m"] = on_sphere_m(lat, lon, scenario.earth_radius_m)
     else:
         places["x_m"] = [row.x_m for row in rows]
         places["y_m"] = [row.y_m for row in rows]

@@ -23,9 +23,18 @@ from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
 from .geojson import zone_rows
 from .numerals import DecimalSeparator
-from .tables import SampleFile, TableFile, read_roads, read_samples, read_table
+from .road_checks import note_doubtful_roads
+from .tables import (
+    RoadFile,
+    SampleFile,
+    TableFile,
+    is_no_road,
+    read_roads,
+    read_samples,
+    read_table,
+)
 from .timing import resolve_clocks
-from .values import is_no_road, read_value
+from .values import read_value
 
 AnyFile = TypeVar("AnyFile", bound=TableFile)
 _ROAD_UNITS = {f"road_times_{word}": size for word, size in UNITS["s"].items()}
@@ -48,10 +57,15 @@ def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenari
     """Convert and validate a document. `name` is for messages; its table files are in `folder`."""
     converter = _Converter(Origin(name), folder, has_clock=True)
     converted = converter.row(document, Scenario, ())
+    converter.name_reply_rows(converted)
     faults = converter.faults + resolve_clocks(converted, converter.origin)
     scenario = Scenario.from_document(converted, converter.origin, faults)
     if scenario.risk is not None and scenario.risk is not document.get("risk"):
         scenario.risk.warn_if_inconsistent()
+    for index in converter.trucks_with_new_roads:
+        if roads := scenario.trucks[index].road_times:
+            where = converter.origin.describe(("trucks", index, "road_times"), converted)
+            note_doubtful_roads(scenario, roads, where)
     return scenario
 
 
@@ -65,6 +79,12 @@ def names_a_file(value: object) -> bool:
     return isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value)
 
 
+def _ids(rows: object) -> list[object]:
+    """The id of each row. One that has none gets its fault when the rows are checked."""
+    listed = rows if isinstance(rows, list) else []
+    return [row.get("id") if isinstance(row, dict) else getattr(row, "id", None) for row in listed]
+
+
 class _Converter:
     """Walks a document alongside its pydantic model, converting units and reading table files.
 
@@ -74,6 +94,8 @@ class _Converter:
     def __init__(self, origin: Origin, folder: Path, has_clock: bool) -> None:
         self.origin = origin
         self.faults: list[Fault] = []
+        self.trucks_with_new_roads: list[int] = []  # not those that `vary` hands on
+        self._unnamed_replies: list[tuple[Path, dict[str, Any]]] = []
         self._folder = folder
         self._has_clock = has_clock
         self._decimals = DecimalSeparator()
@@ -139,6 +161,8 @@ class _Converter:
         model = models_in(parent.model_fields[key.name].annotation)[0]
         if model is RoadTimes and names_a_file(value):
             return self._roads(value, self._folder, key.size, loc)
+        if model is RoadTimes and isinstance(value, Mapping):
+            self._add_new_roads(loc)
         if parent is Scenario and key.name in TABLES and names_a_file(value):
             return self._table(key.name, self._file(value, loc, TableFile))
         if model is Node and names_a_file(value):
@@ -168,7 +192,27 @@ class _Converter:
         return kind.from_document(options, Origin(self.origin.describe(loc, None)))
 
     def _roads(self, value: object, folder: Path, size: Size | None, loc: Loc) -> dict[str, Any]:
-        return read_roads(self._file(value, loc, TableFile), folder, size)
+        source = self._file(value, loc, RoadFile)
+        roads = read_roads(source, folder, size)
+        if "ids" not in roads:
+            self._unnamed_replies.append((folder / source.file, roads))
+        self._add_new_roads(loc)
+        return roads
+
+    def _add_new_roads(self, loc: Loc) -> None:
+        if isinstance(loc[1], int):
+            self.trucks_with_new_roads.append(loc[1])
+
+    def name_reply_rows(self, scenario: dict[str, Any]) -> None:
+        """Give each reply that has no `ids` those of the depots and then the orders."""
+        for path, roads in self._unnamed_replies:
+            depots, orders = (_ids(scenario.get(table)) for table in ("depots", "orders"))
+            if len(depots) + len(orders) != (rows := len(roads["times_s"])):
+                raise InputError(
+                    f"{path} has {rows} rows, and the depots and orders are {len(depots)} and "
+                    f"{len(orders)}. Name its rows: road_times = {{file = ..., ids = [...]}}."
+                )
+            roads["ids"] = depots + orders
 
     def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
         rows, self.origin.tables[table], faults = read_table(source, self._folder, table)

@@ -14,7 +14,7 @@ from ..model.presets import PRESETS
 from ..model.rows import TABLES, Drone, Truck
 from ..model.scenario import Scenario
 from ..units import UNITS, USUAL_UNITS, Key, keys_of, models_in
-from .tables import SampleFile, TableFile
+from .tables import RoadFile, SampleFile, TableFile
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
@@ -69,7 +69,9 @@ def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> 
             return {"anyOf": [*options, {"type": "array", "items": {"anyOf": options}}]}
         if "tuple[" in str(annotation):
             options = [{"type": "array", "items": options[0]}]
-        if (model is Scenario and key.name in TABLES) or key.name in ("road_times", "network"):
+        if key.name == "road_times":
+            options += [_TEXT, _define(RoadFile, definitions)]
+        elif (model is Scenario and key.name in TABLES) or key.name == "network":
             options += [_TEXT, _define(TableFile, definitions)]
         return options[0] if len(options) == 1 else {"anyOf": options}
     if model is Drone and key.name == "preset":

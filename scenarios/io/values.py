@@ -1,7 +1,6 @@
 """Turns one written value into what its key holds. A ValueError says what is wrong with it."""
 
 import datetime as dt
-import math
 import re
 from contextlib import suppress
 from numbers import Real
@@ -21,7 +20,6 @@ _EXAMPLES = {
     "w": 'a power. Write 1200 or "1.2 kW"',
     "wh": 'an energy. Write 220 or "220 Wh"',
 }
-_NULLS = {"", "-", "null", "none", "nan", "na", "n/a", "inf", "infinity"}
 _SIGNS = {"lat": {"": 1, "n": 1, "s": -1}, "lon": {"": 1, "e": 1, "w": -1}}
 _DURATION = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _SEXAGESIMAL = re.compile(
@@ -44,13 +42,6 @@ def read_value(key: Key, value: object, decimals: DecimalSeparator) -> object:
         with suppress(OverflowError):
             return _scaled(key, float(value), "")
     return value
-
-
-def is_no_road(cell: object) -> bool:
-    """Whether a road table's cell is null, as JSON, TOML, NumPy, R or a person writes that."""
-    if isinstance(cell, str):
-        return cell.strip().lower() in _NULLS
-    return cell is None or (isinstance(cell, float) and (math.isnan(cell) or cell == math.inf))
 
 
 def _from_text(key: Key, text: str, decimals: DecimalSeparator) -> float | Moment:

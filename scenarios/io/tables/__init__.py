@@ -1,8 +1,16 @@
 """Tables in CSV and XLSX files, as people save them."""
 
 from .reading import read_table
-from .roads import read_roads
+from .roads import RoadFile, is_no_road, read_roads
 from .samples import SampleFile, read_samples
 from .sources import TableFile
 
-__all__ = ["SampleFile", "TableFile", "read_roads", "read_samples", "read_table"]
+__all__ = [
+    "RoadFile",
+    "SampleFile",
+    "TableFile",
+    "is_no_road",
+    "read_roads",
+    "read_samples",
+    "read_table",
+]

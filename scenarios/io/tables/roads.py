@@ -1,49 +1,110 @@
-"""Reads driving times from a square table, or from rows of from, to and time."""
+"""Reads roads from a square table, from rows of from, to and time, or from a service's reply."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, show, suggest
+from ...errors import MOST_FAULTS_SHOWN, InputError, note, show, suggest
+from ...model.base import LARGEST, Id
 from ...units import UNITS, Key, Size
 from ..numerals import DecimalSeparator
 from ..values import read_value
-from .grids import Cell, CellGrid, Row, best_header, without_total
+from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, without_total
 from .headers import normalised
+from .replies import read_reply
 from .sources import TableFile
 
 _PAIRS = (("from", "to"), ("fromid", "toid"), ("origin", "destination"))
+_NO_ROAD = PLACEHOLDERS | {"", "nan", "inf", "infinity"}
+_QUANTITIES = {"s": "time", "m": "distance"}
+_UNIT_FIXES = {
+    "time": "Write time_s or time_min in its header (a square table's corner), or name the key "
+    "road_times_s or road_times_min.",
+    "distance": "Write distance_m or distance_km in its header.",
+}
 
-# The row, the two ends and the written time of one drive.
+# The row, the two ends and the written time or distance of one drive.
 _Drive = tuple[int, str, str, Cell]
+_Values = dict[tuple[str, str], float | None]
 
 
-def read_roads(source: TableFile, folder: Path, size: Size | None) -> dict[str, Any]:
-    """Return the keys of a `RoadTimes`. `size` is the scenario's unit, for a file that has none."""
-    grid = source.grid(folder, "road_times", _score)
-    score, at = best_header(grid.rows, _score)
+class RoadFile(TableFile):
+    """A table of roads, or a reply of OSRM or Valhalla, whose rows are the places in `ids`."""
+
+    ids: tuple[Id, ...] | None = None
+
+
+def is_no_road(cell: object) -> bool:
+    """Whether a cell is null, as JSON, TOML, NumPy, R or a person writes that."""
+    if isinstance(cell, str):
+        return cell.strip().lower() in _NO_ROAD
+    return cell is None or (isinstance(cell, float) and (math.isnan(cell) or cell == math.inf))
+
+
+def read_roads(source: RoadFile, folder: Path, size: Size | None) -> dict[str, Any]:
+    """Return the keys of a `RoadTimes`. `size` is the scenario's unit, for a file that has none.
+
+    A reply that is given no `ids` has none here either.
+    """
+    path = folder / source.file
+    if path.suffix.lower() != ".json":
+        if source.ids is not None:
+            raise InputError(f"{path}: ids are for a reply in a .json file. A table names its own.")
+        return _read_table(source, folder, size)
+    if size not in (None, UNITS["s"]["s"]):
+        raise InputError(f"{path}: a reply's times are in seconds. Call the key road_times.")
+    roads = read_reply(path)
+    if source.ids is None:
+        return roads
+    if len(source.ids) != (rows := len(roads["times_s"])):
+        fix = "Give one for each row, in the order of the request."
+        raise InputError(f"{path} has {rows} rows, and there are {len(source.ids)} ids. {fix}")
+    return roads | {"ids": source.ids}
+
+
+def _read_table(source: RoadFile, folder: Path, size: Size | None) -> dict[str, Any]:
+    keys = {normalised(header): key for header, key in source.columns.items()}
+
+    def renamed(cells: Sequence[Cell]) -> list[Cell]:
+        """The header of a list of drives under `columns`. Any other row stays as it is."""
+        titles = [keys.get(normalised(cell), cell) for cell in cells] if keys else []
+        return titles if _end_columns(titles) else list(cells)
+
+    grid = source.grid(folder, "road_times", lambda cells: _score(renamed(cells)))
+    score, at = best_header(grid.rows, lambda cells: _score(renamed(cells)))
     rows = without_total(grid.name, grid.rows[at:])
     if score < 2 or not rows[1:]:
         raise InputError(f"{grid.name} has no table of times. Give rows of from, to and time_s.")
-    header, *body = _aligned(grid.name, rows)
+    (line, titles), *body = _aligned(grid.name, rows)
+    header = line, renamed(titles)
     if _end_columns(header[1]):
         title, drives = _read_list(grid.name, header, body)
     else:
         title, drives = _read_matrix(grid.name, header, body)
     if size and _unit(title) not in (None, size):
         problem = f"{show(title)} names another unit than the scenario's key does"
-        raise InputError(f"{grid.name}, row {header[0]}: {problem}. Call the key road_times.")
+        raise InputError(f"{grid.name}, row {line}: {problem}. Call the key road_times.")
     key = Key("time_s", "number", "s", _unit(title) or size)
-    times = _times(grid, drives, key, source.decimal)
+    times = _values(grid, drives, key, source.decimal)
+    if not times:
+        raise InputError(f"{grid.name} has no times below its header.")
     ids = list(dict.fromkeys(name for pair in times for name in pair))
-    for name in ids:
-        times.setdefault((name, name), 0.0)
+    roads: dict[str, Any] = {"ids": ids, "times_s": _square(grid.name, ids, times)}
+    if _end_columns(header[1]) and (lengths := _distances(grid, header, body, source.decimal)):
+        roads["distances_m"] = _square(grid.name, ids, dict.fromkeys(times) | lengths)
+    return roads
+
+
+def _square(name: str, ids: list[str], values: _Values) -> list[list[float | None]]:
+    values = {(each, each): 0.0 for each in ids} | values
     try:
-        return {"ids": ids, "times_s": [[times[start, end] for end in ids] for start in ids]}
+        return [[values[start, end] for end in ids] for start in ids]
     except KeyError as error:
         start, end = map(show, error.args[0])
-        raise InputError(f"{grid.name} has no time from {start} to {end}. Add it.") from None
+        fix = "Add it, with an empty time if there is no road."
+        raise InputError(f"{name} has no time from {start} to {end}. {fix}") from None
 
 
 def _end_columns(cells: Sequence[Cell]) -> list[int]:
@@ -61,9 +122,9 @@ def _score(cells: Sequence[Cell]) -> int:
     return 10**6 if _end_columns(cells) else 1 + sum(cell != "" for cell in cells[1:])
 
 
-def _unit(title: Cell) -> Size | None:
+def _unit(title: Cell, base: str = "s") -> Size | None:
     words = re.findall("[a-z]+", str(title).lower())
-    return UNITS["s"].get(words[-1]) if words else None
+    return UNITS[base].get(words[-1]) if words else None
 
 
 def _aligned(name: str, rows: list[Row]) -> list[Row]:
@@ -80,23 +141,60 @@ def _aligned(name: str, rows: list[Row]) -> list[Row]:
 def _read_list(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
     """Return the title of the column of times, and a drive for each row."""
     line, titles = header
-    start, end = _end_columns(titles)
-    timed = [at for at, title in enumerate(titles) if _unit(title) or "time" in normalised(title)]
+    timed = [at for at, title in enumerate(titles) if _is_time(title)]
+    timed = timed or [at for at, title in enumerate(titles) if normalised(title) == "duration"]
     if len(timed) != 1:
         raise InputError(f"{name}, row {line}: it needs one column of times, such as time_s.")
-    drives = [(line, str(row[start]), str(row[end]), row[timed[0]]) for line, row in body]
-    return titles[timed[0]], drives
+    return titles[timed[0]], _column(titles, body, timed[0])
+
+
+def _is_time(title: Cell) -> bool:
+    return bool(_unit(title)) or "time" in normalised(title)
+
+
+def _is_distance(title: Cell) -> bool:
+    word = normalised(title)
+    return not _is_time(title) and ("dist" in word or "length" in word or word in UNITS["m"])
+
+
+def _column(titles: list[Cell], body: list[Row], at: int) -> list[_Drive]:
+    start, end = _end_columns(titles)
+    return [(line, str(row[start]), str(row[end]), row[at]) for line, row in body]
+
+
+def _distances(grid: CellGrid, header: Row, body: list[Row], decimal: str | None) -> _Values:
+    """A list's distances. The times do without them, so a column in doubt only gets a note."""
+    line, titles = header
+    found = [at for at, title in enumerate(titles) if _is_distance(title)]
+    ignored = "No distances are read, so the trucks' distances are straight lines."
+    if len(found) > 1:
+        listed = " and ".join(show(titles[at]) for at in found[:2])
+        note(f"{grid.name}, row {line}: {listed} may both be the distance. Keep one. {ignored}")
+    elif found:
+        key = Key("distance_m", "number", "m", _unit(titles[found[0]], "m"))
+        try:
+            return _values(grid, _column(titles, body, found[0]), key, decimal)
+        except InputError as error:
+            note(f"{error.faults[0]} {ignored}")
+    return {}
 
 
 def _read_matrix(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
     """Return the corner cell, which may name the unit, and a drive for each cell of the body."""
     corner, *ends = header[1]
     above = set(map(str, ends))
+    strangers = [(line, row) for line, row in body if str(row[0]) not in above]
+    if 2 * len(strangers) > len(body) or len(strangers) > MOST_FAULTS_SHOWN:
+        titles = ", ".join(show(title) for title in header[1][:5])
+        raise InputError(
+            f"{name}, row {header[0]}: the header, {titles}{', ...' if ends[4:] else ''}, is not "
+            "understood. A list of drives has the columns from, to and time_s: rename them, or "
+            "map them with the option columns. A square table has the same ids across and down."
+        )
     faults = [
         f"{name}, row {line}: {show(row[0])} is not in the header.{suggest(str(row[0]), above)} "
         "A square table has the same ids across and down."
-        for line, row in body
-        if str(row[0]) not in above
+        for line, row in strangers
     ]
     if faults:
         raise InputError(faults)
@@ -107,29 +205,35 @@ def _read_matrix(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_D
     ]
 
 
-def _times(
-    grid: CellGrid, drives: list[_Drive], key: Key, decimal: str | None
-) -> dict[tuple[str, str], float]:
+def _values(grid: CellGrid, drives: list[_Drive], key: Key, decimal: str | None) -> _Values:
+    """The times or the distances, by the two ends of each drive. None stands for no road."""
     decimals = DecimalSeparator([[drive[3] for drive in drives]], grid.delimiter, decimal)
-    times: dict[tuple[str, str], float] = {}
-    faults = []
+    values: _Values = {}
+    faults, what = [], _QUANTITIES[str(key.base)]
     for line, start, end, cell in drives:
-        if start == end and cell in ("", "-"):
+        if start == end and is_no_road(cell):
             continue
         try:
-            seconds = read_value(key, cell, decimals)
-            if not isinstance(seconds, float) or seconds < 0:
-                raise ValueError("is not a driving time. Write 0 or more.")
-            if times.setdefault((start, end), seconds) != seconds:
-                raise ValueError("differs from an earlier time for this drive. Keep one.")
+            if not start or not end:
+                raise ValueError("lacks one of its ends. Add it.")
+            value = None if is_no_road(cell) else _amount(key, cell, decimals)
+            if values.setdefault((start, end), value) != value:
+                raise ValueError(f"differs from an earlier {what} for this drive. Keep one.")
         except ValueError as error:
             if str(error).startswith("has no unit"):
                 raise InputError(
-                    f"{grid.name}: its times have no unit. Write time_s or time_min in its header "
-                    "(a square table's corner), or name the key road_times_s or road_times_min."
+                    f"{grid.name}: its {what}s have no unit. {_UNIT_FIXES[what]}"
                 ) from None
             drive = f"from {show(start)} to {show(end)}"
             faults.append(f"{grid.name}, row {line}, {drive}: {show(cell)} {error}")
-    if faults or not times:
-        raise InputError(faults or f"{grid.name} has no times below its header.")
-    return times
+    if faults:
+        raise InputError(faults)
+    return values
+
+
+def _amount(key: Key, cell: Cell, decimals: DecimalSeparator) -> float:
+    value = read_value(key, cell, decimals)
+    if not isinstance(value, float) or not 0 <= value <= LARGEST:
+        what = _QUANTITIES[str(key.base)]
+        raise ValueError(f"is not a driving {what}. Write 0 or more, or nothing for no road.")
+    return value

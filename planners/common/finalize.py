@@ -7,10 +7,11 @@ import numpy as np
 from ...scenarios import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
 from ...sim.airspace.sky import NO_WAY_M
 from ...sim.jit.records import NONE
+from ...sim.physics.driving import drive_s
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.network import with_choices
 from ...sim.state.day import Day
-from ...sim.state.world import TOLERANCE, World
+from ...sim.state.world import TOLERANCE, Vehicle, World
 from .unserved import reasons_for
 
 Trips = Mapping[int, Sequence[Trip]]
@@ -95,6 +96,7 @@ def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> li
 def _truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPlan:
     steps: list[Step] = []
     grounded = set()
+    truck = world.vehicles[world.vehicle_index[entry.truck]]
     for step in entry.steps:
         if step.launch and (stops := _kept(world, step.stops, dropped)):
             steps.append(step.model_copy(update={"stops": stops}))
@@ -103,9 +105,17 @@ def _truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPl
         elif step.recover in grounded:
             grounded.remove(step.recover)
         elif step.serve not in dropped:
-            # A drive that leads to no work goes too, unless it is to the depot.
-            last = steps[-1].drive if steps and step.drive else None
-            if last and world.has_order(world.place_index[last]):
+            if step.drive and _is_needless(world, truck, steps, step.drive):
                 steps.pop()
             steps.append(step)
     return entry.model_copy(update={"steps": tuple(steps)})
+
+
+def _is_needless(world: World, truck: Vehicle, steps: Sequence[Step], then: str) -> bool:
+    """Whether the last step drives to an order for no work, and not as a quicker way to `then`."""
+    if not steps or steps[-1].drive is None:
+        return False
+    drives = (world.place_index[step.drive] for step in reversed(steps) if step.drive)
+    passed, origin, end = next(drives), next(drives, truck.home), world.place_index[then]
+    through_s = drive_s(world, truck, origin, passed) + drive_s(world, truck, passed, end)
+    return world.has_order(passed) and drive_s(world, truck, origin, end) <= through_s + TOLERANCE

@@ -11,7 +11,7 @@ from ...sim.state.world import By, World
 from .trip.evaluate import may_carry
 from .trip.router import Feasibility, Router, depart_home, new_router
 from .trip.stations import route_trip
-from .unserved_by_trucks import beyond_the_trucks
+from .unserved_by_trucks import TruckReach, beyond_the_trucks
 
 
 def reasons_for(
@@ -22,7 +22,8 @@ def reasons_for(
     if not orders:
         return {}
     known = hopeless(world, orders) if known is None else known
-    return {order: known.get(order) or _left_out(world, order) for order in orders}
+    reach = TruckReach(world)
+    return {order: known.get(order) or _left_out(reach, order) for order in orders}
 
 
 def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
@@ -94,9 +95,10 @@ def _alone(router: Router, kinds: list[int], index: int) -> str | None:
     return f"no drone can serve it and be home by the day's end, {clock(world.end_s)}"
 
 
-def _left_out(world: World, index: int) -> str:
+def _left_out(reach: TruckReach, index: int) -> str:
+    world = reach.world
     has_trucks = world.vehicles["is_truck"].any()
-    return (has_trucks and beyond_the_trucks(world, index)) or _crowded_out(world, index)
+    return (has_trucks and beyond_the_trucks(reach, index)) or _crowded_out(world, index)
 
 
 def _crowded_out(world: World, index: int) -> str:

@@ -42,11 +42,10 @@ def _random_way(state: SearchState, routes: TruckRoutes) -> int:
 
 @kernel
 def begin_truck_iteration(state: SearchState, routes: TruckRoutes) -> None:
-    """Draw an iteration's random prices and its way, and clear the journal."""
+    """Draw an iteration's random prices, and clear the journal."""
     time_price = state.world.weights.makespan_s + state.end_price + 0.1 * state.late_price
     routes.busy_price = time_price * 0.5 * uniform(state.rng)
     routes.aloft_price = time_price * 0.25 * uniform(state.rng) ** 2
-    routes.way = _random_way(state, routes) if state.skip_rate > 0 else QUICKEST
     for route in routes.by_truck:
         route.is_touched = False
 
@@ -239,6 +238,7 @@ def insert_on_truck(state: SearchState, routes: TruckRoutes, order: int, ceiling
     """
     most = _MOST_TRIES if state.skip_rate > 0 else len(state.insertions)
     clear_insertions(state, most, ceiling)
+    routes.way = _random_way(state, routes) if state.skip_rate > 0 else QUICKEST
     find_truck_insertions(state, routes, order)
     stale = NONE  # a route that still has the times of a withdrawn candidate
     for insertion in state.insertions[: state.insertion_count]:

@@ -1,21 +1,22 @@
 """The tables of driving times and of ways that all the searchers of one day share.
 
 A *way* takes a truck from one stop to the next, through other places if that is better or if no
-road is direct. Way 0 is the quickest. Where metres cost something there are others, and each drive
-of a route names the one that it takes.
+road is direct. Way 0 is the quickest. Where another may be better, as when metres cost something,
+there are several, and each drive of a route names the one that it takes.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ....sim.jit.kernel import kernel
-from ....sim.jit.records import NONE, IntGrid, Ints, ints
+from ....sim.jit.records import NONE, FloatGrid, IntGrid, Ints, ints
 from ....sim.jit.struct import Bundle
 from ....sim.physics.distance import MOST_TABLED_PLACES
 from ....sim.physics.driving import drive_s
 from ....sim.state.world import Vehicle, World
-from ...common.ways import next_nodes, road_graph
+from ...common.ways import RoadGraph, next_nodes, road_graph
 
 Cube = np.ndarray[tuple[int, int, int], np.dtype[np.float64]]
 PlaceCube = np.ndarray[tuple[int, int, int], np.dtype[np.int16]]
@@ -23,6 +24,7 @@ PlaceCube = np.ndarray[tuple[int, int, int], np.dtype[np.int16]]
 QUICKEST = 0
 DIRECT = NONE  # in place of a way: the road itself
 _TIE_M_PER_S = 1e-6  # Of two ways of one length, the quicker is the shorter.
+_COMPROMISES = 0.5, 2.0  # metres that a second is worth, as shares of the mean speed
 
 
 class Roads(Bundle):
@@ -64,27 +66,43 @@ def _takes_ways(world: World, kind: int) -> bool:
 
 
 def _next_places(world: World, kind: int, direct: PlaceCube | IntGrid) -> list[IntGrid]:
-    """The truck's distinct ways: the quickest, the shortest, and the best for the objective."""
-    truck, weights, graph = world.vehicles[kind], world.weights, road_graph(world, kind)
-    times_s = graph.free_flow_s + truck.turn_s * (graph.free_flow_s > 0)
-    costs = [times_s]
-    if weights.driven_m > 0:
-        costs.append(graph.lengths_m + _TIE_M_PER_S * times_s)
-    if weights.driven_m > 0 and weights.makespan_s > 0:
-        costs.append(graph.lengths_m + weights.makespan_s / weights.driven_m * times_s)
+    """The truck's distinct ways, each as the next place from each origin to each end."""
+    truck, graph = world.vehicles[kind], road_graph(world, kind)
     sites = (*world.scenario.depots, *world.scenario.stations)
     # The plan may yet close a candidate site, and a truck cannot then drive there.
     candidates = [world.place_index[site.id] for site in sites if site.candidate]
     is_passable = ~np.isin(graph.places, candidates)
     is_passable[graph.home] = truck.revisits
     ways: list[IntGrid] = []
-    for cost in costs:
+    for cost in _road_costs(world, truck, graph):
         way = direct.copy()
         following = next_nodes(cost, graph.home, is_passable)
         way[np.ix_(graph.places, graph.places)] = graph.places[following]
         if not any(np.array_equal(way, other) for other in ways):
             ways.append(way)
     return ways
+
+
+def _road_costs(world: World, truck: Vehicle, graph: RoadGraph) -> Iterator[FloatGrid]:
+    """What each road costs, in each sense in which a way may be the best. Time comes first."""
+    weights, turns_s = world.weights, truck.turn_s * (graph.free_flow_s > 0)
+    times_s = graph.free_flow_s + turns_s
+    yield times_s
+    if truck.turn_s and len(world.traffic_clock_s):
+        # Traffic does not slow the turns, so it changes what a way with more of them saves.
+        factors = np.diff(world.traffic_clock_s) / np.diff(world.traffic_covered_s)
+        yield from (factor * graph.free_flow_s + turns_s for factor in (min(factors), max(factors)))
+    if weights.driven_m == 0:
+        return
+    metres_per_s = [_TIE_M_PER_S]
+    if weights.makespan_s > 0:
+        metres_per_s.append(weights.makespan_s / weights.driven_m)
+    if world.has_deadlines or weights.lateness_s + weights.late + weights.waiting_s > 0:
+        # What a second is worth then depends on the route, so some compromises are offered.
+        is_road = np.isfinite(times_s)
+        speed_mps = graph.lengths_m[is_road].sum() / max(times_s[is_road].sum(), 1.0)
+        metres_per_s += [max(share * speed_mps, _TIE_M_PER_S) for share in _COMPROMISES]
+    yield from (graph.lengths_m + each * times_s for each in metres_per_s)
 
 
 @kernel

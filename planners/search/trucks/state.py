@@ -150,7 +150,7 @@ class TruckRoutes(Bundle):
     claim: int
     kinks: Table[Kink]
     kink_count: int
-    way: int  # that new drives take, drawn in each iteration
+    way: int  # that new drives take, drawn for each order
     # Random prices that estimates include, drawn in each iteration to vary the insertions
     busy_price: float  # of a second of a driver's work
     aloft_price: float  # of a second of a drone's time in the air

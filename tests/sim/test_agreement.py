@@ -5,9 +5,10 @@ from collections import Counter
 import pytest
 
 import skyhaul
-from support.days import random_plan, random_scenario, with_disruptions
+from support.days import flyable, random_plan, random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
 from support.networks import with_network
+from support.roads import with_held_drives, with_roads
 
 POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 GROUND = {"load", "bay_queue", "pad_queue", "battery_wait", "charge", "swap", "wait", "serve"}
@@ -32,6 +33,17 @@ def test_random_plans(trucks):
         scenario = random_scenario(seed, 14, trucks)
         seen += fly_both(scenario, seed, plan=random_plan(scenario, seed))
     assert set(seen) >= GROUND | ({"drive", "launch", "recover", "hover"} if trucks else FAILURES)
+
+
+def test_trucks_on_roads_with_traffic_and_holds():
+    seen = Counter()
+    for seed in range(16):
+        scenario = with_roads(random_scenario(seed, 10, trucks=True), seed)
+        plan = random_plan(scenario, seed)
+        held = with_held_drives(plan, seed)
+        scenario = with_disruptions(scenario, seed) if seed % 4 == 0 else scenario
+        seen += fly_both(scenario, seed, plan=held if flyable(scenario, held) else plan)
+    assert set(seen) >= {"drive", "wait", "launch", "recover", "hover"}
 
 
 def test_policies():

@@ -5,9 +5,10 @@ from collections import Counter
 import pytest
 
 import skyhaul
-from support.days import on_the_globe, random_plan, random_scenario
+from support.days import flyable, on_the_globe, random_plan, random_scenario
 from support.recompute import Event, recompute
 from support.released import columns, differences
+from support.roads import with_held_drives, with_roads
 
 TRIPS = {"load", "wait", "fly", "serve", "bay_queue", "pad_queue", "battery_wait", "charge", "swap"}
 WITH_TRUCKS = {"drive", "launch", "recover", "hover"}
@@ -67,6 +68,17 @@ def test_random_plans(trucks):
         models |= {row.energy.model for row in scenario.drones if row.energy and flown & {*row.ids}}
     assert set(seen) == TRIPS | (WITH_TRUCKS if trucks else set())
     assert models == set(RARE_KEYS)
+
+
+def test_trucks_on_roads_with_traffic_and_holds():
+    holds = 0
+    for seed in range(0, 32, 2):  # Days without ties, which rounding in traffic could break.
+        scenario = with_roads(random_scenario(seed, 10, trucks=True), seed)
+        if flyable(scenario, plan := with_held_drives(random_plan(scenario, seed), seed)):
+            assert not disagreements(skyhaul.simulate(scenario, plan, nominal=True), scenario), seed
+            steps = [step for entry in plan.trucks for step in entry.steps]
+            holds += sum(bool(step.drive and step.not_before_s) for step in steps)
+    assert holds > 10
 
 
 def test_the_recomputation_gives_a_day_that_is_worked_out_here():

@@ -35,7 +35,7 @@ def road_day(seed):
         return keys if rng.random() < chance else {}
 
     def order(name):
-        keys = {"id": name, "x_m": rng.uniform(-900, 900), "y_m": rng.uniform(-900, 900)}
+        keys = {"id": name, "x_m": rng.uniform(-300, 300), "y_m": rng.uniform(-300, 300)}
         keys |= {"due_min": rng.randint(3, 30), **maybe(0.3, service_min=rng.randint(1, 3))}
         keys |= maybe(0.6 * has_limits, latest_min=rng.randint(8, 35))
         keys |= maybe(0.2 * has_limits, earliest_min=rng.randint(1, 8))
@@ -56,6 +56,39 @@ def road_day(seed):
             **maybe(0.3 * has_limits, end_min=rng.randint(25, 50)),
         }
     )
+
+
+def with_roads(scenario, seed):
+    """A day of `random_scenario`, with traffic, turns, distances, missing roads or soft windows."""
+    rng, changes = Random(seed), {}
+    if rng.random() < 0.6:
+        changes["start"] = "23:50"
+        changes["traffic"] = {"23:54": 2.0, "00:02": 0.5, "00:10": rng.choice([1.0, 1.25])}
+    ids = [row.id for row in (*scenario.depots, *scenario.orders)]
+    for truck in scenario.trucks:
+        changes[f"trucks.{truck.id}.turn_s"] = rng.choice([0, 25])
+        if rng.random() < 0.6:
+            cells = [50, 100, 150, 400, 900, None]
+            roads = {"ids": ids, "times_s": [[rng.choice(cells) for _ in ids] for _ in ids]}
+            roads["distances_m"] = [[rng.choice([3e3, 5e3, 9e3, None]) for _ in ids] for _ in ids]
+            changes |= {
+                f"trucks.{truck.id}.speed_mps": None,
+                f"trucks.{truck.id}.road_times": roads,
+            }
+    if rng.random() < 0.5:
+        changes["objective.driven_m"] = 0.05
+    if rng.random() < 0.5:
+        changes["objective.early_s"] = 2
+        changes |= {f"orders.{row.id}.from_s": rng.randint(0, 1500) for row in scenario.orders}
+    return scenario.vary(changes)
+
+
+def with_held_drives(plan, seed):
+    rng, document = Random(seed), plan.to_dict()
+    for step in (step for entry in document.get("trucks", ()) for step in entry["steps"]):
+        if "drive" in step and rng.random() < 0.3:
+            step["not_before_s"] = rng.choice([100, 500, 1234.5])
+    return skyhaul.load_plan(document)
 
 
 def least_objective(scenario):

@@ -72,6 +72,24 @@ class Budget:
         self._parts.append(part)
         return part
 
+    def twin(self) -> "Budget":
+        """An equal budget for a second search, which follows this one's. Call it before `start`.
+
+        A time limit is for both, so each gets half. Each gets all the iterations.
+        """
+        if self.seconds is not None:
+            self.seconds /= 2
+        twin = Budget(self.seconds, self.iterations)
+        if (show := self._progress) is not None:
+            self._progress = lambda done, best: show(done / 2, best)
+            twin._progress = lambda done, _: show((1 + done) / 2, self._best)
+        self._parts.append(twin)
+        return twin
+
+    @property
+    def _best(self) -> float | None:
+        return self.history[-1][2] if self.history else None
+
     @property
     def elapsed_s(self) -> float:
         return _CLOCK.now_s() - self._started
@@ -94,8 +112,12 @@ class Budget:
         if objective is not None and (not self.history or objective < self.history[-1][2]):
             self.history.append((self.elapsed_s, iterations, objective))
         if self._progress is not None:
-            best = self.history[-1][2] if self.history else None
-            self._progress(self.spent(iterations) if share is None else share, best)
+            self._progress(self.spent(iterations) if share is None else share, self._best)
+
+    def _interrupt(self) -> None:
+        self.is_interrupted = True
+        for part in self._parts:
+            part._interrupt()
 
     @contextmanager
     def ending_on_ctrl_c(self) -> Iterator[None]:
@@ -106,8 +128,7 @@ class Budget:
             return
 
         def interrupt(*_: Any) -> None:
-            for budget in (self, *self._parts):
-                budget.is_interrupted = True
+            self._interrupt()
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, interrupt)

@@ -7,11 +7,16 @@ from .features import SEARCH_SUPPORTS
 from .job import Found, Job
 from .search.holding import with_holds
 from .search.planner import route
+from .search.trucks_alone import with_trucks_alone
 
 SUPPORTS = SEARCH_SUPPORTS
 
 
 def plan(job: Job) -> Found:
+    return with_trucks_alone(job, _search)
+
+
+def _search(job: Job) -> Found:
     world = job.world
     has_design = world.vehicles["any_depot"].any() or has_tight_capacities(world)
     if has_design or world.weights.weighs_network:

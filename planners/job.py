@@ -54,3 +54,4 @@ class Found:
     proved: bool = False
     bound: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values
+    trucks_alone: Plan | None = None  # the best plan with no sorties that it met on the way

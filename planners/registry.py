@@ -47,6 +47,11 @@ def planner_named(name: str) -> Callable[[Job], Found]:
     return plan
 
 
+def only_the_plan(planner: object) -> dict[str, bool]:
+    """The settings that spare a planner any work for details, where nobody will read them."""
+    return {"trucks_alone": False} if planner == DEFAULT else {}
+
+
 def takes_start(name: str) -> bool:
     return name in PLANNERS and PLANNERS[name].takes_start
 

@@ -7,11 +7,11 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Floats
 from ...sim.physics.distance import distance_m
-from ...sim.physics.driving import free_flow_s, through_traffic
+from ...sim.physics.driving import through_traffic
 from ...sim.physics.energy import leg_wh
 from ...sim.physics.leg import leg_s
+from ...sim.physics.road_graph import depot_ways_s, soonest_arrival_s
 from ...sim.state.world import TOLERANCE, By, World
-from .ways import least_costs_to, road_graph
 
 
 class TruckReach:
@@ -30,7 +30,7 @@ class TruckReach:
         start_s = order.release_s + order.setup_s
         if vehicle.is_truck:
             out_s, back_s = (each[index] for each in self._ways_s(kind))
-            there_s = through_traffic(world, start_s, out_s) + (vehicle.turn_s if out_s else 0.0)
+            there_s = soonest_arrival_s(world, vehicle, start_s, out_s)
             served_s = max(there_s, order.earliest_s)
             return served_s, through_traffic(world, served_s, back_s)
         out_s = back_s = leg_s(vehicle, distance_m(world, vehicle.home, index))
@@ -45,18 +45,8 @@ class TruckReach:
         return served_s, served_s + back_s
 
     def _ways_s(self, kind: int) -> tuple[Floats, Floats]:
-        """By place, the least free-flow time from the truck's depot, and back to it."""
         if kind not in self._free_flow_s:
-            world, truck = self.world, self.world.vehicles[kind]
-            out_s, back_s = np.full((2, len(world.places)), math.inf)
-            if truck.first_road == NONE:
-                places = range(len(world.places))
-                out_s[:] = back_s[:] = [free_flow_s(world, truck, truck.home, at) for at in places]
-            else:
-                graph = road_graph(world, kind)
-                out_s[graph.places] = least_costs_to(graph.free_flow_s.T, graph.home)
-                back_s[graph.places] = least_costs_to(graph.free_flow_s, graph.home)
-            self._free_flow_s[kind] = out_s, back_s
+            self._free_flow_s[kind] = depot_ways_s(self.world, kind)
         return self._free_flow_s[kind]
 
 

@@ -9,14 +9,14 @@ import numpy as np
 from ...scenarios import InputError, Plan
 from ...sim.jit.records import Ints
 from ...sim.plans.load import planned_day
-from ...sim.plans.network import chosen, has_tight_capacities
+from ...sim.plans.network import has_tight_capacities
 from ...sim.state.world import World
 from ..budget import Budget
 from ..common.finalize import finished_plan
 from ..common.ranking import best_design
 from ..job import Found, Job
 from ..search.candidate_stations import SearchSettings
-from ..search.planner import route, truck_alone_details, usual_seconds
+from ..search.planner import route, usual_seconds
 from .evaluator import CAUTIONS, GenomeEvaluator
 from .genome import CAUTION_GENE, genome_of
 from .rerouting import Design, Rerouter, part_of, with_linear_objective
@@ -82,14 +82,11 @@ def _with_fixed_depots(job: Job) -> Found:
     plans = [_with_used_depots(job.world, found.plan), found.plan]
     if job.start is not None:
         plans.append(job.start)
-    details = dict(found.details)
-    if "truck_alone_objective" in details:
-        details |= truck_alone_details(chosen(job.world, alone), alone)
     left = {row.id for row in alone.unserved}
     if left <= {row.id for row in found.plan.unserved}:
         reasons = tuple(row for row in found.plan.unserved if row.id in left)
         plans.append(alone.model_copy(update={"unserved": reasons}))
-    return Found(best_design(job.world, plans), details=details)
+    return Found(best_design(job.world, plans), details=found.details, trucks_alone=alone)
 
 
 def _with_used_depots(world: World, plan: Plan) -> Plan:

@@ -14,6 +14,8 @@ class SearchSettings(Settings):
 
     # Of the candidate stations: the fewest that bring the most orders in reach, or all that help.
     candidates: Literal["fewest", "any"] = "fewest"
+    # Whether to plan the trucks alone too, to tell what their drones save.
+    trucks_alone: bool = True
 
 
 def with_stations(job: Job) -> World:

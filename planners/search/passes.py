@@ -30,7 +30,7 @@ from .trucks.state import TruckRoutes
 from .trucks.tour_setup import suits_a_tour
 
 # Shares of the pass
-_TRUCK_ALONE = 0.04  # to have something to compare the drones with
+_TRUCK_ALONE = 0.04  # for a first plan, to which sorties are then added
 _WHOLE_TOUR = 0.95  # where the giant tour can express every plan
 _FIRST_TOUR = 0.2  # where it is only a start
 _FIRST_POLISH = 0.05

@@ -4,11 +4,10 @@ from itertools import pairwise
 
 from ...scenarios import Plan
 from ...sim.physics.distance import with_distance_table
-from ...sim.state.world import World
 from ..budget import Budget
 from ..common.finalize import finished_plan
 from ..common.initial_state import start_of_day
-from ..common.ranking import best_plan, rank_of, sound
+from ..common.ranking import best_plan, sound
 from ..common.rng import new_rng
 from ..job import Found, Job
 from .candidate_stations import closing_unused, with_stations
@@ -65,22 +64,9 @@ def route(job: Job) -> Found:
         iterations += searchers[0].state.iterations
         if job.budget.is_over():
             break
-    details: dict[str, float] = {"iterations": iterations}
-    if truck_alone_plans:
-        details |= truck_alone_details(world, best_plan(world, truck_alone_plans))
-    return Found(closing_unused(job, plans[0]), details=details)
-
-
-def truck_alone_details(world: World, plan: Plan) -> dict[str, float]:
-    """What a summary needs to compare the drones with this plan for the trucks alone."""
-    rank = rank_of(world, plan)
-    details = {
-        "truck_alone_objective": rank.objective + rank.penalty,
-        "truck_alone_unserved": rank.unserved,
-    }
-    if world.scenario.has_own_penalties:
-        details["truck_alone_penalty"] = rank.penalty
-    return details
+    alone = closing_unused(job, best_plan(world, truck_alone_plans)) if truck_alone_plans else None
+    details = {"iterations": iterations}
+    return Found(closing_unused(job, plans[0]), details=details, trucks_alone=alone)
 
 
 def _passes(budget: Budget) -> list[Stage]:

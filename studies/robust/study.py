@@ -11,7 +11,7 @@ import numpy as np
 from ...planners.budget import Budget
 from ...planners.common.ranking import PlanRank, best_ranked, rank_of
 from ...planners.job import Found, Job
-from ...planners.registry import planner_named, takes_start
+from ...planners.registry import only_the_plan, planner_named, takes_start
 from ...scenarios import InputError, Plan, PlanRefused
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
@@ -48,6 +48,7 @@ def robust_plan(job: Job, run: Callable[[Job], Found], measure: str) -> Found:
         raise InputError("A robust plan starts with the day, not from a running day.")
     Trial(scenario, Plan(), None, "fast", job.seed).fly(0, 1)  # It compiles, or refuses.
     job.budget.start(seconds=min(max(len(scenario.orders) / 3, 10.0), 60.0))
+    job = replace(job, changes={**job.changes, **only_the_plan(job.name)})
     search = _RobustSearch(job, run, measure)
     with job.budget.ending_on_ctrl_c():
         search.improve()

@@ -6,6 +6,7 @@ from typing import Any
 from ...planners.features import unsupported
 from ...planners.plugins import name_of
 from ...planners.policy_registry import DEFAULT_POLICY, named_policy
+from ...planners.registry import only_the_plan
 from ...scenarios import InputError, Plan, PlanRefused, Scenario, load
 from ...scenarios.errors import note
 from ...scenarios.files import PathLike
@@ -68,7 +69,10 @@ def sweep(
         decisions = dict(named)
         if planner is not None:
             steps = _ITERATIONS if iterations is None else iterations
-            planned = plan(varied, planner, iterations=steps, seed=seed, workers=1)
+            settings = only_the_plan(planner)
+            planned = plan(
+                varied, planner, settings=settings, iterations=steps, seed=seed, workers=1
+            )
             if planned.planner is not None and planned.planner.details.get("interrupted"):
                 raise KeyboardInterrupt
             decisions[planner if isinstance(planner, str) else name_of(planner)] = planned.plan

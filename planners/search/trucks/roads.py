@@ -7,6 +7,7 @@ there are several, and each drive of a route names the one that it takes.
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from ....sim.jit.records import NONE, FloatGrid, IntGrid, Ints, ints
 from ....sim.jit.struct import Bundle
 from ....sim.physics.distance import MOST_TABLED_PLACES
 from ....sim.physics.driving import drive_s
+from ....sim.physics.road_graph import RoadGraph, next_nodes, road_graph
 from ....sim.state.world import Vehicle, World
-from ...common.ways import RoadGraph, next_nodes, road_graph
 
 Cube = np.ndarray[tuple[int, int, int], np.dtype[np.float64]]
 PlaceCube = np.ndarray[tuple[int, int, int], np.dtype[np.int16]]
@@ -65,7 +66,7 @@ def _takes_ways(world: World, kind: int) -> bool:
     return bool(truck.revisits or truck.end_s < math.inf or np.isinf(times_s).any())
 
 
-def _next_places(world: World, kind: int, direct: PlaceCube | IntGrid) -> list[IntGrid]:
+def _next_places(world: World, kind: int, direct: Any) -> list[IntGrid]:
     """The truck's distinct ways, each as the next place from each origin to each end."""
     truck, graph = world.vehicles[kind], road_graph(world, kind)
     sites = (*world.scenario.depots, *world.scenario.stations)
@@ -75,7 +76,7 @@ def _next_places(world: World, kind: int, direct: PlaceCube | IntGrid) -> list[I
     is_passable[graph.home] = truck.revisits
     ways: list[IntGrid] = []
     for cost in _road_costs(world, truck, graph):
-        way = direct.copy()
+        way: IntGrid = direct.copy()
         following = next_nodes(cost, graph.home, is_passable)
         way[np.ix_(graph.places, graph.places)] = graph.places[following]
         if not any(np.array_equal(way, other) for other in ways):

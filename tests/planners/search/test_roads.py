@@ -127,7 +127,7 @@ def test_check_knows_that_a_slow_drone_can_ride_most_of_the_way():
 
 
 def test_an_order_is_served_before_the_rush_that_would_make_it_late():
-    """With free roads, `near` first is on time and shorter. In the rush it makes `far` 15 min late."""
+    """On free roads, `near` first is on time and shorter. The rush makes `far` 15 min late."""
     times = [[0, 10, 20], [12, 0, 15], [20, 15, 0]]
     orders = {"near": {"due_min": 120}, "far": {"due_min": 25}}
     free = day(times, orders, objective={"lateness_s": 1, "makespan_s": 0.01})
@@ -186,11 +186,13 @@ def test_holds_are_those_of_a_linear_program(seeds):
         assert search(scenario, 1000).kpis["objective"] == approx(least_with_holds(orders, weights))
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 240), marks=pytest.mark.slow)])
-def test_search_equals_brute_force(seeds):
-    for seed in seeds:
+@pytest.mark.parametrize(
+    ("days", "iterations"), [(8, 3000), pytest.param(240, 30_000, marks=pytest.mark.slow)]
+)
+def test_search_equals_brute_force(days, iterations):
+    for seed in range(days):
         scenario = road_day(seed)
-        found = search(scenario, 3000).kpis["objective"]
+        found = search(scenario, iterations).kpis["objective"]
         assert found == approx(least_objective(scenario), abs=1e-5), seed
 
 

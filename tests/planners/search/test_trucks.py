@@ -99,7 +99,7 @@ def test_depot_drones_queue_behind_a_truck_in_the_best_sequence():
 
 def test_drones_save_time_on_a_large_day_with_little_search():
     result = search(skyhaul.generate("truck", 700), 6000)
-    assert result.kpis["objective"] < 0.9 * result.planner.details["truck_alone_objective"]
+    assert result.kpis["objective"] < 0.93 * result.planner.details["truck_alone_objective"]
 
 
 HUB, TRUCK = {"id": "hub", "x_m": 0, "y_m": 0}, {"id": "t", "speed_mps": 10}

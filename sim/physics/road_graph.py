@@ -4,14 +4,15 @@ Such a table need not keep the triangle inequality, and it may lack roads. A pla
 listing a drive to each place on it.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...sim.jit.kernel import kernel
-from ...sim.jit.records import NONE, FloatGrid, IntGrid, Ints
-from ...sim.physics.driving import drive_m, free_flow_s
-from ...sim.state.world import TOLERANCE, World
+from ..jit.kernel import kernel
+from ..jit.records import NONE, FloatGrid, Floats, IntGrid, Ints
+from ..state.world import TOLERANCE, Vehicle, World
+from .driving import drive_m, free_flow_s, through_traffic
 
 # The work grows with the cube of the places, so a larger table's ways keep to its short roads.
 _MOST_DENSE_PLACES = 300
@@ -42,13 +43,33 @@ def _fill_roads(
     world: World, truck: int, places: Ints, times_s: FloatGrid, lengths_m: FloatGrid
 ) -> None:
     vehicle = world.vehicles[truck]
-    for row, origin in enumerate(places):
-        for column, place in enumerate(places):
+    for row in range(len(places)):
+        for column in range(len(places)):
+            origin, place = places[row], places[column]
             times_s[row, column] = free_flow_s(world, vehicle, origin, place)
             lengths_m[row, column] = drive_m(world, vehicle, origin, place)
 
 
-def least_costs_to(costs: FloatGrid, end: int) -> Any:
+def depot_ways_s(world: World, truck: int) -> tuple[Floats, Floats]:
+    """By place, the least free-flow time from the truck's depot, and back to it."""
+    vehicle = world.vehicles[truck]
+    out_s, back_s = np.full((2, len(world.places)), math.inf)
+    if vehicle.first_road == NONE:
+        places = range(len(world.places))
+        out_s[:] = back_s[:] = [free_flow_s(world, vehicle, vehicle.home, at) for at in places]
+    else:
+        graph = road_graph(world, truck)
+        out_s[graph.places] = _least_costs_to(graph.free_flow_s.T, graph.home)
+        back_s[graph.places] = _least_costs_to(graph.free_flow_s, graph.home)
+    return out_s, back_s
+
+
+def soonest_arrival_s(world: World, truck: Vehicle, start_s: float, way_s: float) -> float:
+    """A bound on the end of a way of these free-flow seconds, which has at least one turn."""
+    return through_traffic(world, start_s, way_s) + (truck.turn_s if way_s else 0.0)
+
+
+def _least_costs_to(costs: FloatGrid, end: int) -> Any:
     """The cost of the cheapest way from each node to `end`."""
     return _ways_to(costs, np.isfinite(costs), np.array([end]))[0][:, 0]
 

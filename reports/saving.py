@@ -10,12 +10,13 @@ from typing import Any
 from ..scenarios import InputError, Plan, replacing
 from ..scenarios.files import PathLike
 from ..sim.results.result import Result
+from .export.driver_sheets import stop_list
 from .export.geodata import flight_list, geojson
 from .export.spreadsheets import as_csv
 from .html.day_page import day_page
 from .summaries.summarise import AnyResult, sections_of
 
-_TABLES = ("orders", "trips", "events", "resources", "flights")
+_TABLES = ("orders", "trips", "events", "resources", "flights", "stops")
 _PICTURES = ("map", "timeline", "battery")
 
 
@@ -88,11 +89,12 @@ def _plain(value: Any) -> Any:
 def _folder_contents(result: Result) -> list[bytes | Plan]:
     from .pictures import battery_curves, png, route_map, timeline
 
-    frames = result.orders, result.trips, result.events, result.resources, flight_list(result)
+    frames = result.orders, result.trips, result.events, result.resources
+    lists = flight_list(result), stop_list(result)
     return [
         f"{strict_json(result.to_dict())}\n".encode(),
         result.plan,
-        *map(as_csv, frames),
+        *map(as_csv, (*frames, *lists)),
         f"{json.dumps(geojson(result), allow_nan=False)}\n".encode(),
         *(png(draw, result) for draw in (route_map, timeline, battery_curves)),
     ]

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..scenarios.errors import printable
 
@@ -17,6 +17,14 @@ class Section:
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
     header: Sequence[str] = ()
+
+
+def with_most_rows(section: Section, most: int, elsewhere: str) -> Section:
+    """The section with its table cut short. `elsewhere` names what lists all the rows."""
+    if (hidden := len(section.rows) - most) <= 0:
+        return section
+    note = f"... and {hidden:,} more, which {elsewhere} lists."
+    return replace(section, rows=section.rows[:most], notes=[note, *section.notes])
 
 
 def as_text(sections: Iterable[Section]) -> str:

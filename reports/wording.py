@@ -14,6 +14,11 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.1f} min" if abs(seconds) < 7200 else f"{seconds / 3600:,.1f} h"
 
 
+def hours(seconds: float) -> str:
+    """Hours and minutes, as `7:05`."""
+    return "{:,}:{:02}".format(*divmod(round(seconds / 60), 60))
+
+
 def length(metres: float) -> str:
     if metres < 1000:
         return f"{metres:.0f} m"

@@ -65,6 +65,7 @@ def _forget_decisions(day: Day) -> None:
 def _send_home(day: Day, index: int) -> None:
     state, vehicle, roster = day.vehicles[index], day.world.vehicles[index], day.rosters[index]
     state.place, state.random_key = vehicle.home, vehicle.key
+    state.began_s = math.inf
     state.trip, state.next_trip, state.task = NONE, roster.first_trip, roster.first_task - 1
     state.used_wh, state.load_kg, state.energy_wh, state.distance_m = 0.0, 0.0, 0.0, 0.0
     state.legs, state.recharges, state.trips, state.diversions = 0, 0, 0, 0

@@ -3,10 +3,13 @@
 from dataclasses import replace
 
 from ...sim.results.result import Result
-from ..sections import Section
+from ..sections import Section, with_most_rows
+from ..sorties import sorties
 from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, describe_run, end_label
-from ..wording import counted, duration, energy, length, share, without_seconds
+from ..wording import counted, duration, energy, length, share, some, without_seconds
 from .page import Tile, page
+
+_MOST_SORTIES = 200
 
 
 def day_page(result: Result) -> str:
@@ -17,6 +20,8 @@ def day_page(result: Result) -> str:
         *(_without_verdict(section) for section in details),
         Section("All figures", figures.rows),
     ]
+    if table := _sorties(result):
+        sections.append(table)
     replays = {"The day, replayed": result}
     return page(sections, {}, tiles=_tiles(result), verdict=_verdict(result), replays=replays)
 
@@ -24,6 +29,27 @@ def day_page(result: Result) -> str:
 def _without_verdict(section: Section) -> Section:
     """The page opens with the bottleneck, so the table of causes need not end with it."""
     return replace(section, notes=()) if section.title == WHY_LATE else section
+
+
+def _sorties(result: Result) -> Section | None:
+    def when(place: str | None, time_s: float | None) -> str:
+        return "never" if time_s is None else f"{place}, {result.scenario.clock(time_s)}"
+
+    rows = [
+        (
+            sortie.drone,
+            sortie.truck,
+            when(sortie.launch_place, sortie.launch_s),
+            some(sortie.stops),
+            when(sortie.recovery_place, sortie.recovery_s),
+            length(sortie.distance_m),
+            duration(sortie.hover_s),
+        )
+        for sortie in sorties(result._day)
+    ]
+    header = ("drone", "truck", "launched", "stops", "recovered", "flown", "hovering")
+    section = Section("Sorties", rows, header=header)
+    return with_most_rows(section, _MOST_SORTIES, "--out") if rows else None
 
 
 def _tiles(result: Result) -> list[Tile]:

@@ -12,6 +12,7 @@ from ...sim.results.result import Result
 from ...sim.state.day import Day, OrderStatus
 from ...sim.state.events import Activity
 from ...sim.state.world import TOLERANCE
+from ..sorties import handled_drones
 from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
 
 MOST_REPLAYED = 50_000  # orders, which make a page of about 17 MB
@@ -32,6 +33,7 @@ def replay_data(result: Result) -> dict[str, Any]:
         "vehicles": _vehicles(day),
         "events": _events(events),
         "paths": {at: _short(path) for at, path in paths.items()},
+        "handled": {at: int(own.vehicle) for at, own in handled_drones(day, events).items()},
         "rides": [(*ride[:2], *_short(ride[2:])) for ride in rides(day, events)],
         "outages": [
             (int(row.place), *_short([row.start_s, row.end_s]))

@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 
 from ...scenarios.model.pads import pads_at
 from ...sim.results.paths import flown_path
 from ...sim.results.result import Result
+from ..sorties import sorties
 from .maps import Points, project, projection, scatter_places, write_names
 from .style import BLUE, GREEN, INK, ORANGE, PINK, RED, SKY, label, legend_below, new_figure, tidy
 from .zones import draw_zones
@@ -19,6 +21,9 @@ _MOST_NAMED, _MOST_ARROWS = 40, 120
 # Green and red are kept for the orders.
 _DRONE_COLOURS = (BLUE, ORANGE, PINK, SKY, "#7b52ab", "#8c6d31")
 _TRUCK_COLOURS = (INK, "#777777", "#4b2e83", "#6b4423")
+# Arrowheads above and below their place, which leave the order's own mark in sight.
+_LAUNCH = Path([(-0.36, 0.42), (0.36, 0.42), (0, 1), (0, 0)], closed=True)
+_RECOVERY = Path([(-0.36, -0.42), (0.36, -0.42), (0, -1), (0, 0)], closed=True)
 
 
 def route_map(result: Result) -> Figure:
@@ -30,6 +35,7 @@ def route_map(result: Result) -> Figure:
     draw_zones(axes, result._day.world, projection(scenario))
     _legs(axes, result, points)
     _orders(axes, result, points)
+    _launches_and_recoveries(axes, result, points)
     _incidents(axes, result, points)
     _sites(axes, result, points)
     axes.margins(0.06)
@@ -117,6 +123,18 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
     )
     if len(orders) <= _MOST_NAMED:
         write_names(axes, points, orders["id"], fontsize=8)
+
+
+def _launches_and_recoveries(axes: Axes, result: Result, points: Points) -> None:
+    flown = sorties(result._day)
+    launches = [sortie.launch_place for sortie in flown]
+    recoveries = [sortie.recovery_place for sortie in flown if sortie.recovery_place]
+    size = float(np.clip(20_000 / max(len(flown), 1), 100, 700))
+    style: dict[str, Any] = {"s": size, "edgecolors": INK, "lw": 0.8, "zorder": 5}
+    scatter_places(axes, points, launches, "launch", marker=_LAUNCH, facecolors=INK, **style)
+    scatter_places(
+        axes, points, recoveries, "recovery", marker=_RECOVERY, facecolors="white", **style
+    )
 
 
 def _incidents(axes: Axes, result: Result, points: Points) -> None:

@@ -1,5 +1,6 @@
 """The summary of one day."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -8,11 +9,14 @@ import numpy as np
 
 from ...planners.policies.simple import RULES
 from ...scenarios import Scenario
+from ...sim.results.delays import DRONE_CAUSES, TRUCK_CAUSES
 from ...sim.results.result import PlannerRun, Result
-from ..sections import Section
-from ..wording import counted, duration, energy, length, number, share, some
+from ...sim.results.trucks import truck_totals
+from ..sections import Section, with_most_rows
+from ..wording import counted, duration, energy, hours, length, number, share, some
 
 MOST_LISTED = 8
+MOST_TRUCKS = 20
 WHY_LATE = "Why orders were late"
 
 # For each cause of delay: what it means, and what to try.
@@ -41,7 +45,16 @@ BOTTLENECKS = {
         "vehicles wait out the wind, outages and repairs, or deliveries fail",
         "spare drones, a second site, or --rescue to hand a plan's stranded orders to a policy",
     ),
+    "no free truck": (
+        "orders wait at the depot for a truck to come back, or for the rest of its load",
+        "more trucks, shorter rounds, or drones at the depot for the orders that come late",
+    ),
+    "driving": (
+        "parcels spend too long on a truck, behind other stops",
+        "more trucks, quicker stops (service_s, turn_s), or drones to take stops off the round",
+    ),
 }
+_COMPARED = ("truck_alone_", "with_drones_")  # the details of the saving
 _FAILURES = {
     "diversions": "diversion",
     "forced_landings": "forced landing",
@@ -54,6 +67,7 @@ _FAILURES = {
 def day_sections(result: Result) -> list[Section]:
     found = [
         Section(f"{result.scenario.name}: {describe(result.scenario)}", _figures(result)),
+        _trucks(result) if result.scenario.trucks else None,
         _planner(result.planner, result) if result.planner else None,
         reasons_section("Unserved", result.unserved),
         listed_section("Violations", [entry["message"] for entry in result.violations]),
@@ -84,9 +98,8 @@ def reasons_section(title: str, reasons: dict[str, str]) -> Section | None:
 
 
 def listed_section(title: str, lines: list[str]) -> Section | None:
-    hidden = len(lines) - MOST_LISTED
-    notes = [f"... and {hidden:,} more, which --json lists."] if hidden > 0 else []
-    return Section(title, [[line] for line in lines[:MOST_LISTED]], notes) if lines else None
+    section = Section(title, [[line] for line in lines])
+    return with_most_rows(section, MOST_LISTED, "--json") if lines else None
 
 
 def _figures(result: Result) -> list[tuple[str, str]]:
@@ -119,6 +132,21 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     rows.append((end_label(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"))
     rows.append(("Objective", f"{number(kpis['objective'])} ({_objective(result)})"))
     return rows
+
+
+def _trucks(result: Result) -> Section:
+    rows = [
+        (
+            truck.id,
+            hours(truck.working_s),
+            length(truck.driven_m),
+            f"{truck.served:,}",
+            f"{truck.served_by_drones:,}",
+        )
+        for truck in truck_totals(result._day)
+    ]
+    header = ("truck", "hours", "driven", "by driver", "by drone")
+    return with_most_rows(Section("Trucks", rows, header=header), MOST_TRUCKS, "--json")
 
 
 def end_label(result: Result) -> str:
@@ -168,10 +196,9 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
     notes = []
     if details.pop("interrupted", False):
         notes.append("The search was interrupted. This is the best plan that it had found.")
-    if (alone := details.pop("truck_alone_objective", None)) is not None:
-        unserved = details.pop("truck_alone_unserved", 0)
-        penalty = details.pop("truck_alone_penalty", unserved * result.scenario.unserved_penalty)
-        notes.append(_saving_over_truck_alone(result, alone - penalty, unserved))
+    if "truck_alone_objective" in details:
+        notes.append(_saving_over_trucks_alone(result, details))
+        details = {key: each for key, each in details.items() if not key.startswith(_COMPARED)}
     if robust := details.pop("robust", None):
         notes.append(_robust_gain(robust))
     for key, value in details.items():
@@ -197,18 +224,29 @@ def _robust_gain(found: Mapping[str, Any]) -> str:
     return f"{text} That is a gain of {shares}."
 
 
-def _saving_over_truck_alone(result: Result, alone: float, alone_unserved: int) -> str:
-    """`alone` is the truck's objective without penalties, which would swamp the comparison."""
-    kpis, scenario = result.kpis, result.scenario
-    if (missed := alone_unserved - kpis["unserved"]) > 0:
-        return f"The truck alone would leave {counted(missed, 'more order')} unserved."
-    ours = kpis["objective"] - scenario.penalty_for(result.unserved)
-    if alone <= 0:
-        return "The truck alone would do as well."
+def _saving_over_trucks_alone(result: Result, details: Mapping[str, Any]) -> str:
+    """Both sides are the planner's nominal days, whichever day `result` is.
+
+    Penalties are left out, since they would swamp the comparison.
+    """
+
+    def without_penalty(side: str) -> float:
+        penalty = details[f"{side}_unserved"] * result.scenario.unserved_penalty
+        return float(details[f"{side}_objective"] - details.get(f"{side}_penalty", penalty))
+
+    is_one = sum(len(row.ids) for row in result.scenario.trucks) == 1
+    trucks = "truck alone" if is_one else "trucks alone"
+    when = "" if result.run["nominal"] else " at nominal times"
+    if missed := details["truck_alone_unserved"] - details["with_drones_unserved"]:
+        orders = counted(abs(missed), "more order" if missed > 0 else "fewer order")
+        return f"The {trucks} would leave {orders} unserved{when}."
+    ours, alone = without_penalty("with_drones"), without_penalty("truck_alone")
+    if alone <= 0 or math.isclose(ours, alone):
+        return f"The {trucks} would do as well{when}."
     saving = 1 - ours / alone
     verdict = f"save {share(saving)}" if saving >= 0 else f"add {share(-saving)}"
     return (
-        f"The drones {verdict} against the truck alone: "
+        f"The drones {verdict} against the {trucks}{when}: "
         f"an objective of {number(ours)}, against {number(alone)}."
     )
 
@@ -219,9 +257,12 @@ def _delays(result: Result) -> Section | None:
     total_s = sum(causes.values())
     if bottleneck is None or total_s <= 0:
         return None
+    scenario = result.scenario
+    absent = (() if scenario.drones else DRONE_CAUSES) + (() if scenario.trucks else TRUCK_CAUSES)
     rows = [
         (cause, duration(delay_s), share(delay_s / total_s))
         for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
+        if cause not in absent
     ]
     meaning, remedy = BOTTLENECKS[bottleneck]
     notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]

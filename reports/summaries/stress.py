@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...studies.stress.result import PROBABILITIES, StressResult
-from ..sections import Section
-from ..wording import counted, duration, number, share
+from ..sections import Section, with_most_rows
+from ..wording import counted, duration, hours, length, number, share
+from .day import MOST_TRUCKS
 
 _ALWAYS_SHOWN = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
-_SHOWN_IF_NONZERO = (*PROBABILITIES.values(), "failed_attempts", "cancelled")
+_SHOWN_IF_NONZERO = ("driven_m", *PROBABILITIES.values(), "failed_attempts", "cancelled")
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
 
@@ -33,9 +34,25 @@ def stress_sections(result: StressResult) -> list[Section]:
     )
     return [
         head,
-        *(section for run in runs for section in (_run(run, kpis), _weak_points(run))),
+        *(section for run in runs for section in _run_sections(run, kpis)),
         *(_difference(entry, kpis) for entry in found["differences"]),
     ]
+
+
+def _run_sections(run: Mapping[str, Any], kpis: list[str]) -> list[Section]:
+    trucks = [_trucks(run)] if run["trucks"] else []
+    return [_run(run, kpis), *trucks, _weak_points(run)]
+
+
+def _trucks(run: Mapping[str, Any]) -> Section:
+    rows = [
+        (row["id"], hours(row["mean_working_s"]), length(row["mean_driven_m"]))
+        for row in run["trucks"]
+    ]
+    title = f"{run['name']}: a truck's mean day"
+    return with_most_rows(
+        Section(title, rows, header=("truck", "hours", "driven")), MOST_TRUCKS, "--json"
+    )
 
 
 def _run(run: Mapping[str, Any], kpis: list[str]) -> Section:

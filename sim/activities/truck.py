@@ -57,6 +57,7 @@ def load_truck(day: Day, truck: int, now_s: float) -> float:
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
+    state.began_s = min(state.began_s, now_s)
     log_activity(day, truck, Activity.LOAD, now_s, now_s + total_s)
     return now_s + total_s
 

@@ -138,3 +138,10 @@ def score(day: Day, table: Table[Kpis], row: int) -> None:
     kpis.objective += weights.driven_m * kpis.driven_m + weights.makespan_s * kpis.makespan_s
     penalty = unserved_sums(day)[0] if kpis.unserved else 0.0
     kpis.objective += weights.trips * kpis.trips + penalty
+
+
+@kernel
+def working_s(day: Day, truck: int) -> float:
+    """From a truck's first loading to the end of its last step."""
+    state = day.vehicles[truck]
+    return max(state.back_s - state.began_s, 0.0)

@@ -17,6 +17,7 @@ from .delays import CAUSES, delays_s
 from .kpis import Kpis, score
 from .notebook import Displayed
 from .reasons import why_unserved
+from .trucks import TruckTotals, truck_totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,6 +115,12 @@ class Result(Displayed):
     def resources(self) -> "pd.DataFrame":
         return frames.resources(self._day)
 
+    @cached_property
+    def trucks(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(truck_totals(self._day), columns=list(TruckTotals._fields))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         planner = {} if self.planner is None else {"planner": self.planner.to_dict()}
@@ -126,6 +133,7 @@ class Result(Displayed):
             "delay_causes_s": self.delay_causes,
             "bottleneck": self.bottleneck,
             "orders": self._order_entries(),
+            "trucks": [totals._asdict() for totals in truck_totals(self._day)],
             "violations": self.violations,
         }
 

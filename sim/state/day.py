@@ -151,6 +151,7 @@ class VehicleState(Row):
     mended_s: float  # when its latest repair ends
     windy_s: float  # when the wind last kept it from asking for work
     calm_s: float  # and until when
+    began_s: float  # when a truck first loaded; infinite until then
     trips: int
     diversions: int
     breakdowns: int

@@ -14,7 +14,7 @@ from ..parallel.journal import Journal
 from ..parallel.processes import processes
 from ..parallel.tasks import Executor, perform_serially, threads
 from .trial import Batch, BatchResult, Trial
-from .trial_results import TrialResults, missing_kpis
+from .trial_results import TrialResults
 
 DaysDone = Callable[[int, int], None]  # called with the days done and the days in all
 
@@ -77,7 +77,7 @@ class TrialRunner:
             for entry in self._journal.entries:
                 if entry.get("key") == results.trial.key:
                     results.restore(entry)
-                    new_kpis |= missing_kpis(entry)
+                    new_kpis |= results.missing_figures(entry)
         self._done = sum(int(results.is_done.sum()) for results in self.trial_results.values())
         self._total = count * len(self.trial_results)
         if new_kpis and self._done < self._total:

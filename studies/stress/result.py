@@ -99,6 +99,11 @@ class StressResult(Displayed):
         """Each vehicle's chances of diverting and of being lost for the day."""
         return self._listed("vehicles", ["id", "diversion_chance", "lost_chance"])
 
+    @cached_property
+    def trucks(self) -> "pd.DataFrame":
+        """Each truck's mean time at work, and mean distance."""
+        return self._listed("trucks", ["id", "mean_working_s", "mean_driven_m"])
+
     def __repr__(self) -> str:
         return f"<StressResult: {', '.join(self.names)} on {self._about['replications']} days>"
 
@@ -129,6 +134,7 @@ class StressResult(Displayed):
                 "orders": _orders(each),
                 "resources": _resources(each),
                 "vehicles": _vehicles(each),
+                "trucks": _trucks(each),
             }
             for name, each in self._ledgers.items()
         ]
@@ -185,6 +191,19 @@ def _vehicles(results: TrialResults) -> list[dict[str, Any]]:
             "lost_chance": int(row.lost) / days,
         }
         for name, row in zip(results.trial.world.vehicle_ids, results.tally.vehicles, strict=True)
+    ]
+
+
+def _trucks(results: TrialResults) -> list[dict[str, Any]]:
+    days = len(results.days)
+    names = (name for row in results.trial.scenario.trucks for name in row.ids)
+    return [
+        {
+            "id": name,
+            "mean_working_s": int(row.working_ms) / 1000 / days,
+            "mean_driven_m": int(row.driven_mm) / 1000 / days,
+        }
+        for name, row in zip(names, results.tally.trucks, strict=True)
     ]
 
 

@@ -1,6 +1,7 @@
 """What many days add up to for each order, site and vehicle.
 
-Times are whole milliseconds, so that the sums do not depend on how the days were shared out.
+Times are whole milliseconds and lengths whole millimetres, so that the sums do not depend on how
+the days were shared out.
 """
 
 from collections.abc import Sequence
@@ -11,11 +12,11 @@ import numpy as np
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import Row, Table
 from ...sim.jit.struct import Bundle
-from ...sim.results.kpis import was_cancelled
+from ...sim.results.kpis import was_cancelled, working_s
 from ...sim.state.day import Day, Failure, OrderStatus
 from ...sim.state.world import TOLERANCE, World
 
-_LONGEST_S = 1e9  # keeps a sum within 64 bits
+_LARGEST = 1e9  # seconds or metres, which keeps a sum within 64 bits
 
 
 class OrderTally(Row):
@@ -39,14 +40,22 @@ class VehicleTally(Row):
     lost: int
 
 
+class TruckTally(Row):
+    working_ms: int
+    driven_mm: int
+
+
 class Tally(Bundle):
     orders: Table[OrderTally]
     sites: Table[SiteTally]
     vehicles: Table[VehicleTally]
+    trucks: Table[TruckTally]  # They are the last of the vehicles.
 
     def grids(self) -> Sequence[Any]:
-        """The tables as plain arrays that share their memory."""
-        tables: Any = self.orders, self.sites, self.vehicles
+        """The tables as plain arrays that share their memory. No trucks, no table for them."""
+        tables: Any = [self.orders, self.sites, self.vehicles]
+        if len(self.trucks):
+            tables.append(self.trucks)
         return [rows.view(np.int64).reshape(len(rows), len(rows.dtype)) for rows in tables]
 
 
@@ -55,12 +64,13 @@ def new_tally(world: World) -> Tally:
         orders=OrderTally.table(len(world.orders)),
         sites=SiteTally.table(len(world.sites)),
         vehicles=VehicleTally.table(len(world.vehicles)),
+        trucks=TruckTally.table(int(world.vehicles["is_truck"].sum())),
     )
 
 
 @kernel
-def _ms(time_s: float) -> int:
-    return int(1000 * min(time_s, _LONGEST_S) + 0.5)
+def _milli(amount: float) -> int:
+    return int(1000 * min(amount, _LARGEST) + 0.5)
 
 
 @kernel
@@ -71,16 +81,20 @@ def count_day(day: Day, tally: Tally) -> None:
             counts.wanted += 1
             late_s = outcome.served_s - day.world.orders[index].due_s
             if late_s > TOLERANCE:
-                counts.late, counts.late_ms = counts.late + 1, counts.late_ms + _ms(late_s)
+                counts.late, counts.late_ms = counts.late + 1, counts.late_ms + _milli(late_s)
         elif not was_cancelled(day, index):
             counts.wanted, counts.unserved = counts.wanted + 1, counts.unserved + 1
     for site in day.world.sites:
         bay_s, pad_s = day.queued_s[site.bay_resource], day.queued_s[site.pad_resource]
         queues = tally.sites[site.number]
-        queues.bay_ms += _ms(bay_s)
-        queues.pad_ms += _ms(pad_s)
+        queues.bay_ms += _milli(bay_s)
+        queues.pad_ms += _milli(pad_s)
         queues.bay_days += bay_s > 0
         queues.pad_days += pad_s > 0
     for index in range(len(day.vehicles)):
         tally.vehicles[index].diverted += day.vehicles[index].diversions > 0
         tally.vehicles[index].lost += day.vehicles[index].failure != Failure.NONE
+    for number, sums in enumerate(tally.trucks):
+        truck = len(day.vehicles) - len(tally.trucks) + number
+        sums.working_ms += _milli(working_s(day, truck))
+        sums.driven_mm += _milli(day.vehicles[truck].distance_m)

@@ -66,11 +66,15 @@ class TrialResults:
             return
         self.record(first, result)
 
-
-def missing_kpis(entry: Mapping[str, Any]) -> set[str]:
-    """Return the KPIs that have been added since a journal's entry was written."""
-    stored = entry.get("kpis")
-    return Kpis.__annotations__.keys() - stored.keys() if isinstance(stored, dict) else set()
+    def missing_figures(self, entry: Mapping[str, Any]) -> set[str]:
+        """Return the figures that have been added since a journal's entry was written."""
+        stored, tallies = entry.get("kpis"), entry.get("tallies")
+        if not (isinstance(stored, dict) and isinstance(tallies, list)):
+            return set()
+        missing = Kpis.__annotations__.keys() - stored.keys()
+        if len(self.tally.trucks) and len(tallies) < len(self.tally.grids()):
+            missing.add("hours of each truck")
+        return missing
 
 
 def _encode(values: Any) -> str:

@@ -163,7 +163,10 @@ def test_a_truck_day(opened, truck_day):
     x, y = drawn(page)["van"]
     paint = runner(page, f"[...it.map.pen.getImageData({x - 5}, {y - 4}, 1, 1).data]")
     assert paint == [0x1C, 0x27, 0x33, 255]
-    assert "Truck van\nClose\n\nDrives to b" in click(page, "van")
+    story = click(page, "van")
+    assert "Truck van\nClose\n\nDrives to b" in story
+    assert "Launches wren at hub" in story
+    assert "Recovers wren at b" in story
     scrub(page, 150)
     assert "Hovers for its truck at b · battery 85%" in click(page, "wren")
     scrub(page, 300)

@@ -43,16 +43,20 @@ def test_unserved_orders_are_grouped_and_long_lists_are_cut():
     assert "... and 3 more" in text
 
 
-@pytest.mark.parametrize(("alone", "expected"), [(500, "save 20.0%"), (320, "add 25.0%")])
-def test_the_saving_against_the_truck_alone(truck_day, alone, expected):
-    truck_day.planner = PlannerRun("search", 1.0, details={"truck_alone_objective": alone})
-    assert f"The drones {expected} against the truck alone" in words(truck_day)
-
-
-def test_a_truck_that_cannot_serve_everyone_alone_gives_no_percentage(truck_day):
-    details = {"truck_alone_objective": 100_400, "truck_alone_unserved": 1}
+@pytest.mark.parametrize(
+    ("alone", "unserved", "expected"),
+    [
+        (500, 0, "The drones save 20.0% against the truck alone"),
+        (320, 0, "The drones add 25.0% against the truck alone"),
+        (400, 0, "The truck alone would do as well"),
+        (100_400, 1, "The truck alone would leave 1 more order unserved"),
+    ],
+)
+def test_the_saving_against_the_truck_alone(truck_day, alone, unserved, expected):
+    details = {"truck_alone_objective": alone, "truck_alone_unserved": unserved}
+    details |= {"with_drones_objective": 400, "with_drones_unserved": 0}
     truck_day.planner = PlannerRun("search", 1.0, details=details)
-    assert "The truck alone would leave 1 more order unserved." in words(truck_day)
+    assert expected in words(truck_day)
 
 
 def test_the_stress_table_says_which_run_is_better():

@@ -60,6 +60,7 @@ class Day {
       event.vehicle = this.vehicles[event.vehicle];
       event.activity = data.activities[event.activity];
       event.place = places[event.place];
+      event.drone = this.vehicles[data.handled[at]]; // that a truck launches or recovers
       if (data.paths[at]) event.path = points(data.paths[at]);
       else if (MOVES.has(event.activity)) event.path = [places[event.origin], event.place];
       // A forced landing is where the leg before it ended, and not where that was bound.
@@ -72,6 +73,7 @@ class Day {
       this.orders[order].rides.push({ vehicle: this.vehicles[vehicle], start, end });
     }
     for (const [site, start, end] of data.outages) places[site].outages.push({ start, end });
+    this.handlings = this.events.filter((event) => event.drone);
     [this.start, this.end] = this.span();
   }
 

@@ -47,6 +47,7 @@ class DayMap {
     const backdrop = this.backdrop.update(this.view, this.day, now, orderSize);
     this.pen.drawImage(backdrop, 0, 0, this.view.width, this.view.height);
     this.drawLegs(now, picked);
+    this.drawHandlings(now, orderSize);
     const orders = this.drawOrders(now, orderSize);
     this.drawSites(sized(this.day.sites.length, 0.08, 5, 10));
     const vehicles = this.drawVehicles(now, sized(this.day.vehicles.length, 0.1, 6, 10));
@@ -73,6 +74,18 @@ class DayMap {
       const [colour, width] = state.vehicle.isTruck ? [SOFT, 3] : ["#0065a3a0", 1.3];
       line(pen, pixels([...path.slice(0, state.next), state]), colour, width);
       line(pen, pixels([state, ...path.slice(state.next)]), colour, 1, [3, 4]);
+    }
+  }
+
+  // Launches are marked above their place and recoveries below it, faintly until they happen.
+  drawHandlings(now, orderSize) {
+    // The latest come first, so that at one place a past one covers one to come.
+    for (const { activity, place, start } of this.day.handlings.toReversed()) {
+      const [x, y] = this.view.pixel(place),
+        isLaunch = activity === "launch",
+        gap = (place.kind === "site" ? 12 : orderSize) + 0.8 * orderSize;
+      const colour = start <= now.time ? INK : FAINT;
+      drawHandling(this.pen, x, isLaunch ? y - gap : y + gap, 0.8 * orderSize, isLaunch, colour);
     }
   }
 

@@ -100,9 +100,10 @@ class Panel {
   }
 
   help() {
-    const { vehicles, sites, zones } = this.day,
+    const { vehicles, sites, zones, handlings } = this.day,
       open = sites.filter((site) => site.isOpen);
     const site = (isDepot) => (pen) => drawSite(pen, 10, 11, 7, { isDepot, isOpen: true });
+    const handling = (isLaunch) => (pen) => drawHandling(pen, 10, 10, 5, isLaunch);
     const zone = (noFly) => (pen) => {
       pen.rect(2, 3, 16, 14);
       paintZone(pen, noFly, 1);
@@ -114,6 +115,8 @@ class Panel {
         ),
       vehicles.some((one) => one.isTruck) &&
         legendEntry("Truck, with the drones on it", (pen) => drawTruck(pen, 10, 10, 7)),
+      handlings.length > 0 && legendEntry("Launch", handling(true)),
+      handlings.length > 0 && legendEntry("Recovery", handling(false)),
       legendEntry("Depot", site(true)),
       open.some((one) => !one.isDepot) && legendEntry("Charging station", site(false)),
       zones.some((one) => one.noFly) && legendEntry("No-fly zone", zone(true)),

@@ -60,6 +60,7 @@ function vehicleStory(day, vehicle) {
   const trips = vehicle.isTruck ? "" : ` in ${counted(count("load", "launch"), "trip")}`;
   const summary = [
     `Serves ${counted(count("serve"), "order")}${trips}, over ${distance(sum(events, (e) => e.length))}.`,
+    vehicle.isTruck && count("launch") > 0 && `Launches ${counted(count("launch"), "sortie")}.`,
     capacity !== null && `Lowest battery ${percent(lowest)}.`,
     queued > 0 && `Queues for ${duration(queued)}.`,
   ];

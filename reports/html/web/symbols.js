@@ -90,6 +90,14 @@ function drawTruck(pen, x, y, size, riders = 0) {
   if (riders) write(pen, riders, x - 0.45 * size, y - 0.1 * size, look);
 }
 
+// An arrowhead that points up for a launch, and down for a recovery.
+function drawHandling(pen, x, y, size, isLaunch, colour = INK) {
+  const up = isLaunch ? 1 : -1;
+  pen.beginPath();
+  polygon([0, -up], [0.9, 0.6 * up], [-0.9, 0.6 * up])(pen, x, y, size);
+  paint(pen, isLaunch ? colour : "#fff", colour, 1.2);
+}
+
 function drawSite(pen, x, y, size, { isDepot, isOpen }) {
   const house = polygon([0, -1.2], [1.1, -0.3], [1.1, 1], [-1.1, 1], [-1.1, -0.3]);
   const bolt = polygon(

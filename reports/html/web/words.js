@@ -50,7 +50,10 @@ const ACTIVITIES = {
   cancelled: ["waiting", "Arrives after the cancellation of"],
 };
 
-const describeEvent = (event) => `${ACTIVITIES[event.activity][1]} ${event.place.id}`;
+function describeEvent({ activity, drone, place }) {
+  if (drone) return `${activity === "launch" ? "Launches" : "Recovers"} ${drone.id} at ${place.id}`;
+  return `${ACTIVITIES[activity][1]} ${place.id}`;
+}
 
 // Text only ever enters the page this way, so no name is read as markup.
 function element(tag, className, ...children) {

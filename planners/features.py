@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..scenarios import InputError
+from ..sim.jit.records import UNLIMITED
 from ..sim.plans.network import has_tight_capacities
 from ..sim.state.world import EnergyModel, World
 
@@ -68,6 +69,14 @@ FEATURES = {
         lambda world: world.weights.driven_m > 0 and not np.isnan(world.road_m).all(),
     ),
     "missing_roads": Feature("missing roads", lambda world: np.isinf(world.road_s).any()),
+    "truck_batteries": Feature(
+        "a truck's spare_batteries or charge_w",
+        lambda world: (world.vehicles["is_truck"] & (world.vehicles["spares"] < UNLIMITED)).any(),
+    ),
+    "if_grounded": Feature(
+        'if_grounded = "return"',
+        lambda world: (world.vehicles["is_truck"] & ~world.vehicles["takes_over"]).any(),
+    ),
     "capacities": Feature("the capacities of depots and facilities", has_tight_capacities),
     "several_trips": Feature(
         "more than one trip for a drone (max_trips = 1 forbids that)",
@@ -134,6 +143,7 @@ DEPOT_DRONES = SINGLE_TRIPS | {
 # What the default planner supports. It is here so that a refusal can tell when to advise it.
 SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
 SEARCH_SUPPORTS |= {"traffic", "road_distances", "missing_roads"}
+SEARCH_SUPPORTS |= {"truck_batteries", "if_grounded"}
 
 
 def unsupported(supports: Set[str], world: World) -> list[str]:

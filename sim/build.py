@@ -28,6 +28,7 @@ from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
 _LARGEST_SHELF = 1_000_000
+_LARGEST_TRUCK_SHELF = 10_000
 _MOST_WIND = 0.8  # of a drone's speed: in more, it would hardly make headway
 
 
@@ -267,7 +268,18 @@ def _truck(row: scenarios.Truck) -> dict[str, Any]:
         "service_s": _or(row.service_s, -1.0),
         "loops": row.loops,
         "revisits": row.revisits,
+        "takes_over": row.if_grounded == "drive",
+        **_batteries_aboard(row),
     }
+
+
+def _batteries_aboard(row: scenarios.Truck) -> dict[str, Any]:
+    if row.charge_w is None:
+        return {"spares": _count(row.spare_batteries)}
+    spares = _or(row.spare_batteries, 0)
+    if spares > _LARGEST_TRUCK_SHELF:
+        return {"spares": UNLIMITED}
+    return {"spares": spares, "charge_w": row.charge_w}
 
 
 def _roads(

@@ -21,15 +21,21 @@ def restart(day: Day, seed: int, replication: int) -> None:
     day.wakes_in_turn, day.drones_lost = True, 0
     if day.is_dispatched:
         _forget_decisions(day)
+    elif day.takeovers > 0:
+        _undo_takeovers(day)
+    day.takeovers, day.has_new_offers = 0, False
     for outcome in day.outcomes:
         outcome.status = OrderStatus.OPEN if outcome.vehicle == NONE else OrderStatus.ASSIGNED
-        outcome.served_s = math.nan
+        outcome.served_s, outcome.called_off = math.nan, Failure.NONE
     for index in range(len(day.spares_left)):
         day.spares_left[index] = day.world.sites[index].spares
     for index in range(len(day.queued_s)):
         day.queued_s[index] = 0.0
     for index in range(len(day.shelves)):
         day.shelves[index] = 0.0
+    for truck in range(len(day.truck_shelves)):
+        for index in range(day.truck_shelves.shape[1]):
+            day.truck_shelves[truck, index] = 0.0
     for speed in range(len(day.later_s)):
         day.later_s[speed] = 0.0
         for index in range(len(day.vehicles)):
@@ -38,6 +44,18 @@ def restart(day: Day, seed: int, replication: int) -> None:
         _send_home(day, index)
     if is_disrupted(day):
         draw_disruptions(day)
+
+
+@kernel
+def _undo_takeovers(day: Day) -> None:
+    for at in range(len(day.tasks)):
+        day.tasks[at] = day.planned_tasks[at]
+    for index in range(day.trip_count):
+        trip = day.trips[index]
+        for at in range(trip.first_stop, trip.last_stop):
+            if day.stops[at].order != NONE:
+                outcome = day.outcomes[day.stops[at].order]
+                outcome.vehicle, outcome.trip = trip.vehicle, index
 
 
 @kernel
@@ -74,5 +92,6 @@ def _send_home(day: Day, index: int) -> None:
     state.health, state.breakdowns, state.failed_attempts = 1.0, 0, 0
     state.is_broken, state.was_asked, state.is_loaded = False, False, False
     state.is_between_trips, state.nominal_end_s, state.held_until_s = True, 0.0, 0.0
+    state.is_parked, state.charged_s, state.spares_left = False, 0.0, vehicle.spares
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0

@@ -76,6 +76,7 @@ class Plan(Frozen):
     drones: tuple[DronePlan, ...] = ()
     trucks: tuple[TruckPlan, ...] = ()
     unserved: tuple[Unserved, ...] = ()
+    later: tuple[Id, ...] = ()  # orders for the rescuing policy, once they are released
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": self.format} | super().to_dict()

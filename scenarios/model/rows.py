@@ -179,6 +179,9 @@ class Truck(Vehicle):
     service_s: Amount | None = None
     loops: Switch = True
     revisits: Switch = True
+    if_grounded: Literal["drive", "return"] = "drive"
+    spare_batteries: Count | None = None
+    charge_w: Positive | None = None
 
     @model_validator(mode="after")
     def _has_speed_or_road_times(self) -> Self:

@@ -52,8 +52,10 @@ def _nearest_charger(day: Day, origin: int) -> int:
 
 
 @kernel
-def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: float) -> int:
-    """Where a drone that is running low flies: on to its stop, to a charger, or NONE."""
+def _choose_when_low(
+    day: Day, drone: int, stop: Stop, next_wh: float, now_s: float
+) -> tuple[int, bool]:
+    """Where a drone that is running low flies, or NONE, and whether that is a diversion."""
     state, charge_wh = day.vehicles[drone], left_wh(day, drone) + TOLERANCE
     after_wh = stop.ahead_wh - stop.leg_wh
     margin_wh = charge_wh - next_wh - after_wh
@@ -64,12 +66,19 @@ def _choose_when_low(day: Day, drone: int, stop: Stop, next_wh: float, now_s: fl
         onward_wh = _leg_in_wind(day, drone, charger, stop.place, now_s).energy_wh
         full_wh = state.health * day.world.vehicles[drone].battery_wh
         if min(charge_wh - there_wh, full_wh - onward_wh - after_wh) > margin_wh + TOLERANCE:
-            state.has_diverted, state.is_off_route, day.has_incident = True, True, True
-            state.diversions += 1
-            return charger
+            return charger, True
     if margin_wh < 0 and (there_wh > charge_wh or next_wh > charge_wh):
-        return NONE
-    return stop.place
+        return NONE, False
+    return stop.place, False
+
+
+@kernel
+def would_stay_down(day: Day, drone: int, stop: Stop, now_s: float) -> bool:
+    """Whether the drone, where and as it is, would find its battery too low to leave for a stop."""
+    first = _leg_in_wind(day, drone, day.vehicles[drone].place, stop.place, now_s)
+    if first.length_m == 0:
+        return False
+    return _choose_when_low(day, drone, stop, first.energy_wh, now_s)[0] == NONE
 
 
 @kernel
@@ -132,7 +141,10 @@ def fly(day: Day, drone: int, now_s: float) -> float:
         length_m, time_s, energy_wh = _leg_in_wind(day, drone, origin, place, now_s)
     need_wh = stop.ahead_wh - stop.leg_wh + energy_wh
     if length_m > 0 and state.used_wh + need_wh > alarm_wh(day, drone) and not day.is_check:
-        place = _choose_when_low(day, drone, stop, energy_wh, now_s)
+        place, diverts = _choose_when_low(day, drone, stop, energy_wh, now_s)
+        if diverts:
+            state.has_diverted, state.is_off_route, day.has_incident = True, True, True
+            state.diversions += 1
         if place == NONE:
             state.failure = Failure.GROUNDED
             return now_s

@@ -64,6 +64,8 @@ def repair(day: Day, drone: int, now_s: float) -> float:
 @kernel
 def _strand_later_trips(day: Day, drone: int, now_s: float) -> None:
     state = day.vehicles[drone]
+    if day.has_takeovers and day.world.vehicles[drone].carrier != NONE:
+        return  # Its driver decides at each launch.
     while state.next_trip != NONE:
         _give_up(day, state.next_trip, OrderStatus.STRANDED, now_s)
         state.next_trip = day.trips[state.next_trip].following
@@ -80,7 +82,7 @@ def _give_up(day: Day, index: int, status: OrderStatus, now_s: float) -> None:
             continue
         is_aboard = status == OrderStatus.LOST and day.world.orders[order].parcels > 0
         if day.is_dispatched and not is_aboard:
-            _hand_back(day, order, now_s)
+            hand_back(day, order, now_s)
         else:
             day.outcomes[order].status = status
 
@@ -91,18 +93,25 @@ def _unload_failures(day: Day, index: int, now_s: float) -> None:
     for at in range(trip.first_stop, trip.last_stop):
         order = day.stops[at].order
         if order != NONE and day.outcomes[order].status == OrderStatus.FAILED:
-            disruption = day.disruptions[order]
-            if disruption.attempts < day.world.uncertainty.attempts:
-                disruption.returned_s, day.has_incident = now_s, True
-                day.outcomes[order].status = OrderStatus.RETURNED
-                if day.is_dispatched:
-                    _hand_back(day, order, now_s)
+            unload_failure(day, order, now_s)
 
 
 @kernel
-def _hand_back(day: Day, order: int, now_s: float) -> None:
+def unload_failure(day: Day, order: int, now_s: float) -> None:
+    """An order that failed at the door is back at the depot, and may be sent again."""
+    disruption = day.disruptions[order]
+    if disruption.attempts < day.world.uncertainty.attempts:
+        disruption.returned_s, day.has_incident = now_s, True
+        day.outcomes[order].status = OrderStatus.RETURNED
+        if day.is_dispatched:
+            hand_back(day, order, now_s)
+
+
+@kernel
+def hand_back(day: Day, order: int, now_s: float) -> None:
     """Let the policy have the order: now, or once it is released."""
     outcome = day.outcomes[order]
     outcome.status, outcome.vehicle, outcome.trip = OrderStatus.OPEN, NONE, NONE
+    outcome.called_off = Failure.NONE
     if released_s(day, order) <= day.pool.now_s and not is_cancelled(day, order, now_s):
         put(day.pool, order)

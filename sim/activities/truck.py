@@ -2,8 +2,10 @@
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
+from ..physics.batteries_aboard import recharge_aboard, runs_out
 from ..physics.driving import arrival_s, drive_m
 from ..physics.energy import hover_w
+from ..physics.turnaround import is_full
 from ..state.day import Day, Failure, Shortfall, Task, TaskType
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
@@ -13,9 +15,12 @@ from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import released_s
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
+from ..uncertainty.wind import is_too_windy
 from .battery import alarm_wh, drain
+from .flight import would_stay_down
 from .queue import await_opening
 from .service import start_service
+from .takeover import call_off, fetch_parcels
 from .turnaround import begin_trip, setup_s
 
 _LAUNCH_DRAW, _RECOVERY_DRAW = 1, 2  # Draw 0 of an order's setup is its loading.
@@ -28,14 +33,17 @@ def task_of(day: Day, truck: int) -> Task:
 
 @kernel
 def next_task(day: Day, truck: int, now_s: float) -> int:
-    """Move on to the next step, and give its type. A lost drone's launches are passed over."""
+    """Move on to the next step, and give its type. A lost drone's launches are called off."""
     state = day.vehicles[truck]
-    state.back_s = now_s
+    state.back_s, state.is_between_trips = now_s, False
     while True:
         state.task += 1
         task = day.tasks[state.task]
         if task.task_type != TaskType.LAUNCH or day.vehicles[task.drone].failure == Failure.NONE:
             state.visit = task.visit
+            return task.task_type
+        if day.has_takeovers:
+            call_off(day, truck, Failure.NONE, now_s)
             return task.task_type
 
 
@@ -53,7 +61,7 @@ def hold_truck(day: Day, truck: int, now_s: float) -> float:
 @kernel
 def load_truck(day: Day, truck: int, now_s: float) -> float:
     state, task, total_s = day.vehicles[truck], task_of(day, truck), 0.0
-    state.load_kg, now_s = 0.0, await_opening(day, truck, now_s)
+    state.load_kg, now_s = task.kept_kg, await_opening(day, truck, now_s)
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
@@ -95,34 +103,108 @@ def serve_by_truck(day: Day, truck: int, now_s: float) -> float:
 
 
 @kernel
-def _handle_drone(day: Day, truck: int, activity: Activity, now_s: float) -> float:
-    """Launch or recover, which busies both. The draw is keyed by the sortie's first order."""
+def _handling_s(day: Day, truck: int, activity: Activity) -> float:
+    """How long a launch or a recovery takes. The draw is keyed by the sortie's first order."""
     world, task = day.world, task_of(day, truck)
     trip, owner = day.trips[task.trip], world.vehicles[task.drone].key
     for at in range(trip.last_stop - 1, trip.first_stop - 1, -1):
         if day.stops[at].order != NONE:
             owner = world.places[day.stops[at].place].key
+    vehicle = world.vehicles[truck]
     if activity == Activity.LAUNCH:
-        end_s = now_s + world.vehicles[truck].launch_s * random_factor(
-            day, Stream.SETUP, owner, _LAUNCH_DRAW
-        )
-    else:
-        time_factor = random_factor(day, Stream.SETUP, owner, _RECOVERY_DRAW)
-        end_s = now_s + world.vehicles[truck].recover_s * time_factor
+        return vehicle.launch_s * random_factor(day, Stream.SETUP, owner, _LAUNCH_DRAW)
+    return vehicle.recover_s * random_factor(day, Stream.SETUP, owner, _RECOVERY_DRAW)
+
+
+@kernel
+def _handle_drone(day: Day, truck: int, activity: Activity, now_s: float) -> float:
+    """Launch or recover, which busies both."""
+    end_s = now_s + _handling_s(day, truck, activity)
     log_activity(day, truck, activity, now_s, end_s)
-    log_activity(day, task.drone, activity, now_s, end_s)
+    log_activity(day, task_of(day, truck).drone, activity, now_s, end_s)
     return end_s
 
 
 @kernel
+def _is_windbound(day: Day, truck: int, now_s: float) -> bool:
+    drone = day.world.vehicles[task_of(day, truck).drone]
+    return day.has_takeovers and is_too_windy(day, drone, now_s)
+
+
+@kernel
+def await_battery(day: Day, truck: int, now_s: float) -> float:
+    """Wait until the drone that is to be launched is full, unless the wind grounds it anyway."""
+    charged_s = day.vehicles[task_of(day, truck).drone].charged_s
+    if charged_s <= now_s or _is_windbound(day, truck, now_s):
+        return now_s
+    return wait(day, truck, Activity.BATTERY_WAIT, now_s, charged_s)
+
+
+@kernel
+def _lacks_battery(day: Day, truck: int, take_off_s: float) -> bool:
+    """Whether the best battery that the drone can get is too low for its sortie."""
+    carrier, task = day.vehicles[truck], task_of(day, truck)
+    state, stop = day.vehicles[task.drone], day.stops[day.trips[task.trip].first_stop]
+    if day.is_check or not day.has_takeovers:
+        return False
+    used_wh = state.used_wh
+    if used_wh > 0 and carrier.spares_left == 0:
+        if used_wh + stop.ahead_wh > alarm_wh(day, task.drone):
+            return True
+    else:
+        state.used_wh = 0.0
+    state.place, state.load_kg = carrier.place, stop.load_kg
+    stays_down = would_stay_down(day, task.drone, stop, take_off_s)
+    state.used_wh, state.load_kg = used_wh, 0.0
+    return stays_down
+
+
+@kernel
+def _take_spare(day: Day, truck: int, drone: int) -> float:
+    """Swap the battery from a stock that runs out, if it is not full. Gives the energy gained."""
+    carrier, state = day.vehicles[truck], day.vehicles[drone]
+    if state.used_wh == 0 or carrier.spares_left == 0:
+        return 0.0
+    used_wh, state.used_wh = state.used_wh, 0.0
+    carrier.spares_left -= 1
+    state.refills += 1
+    return used_wh
+
+
+@kernel
 def launch(day: Day, truck: int, now_s: float) -> float:
-    carrier, drone = day.vehicles[truck], task_of(day, truck).drone
-    state = day.vehicles[drone]
+    """Launch the drone, or call the sortie off if it cannot take off."""
+    carrier, task = day.vehicles[truck], task_of(day, truck)
+    drone, state = task.drone, day.vehicles[task.drone]
+    if _is_windbound(day, truck, now_s):
+        call_off(day, truck, Failure.WIND, now_s)
+        return now_s
+    take_off_s = now_s + _handling_s(day, truck, Activity.LAUNCH)
+    if _is_windbound(day, truck, take_off_s):
+        # The wind rises during the launch, whose time is lost.
+        call_off(day, truck, Failure.WIND, now_s)
+        return wait(day, truck, Activity.WIND, now_s, take_off_s)
+    if _lacks_battery(day, truck, take_off_s):
+        call_off(day, truck, Failure.GROUNDED, now_s)
+        return now_s
+    gained_wh = _take_spare(day, truck, drone)
     begin_trip(day, drone)
     lag_by_meeting(day, truck, now_s, drone, state.back_s)
-    state.place, state.is_away, state.load_kg = carrier.place, True, day.stops[state.stop].load_kg
+    state.place, state.load_kg = carrier.place, day.stops[state.stop].load_kg
+    state.is_away, state.is_aboard, state.is_loaded = True, False, True
+    state.nominal_end_s = now_s + day.world.vehicles[truck].launch_s
+    state.nominal_used_wh = state.used_wh
     carrier.load_kg = max(carrier.load_kg - state.load_kg, 0.0)
-    return _handle_drone(day, truck, Activity.LAUNCH, now_s)
+    _handle_drone(day, truck, Activity.LAUNCH, now_s)
+    log_effort(day, state.place, 0.0, 0.0 - gained_wh)
+    return take_off_s
+
+
+@kernel
+def launched_drone(day: Day, truck: int) -> int:
+    """The drone of the launch that has just ended, or NONE if that was called off."""
+    task = task_of(day, truck)
+    return task.drone if task.task_type == TaskType.LAUNCH else NONE
 
 
 @kernel
@@ -149,19 +231,36 @@ def _hover(day: Day, drone: int, now_s: float) -> None:
 
 
 @kernel
+def _start_charging(day: Day, truck: int, drone: int, used_wh: float, now_s: float) -> None:
+    state, shelf = day.vehicles[drone], day.truck_shelves[truck - day.first_truck]
+    time_factor = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
+    state.recharges += 1
+    state.charged_s = recharge_aboard(day.world.vehicles[truck], shelf, used_wh, now_s, time_factor)
+
+
+@kernel
 def recover(day: Day, truck: int, now_s: float) -> float:
-    """Take the drone back and give it a fresh battery, unless it is lost."""
-    carrier, drone = day.vehicles[truck], task_of(day, truck).drone
-    state = day.vehicles[drone]
+    """Take the drone back, unless it is lost.
+
+    The log shows its battery as full at once, even if its next launch has to wait for that.
+    """
+    carrier, task = day.vehicles[truck], task_of(day, truck)
+    drone, state, vehicle = task.drone, day.vehicles[task.drone], day.world.vehicles[truck]
     wait(day, truck, Activity.WAIT, carrier.back_s, now_s)
     if state.failure != Failure.NONE:
+        if state.failure == Failure.WIND and day.has_takeovers:
+            fetch_parcels(day, truck, task, now_s)
         return now_s
     _hover(day, drone, now_s)
     lag_by_meeting(day, truck, carrier.back_s, drone, state.back_s)
-    used_wh, state.used_wh = state.used_wh, 0.0
-    state.refills += used_wh > 0
+    needs_battery = not is_full(day.world.vehicles[drone], state.used_wh)
+    gained_wh = 0.0 if needs_battery and runs_out(vehicle) else state.used_wh
+    state.used_wh -= gained_wh
+    state.refills += gained_wh > 0
     carrier.load_kg += state.load_kg
-    state.load_kg = 0.0
+    state.load_kg, state.is_aboard = 0.0, True
     end_s = _handle_drone(day, truck, Activity.RECOVER, now_s)
-    log_effort(day, state.place, 0.0, -used_wh)
+    log_effort(day, state.place, 0.0, -gained_wh)
+    if needs_battery and vehicle.charge_w > 0:
+        _start_charging(day, truck, drone, gained_wh, end_s)
     return end_s

@@ -4,7 +4,7 @@ import math
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..physics.turnaround import charge_s, is_full, recharge_s
+from ..physics.turnaround import charge_s, is_full, recharge_s, shelve
 from ..state.day import Day
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
@@ -53,21 +53,6 @@ def gains_from_recharge(day: Day, drone: int) -> bool:
 
 
 @kernel
-def _shelve(day: Day, site: Site, full_s: float) -> None:
-    """Put a spent battery in the place of the one that is full first. The shelf is a min-heap."""
-    shelf, at = day.shelves[site.first_spare : site.first_spare + site.spares], 0
-    while 2 * at + 1 < len(shelf):
-        child = 2 * at + 1
-        if child + 1 < len(shelf) and shelf[child + 1] < shelf[child]:
-            child += 1
-        if full_s <= shelf[child]:
-            break
-        shelf[at] = shelf[child]
-        at = child
-    shelf[at] = full_s
-
-
-@kernel
 def recharge(day: Day, drone: int, now_s: float) -> float:
     """Fill or swap the battery, on a pad that the drone holds."""
     state = day.vehicles[drone]
@@ -88,7 +73,8 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
         now_s = wait(day, drone, Activity.BATTERY_WAIT, now_s, full_s)
     end_s = now_s + time_factor * nominal_s
     if is_shelved:
-        _shelve(day, site, end_s + time_factor * charge_s(site, used_wh))
+        shelf = day.shelves[site.first_spare : site.first_spare + site.spares]
+        shelve(shelf, end_s + time_factor * charge_s(site, used_wh))
     elif site.charge_w == 0:
         day.spares_left[site.number] -= 1
     state.used_wh = 0.0

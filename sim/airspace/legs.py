@@ -7,9 +7,7 @@ no other kernel holds a copy of it.
 import math
 from typing import Any
 
-from numba import config, types
-from numba.extending import lower_builtin, type_callable
-
+from ..jit.indirect import address_of, declare_stub
 from ..jit.kernel import kernel
 
 LENGTH = -1  # in place of a class of drone, whose risk is asked for
@@ -33,30 +31,9 @@ def ask(address: int, sky: Any, asked: int, origin: int, place: int) -> float:
 
 def address_of_measure(sky: Any) -> int:
     """It is good only in this process."""
-    from . import ways
+    from .ways import measure
 
-    if config.DISABLE_JIT:
-        return 0
-    measure: Any = ways.measure
-    measure.compile(arguments := (sky._numba_type_, *[types.int64] * 3))
-    compiled = measure.overloads[arguments]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    return address_of(measure, sky, 3)
 
 
-def _typer(context: Any) -> Any:
-    return lambda address, sky, asked, origin, place: types.float64
-
-
-def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kinds = signature.args[1], *[types.int64] * 3
-    arguments = [
-        context.cast(builder, *each)
-        for each in zip(values[1:], signature.args[1:], kinds, strict=True)
-    ]
-    function = context.call_conv.get_function_type(types.float64, kinds)
-    pointer = builder.inttoptr(values[0], function.as_pointer())
-    return context.call_conv.call_function(builder, pointer, types.float64, kinds, arguments)[1]
-
-
-type_callable(ask)(_typer)
-lower_builtin(ask, *[types.Any] * 5)(_lower)
+declare_stub(ask)

@@ -36,6 +36,16 @@ def _expected_take_off(day: Day, drone: int, free: Start, index: int) -> Start:
 
 
 @kernel
+def _rest_of_trip(day: Day, drone: int, now_s: float) -> tuple[Start, int]:
+    """From where, and from which of its stops, a drone that is under way should go on."""
+    state = day.vehicles[drone]
+    if now_s < state.held_until_s:
+        # The rest of its state is already that of the leg after the wait.
+        return Start(state.held_place, now_s, state.held_used_wh), state.held_stop
+    return Start(state.place, max(now_s, state.nominal_end_s), state.nominal_used_wh), state.stop
+
+
+@kernel
 def expected_free(day: Day, drone: int, now_s: float) -> Start:
     """How a depot's drone should come out of all the trips that it has, if nothing holds it up."""
     state = day.vehicles[drone]
@@ -44,11 +54,8 @@ def expected_free(day: Day, drone: int, now_s: float) -> Start:
     if state.is_between_trips:
         free = Start(state.place, max(now_s, day.world.vehicles[drone].start_s), state.used_wh)
         index, is_under_way = state.next_trip, False
-    elif now_s < state.held_until_s:
-        # The rest of its state is already that of the leg after the wait.
-        free, first_stop = Start(state.held_place, now_s, state.held_used_wh), state.held_stop
     elif is_under_way:
-        free = Start(free.place, free.time_s, state.nominal_used_wh)
+        free, first_stop = _rest_of_trip(day, drone, now_s)
     while index != NONE:
         if not is_under_way:
             free, first_stop = (
@@ -58,6 +65,20 @@ def expected_free(day: Day, drone: int, now_s: float) -> Start:
         free = _expected_landing(day, drone, free, index, first_stop)
         index, is_under_way = day.trips[index].following, False
     return free
+
+
+@kernel
+def expected_sortie_end(day: Day, index: int, take_off: Start) -> Start:
+    """How a sortie that has not begun should reach its truck."""
+    trip = day.trips[index]
+    return _expected_landing(day, trip.vehicle, take_off, index, trip.first_stop)
+
+
+@kernel
+def expected_rendezvous(day: Day, drone: int, now_s: float) -> Start:
+    """How a drone that is away from its truck should reach it."""
+    start, first_stop = _rest_of_trip(day, drone, now_s)
+    return _expected_landing(day, drone, start, day.vehicles[drone].trip, first_stop)
 
 
 @kernel

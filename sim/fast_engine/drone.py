@@ -9,6 +9,7 @@ from ..activities.trip_end import end_trip, is_operational, repair
 from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
 from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
 from ..dispatch.idle import go_idle, next_to_wake, wake_up
+from ..dispatch.trucks import next_truck_to_wake
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..state.resources import ResourceKind
@@ -16,7 +17,17 @@ from .state import Actor, Engine, Phase, release, request, schedule
 
 
 @kernel
+def wake_trucks(engine: Engine) -> None:
+    truck = next_truck_to_wake(engine.day)
+    while truck != NONE:
+        schedule(engine, truck, engine.now_s)
+        truck = next_truck_to_wake(engine.day)
+
+
+@kernel
 def wake_next(engine: Engine, after: int) -> None:
+    if engine.day.dispatches_trucks:
+        wake_trucks(engine)
     idle_drone = next_to_wake(engine.day, after)
     if idle_drone != NONE:
         wake_up(engine.day, idle_drone)

@@ -7,7 +7,7 @@ from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE
 from .drone import step_drone, wake_next
 from .state import Engine, schedule
-from .truck import step_truck
+from .trucks_entry import step_truck_at
 
 
 @kernel
@@ -15,15 +15,18 @@ def _take_turn(engine: Engine, vehicle: int) -> None:
     """A vehicle goes on until something takes time, or makes it wait."""
     is_truck, next_s = engine.day.world.vehicles[vehicle].is_truck, engine.now_s
     while next_s <= engine.now_s:
-        next_s = step_truck(engine, vehicle) if is_truck else step_drone(engine, vehicle)
+        if is_truck:
+            next_s = step_truck_at(engine.truck_address, engine, vehicle)
+        else:
+            next_s = step_drone(engine, vehicle)
     schedule(engine, vehicle, next_s)
 
 
 @shared_kernel
 def advance(engine: Engine, until_s: float) -> int:
-    """Run what is due before `until_s`. Gives a drone that asks for work, or NONE.
+    """Run what is due before `until_s`. Gives a vehicle that asks for work, or NONE.
 
-    The next call takes whatever trips that drone has by then as the answer.
+    The next call takes whatever trips or steps that vehicle has by then as the answer.
     """
     vehicle, engine.asking = engine.asking, NONE
     while True:

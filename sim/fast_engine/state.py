@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from typing import Any
 
 from ..activities.queue import join_queue
 from ..jit.kernel import kernel, shared_kernel
@@ -9,6 +10,7 @@ from ..jit.records import NONE, Floats, Ints, Row, Table, floats, ints
 from ..jit.struct import Bundle
 from ..state.day import Day
 from ..state.resources import ResourceKind
+from .trucks_entry import address_of_step_truck
 
 
 class Phase(IntEnum):
@@ -29,6 +31,7 @@ class Phase(IntEnum):
     LAUNCH = 12
     LAUNCHED = 13
     RECOVER = 14
+    AWAIT_BATTERY = 15
 
 
 class Actor(Row):
@@ -52,13 +55,19 @@ class Queue(Row):
 class Engine(Bundle):
     day: Day
     now_s: float
-    asking: int  # the drone that waits for a decision, or NONE
+    asking: int  # the vehicle that waits for a decision, or NONE
     stops_at_incidents: bool  # `advance` returns whenever a trip goes wrong
     actors: Table[Actor]
     queues: Table[Queue]  # by resource
     # A knockout tournament between the vehicles' next turns. Node 1 holds the winner.
     turn_s: Floats
     winner: Ints
+    truck_address: int  # for `step_truck_at`
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        super().__setstate__(fields)
+        has_trucks = self.day.first_truck < len(self.actors)
+        self.truck_address = address_of_step_truck(self) if has_trucks else 0
 
 
 def new_engine(day: Day) -> Engine:

@@ -5,20 +5,23 @@ import math
 from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.truck import (
+    await_battery,
     awaited_drone,
     drive,
     hold_truck,
     launch,
+    launched_drone,
     load_truck,
     next_task,
     recover,
     serve_by_truck,
-    task_of,
 )
+from ..dispatch.trucks import has_added_orders, has_task, park, prepare_truck_to_ask
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..state.day import TaskType
 from ..state.resources import ResourceKind
+from .drone import wake_next, wake_trucks
 from .state import Actor, Engine, Phase, release, request, schedule
 
 
@@ -40,8 +43,18 @@ def _begin_task(engine: Engine, truck: int, actor: Actor) -> float:
     if task_type == TaskType.FINISH:
         return math.inf
     if task_type != TaskType.WAIT:
-        actor.phase = Phase.LAUNCH if task_type == TaskType.LAUNCH else Phase.QUEUE_FOR_BAY
+        actor.phase = Phase.AWAIT_BATTERY if task_type == TaskType.LAUNCH else Phase.QUEUE_FOR_BAY
     return hold_truck(day, truck, now_s)
+
+
+@kernel
+def _follow_answer(engine: Engine, truck: int, actor: Actor) -> float:
+    if has_added_orders(engine.day, truck):
+        wake_next(engine, NONE)
+    wake_trucks(engine)
+    if has_task(engine.day, truck):
+        return _begin_task(engine, truck, actor)
+    return park(engine.day, truck)
 
 
 @kernel
@@ -53,6 +66,9 @@ def step_truck(engine: Engine, truck: int) -> float:
         return serve_by_truck(day, truck, now_s)
     if phase == Phase.RECOVER:
         return recover(day, truck, now_s)
+    if phase == Phase.AWAIT_BATTERY:
+        actor.phase = Phase.LAUNCH
+        return await_battery(day, truck, now_s)
     if phase == Phase.LAUNCH:
         actor.phase = Phase.LAUNCHED
         return launch(day, truck, now_s)
@@ -63,10 +79,17 @@ def step_truck(engine: Engine, truck: int) -> float:
         leave_queue(day, truck, now_s)
         actor.phase = Phase.LOADED
         return load_truck(day, truck, now_s)
+    if phase == Phase.ANSWERED:
+        return _follow_answer(engine, truck, actor)
     if phase == Phase.LOADED:
         release(engine, truck)
     elif phase == Phase.LAUNCHED:
-        drone = task_of(day, truck).drone
-        engine.actors[drone].phase = Phase.FLY
-        schedule(engine, drone, now_s)
+        drone = launched_drone(day, truck)
+        if drone != NONE:
+            engine.actors[drone].phase = Phase.FLY
+            schedule(engine, drone, now_s)
+    if day.dispatches_trucks:
+        prepare_truck_to_ask(day, truck, now_s)
+        actor.phase, engine.asking = Phase.ANSWERED, truck
+        return math.inf
     return _begin_task(engine, truck, actor)

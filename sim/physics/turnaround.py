@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..jit.kernel import kernel
+from ..jit.records import Floats
 from ..state.visits import site_at
 from ..state.world import Site, Vehicle, World
 
@@ -17,9 +18,24 @@ class Start(NamedTuple):
 
 
 @kernel
-def charge_s(site: Site, used_wh: float) -> float:
-    """Time for the site's charger to put this much back."""
+def charge_s(site: Site | Vehicle, used_wh: float) -> float:
+    """Time for the charger of a site, or of a truck, to put this much back."""
     return 3600 * used_wh / site.charge_w if site.charge_w > 0 else 0.0
+
+
+@kernel
+def shelve(shelf: Floats, full_s: float) -> None:
+    """Put a spent battery in the place of the one that is full first. The shelf is a min-heap."""
+    at = 0
+    while 2 * at + 1 < len(shelf):
+        child = 2 * at + 1
+        if child + 1 < len(shelf) and shelf[child + 1] < shelf[child]:
+            child += 1
+        if full_s <= shelf[child]:
+            break
+        shelf[at] = shelf[child]
+        at = child
+    shelf[at] = full_s
 
 
 @kernel

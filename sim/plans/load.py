@@ -3,14 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from ...scenarios import Plan, PlanRefused, Step, Trip
+from ..activities.takeover import takeover_room
 from ..fast_engine.loop import advance
 from ..fast_engine.state import new_engine, reset
-from ..jit.records import NONE, Ints
+from ..jit.records import NONE, Ints, Table
 from ..restart import restart
 from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
@@ -112,9 +114,17 @@ class TaskList:
         self.day, self.world, self.rows, self.cargo = day, day.world, rows, cargo
 
     def add_truck(
-        self, truck: int, steps: Sequence[Step], place: int, aboard: Collection[int] = ()
+        self,
+        truck: int,
+        steps: Sequence[Step],
+        place: int,
+        aboard: Collection[int] = (),
+        ahead: Sequence[int] = (),
     ) -> None:
-        """The truck starts at `place`, with the orders `aboard` already loaded."""
+        """The truck starts at `place`, with the orders `aboard` already loaded.
+
+        `ahead` are those that it will serve after these steps, and before it is next home.
+        """
         world, vehicle = self.world, self.world.vehicles[truck]
         trip_start, loaded = len(self.rows), len(self.cargo)
         drives: Counter[int] = Counter()
@@ -127,7 +137,7 @@ class TaskList:
                 self.add(TaskType.DRIVE, place, ready_s=held_s, earlier_drives=drives[place])
                 drives[place] += 1
                 if place == vehicle.home:
-                    self._load(trip_start, loaded, place)
+                    self._load(trip_start, loaded, place, aboard)
                     trip_start, loaded, aboard = len(self.rows), len(self.cargo), ()
             elif step.serve is not None:
                 visit = world.place_index[step.serve]
@@ -146,23 +156,36 @@ class TaskList:
             elif step.recover is not None:
                 drone = world.vehicle_index[step.recover]
                 self.add(TaskType.RECOVER, place, drone=drone, trip=sorties[drone])
-        self._load(trip_start, loaded, vehicle.home)
-        self.add(TaskType.FINISH, place)
+        self.cargo += [order for order in ahead if order not in aboard]
+        self._load(trip_start, loaded, vehicle.home, aboard)
+        self._finish(place)
+
+    def table(self) -> Table[Task]:
+        columns = {name: [row.get(name, 0) for row in self.rows] for name in Task.__annotations__}
+        return Task.table(len(self.rows), **columns)
 
     def store(self) -> None:
-        self.day.tasks = Task.table(len(self.rows))
-        for name in Task.__annotations__:
-            self.day.tasks[name] = [row.get(name, 0) for row in self.rows]
+        self.day.tasks = self.table()
+        self.day.planned_tasks = self.day.tasks.copy()
         self.day.cargo = np.array(self.cargo, np.int64)
 
     def add(self, task_type: TaskType, place: int, **fields: Any) -> None:
         self.rows.append({"task_type": task_type, "place": place, **fields})
 
-    def _load(self, position: int, first: int, depot: int) -> None:
+    def _finish(self, place: int) -> None:
+        """End the truck's tasks, with blank rows for any takeover of its sorties."""
+        own = takewhile(lambda row: row["task_type"] != TaskType.FINISH, reversed(self.rows))
+        sorties = [row["trip"] for row in own if row["task_type"] == TaskType.LAUNCH]
+        for _ in range(1 + takeover_room(self.day, sorties)):
+            self.add(TaskType.FINISH, place)
+
+    def _load(self, position: int, first: int, depot: int, aboard: Collection[int]) -> None:
         if first < len(self.cargo):
             ready_s = self.world.orders["release_s"][self.cargo[first:]].max()
             self.add(TaskType.LOAD, depot, ready_s=ready_s, first_cargo=first)
             self.rows[-1]["end_cargo"] = len(self.cargo)
+            kept = [at for at in aboard if self.day.outcomes[at].status != OrderStatus.SERVED]
+            self.rows[-1]["kept_kg"] = self.world.orders["weight_kg"][kept].sum()
             self.rows.insert(position, self.rows.pop())
 
     def _rendezvous(self, steps: Sequence[Step], launch: int, place: int) -> int:

@@ -6,17 +6,23 @@ from ...scenarios import DronePlan, Plan, Trip, Unserved
 from ..jit.records import NONE
 from ..state.day import Day
 from .network import with_choices
+from .record_trucks import truck_plans_of
 
 
 def plan_of(day: Day, reasons: Mapping[int, str]) -> Plan:
-    """The trips that the drones were given, each held back until the time of its decision."""
+    """The trips and steps that were given, each held back until the time of its decision."""
     world = day.world
     drones = []
     for drone, name in enumerate(world.vehicle_ids):
-        if trips := _trips_of(day, drone):
+        if world.vehicles[drone].carrier == NONE and (trips := _trips_of(day, drone)):
             drones.append(DronePlan(drone=name, trips=tuple(trips)))
     unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
-    plan = Plan(open=world.opened(), drones=tuple(drones), unserved=tuple(unserved))
+    plan = Plan(
+        open=world.opened(),
+        drones=tuple(drones),
+        trucks=truck_plans_of(day),
+        unserved=tuple(unserved),
+    )
     return with_choices(world, plan)
 
 

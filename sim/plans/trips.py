@@ -88,7 +88,7 @@ def add_trip(
 @kernel
 def _join_roster(day: Day, drone: int, index: int) -> None:
     roster, state = day.rosters[drone], day.vehicles[drone]
-    if day.is_rescuing and state.next_trip != NONE:
+    if day.is_rescuing and state.next_trip != NONE and day.world.vehicles[drone].carrier == NONE:
         # A rescue goes ahead of the plan, which then cannot count on the battery being full.
         day.trips[state.next_trip].recharge = True
         day.trips[index].following, state.next_trip = state.next_trip, index

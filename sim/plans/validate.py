@@ -121,12 +121,17 @@ class PlanValidator:
             self.flight(f"{entry.drone}, trip {number}", drone, trip.stops)
 
     def unserved(self, plan: Plan) -> None:
-        for entry in plan.unserved:
-            place = self.place("unserved", entry.id)
-            if place != NONE and not self.world.has_order(place):
-                self.refuse("unserved", f"{entry.id} is not an order.")
-            elif place in self._served_in:
-                self.refuse("unserved", f"{entry.id} is also served, by {self._served_in[place]}.")
+        """Check the orders that the plan leaves out, for good or for later."""
+        left_out = [entry.id for entry in plan.unserved]
+        for where, names in (("unserved", left_out), ("later", plan.later)):
+            for name in names:
+                place = self.place(where, name)
+                if place != NONE and not self.world.has_order(place):
+                    self.refuse(where, f"{name} is not an order.")
+                elif place in self._served_in:
+                    self.refuse(where, f"{name} is also served, by {self._served_in[place]}.")
+        for name in sorted(set(left_out).intersection(plan.later)):
+            self.refuse("later", f"{name} is also under unserved. Keep one of them.")
 
 
 def opening_faults(world: World, names: Iterable[str]) -> list[str]:

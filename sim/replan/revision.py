@@ -149,7 +149,8 @@ class _RemainderValidator(PlanValidator):
         world, halts, name = self.world, self._revision.halts, self.world.place_ids[place]
         holder = next((truck for truck, halt in halts.items() if place in halt.aboard), None)
         truck = None if self.driver is None else self.driver.index
-        if self._day.vehicles[vehicle].failure != Failure.NONE:
+        has_stand_in = self._day.has_takeovers and world.vehicles[vehicle].carrier != NONE
+        if self._day.vehicles[vehicle].failure != Failure.NONE and not has_stand_in:
             self.refuse(where, f"{world.vehicle_ids[vehicle]} is out for the day.")
         elif place not in self._free:
             self.refuse(where, f"{name} is already served, under way or lost.")

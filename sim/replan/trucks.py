@@ -22,7 +22,7 @@ class Halt:
 
     place: int
     aboard: frozenset[int]  # the orders loaded since it was last home, served or not
-    steps: tuple[Step, ...]  # those taken back, less the sorties of lost drones
+    steps: tuple[Step, ...]  # those taken back
 
 
 def take_back_steps(day: Day, truck: int) -> Halt:
@@ -61,11 +61,7 @@ def give_steps(
         return
     sorties = [step for step in steps if step.launch]
     day.make_room(sum(len(step.stops) + 1 for step in sorties), len(sorties))
-    fixed = day.tasks[roster.first_task :]
-    fixed, done = (
-        fixed[: int(np.argmax(fixed["task_type"] == TaskType.FINISH))],
-        state.task - roster.first_task,
-    )
+    fixed, done = day.tasks_of(truck), state.task - roster.first_task
     tasks = TaskList(day, _rows(day.tasks) + _rows(fixed), day.cargo.tolist())
     first = len(day.tasks)
     tasks.add(TaskType.WAIT, halt.place, ready_s=from_s)
@@ -83,9 +79,10 @@ def _rows(tasks: Table[Task]) -> list[dict[str, object]]:
 
 
 def _crew(day: Day, truck: int) -> list[int]:
-    """Its drones that are not lost."""
+    """Its drones whose sorties still count: those not lost, or all if the driver takes over."""
     rides = day.world.vehicles["carrier"] == truck
-    return np.flatnonzero(rides & (day.vehicles["failure"] == Failure.NONE)).tolist()
+    counts = day.has_takeovers | (day.vehicles["failure"] == Failure.NONE)
+    return np.flatnonzero(rides & counts).tolist()
 
 
 def _taken_back(day: Day, task: Task, crew: dict[int, int]) -> Step | None:

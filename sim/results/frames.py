@@ -91,6 +91,8 @@ def resources(day: Day) -> "pd.DataFrame":
     """One row for each resource that an open site has."""
     world, rows, found = day.world, _logged(day), []
     day_s = rows["end_s"].max(initial=0.0)
+    # A driver who waits for a drone's battery holds no pad.
+    rows = rows[(rows["activity"] != Activity.BATTERY_WAIT) | (rows["vehicle"] < day.first_truck)]
     for resource in world.resources:
         if resource.capacity > 0 and world.site_of(resource.place).is_open:
             kind = RESOURCE_KINDS[resource.kind]

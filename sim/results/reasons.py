@@ -25,9 +25,12 @@ def why_unserved(day: Day, order: int, left_out: Mapping[int, str]) -> str:
         if attempts > 1:
             return f"all {attempts} attempts at the door failed"
         return "the attempt at the door failed, and no other was made"
-    state = day.vehicles[outcome.vehicle]
+    state, drone = day.vehicles[outcome.vehicle], world.vehicle_ids[outcome.vehicle]
+    if outcome.status == OrderStatus.STRANDED and outcome.called_off != Failure.NONE:
+        why = "in too much wind" if outcome.called_off == Failure.WIND else "short of battery"
+        return f"it rode home on the truck: {drone} was not launched, {why}"
     failure = _FAILURES[Failure(state.failure)].format(
-        drone=world.vehicle_ids[outcome.vehicle],
+        drone=drone,
         place=world.place_ids[state.place],
         when=world.scenario.clock(state.back_s),
     )

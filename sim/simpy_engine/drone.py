@@ -1,24 +1,17 @@
 """A drone's working day."""
 
-import math
-
-import simpy
-
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
 from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
 from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
-from ..dispatch.idle import go_idle, wake_up
+from ..dispatch.idle import go_idle
 from ..jit.records import NONE
 from ..state.resources import ResourceKind
-from .vehicle import Steps, Turn, VehicleProcess
+from .vehicle import Steps, VehicleProcess
 
 
 class DroneProcess(VehicleProcess):
-    alarm: simpy.Event | None = None  # while it is idle
-    has_timer = False
-
     def work(self) -> Steps:
         yield self.start_of_day()
         while is_operational(self.day, self.index):
@@ -69,20 +62,3 @@ class DroneProcess(VehicleProcess):
         self.sim.wake_next(self.index)
         if not has_trip(self.day, self.index):
             yield from self.stay_idle(go_idle(self.day, self.index))
-
-    def stay_idle(self, until_s: float) -> Steps:
-        """Wait for a new order, or until that time."""
-        alarm = self.alarm = self.env.event()
-        self.has_timer = until_s < math.inf
-        if self.has_timer:
-            yield alarm | Turn(self.env, until_s, self.priority)
-        else:
-            self.sim.count_busy(-1)
-            yield alarm
-        yield self.turn()
-
-    def wake(self) -> None:
-        assert self.alarm is not None
-        wake_up(self.day, self.index)
-        self.sim.count_busy(0 if self.has_timer else 1)
-        self.alarm.succeed()

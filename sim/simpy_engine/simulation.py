@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 import simpy
 
 from ...scenarios import SkyhaulError
-from ..dispatch.idle import next_to_wake
+from ..dispatch.idle import next_to_wake, wake_up
 from ..dispatch.release import next_release_s, release_orders
+from ..dispatch.trucks import next_truck_to_wake
 from ..jit.records import NONE
 from ..state.day import Day
 from .drone import DroneProcess
@@ -62,13 +63,20 @@ class Simulation:
                 "that one of your processes never gives back."
             ) from None
 
-    def ask(self, drone: int) -> None:
+    def ask(self, vehicle: int) -> None:
         assert self._decide is not None
-        self._decide(self.day, drone, float(self.env.now))
+        self._decide(self.day, vehicle, float(self.env.now))
 
     def wake_next(self, after: int) -> None:
+        if self.day.dispatches_trucks:
+            self.wake_trucks()
         if (idle_drone := next_to_wake(self.day, after)) != NONE:
+            wake_up(self.day, idle_drone)
             self.drones[idle_drone].wake()
+
+    def wake_trucks(self) -> None:
+        while (truck := next_truck_to_wake(self.day)) != NONE:
+            self._trucks[truck - len(self.drones)].wake()
 
     def count_busy(self, change: int) -> None:
         """Count the processes that can still do something. At none, the day is over."""

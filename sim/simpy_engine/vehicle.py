@@ -1,5 +1,6 @@
-"""What drones and trucks share as SimPy processes: taking turns, and queueing."""
+"""What drones and trucks share as SimPy processes: taking turns, queueing, and waiting for work."""
 
+import math
 from collections.abc import Callable, Generator
 from heapq import heappush
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,9 @@ class Turn(simpy.Event):
 
 
 class VehicleProcess:
+    alarm: simpy.Event | None = None  # while it is idle
+    has_timer = False
+
     def __init__(self, sim: "Simulation", index: int) -> None:
         self.sim, self.env, self.day, self.index = sim, sim.env, sim.day, index
         self.priority = _FIRST_VEHICLE_PRIORITY + index
@@ -57,3 +61,19 @@ class VehicleProcess:
                 yield self.turn()
                 leave_queue(self.day, self.index, float(self.env.now))
             yield from self.do(activity)
+
+    def stay_idle(self, until_s: float) -> Steps:
+        """Wait to be woken, or until that time."""
+        alarm = self.alarm = self.env.event()
+        self.has_timer = until_s < math.inf
+        if self.has_timer:
+            yield alarm | Turn(self.env, until_s, self.priority)
+        else:
+            self.sim.count_busy(-1)
+            yield alarm
+        yield self.turn()
+
+    def wake(self) -> None:
+        assert self.alarm is not None
+        self.sim.count_busy(0 if self.has_timer else 1)
+        self.alarm.succeed()

@@ -22,7 +22,7 @@ class OrderStatus(IntEnum):
     ASSIGNED = 1
     SERVED = 2
     LOST = 3  # on a trip that ended in a failure
-    STRANDED = 4  # on a later trip of that drone
+    STRANDED = 4  # on a later trip of that drone, or on a sortie that was called off
     CANCELLED = 5
     FAILED = 6  # at the door
     RETURNED = 7  # to the depot after failing, with attempts left
@@ -102,6 +102,7 @@ class Task(Row):
     earlier_drives: int  # how often the truck has driven here before
     first_cargo: int
     end_cargo: int
+    kept_kg: float  # already aboard at a loading
 
 
 class Roster(Row):
@@ -145,6 +146,11 @@ class VehicleState(Row):
     is_broken: bool
     was_asked: bool  # for work, since its last trip began
     is_away: bool  # from its truck
+    is_aboard: bool  # its truck has recovered it since its latest launch
+    charged_s: float  # when it is full, on its truck
+    spares_left: int  # on a truck that never refills them
+    is_parked: bool  # a truck that waits for steps
+    seen_version: int  # of the order pool, when a truck last asked for steps
     failure: Failure
     back_s: float  # when its latest trip or its last step ended
     wake_s: float  # when it asks for work again, if no order comes first
@@ -172,6 +178,7 @@ class Outcome(Row):
     vehicle: int
     trip: int
     served_s: float
+    called_off: Failure  # why its sortie was not launched, while it is STRANDED on a truck
 
 
 class OrderDisruption(Row):
@@ -211,6 +218,11 @@ class Day(Bundle):
     is_rescuing: bool  # it decides only for the orders that a plan strands
     planned_trips: int  # how many of the trips are that plan's
     has_incident: bool  # something has gone wrong since this was last cleared
+    first_truck: int  # in fleet order; the size of the fleet if there is none
+    dispatches_trucks: bool  # the policy decides the trucks' steps too
+    has_new_offers: bool  # a truck's policy has just left orders to the depots' drones
+    has_takeovers: bool  # false for `Replan-v0`, which launches in any wind
+    takeovers: int  # how often the drivers' tasks have changed for them
 
     shared_factor: float
     disruptions: Table[OrderDisruption]
@@ -226,12 +238,14 @@ class Day(Bundle):
     later_s: Floats  # by speed scenario: the lags of all services so far
     spares_left: Ints  # by site, where they are never refilled
     shelves: Floats  # by site, a heap of the times when its spares are full
+    truck_shelves: FloatGrid  # the same by truck, for those with a charger
     rosters: Table[Roster]
     trips: Table[ScheduledTrip]
     trip_count: int
     stops: Table[Stop]
     stop_count: int
     tasks: Table[Task]
+    planned_tasks: Table[Task]  # before any takeover
     cargo: Ints  # the orders of the trucks' loading tasks
     events: Table[Event]
     event_count: int
@@ -241,6 +255,11 @@ class Day(Bundle):
     wakes_in_turn: bool  # false if the policy has just named the drone to wake next
     named_to_wake: int  # that drone, or NONE
     drones_lost: int
+
+    def tasks_of(self, truck: int) -> Table[Task]:
+        """A view of the truck's tasks, up to its FINISH."""
+        tasks = self.tasks[self.rosters[truck].first_task :]
+        return tasks[: int(np.argmax(tasks["task_type"] == TaskType.FINISH))]
 
     def make_room(self, stops: int = 0, trips: int = 0) -> None:
         """Let this many more stops and trips be added, and their events be logged."""
@@ -257,8 +276,11 @@ class Day(Bundle):
 def new_day(world: World, *, dispatched: bool = False) -> Day:
     """A day with no trips yet."""
     fleet, sites = len(world.vehicles), world.sites
+    trucks = int(world.vehicles["is_truck"].sum())
     return Day(
         world=world,
+        first_truck=fleet - trucks,
+        has_takeovers=True,
         is_dispatched=dispatched,
         vehicles=VehicleState.table(fleet),
         outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
@@ -272,7 +294,9 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         rosters=Roster.table(fleet, first_trip=NONE, last_trip=NONE, first_task=NONE),
         trips=ScheduledTrip.table(0),
         stops=Stop.table(0),
+        truck_shelves=np.zeros((trucks, world.truck_shelf)),
         tasks=Task.table(0),
+        planned_tasks=Task.table(0),
         cargo=ints(0),
         events=Event.table(0),
         pool=new_pool(world, len(world.orders) if dispatched else 0),

@@ -165,6 +165,9 @@ class Vehicle(Row):
     service_s: float  # negative: the order's own
     loops: bool
     revisits: bool
+    takes_over: bool  # its driver serves the orders of a sortie that cannot be flown
+    spares: int  # for its drones
+    charge_w: float  # zero if it has no charger
     first_road: int  # where its road times start, or NONE
     first_road_node: int
     road_nodes: int
@@ -267,6 +270,11 @@ class World(Bundle):
     def home_sites(self) -> Ints:
         """By vehicle, the row of its depot in `sites`."""
         return self.places["site"].take(self.vehicles["home"])
+
+    @property
+    def truck_shelf(self) -> int:
+        """The most spares that any truck with a charger has."""
+        return int(self.vehicles["spares"][self.vehicles["charge_w"] > 0].max(initial=0))
 
     @property
     def has_deadlines(self) -> bool:

@@ -13,7 +13,7 @@ from .disruptions import is_disrupted
 from .draws import random_factor, random_share
 from .variates import normal
 
-_HOUR_S = 3600.0
+HOUR_S = 3600.0
 _LONGEST_WAIT_H = 30 * 24  # beyond the forecast, where the wind varies by the hour
 
 
@@ -25,7 +25,7 @@ def is_windy(day: Day) -> bool:
 @kernel
 def wind_mps(day: Day, now_s: float) -> float:
     """The wind's speed. The day keeps this hour's wind until it is asked for another."""
-    uncertainty, hour, sky = day.world.uncertainty, int(now_s // _HOUR_S), np.uint64(0)
+    uncertainty, hour, sky = day.world.uncertainty, int(now_s // HOUR_S), np.uint64(0)
     if hour != day.wind_hour:
         forecast = uncertainty.forecast[min(hour, len(uncertainty.forecast) - 1)]
         strength = random_factor(day, Stream.WIND, sky, 0)
@@ -51,13 +51,13 @@ def calm_s(day: Day, drone: Vehicle, now_s: float) -> float:
         return now_s
     uncertainty = day.world.uncertainty
     # The forecast's last hour holds from then on.
-    hours = max(len(uncertainty.forecast) - int(now_s // _HOUR_S), 1)
+    hours = max(len(uncertainty.forecast) - int(now_s // HOUR_S), 1)
     if uncertainty.noise[Stream.WIND_HOUR.value].cv > 0:
         hours += _LONGEST_WAIT_H
     for _ in range(hours):
         if wind_mps(day, now_s) <= drone.max_wind_mps:
             return now_s
-        now_s = _HOUR_S * (now_s // _HOUR_S + 1)
+        now_s = HOUR_S * (now_s // HOUR_S + 1)
     return math.inf
 
 

@@ -100,7 +100,7 @@ CONSIDERED_KEYS = {
     """,
     skyhaul.Truck: """
         id count depot payload_kg speed_mps road_times launch_s recover_s service_s loops
-        revisits turn_s
+        revisits if_grounded spare_batteries charge_w turn_s
     """,
     skyhaul.Order: """
         id x_m y_m lat lon weight_kg pickup_kg release_s due_s from_s earliest_s latest_s

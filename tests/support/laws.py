@@ -17,8 +17,10 @@ def assert_lawful(result):
     scenario, events = result.scenario, result.events
     _each_order_once(result, events)
     _one_thing_at_a_time(events)
+    trucks = [name for row in scenario.trucks for name in row.ids]
     for site in (*scenario.depots, *scenario.stations):
         here = events[events["place"] == site.id]
+        here = here[(here["activity"] != "battery_wait") | ~here["vehicle"].isin(trucks)]
         assert _most_at_once(here, ["load"]) <= (getattr(site, "loading_bays", None) or math.inf)
         pads = math.inf if site.pads is None else site.pads
         assert _most_at_once(here, ["charge", "swap", "battery_wait"]) <= pads

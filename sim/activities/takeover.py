@@ -1,0 +1,156 @@
+"""The driver takes over the orders of a sortie that cannot be flown.
+
+The detours become ordinary tasks. Each truck's tasks are followed by blank rows to make room for
+them, and `restart` puts the planned tasks back.
+"""
+
+import math
+from collections.abc import Iterable
+
+from ..jit.kernel import kernel
+from ..jit.records import NONE
+from ..physics.driving import drive_s
+from ..state.day import Day, Failure, OrderStatus, Task, TaskType
+from ..state.visits import allows
+from ..state.world import By
+from ..uncertainty.disruptions import is_cancelled
+
+_MOST_TASKS = 4  # for one order: a drive to the drone, a drive on, the service, and a drive back
+
+
+def takeover_room(day: Day, sorties: Iterable[int]) -> int:
+    """How many blank tasks a truck needs for these rows of `Day.trips`."""
+    stops = sum(day.trips[at].last_stop - day.trips[at].first_stop for at in sorties)
+    return _MOST_TASKS * int(stops)
+
+
+@kernel
+def _insert_task(day: Day, at: int, task_type: TaskType, place: int, visit: int) -> None:
+    end = at
+    while day.tasks[end].task_type != TaskType.FINISH:
+        end += 1
+    for index in range(end + 1, at, -1):
+        day.tasks[index] = day.tasks[index - 1]
+    task = day.tasks[at]
+    task.task_type, task.place, task.visit = task_type, place, visit
+    task.ready_s, task.earlier_drives, task.first_cargo, task.end_cargo = 0.0, 0, 0, 0
+
+
+@kernel
+def _delete_recovery(day: Day, launch_at: int) -> None:
+    at, trip = launch_at, day.tasks[launch_at].trip
+    while day.tasks[at].task_type != TaskType.RECOVER or day.tasks[at].trip != trip:
+        at += 1
+    while day.tasks[at].task_type != TaskType.FINISH:
+        day.tasks[at] = day.tasks[at + 1]
+        at += 1
+
+
+@kernel
+def _detour_s(day: Day, truck: int, origin: int, via: int, place: int, after: int) -> float:
+    """The driving that `via` and then `place` add between two places. Infinite without roads."""
+    world, vehicle = day.world, day.world.vehicles[truck]
+    time_s = drive_s(world, vehicle, origin, via) + drive_s(world, vehicle, via, place)
+    time_s += drive_s(world, vehicle, place, after)
+    return time_s - drive_s(world, vehicle, origin, after)
+
+
+@kernel
+def _is_barred_revisit(day: Day, truck: int, origin: int, place: int) -> bool:
+    """Whether one more drive from `origin` to this place would break `revisits`."""
+    if day.world.vehicles[truck].revisits or origin == place:
+        return False
+    at = day.rosters[truck].first_task
+    while day.tasks[at].task_type != TaskType.FINISH:
+        if day.tasks[at].task_type == TaskType.DRIVE and day.tasks[at].place == place:
+            return True
+        at += 1
+    return False
+
+
+@kernel
+def _cheapest_gap(day: Day, truck: int, first: int, via: int, place: int) -> tuple[int, int]:
+    """The task from `first` on that a detour should go before, or NONE, and where the truck is.
+
+    That is a drive before the next return to the depot. Where none is left, the detour is a round
+    trip before the next loading, or at the end.
+    """
+    best, best_origin, best_s, at = NONE, NONE, math.inf, first
+    origin, home = day.tasks[first - 1].place, day.world.vehicles[truck].home
+    while True:
+        task = day.tasks[at]
+        is_last = task.task_type == TaskType.LOAD or task.task_type == TaskType.FINISH
+        if task.task_type == TaskType.DRIVE or is_last:
+            after = origin if is_last else task.place
+            added_s = _detour_s(day, truck, origin, via, place, after)
+            is_barred = _is_barred_revisit(day, truck, origin, place)
+            is_barred |= is_last and _is_barred_revisit(day, truck, place, after)
+            if added_s < best_s and not is_barred:
+                best, best_origin, best_s = at, origin, added_s
+            if is_last or after == home:
+                return best, best_origin
+            origin = after
+        at += 1
+
+
+@kernel
+def _take_over(day: Day, truck: int, first: int, via: int, visit: int) -> int:
+    """Have the driver make a visit by way of `via`. Gives the task that serves it, or NONE."""
+    place, order = day.world.visits[visit].place, day.world.visits[visit].order
+    if not (day.world.vehicles[truck].takes_over and allows(day.world.orders[order], By.TRUCK)):
+        return NONE
+    at, origin = _cheapest_gap(day, truck, first, via, place)
+    if at == NONE:
+        return NONE
+    if day.tasks[at].task_type != TaskType.DRIVE:
+        _insert_task(day, at, TaskType.DRIVE, origin, 0)
+    elif day.tasks[at].ready_s > 0 and at > first:
+        at -= 1  # A held drive follows its wait, which need not hold up the detour.
+        day.tasks[at].place = place
+    _insert_task(day, at, TaskType.SERVE, place, visit)
+    _insert_task(day, at, TaskType.DRIVE, place, 0)
+    if via != place:
+        _insert_task(day, at, TaskType.DRIVE, via, 0)
+        at += 1
+    outcome = day.outcomes[order]
+    outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
+    return at + 1
+
+
+@kernel
+def call_off(day: Day, truck: int, cause: Failure, now_s: float) -> None:
+    """Drop the launch that is the truck's task. Orders that the driver cannot serve ride home."""
+    launch_at = day.vehicles[truck].task
+    task = day.tasks[launch_at]
+    trip = day.trips[task.trip]
+    _delete_recovery(day, launch_at)
+    task.task_type, task.ready_s = TaskType.WAIT, 0.0
+    day.vehicles[task.drone].next_trip = trip.following
+    day.takeovers, day.has_incident = day.takeovers + 1, True
+    for at in range(trip.first_stop, trip.last_stop):
+        stop = day.stops[at]
+        if stop.order == NONE or is_cancelled(day, stop.order, now_s):
+            continue
+        outcome = day.outcomes[stop.order]
+        outcome.status, outcome.called_off = OrderStatus.STRANDED, cause
+        _take_over(day, truck, launch_at + 1, stop.place, stop.visit)
+
+
+@kernel
+def fetch_parcels(day: Day, truck: int, recovery: Task, now_s: float) -> None:
+    """Have the driver serve what is left on a sortie that the wind has put down for good."""
+    trip, carrier = day.trips[recovery.trip], day.vehicles[truck]
+    first, is_fetched = carrier.task + 1, False
+    for at in range(trip.first_stop, trip.last_stop):
+        stop = day.stops[at]
+        if stop.order == NONE or day.outcomes[stop.order].status != OrderStatus.LOST:
+            continue
+        if is_cancelled(day, stop.order, now_s):
+            continue
+        via = stop.place if is_fetched else day.vehicles[recovery.drone].place
+        served_at = _take_over(day, truck, first, via, stop.visit)
+        if served_at != NONE:
+            carrier.load_kg += day.world.visits[stop.visit].unload_kg
+            day.takeovers += 1
+            if not is_fetched:
+                first, is_fetched = served_at + 1, True

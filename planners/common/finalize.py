@@ -45,7 +45,7 @@ def finished_plan(
         if not dropped:
             break
         trips = {drone: without_orders(world, listed, dropped) for drone, listed in trips.items()}
-        trucks = [_truck_without(world, entry, dropped) for entry in trucks]
+        trucks = [truck_without(world, entry, dropped) for entry in trucks]
     left = np.flatnonzero(day.outcomes["vehicle"] == NONE).tolist()
     reasons = reasons_for(world, left, known)
     unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
@@ -93,7 +93,7 @@ def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> li
     return kept
 
 
-def _truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPlan:
+def truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPlan:
     steps: list[Step] = []
     grounded = set()
     truck = world.vehicles[world.vehicle_index[entry.truck]]

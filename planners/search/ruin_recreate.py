@@ -171,7 +171,8 @@ def recreate(
         score_trial(state, drone_routes, truck_routes)
         if left <= most_unserved and state.trial[0].search_objective < threshold:
             if drone_routes is not None:
-                cost = best_drone_insertion(state, drone_routes, order)
+                if state.holders[order] == NONE:
+                    cost = best_drone_insertion(state, drone_routes, order)
             if truck_routes is not None:
                 is_placed = insert_on_truck(state, truck_routes, order, cost)
             if drone_routes is not None:

@@ -9,6 +9,8 @@ from ...sim.state.world import World
 from ..common.ranking import EQUAL_SUMS, compare
 from ..common.rng import Rng, uniform
 
+ANY_TRUCK = -2  # as an order's holder: no depot's drone may have it
+
 _NEIGHBOURS = 64
 # Between neighbours, a gap in release times counts as this share of the distance flown in it.
 _TIME_AS_DISTANCE = 0.15
@@ -54,6 +56,7 @@ class SearchState(Bundle):
     world: World  # `with_distance_table`
     rng: Rng
     orders: Ints  # those to be planned
+    holders: Ints  # by order, the truck that has loaded it and so keeps it, NONE or ANY_TRUCK
     neighbours: IntGrid  # by order, nearest first, starting with itself
     pending: Ints  # the orders that are on no route
     pending_count: int
@@ -115,6 +118,7 @@ def new_search_state(world: World, rng: Rng) -> SearchState:
         world=world,
         rng=rng,
         orders=ints(0),
+        holders=np.full(count, NONE),
         neighbours=np.zeros((count, 0), np.int64),
         pending=ints(count),
         kept_pending=ints(count),

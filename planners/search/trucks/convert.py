@@ -17,15 +17,16 @@ StepList = list[tuple[StepType, int, int]]  # the fields of `RouteStep`s
 
 
 def set_steps(state: SearchState, routes: TruckRoutes, number: int, steps: StepList) -> bool:
-    """Make these steps route `number`, with the drives to the depot at both ends.
+    """Make these steps route `number`, with the drives to its origin and to the depot.
 
     If they are infeasible or too many, the route is left empty. Return whether they were taken.
     """
     route = routes.by_truck[number]
     home = (StepType.DRIVE, int(state.world.vehicles[route.truck].home), 0)
+    start = (StepType.DRIVE, int(route.origin), 0)
     drives = [step for step in steps if step[0] == StepType.DRIVE]
-    whole = [home, *steps] if drives and drives[-1][:2] == home[:2] else [home, *steps, home]
-    for listed in (whole, [home, home]):
+    whole = [start, *steps] if drives and drives[-1][:2] == home[:2] else [start, *steps, home]
+    for listed in (whole, [start, home]):
         routes.by_order["route"][routes.by_order["route"] == number] = NONE
         if len(listed) < routes.room:
             route.count = len(listed)
@@ -41,23 +42,31 @@ def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPl
     given = {world.vehicle_index[plan.truck]: plan.steps for plan in plans}
     routes.by_order["route"] = NONE
     for number, route in enumerate(routes.by_truck):
-        steps: StepList = []
-        away: dict[str, tuple[StepType, int, int]] = {}
-        carried = routes.carried["drone"][route.first_carried : route.end_carried]
-        for step in given.get(route.truck, ()):
-            if place := step.drive or step.serve:
-                step_type = StepType.DRIVE if step.drive else StepType.SERVE
-                steps.append((step_type, world.place_index[place], 0))
-            elif step.launch and world.vehicle_index[step.launch] in carried:
-                kind = int(world.vehicles[world.vehicle_index[step.launch]].kind)
-                places = [world.place_index[stop] for stop in step.stops]
-                if orders := [place for place in places if world.has_order(place)]:
-                    steps += [(StepType.LAUNCH, orders[0], kind)]
-                    steps += [(StepType.CARRY, order, kind) for order in orders]
-                    away[step.launch] = (StepType.RECOVER, orders[0], kind)
-            elif step.recover in away:
-                steps.append(away.pop(step.recover))
-        set_steps(state, routes, number, _with_ways(state, routes, route, steps))
+        load_truck(state, routes, number, given.get(route.truck, ()))
+
+
+def load_truck(
+    state: SearchState, routes: TruckRoutes, number: int, given: Sequence[scenarios.Step]
+) -> bool:
+    """Make a plan's steps route `number`. Return whether they were taken, as `set_steps` does."""
+    world, route = state.world, routes.by_truck[number]
+    steps: StepList = []
+    away: dict[str, tuple[StepType, int, int]] = {}
+    carried = routes.carried["drone"][route.first_carried : route.end_carried]
+    for step in given:
+        if place := step.drive or step.serve:
+            step_type = StepType.DRIVE if step.drive else StepType.SERVE
+            steps.append((step_type, world.place_index[place], 0))
+        elif step.launch and world.vehicle_index[step.launch] in carried:
+            kind = int(world.vehicles[world.vehicle_index[step.launch]].kind)
+            places = [world.place_index[stop] for stop in step.stops]
+            if orders := [place for place in places if world.has_order(place)]:
+                steps += [(StepType.LAUNCH, orders[0], kind)]
+                steps += [(StepType.CARRY, order, kind) for order in orders]
+                away[step.launch] = (StepType.RECOVER, orders[0], kind)
+        elif step.recover in away:
+            steps.append(away.pop(step.recover))
+    return set_steps(state, routes, number, _with_ways(state, routes, route, steps))
 
 
 def _with_ways(
@@ -67,7 +76,7 @@ def _with_ways(
     if not routes.roads.ways:
         return steps
     joined = StepList()
-    origin = int(state.world.vehicles[route.truck].home)
+    origin = int(route.origin)
     for is_drive, run in groupby(steps, lambda step: step[0] == StepType.DRIVE):
         if not is_drive:
             joined += run

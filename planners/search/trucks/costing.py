@@ -30,6 +30,11 @@ def loading_delay_s(
     """
     if not routes.has_cargo_rules:
         return 0.0
+    if times.loaded_at == route.first:
+        if routes.by_order[order_index].is_aboard:
+            return 0.0
+        if route.origin != state.world.vehicles[route.truck].home:
+            return math.inf
     order, depot = state.world.orders[order_index], routes.step_times[times.loaded_at]
     delay_s = max(order.release_s - depot.end_s, 0.0) + order.setup_s
     payload_kg = state.world.vehicles[route.truck].payload_kg + TOLERANCE

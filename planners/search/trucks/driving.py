@@ -98,9 +98,13 @@ def latest_start_s(
 def claim_stops(routes: TruckRoutes, route: TruckRoute) -> bool:
     """Start to note the places of a truck that may not revisit any. Return whether it does not."""
     routes.claim += 1
+    for place in routes.visited[route.first_visited : route.end_visited]:
+        routes.claims[place] = routes.claim
     is_feasible = True
+    has_left = route.first_visited == route.end_visited  # Until then, a drive may go nowhere.
     for step in routes.steps[route.first + 1 : route.first + route.count]:
-        if step.step_type == StepType.DRIVE:
+        if step.step_type == StepType.DRIVE and (has_left or step.place != route.origin):
+            has_left = True
             is_feasible &= routes.claims[step.place] != routes.claim
             routes.claims[step.place] = routes.claim
     return is_feasible

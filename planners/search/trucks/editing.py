@@ -113,7 +113,7 @@ def drop_removed_steps(state: SearchState, routes: TruckRoutes, number: int) -> 
     home = state.world.vehicles[route.truck].home
     end = route.first + route.count
     kept = route.first + 1
-    place = home
+    place = route.origin
     homeward = last_drive(routes, route)
     has_new_origin = False
     for at in range(route.first + 1, end):

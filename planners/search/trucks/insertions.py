@@ -11,7 +11,7 @@ from ....sim.jit.records import NONE
 from ....sim.state.visits import allows, truck_service_s
 from ....sim.state.world import By
 from ...common.rng import below
-from ..state import SearchState, add_insertion
+from ..state import ANY_TRUCK, SearchState, add_insertion
 from .costing import TruckMove, loading_delay_s, orders_cost
 from .ruled_insertions import try_ruled_stops
 from .slack import delay_cost
@@ -76,7 +76,7 @@ def _try_new_trips(state: SearchState, routes: TruckRoutes, number: int, order_i
     end = route.first + route.count
     for at in range(route.first, end):
         times = routes.step_times[at]
-        if times.loaded_at == at or at == end - 1:
+        if (times.loaded_at == at and times.place == truck.home) or at == end - 1:
             served_s = max(max(times.end_s, order.release_s) + there_s, order.earliest_s)
             cost = fixed + orders_cost(state, routes, times, order_index, served_s, 0.0)
             cost += delay_cost(state, route, times, served_s + back_s)
@@ -109,6 +109,9 @@ def find_truck_insertions(state: SearchState, routes: TruckRoutes, order_index: 
             continue
         home = state.world.vehicles[route.truck].home
         needs_other_depot = order.depot != NONE and order.depot != home
+        holder = state.holders[order_index]
+        if holder not in (NONE, ANY_TRUCK, route.truck):
+            continue
         if needs_other_depot or route.count + _MOST_ADDED_STEPS > routes.room:
             continue
         if allows(order, By.TRUCK) and routes.has_road_rules:

@@ -2,6 +2,7 @@
 
 import math
 
+from ....sim.airspace.sky import NO_WAY_M
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.energy import hover_w, keeps_reserve
@@ -15,7 +16,7 @@ from ...common.trip.router import Feasibility
 from ..state import SearchState
 from .state import StepType, TruckOrder, TruckRoutes
 
-_CANNOT_FLY = -1.0  # as a hovering time, less than any wait
+CANNOT_FLY = -1.0  # as a hovering time, less than any wait
 
 
 @kernel
@@ -24,7 +25,7 @@ def most_hover_s(drone: Vehicle, used_wh: float, power_w: float) -> float:
     # Half the tolerance, so that the engine's own rounding of the hover stays within the whole.
     left_wh = drone.usable_wh + TOLERANCE / 2 - used_wh
     if left_wh < 0:
-        return _CANNOT_FLY
+        return CANNOT_FLY
     return 3600 * left_wh / power_w if power_w > 0 else math.inf
 
 
@@ -44,8 +45,11 @@ def _fly(
     # This holds what `safe_return` needs at the orders. `most_hover_s` checks the last leg.
     is_feasible = keeps_reserve(drone, flight.peak_wh)
     is_feasible &= check_load(world, drone, drone.home, stops) == Feasibility.OK
-    flight = travel(world, drone, flight, end)
     sortie = routes.by_order[stops[0]]
+    sortie.peak_wh = flight.peak_wh
+    flight = travel(world, drone, flight, end)
+    is_feasible &= flight.distance_m < NO_WAY_M  # The truck may stop in a no-fly zone.
+    sortie.used_wh = flight.used_wh
     sortie.flight_s = flight.unwaited_s
     sortie.arrival_s = flight.time_s
     sortie.flying_cost = flying_cost(world.weights, flight.distance_m, flight.energy_wh)
@@ -54,7 +58,7 @@ def _fly(
     if is_feasible:
         sortie.hover_s = most_hover_s(drone, flight.used_wh, sortie.hover_w)
     else:
-        sortie.hover_s = _CANNOT_FLY
+        sortie.hover_s = CANNOT_FLY
 
 
 @kernel

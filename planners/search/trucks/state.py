@@ -3,8 +3,8 @@
 All routes share one table of steps, in which each has a block of `room` rows. By convention, `at`
 is an index in that table, and `number` is that of a route.
 
-A route starts with a drive to its depot, which stands for the first loading, and its last drive is
-to the depot too. A sortie is a LAUNCH, at once a CARRY for each of its orders, and later a RECOVER.
+A route starts with a drive to its `origin`, which stands for any first loading, and its last drive
+is to the depot. A sortie is a LAUNCH, at once a CARRY for each of its orders, and later a RECOVER.
 """
 
 from enum import IntEnum
@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 
 from ....sim.jit.kernel import kernel
-from ....sim.jit.records import NONE, Ints, Row, Table, ints
+from ....sim.jit.records import NONE, FloatGrid, Floats, Ints, Row, Table, floats, ints
 from ....sim.jit.struct import Bundle
 from ....sim.physics.driving import drive_m, drive_s
 from ....sim.state.world import World
@@ -78,11 +78,14 @@ class TruckOrder(Row):
     reach_s: float  # from take-off to its service, with no waiting
     forced_s: float  # the earliest that windows let its service start
     served_s: float
+    is_aboard: bool  # as its holder's route starts
     # The flight of the sortie that starts with it
     key: int  # of the kind of drone and the two ends that this is cached for, or NONE
     flight_s: float  # with no waiting
     arrival_s: float  # the earliest that windows let it arrive
     flying_cost: float
+    used_wh: float  # by its arrival
+    peak_wh: float  # with what `safe_return` keeps in hand
     hover_w: float  # while it waits for the truck
     hover_s: float  # the most that the battery allows; negative if it cannot be flown
 
@@ -96,6 +99,15 @@ class TruckRoute(Row):
     first_carried: int  # its drones are these rows of `TruckRoutes.carried`
     end_carried: int
     road: int  # its kind's table of driving times
+    # How it starts, which on a running day may be away from its depot
+    origin: int
+    start_s: float
+    aboard_kg: float
+    first_visited: int  # it has been to these rows of `TruckRoutes.visited`
+    end_visited: int
+    crew: int  # a bit for each of its drones that can fly
+    start_spares: int
+    spares: int  # left in a stock that runs out, while the route is being timed
     end_s: float
     cost: float
     is_broken: bool  # it is infeasible
@@ -109,7 +121,14 @@ class CarriedDrone(Row):
 
     drone: int
     same_kind: int  # a bit for each of the truck's drones of its kind
-    trips: int  # its sorties so far, while a route is being timed
+    # As the route starts
+    start_trips: int
+    start_used_wh: float
+    start_charged_s: float
+    # The same, while a route is being timed
+    trips: int
+    used_wh: float
+    charged_s: float  # when it is full
     # Its energy rates out to the order that is being inserted, and back from it
     out_wh: float
     out_wh_per_m: float
@@ -139,6 +158,9 @@ class TruckRoutes(Bundle):
     by_order: Table[TruckOrder]
     roads: Roads
     drives_s: Cube  # that of `roads`, one pointer nearer
+    start_shelves: FloatGrid  # by route, a heap of the times when its spares are full
+    shelf: Floats  # the same, while a route is being timed
+    visited: Ints  # the places that trucks drove to before their routes start
     has_cargo_rules: bool  # release times, setup times or payloads make loading matter
     has_traffic: bool
     has_holds: bool  # it may pay to wait for a soft window
@@ -178,6 +200,10 @@ def new_truck_routes(world: World, roads: Roads, with_drones: bool = True) -> Tr
             first_carried=np.concatenate([[0], ends[:-1]]),
             end_carried=ends,
             road=np.searchsorted(roads.kinds, vehicles["kind"][trucks]),
+            origin=vehicles["home"][trucks],
+            start_s=vehicles["start_s"][trucks],
+            crew=[(1 << len(fleet)) - 1 for fleet in fleets],
+            start_spares=vehicles["spares"][trucks],
         ),
         carried=CarriedDrone.table(ends[-1], drone=np.concatenate(fleets), same_kind=masks),
         room=room,
@@ -191,6 +217,9 @@ def new_truck_routes(world: World, roads: Roads, with_drones: bool = True) -> Tr
         has_traffic=has_traffic,
         has_holds=has_holds,
         has_road_rules=has_traffic or has_holds or roads.ways > 0,
+        start_shelves=np.zeros((len(trucks), world.truck_shelf)),
+        shelf=floats(world.truck_shelf),
+        visited=ints(0),
         stops=ints(len(orders)),
         hops=ints(len(world.places)),
         claims=ints(len(world.places)),

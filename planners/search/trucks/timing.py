@@ -8,11 +8,12 @@ from ....sim.state.objective import order_cost
 from ....sim.state.visits import truck_service_s
 from ....sim.state.world import TOLERANCE
 from ..state import SearchState
+from .crew import give_back_drone, hover_left_s, reset_batteries, take_drone
 from .driving import Pauses, claim_stops, claim_way, follow, passes_depot
 from .holds import choose_holds, has_early_order
 from .slack import find_slack
 from .sorties import sortie_flight
-from .state import StepTimes, StepType, TruckRoute, TruckRoutes, road_m, road_s
+from .state import StepType, TruckRoute, TruckRoutes, road_m, road_s
 
 _MOST_HOLDS = 6  # timings of one route, each with one more launch delayed
 
@@ -21,13 +22,15 @@ _MOST_HOLDS = 6  # timings of one route, each with one more launch delayed
 def _assign_loads(state: SearchState, routes: TruckRoutes, route: TruckRoute) -> bool:
     """Give each stop at the depot the weight, setup time and release time of what it loads.
 
-    Return whether the load, with the pickups on the way, stays within the payload.
+    Return whether every order is loaded before it is served, and the load, with the pickups on
+    the way, stays within the payload.
     """
     world, truck = state.world, state.world.vehicles[route.truck]
     depot = routes.step_times[route.first]
     rise_kg = 0.0  # the change in load since the depot
     peak_kg = 0.0  # the largest such change
     is_feasible = True
+    is_first_round = True
     place = NONE
     for at in range(route.first, route.first + route.count):
         step = routes.steps[at]
@@ -35,18 +38,21 @@ def _assign_loads(state: SearchState, routes: TruckRoutes, route: TruckRoute) ->
             reloads = step.place == truck.home and place != truck.home
             if routes.has_road_rules and at > route.first and not reloads and step.place != place:
                 reloads = passes_depot(world, routes, route, step.kind, place, step.place)
-            if reloads:
+            if reloads or at == route.first:
                 depot = routes.step_times[at]
                 rise_kg = 0.0
                 peak_kg = 0.0
                 depot.busy_s = 0.0
-                depot.load_kg = 0.0
+                depot.load_kg = route.aboard_kg if at == route.first else 0.0
+                is_first_round = at == route.first
             place = step.place
         elif step.step_type == StepType.SERVE or step.step_type == StepType.CARRY:
             order = world.orders[step.place]
-            depot.hold_s = max(depot.hold_s, order.release_s)
-            depot.busy_s += order.setup_s
-            depot.load_kg += order.weight_kg
+            if not (is_first_round and routes.by_order[step.place].is_aboard):
+                is_feasible &= not is_first_round or route.origin == truck.home
+                depot.hold_s = max(depot.hold_s, order.release_s)
+                depot.busy_s += order.setup_s
+                depot.load_kg += order.weight_kg
             # What a drone picks up comes aboard only at its recovery.
             collected_kg = order.pickup_kg if step.step_type == StepType.SERVE else 0.0
             rise_kg += collected_kg - order.weight_kg
@@ -74,28 +80,6 @@ def _serve(
 
 
 @kernel
-def _take_drone(
-    state: SearchState, routes: TruckRoutes, route: TruckRoute, times: StepTimes, kind: int
-) -> None:
-    """Give a launch the least used drone of this kind aboard. With none, the route is broken."""
-    best = NONE
-    for index in range(route.first_carried, route.end_carried):
-        carried = routes.carried[index]
-        is_aboard = (times.aboard >> (index - route.first_carried)) & 1
-        if not is_aboard or state.world.vehicles[carried.drone].kind != kind:
-            continue
-        if best == NONE or carried.trips < routes.carried[best].trips:
-            best = index
-    if best == NONE or routes.carried[best].trips >= state.world.vehicles[kind].max_trips:
-        route.is_broken = True
-        times.drone = route.first_carried
-        return
-    routes.carried[best].trips += 1
-    times.drone = best
-    times.aboard &= ~(1 << (best - route.first_carried))
-
-
-@kernel
 def _start_recovery(
     state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int, ready_s: float
 ) -> float:
@@ -114,11 +98,14 @@ def _start_recovery(
     times.aboard |= 1 << (launch.drone - route.first_carried)
     arrival_s = max(launch.end_s + sortie.flight_s, sortie.arrival_s)
     start_s = max(ready_s, arrival_s)
-    times.hover_slack_s = arrival_s + sortie.hover_s - ready_s
+    carried = routes.carried[launch.drone]
+    hover_s = hover_left_s(state.world.vehicles[carried.drone], carried, sortie)
+    times.hover_slack_s = arrival_s + hover_s - ready_s
     hover_wh = sortie.hover_w * (start_s - arrival_s) / 3600
+    give_back_drone(state, routes, route, carried, sortie.used_wh + hover_wh, start_s)
     route.cost += sortie.flying_cost + state.world.weights.energy_wh * hover_wh
     is_barred_loop = times.drives == launch.drives and not state.world.vehicles[route.truck].loops
-    route.is_broken |= sortie.hover_s < 0 or is_barred_loop
+    route.is_broken |= hover_s < 0 or is_barred_loop
     stop = launch_at + 1
     while routes.steps[stop].step_type == StepType.CARRY:
         order = routes.steps[stop].place
@@ -187,15 +174,14 @@ def _start_ruled_drive(
 def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, number: int) -> int:
     """Time every step once. Return the first recovery that its drone cannot wait for, or NONE."""
     world, truck = state.world, state.world.vehicles[route.truck]
-    place = truck.home
-    now_s = truck.start_s
+    place = route.origin
+    now_s = route.start_s
     idle_s = 0.0
     drives = 0
     loaded_at = route.first
-    aboard = (1 << (route.end_carried - route.first_carried)) - 1
+    aboard = route.crew
     overdue = NONE
-    for carried in routes.carried[route.first_carried : route.end_carried]:
-        carried.trips = 0
+    reset_batteries(truck, routes, number)
     if routes.has_road_rules and not truck.revisits:
         route.is_broken |= not claim_stops(routes, route)
     for at in range(route.first, route.first + route.count):
@@ -211,10 +197,9 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
         elif step.step_type == StepType.DRIVE:
             start_s = _start_drive(state, routes, route, at, now_s)
         elif step.step_type == StepType.LAUNCH:
-            start_s = max(now_s, times.hold_s)
             times.busy_s = truck.launch_s
             routes.by_order[step.place].launch_at = at
-            _take_drone(state, routes, route, times, step.kind)
+            start_s = take_drone(state, routes, route, times, step.kind, max(now_s, times.hold_s))
         elif step.step_type == StepType.RECOVER:
             start_s = _start_recovery(state, routes, route, at, now_s)
             times.busy_s = truck.recover_s

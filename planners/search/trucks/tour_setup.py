@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....sim.jit.kernel import kernel
-from ....sim.jit.records import NONE, FloatGrid, Table, ints
+from ....sim.jit.records import NONE, UNLIMITED, FloatGrid, Table, ints
 from ....sim.physics.driving import free_flow_until_s
 from ....sim.physics.energy import hover_w, leg_rates, service_wh
 from ....sim.physics.leg import leg_s
@@ -32,6 +32,7 @@ def suits_a_tour(state: SearchState, routes: TruckRoutes) -> bool:
         world.weights.makespan_s > 0
         and not (state.has_time_cost or state.has_deadlines or (orders["earliest_s"] > 0).any())
         and routes.drives_s.size > 0
+        and (truck.spares == UNLIMITED or not len(routes.carried))
         and (orders["weight_kg"] + orders["pickup_kg"])[state.orders].sum() <= truck.payload_kg
         and np.isin(orders["depot"], (NONE, truck.home)).all()
     )

@@ -8,6 +8,7 @@ from . import envs as envs  # It registers the environments.
 if TYPE_CHECKING:
     from .envs.dispatch.actors import actor
     from .envs.training import train
+    from .planners.live_trucks.view import TruckView
     from .planners.policies.learned.agent import Agent, load_agent
     from .planners.policies.view import Recharge, View, Wait
     from .planners.replan.policy import Replan
@@ -72,6 +73,7 @@ __all__ = [
     "Trip",
     "Truck",
     "TruckPlan",
+    "TruckView",
     "Unserved",
     "View",
     "Wait",
@@ -106,6 +108,7 @@ _HOMES = {
     "RunningDay": "studies.running_day",
     "StressResult": "studies.stress.result",
     "SweepResult": "studies.sweep.result",
+    "TruckView": "planners.live_trucks.view",
     "View": "planners.policies.view",
     "Wait": "planners.policies.view",
     "actor": "envs.dispatch.actors",

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,6 +12,7 @@ from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
+from .live_trucks import entry
 from .plugins import defined_in, function_of, name_of, source_of
 from .policies import custom, simple
 from .policies.auto import dispatcher as auto
@@ -29,7 +30,7 @@ POLICIES = ("auto", *RULES, "replan")
 
 
 class Dispatcher(Protocol):
-    """Answers the drones of one day, on either engine."""
+    """Answers the vehicles of one day, on either engine."""
 
     def restart(self) -> None:
         """Forget the day so far."""
@@ -56,9 +57,10 @@ def named_policy(policy: Any) -> NamedPolicy:
         return policy
     if isinstance(policy, str) and policy == "auto":
         # Its constants change whenever it improves, and a journal must not mix two versions' days.
-        return NamedPolicy(
+        named = NamedPolicy(
             policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True, source=repr(AUTO)
         )
+        return _with_trucks(named, entry.quick_dispatcher)
     if isinstance(policy, str) and policy in RULES:
         return NamedPolicy(
             policy,
@@ -73,9 +75,13 @@ def named_policy(policy: Any) -> NamedPolicy:
         source = f"{source_of(policy.planner)} {policy.iterations}"
         if policy.planner == "search":
             source += repr(REPLAN)
-        return NamedPolicy(
+        named = NamedPolicy(
             policy.name, policy.dispatcher_for, replanning.SUPPORTS, is_own=is_own, source=source
         )
+        if policy.planner != "search":
+            return named
+        scale = policy.iterations / Replan().iterations
+        return _with_trucks(named, partial(entry.thorough_dispatcher, scale=scale))
     if isinstance(policy, Agent):
         return _agent("agent", policy)
     if isinstance(policy, str | Path) and not re.search(r"\.py(:\w*)?$", str(policy)):
@@ -95,14 +101,33 @@ def _own(policy: Any) -> NamedPolicy:
         name, (thing, file_names) = policy, defined_in(policy, "policy")
     else:
         name, thing, file_names = name_of(policy), policy, {}
-    function = function_of(thing, "policy", "decide")
+    thing = thing() if isinstance(thing, type) else thing
+    send_truck = getattr(thing, "send_truck", file_names.get("send_truck"))
+    is_for_trucks_only = send_truck and not (callable(thing) or hasattr(thing, "decide"))
+    function = _no_trip if is_for_trucks_only else function_of(thing, "policy", "decide")
     # The nearest setting counts: the function's, then its object's, then its file's.
     asks = file_names.get("asks_before_recharge", False)
     for holder in (thing, getattr(function, "__self__", None), function):
         asks = getattr(holder, "asks_before_recharge", asks)
     own = CustomPolicy(name, function, bool(asks))
     source = source_of(policy) + (" asks_before_recharge" if asks else "")
-    return NamedPolicy(name, own.dispatcher_for, custom.SUPPORTS, is_own=True, source=source)
+    named = NamedPolicy(name, own.dispatcher_for, custom.SUPPORTS, is_own=True, source=source)
+    if send_truck is None:
+        return named
+    send_truck = function_of(send_truck, "policy", "send_truck")
+    named = replace(named, source=source + source_of(send_truck))
+    return _with_trucks(named, partial(entry.own_dispatcher, name=name, send_truck=send_truck))
+
+
+def _no_trip(view: Any) -> None:
+    """The answer to a drone, of a policy that sends only trucks."""
+
+
+def _with_trucks(named: NamedPolicy, wrap: entry.Wrap) -> NamedPolicy:
+    dispatcher_for = partial(entry.dispatcher_for, named.dispatcher_for, wrap)
+    return replace(
+        named, dispatcher_for=dispatcher_for, supports={*named.supports, *entry.SUPPORTS}
+    )
 
 
 def _agent(name: str, agent: Agent) -> NamedPolicy:

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from ..planners.common.unserved import hopeless, reasons_for
-from ..planners.features import require_support
-from ..planners.policy_registry import Dispatcher, NamedPolicy
+from ..planners.features import require_support, unsupported
+from ..planners.policy_registry import DEFAULT_POLICY, Dispatcher, NamedPolicy, named_policy
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
 from ..sim.fast_engine.loop import advance, is_over
@@ -19,6 +19,8 @@ from ..sim.restart import restart
 from ..sim.results.result import Result
 from ..sim.state.day import Day, OrderStatus, new_day
 from ..sim.state.world import World
+
+_LEFT_FOR_LATER = "the plan leaves it for later, to a rescue policy"
 
 
 class DayRunner:
@@ -44,12 +46,12 @@ class DayRunner:
                     "Use a policy, or fly the nominal day."
                 )
             self.plan, self.day = decisions, planned_day(world, decisions)
-            self._rescue = None if rescue is None else Rescue(self.day)
+            self._rescue = None if rescue is None else Rescue(self.day, decisions.later)
         else:
             self.day = new_day(world.with_homes_open(), dispatched=True)
             self.day.make_room(3 * len(world.orders), len(world.orders))
         if policy is not None:
-            advice = "Use the planner search." if policy is decisions else "Fly the plan as it is."
+            advice = _advice(policy, self.day.world, is_rescue=policy is not decisions)
             require_support(f"The policy {policy.name}", policy.supports, self.day.world, advice)
             self.dispatcher = policy.dispatcher_for(self.day)
         self._is_compiled = policy is not None and policy.is_compiled
@@ -85,7 +87,7 @@ class DayRunner:
             ahead.run_fast()
             return ahead.day
         engine = copy.deepcopy(self.engine)
-        engine.day.is_noisy = engine.day.is_dispatched = False
+        engine.day.is_noisy = engine.day.is_dispatched = engine.day.dispatches_trucks = False
         advance(engine, math.inf)
         return engine.day
 
@@ -96,6 +98,15 @@ class DayRunner:
 
     def result(self, run: Mapping[str, Any]) -> Result:
         return Result(self.day, self.plan, left_out(self.day, self.plan), run)
+
+
+def _advice(policy: NamedPolicy, world: World, is_rescue: bool) -> str:
+    """What to do if the policy is refused."""
+    if world.scenario.trucks and not unsupported(named_policy(DEFAULT_POLICY).supports, world):
+        if policy.is_own and not policy.name.startswith("replan:"):
+            return "Give it a send_truck function, or use auto or replan."
+        return "Use auto or replan."
+    return "Fly the plan as it is." if is_rescue else "Use the planner search."
 
 
 class RunningDay:
@@ -146,7 +157,8 @@ def left_out(day: Day, plan: Plan | None) -> dict[int, str]:
     )
     given = {world.place_index[row.id]: row.reason for row in plan.unserved} if plan else {}
     if not day.is_dispatched:
-        return given
+        later = plan.later if plan else ()
+        return given | {world.place_index[name]: _LEFT_FOR_LATER for name in later}
     reasons = reasons_for(world, open_orders)
     if np.isinf(day.vehicles["calm_s"]).any():
         windbound = set(open_orders) - set(hopeless(world, open_orders))

@@ -1,6 +1,5 @@
 """Runs a user's own policy, and refuses an answer that cannot be flown."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -110,9 +109,7 @@ class CustomDispatcher:
 
     def _obey(self, view: View, drone: int, answer: Any) -> None:
         if isinstance(answer, Wait):
-            if not view.now_s < answer.until_s <= math.inf:
-                raise InputError(f"Wait({answer.until_s}) is not a time in the future.")
-            self.dispatch.day.vehicles[drone].wake_s = answer.until_s
+            self.dispatch.day.vehicles[drone].wake_s = answer.checked_s(view.now_s)
         elif isinstance(answer, Recharge):
             if view.can_recharge:
                 send_to_recharge(self.dispatch, drone)

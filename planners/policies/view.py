@@ -1,5 +1,6 @@
 """What a user's policy is shown, and what it may answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,6 +30,11 @@ class Wait:
     """An answer: ask again at this time, or as soon as a new order comes."""
 
     until_s: float
+
+    def checked_s(self, now_s: float) -> float:
+        if not now_s < self.until_s <= math.inf:
+            raise InputError(f"Wait({self.until_s}) is not a time in the future.")
+        return self.until_s
 
 
 @dataclass(frozen=True)
@@ -95,12 +101,9 @@ class View:
     @cached_property
     def waiting(self) -> tuple[Order, ...]:
         """The released orders that no drone has, in order of release."""
-        pool, rows = self._dispatch.day.pool, self._world.scenario.orders
-        if pool.waiting == 0 or self._is_grounded:
+        if self._dispatch.day.pool.waiting == 0 or self._is_grounded:
             return _NoOrders()
-        released = pool.by_release[: pool.released]
-        still_there = released[pool.nodes["first"][pool.leaves[released]] != NONE]
-        return tuple(rows[index] for index in still_there.tolist())
+        return waiting_rows(self._dispatch.day)
 
     @cached_property
     def idle(self) -> tuple[str, ...]:
@@ -164,12 +167,7 @@ class View:
             router.loading_s = max(router.loading_s, full.time_s)
 
     def _place(self, row: str | Order) -> int:
-        name = getattr(row, "id", row)
-        place = self._world.place_index.get(name, NONE) if isinstance(name, str) else NONE
-        day = self._dispatch.day
-        if place == NONE or (self._world.has_order(place) and released_s(day, place) > self.now_s):
-            raise InputError(f"{show(name)} is not a depot, a station or a released order.")
-        return place
+        return known_place(self._dispatch.day, row, self.now_s)
 
     def _orders(self, rows: Sequence[str | Order], with_stations: bool = False) -> Ints:
         world, places = self._world, []
@@ -184,6 +182,22 @@ class View:
                 raise InputError(f"Order {show(world.place_ids[place])} is already on a trip.")
             places.append(place)
         return np.array(places, np.int64)
+
+
+def waiting_rows(day: Day) -> tuple[Order, ...]:
+    """The orders in the pool, in order of release."""
+    pool, rows = day.pool, day.world.scenario.orders
+    released = pool.by_release[: pool.released]
+    still_there = released[pool.nodes["first"][pool.leaves[released]] != NONE]
+    return tuple(rows[index] for index in still_there.tolist())
+
+
+def known_place(day: Day, row: str | Order, now_s: float) -> int:
+    name = getattr(row, "id", row)
+    place = day.world.place_index.get(name, NONE) if isinstance(name, str) else NONE
+    if place == NONE or (day.world.has_order(place) and released_s(day, place) > now_s):
+        raise InputError(f"{show(name)} is not a depot, a station or a released order.")
+    return place
 
 
 def _will_ask(day: Day, drone: int) -> bool:

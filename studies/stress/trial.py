@@ -78,7 +78,7 @@ class Trial:
         policy = self.rescue if isinstance(decisions, Plan) else decisions
         self._has_demand = scenario.uncertainty.demand is not None
         self._policy = policy
-        is_compiled = policy is None or policy.is_compiled
+        is_compiled = policy is None or (policy.is_compiled and not scenario.trucks)
         self.can_use_threads = is_compiled and engine == "fast" and not self._has_demand
         # A user's own policy may keep state, and its errors should point at the user's line.
         self.can_use_processes = policy is None or not policy.is_own

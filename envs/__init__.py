@@ -9,3 +9,4 @@ if "skyhaul/Dispatch-v0" not in registry:
         vector_entry_point=f"{__name__}.dispatch.batched:BatchedDispatch",
     )
     register("skyhaul/Replan-v0", f"{__name__}.replan.env:ReplanEnv")
+    register("skyhaul/Replan-v1", f"{__name__}.replan.env:ReplanEnvV1")

@@ -10,6 +10,7 @@ import gymnasium
 import numpy as np
 
 from ...planners.features import DEPOT_DRONES, require_support
+from ...planners.live_trucks import entry
 from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
@@ -48,6 +49,12 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
 
     metadata = {"render_modes": common.RENDER_MODES, "render_fps": 2}  # noqa: RUF012
 
+    _ID, _SUPPORTS = "Replan-v0", SUPPORTS
+    _ADVICE = "Use the planner search, or with trucks Replan-v1."
+    _HAS_TAKEOVERS = (
+        False  # A carried drone is launched in any wind, and a lost one strands orders.
+    )
+
     def __init__(
         self,
         scenario: ScenarioLike = "stormy",
@@ -76,7 +83,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         self._counter = common.ReplicationCounter()
         self._given = None if plan is None else as_plan(plan)
         world = build_world(self.scenario)
-        require_support("Replan-v0", SUPPORTS, world)
+        require_support(self._ID, self._SUPPORTS, world, self._ADVICE)
         if self._given is not None:
             DayRunner(world, self._given, is_noisy=True)  # It may be refused.
 
@@ -91,6 +98,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         # The plan serves for the next day too, unless each day draws its own orders.
         self._given = self.plan if scenario is self.scenario else None
         runner = DayRunner(build_world(scenario), self.plan, is_noisy=True)
+        runner.day.has_takeovers = self._HAS_TAKEOVERS
         runner.keep_log()
         runner.begin(seed, replication)
         runner.engine.stops_at_incidents = True
@@ -220,3 +228,11 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         age = (self.now_s - self._planned_s) / max(self._interval_s, 1.0)
         day = self._engine.day
         return observation(day, self.now_s, self._ahead, self._planned, age, was_disrupted)
+
+
+class ReplanEnvV1(ReplanEnv):
+    """Drivers take over from grounded drones, and `repair` and `search` plan all trucks at once."""
+
+    _ID, _SUPPORTS = "Replan-v1", SUPPORTS | entry.SUPPORTS
+    _ADVICE = "Use the planner search."
+    _HAS_TAKEOVERS = True

@@ -11,6 +11,7 @@ from ...planners.budget import Budget
 from ...planners.common.initial_state import InitialState
 from ...planners.common.rng import new_rng
 from ...planners.job import Job
+from ...planners.live_trucks.revising import revised_steps
 from ...planners.registry import planner_named
 from ...planners.replan.remainder import remainder
 from ...planners.search.searcher import Searcher
@@ -33,7 +34,11 @@ def proposal(revision: Revision, planner: str, iterations: int) -> Plan:
     trucks' steps as they are.
     """
     ahead, trucks = forecast(revision.engine, revision.now_s).day, revision.rest.trucks
-    if planner == "search":
+    if planner == "search" and trucks and revision.day.has_takeovers:
+        trucks = revised_steps(
+            revision, revision.orders, lambda search: search.anneal(iterations, _TEMPERATURES)
+        )
+    elif planner == "search":
         trucks = tuple(_for_truck(revision, ahead, entry, iterations) for entry in trucks)
     world = revision.day.world
     steps = [step for entry in trucks for step in entry.steps]

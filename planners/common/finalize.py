@@ -41,7 +41,7 @@ def finished_plan(
         plan = Plan(open=world.opened(), drones=drones, trucks=tuple(trucks))
         day = listed_day(world, plan)
         battery_faults(day)
-        dropped = {world.place_ids[order] for order in _offenders(day)} - fixed
+        dropped = {world.place_ids[order] for order in offenders(day)} - fixed
         if not dropped:
             break
         trips = {drone: without_orders(world, listed, dropped) for drone, listed in trips.items()}
@@ -52,7 +52,7 @@ def finished_plan(
     return with_choices(world, plan.model_copy(update={"unserved": tuple(unserved)}))
 
 
-def _offenders(day: Day) -> list[int]:
+def offenders(day: Day) -> list[int]:
     """One order for each vehicle that breaks a rule: without it, the rest may be in time."""
     world, outcomes, states, found = day.world, day.outcomes, day.vehicles, []
     is_missed = outcomes["served_s"] > world.orders["latest_s"] + TOLERANCE

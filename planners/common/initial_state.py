@@ -20,6 +20,7 @@ class InitialState:
     trips: dict[int, list[Trip]] = field(default_factory=dict)  # fixed, by drone
     trucks: tuple[TruckPlan, ...] | None = None  # fixed, if they are under way
     carried_on: Plan | None = None  # the whole day, if it goes on as it would without replanning
+    dropped: frozenset[str] = frozenset()  # orders under way that no nominal day could serve so
 
 
 def start_of_day(world: World) -> InitialState:

@@ -6,13 +6,12 @@ truck are left in the pool, where the dispatcher of the depots' drones makes its
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...scenarios import Step
 from ...sim.dispatch.availability import is_known_lost
 from ...sim.dispatch.trucks import has_task, unload_order
 from ...sim.jit.records import NONE, Ints, ints
@@ -27,7 +26,7 @@ from .depot_drones import waiting_orders
 from .dispatcher import TruckDispatcher
 from .outlook import can_fly
 from .route_search import Routes, RouteSearch
-from .steps import give_first, next_cut, orders_of, round_end
+from .steps import give_first, kept_count, next_cut, orders_of
 
 _FRESH_TEMPERATURES = 0.4, 0.01  # where most orders are new
 _WARM_TEMPERATURES = 0.1, 0.01
@@ -173,23 +172,11 @@ class RollingDispatcher(TruckDispatcher):
         """Return to the plan those of the truck's steps that may still change."""
         day = self.day
         steps = [*take_back_steps(day, truck).steps, *self._routes.steps.get(truck, ())]
-        if kept := next_cut(day, truck, steps, self._beyond_search(truck, steps, now_s)):
+        if kept := kept_count(day, truck, steps, self._released()):
             give_first(day, truck, steps, kept, now_s)
         self._routes.steps[truck] = steps[kept:]
         cargo = np.array(list(last_cargo(day, truck)), np.int64)
         self._holders[cargo[~waiting_orders(day)[cargo]]] = truck
-
-    def _beyond_search(self, truck: int, steps: Sequence[Step], now_s: float) -> int:
-        """How many of a rescued plan's steps must stay as they are written.
-
-        That is up to the end of the last round with a station, or with an order not yet released.
-        """
-        world, is_released = self.day.world, self._released()
-        for at in reversed(range(len(steps) if self.day.is_rescuing else 0)):
-            orders = orders_of(world, steps[at : at + 1])
-            if len(orders) < len(steps[at].stops) or not is_released[orders].all():
-                return round_end(world, truck, steps, at)
-        return 0
 
     def _searched(self, orders: Ints, holders: Ints, now_s: float) -> Routes:
         search, world = self._updated_search(), self.day.world

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ...scenarios import Step
 from ...sim.physics.driving import drive_s
@@ -37,6 +38,18 @@ def next_cut(day: Day, truck: int, steps: Sequence[Step], least: int) -> int:
         away += bool(step.launch) - bool(step.recover)
         place = world.place_index[step.drive] if step.drive else place
     return len(steps)
+
+
+def kept_count(day: Day, truck: int, steps: Sequence[Step], is_known: Any) -> int:
+    """How many of the truck's next steps must stay as they are written.
+
+    The search cannot hold a round with a station, or with an order that is not known.
+    """
+    for at in reversed(range(len(steps))):
+        orders = orders_of(day.world, steps[at : at + 1])
+        if len(orders) < len(steps[at].stops) or not all(is_known[order] for order in orders):
+            return next_cut(day, truck, steps, round_end(day.world, truck, steps, at))
+    return next_cut(day, truck, steps, 0)
 
 
 def give_first(day: Day, truck: int, steps: Sequence[Step], count: int, now_s: float) -> list[int]:

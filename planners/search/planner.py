@@ -40,7 +40,8 @@ def route(job: Job) -> Found:
     lead = Searcher(world, initial, rngs[0])
     searchers = [lead, *(Searcher(world, initial, rng, roads=lead.roads) for rng in rngs[1:])]
     if not len(initial.orders) or (lead.drone_routes is None and lead.truck_routes is None):
-        return Found(finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
+        plans.insert(0, finished_plan(world, initial.trips, initial.trucks or (), initial.trips))
+        return Found(best_plan(world, plans if job.initial else plans[:1]))
     compile_pass(lead)
     waits = Waits()
     if lead.meets_queues and not world.scenario.trucks:

@@ -14,53 +14,57 @@ from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
 from ...sim.replan.drones import take_back_trips
 from ...sim.state.day import Day, Failure, OrderStatus
-from ...sim.state.world import TOLERANCE
+from ...sim.state.world import TOLERANCE, World
 from ..common.finalize import finished_plan, without_orders
+from ..common.flyable import flyable_trips
 from ..common.initial_state import InitialState
 
 
-def initial_state_of(
-    engine: Engine, now_s: float, plan: Plan | None, forecast: Day
-) -> InitialState:
+def initial_state_of(engine: Engine, now_s: float, forecast: Day | None) -> InitialState:
     """What is fixed at `now_s`, and when each drone will be free. The engine is left unchanged.
 
     A trip is fixed once it has queued for a bay. A copy of the day flies those trips to their ends,
-    without noise. Trucks keep their steps in `plan`. `forecast` is the end of another copy, which
-    carried on without noise.
+    without noise. Trucks keep all their steps. `forecast` is the end of another copy, which carried
+    on without noise.
     """
     engine = copy.deepcopy(engine)
     day, world = engine.day, engine.day.world
     from_depots = ~world.vehicles["is_truck"] & (world.vehicles["carrier"] == NONE)
     for drone in np.flatnonzero(from_depots).tolist():
         take_back_trips(engine, drone, now_s)
-    day.is_dispatched = False
+    day.is_dispatched = day.dispatches_trucks = False
     day.is_noisy = False
     advance(engine, math.inf)
-    drones = _depot_drones(day)
-    trucks = plan.trucks if plan is not None else ()
+    begun = plan_of(day, {})
+    listed = listed_day(world, begun)
     # The plan must be feasible on the nominal day, and should be on this one.
-    nominal = listed_day(world, Plan(drones=drones, trucks=trucks))
+    trips, dropped = flyable_trips(day, _by_drone(world, begun))
+    drones = [DronePlan(drone=world.vehicle_ids[at], trips=tuple(trips[at])) for at in trips]
+    nominal = listed_day(world, Plan(drones=tuple(drones), trucks=begun.trucks))
     battery_faults(nominal)
+    battery_faults(listed)
     back_s = np.maximum(day.vehicles["back_s"], nominal.vehicles["back_s"])
     is_lost = day.vehicles["failure"] != Failure.NONE
     initial = InitialState(
-        orders=np.flatnonzero(nominal.outcomes["vehicle"] == NONE),
+        orders=np.flatnonzero(listed.outcomes["vehicle"] == NONE),
         free_s=np.where(from_depots, np.maximum(back_s, now_s), 0.0),
         used_wh=np.maximum(day.vehicles["used_wh"], nominal.vehicles["used_wh"]),
-        trips_done=np.where(is_lost, world.vehicles["max_trips"], nominal.vehicles["trips"]),
+        trips_done=np.where(is_lost, world.vehicles["max_trips"], listed.vehicles["trips"]),
         now_s=now_s,
-        trips={world.vehicle_index[entry.drone]: list(entry.trips) for entry in drones},
-        trucks=trucks,
+        trips=trips,
+        trucks=begun.trucks,
+        dropped=frozenset(dropped),
     )
+    if forecast is None:
+        return initial
     return replace(initial, carried_on=_carried_on(initial, day, forecast))
 
 
-def _depot_drones(day: Day) -> tuple[DronePlan, ...]:
-    carried = day.world.scenario.carriers()
-    return tuple(entry for entry in plan_of(day, {}).drones if entry.drone not in carried)
+def _by_drone(world: World, plan: Plan) -> dict[int, list[Trip]]:
+    return {world.vehicle_index[entry.drone]: list(entry.trips) for entry in plan.drones}
 
 
-def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan:
+def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan | None:
     """The forecast's trips as a plan. `fixed` is the day with only the trips that have begun.
 
     The search's routes know neither a depot's stock of batteries nor a plan's own recharges,
@@ -69,6 +73,7 @@ def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan:
     world, outcomes = forecast.world, forecast.outcomes
     is_free = np.isin(np.arange(len(outcomes)), initial.orders)
     # An order that failed and was sent again stays on the trip that has begun.
+    outcomes["vehicle"][~is_free] = fixed.outcomes["vehicle"][~is_free]
     outcomes["trip"][~is_free] = fixed.outcomes["trip"][~is_free]
     # What has gone wrong so far may lose orders that the nominal day would serve.
     is_served = outcomes["status"] == OrderStatus.SERVED
@@ -82,8 +87,18 @@ def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan:
             return trip
         return trip.model_copy(update={"not_before_s": max(trip.not_before_s, initial.now_s)})
 
+    plan, gone = plan_of(forecast, {}), lost | initial.dropped
     trips = {
-        world.vehicle_index[entry.drone]: without_orders(world, [*map(held, entry.trips)], lost)
-        for entry in _depot_drones(forecast)
+        drone: without_orders(world, [*map(held, own)], gone)
+        for drone, own in _by_drone(world, plan).items()
     }
-    return finished_plan(world, trips, initial.trucks or (), initial.trips)
+    for drone, begun in initial.trips.items():
+        trips[drone] = _recharging_as(trips.get(drone, []), begun)
+    carried_on = finished_plan(world, trips, plan.trucks, initial.trips)
+    return None if battery_faults(listed_day(world, carried_on)) else carried_on
+
+
+def _recharging_as(trips: list[Trip], begun: list[Trip]) -> list[Trip]:
+    """The trips, with the recharges that those which have begun need at nominal times."""
+    needs = {trip.stops for trip in begun if trip.stops and trip.recharge}
+    return [t.model_copy(update={"recharge": True}) if t.stops in needs else t for t in trips]

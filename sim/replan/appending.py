@@ -64,14 +64,14 @@ def append_steps(
 def _splice(day: Day, truck: int, added: TaskList) -> None:
     """Write the rows over the truck's FINISH. Its block doubles whenever it is too short."""
     own, first = day.tasks_of(truck), day.rosters[truck].first_task
-    is_last = truck == len(day.vehicles) - 1
-    end = len(day.tasks) if is_last else day.rosters[truck + 1].first_task
+    is_behind = day.rosters["first_task"] > first
+    end = day.rosters["first_task"][is_behind].min(initial=len(day.tasks))
     room = takeover_room(day, own["trip"][own["task_type"] == TaskType.LAUNCH])
     if (needed := len(own) + len(added.rows) + room) > end - first:
         tasks: Any = day.tasks
         blanks: Any = Task.table(needed, task_type=TaskType.FINISH)
         day.tasks = np.insert(tasks, end, blanks)  # type: ignore[assignment]
-        day.rosters["first_task"][truck + 1 :] += needed
-        day.vehicles["task"][truck + 1 :] += needed
+        day.rosters["first_task"][is_behind] += needed
+        day.vehicles["task"][is_behind] += needed
         day.make_room()
     day.tasks[first + len(own) : first + len(own) + len(added.rows)] = added.table()

@@ -1,11 +1,14 @@
 """`skyhaul plan`: runs a planner and saves its plan."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from ...scenarios import load
+from ...scenarios import InputError, Scenario, load
+from ...scenarios.errors import show as quoted
+from ...scenarios.model.clocks import ClockResolver, read_moment
 from .. import options
 from ..console import show
 from ..days import plan_with_progress, tell_written
@@ -25,6 +28,13 @@ def command(
     robust: Annotated[
         str | None,
         Option(metavar="mean|cvar", help="Improve this of the objective on random days."),
+    ] = None,
+    known_at: Annotated[
+        str | None,
+        Option(
+            metavar="TIME",
+            help="Plan only the orders released by this clock time or second of the day.",
+        ),
     ] = None,
     orders: options.Orders = None,
     out: Annotated[
@@ -50,6 +60,7 @@ def command(
             workers=workers,
             start=start,
             robust=robust,
+            known_at_s=None if known_at is None else _second_of(day, known_at),
         )
     if out is not None:
         if is_solution:
@@ -58,3 +69,16 @@ def command(
             result.plan.save(out)
         tell_written(out)
     show(result, as_json)
+
+
+def _second_of(day: Scenario, time: str) -> float:
+    if re.fullmatch(r"\d+(\.\d*)?", time):
+        return float(time)
+    try:
+        if (moment := read_moment(time)) is None:
+            raise ValueError("is neither a clock time, such as 08:30, nor a number of seconds.")
+        if (seconds := ClockResolver(day.start, [moment]).seconds(moment)) < 0:
+            raise ValueError(f"is before the start, {day.start}.")
+    except ValueError as error:
+        raise InputError(f"--known-at: {quoted(time)} {error}") from None
+    return seconds

@@ -51,9 +51,8 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
 
     _ID, _SUPPORTS = "Replan-v0", SUPPORTS
     _ADVICE = "Use the planner search, or with trucks Replan-v1."
-    _HAS_TAKEOVERS = (
-        False  # A carried drone is launched in any wind, and a lost one strands orders.
-    )
+    # A carried drone is launched in any wind, and a lost one strands its later sorties' orders.
+    _HAS_TAKEOVERS = False
 
     def __init__(
         self,

@@ -1,0 +1,121 @@
+"""What must hold on any day with trucks, under plans, rescues and policies."""
+
+from random import Random
+
+import gymnasium
+import pytest
+
+import skyhaul
+from support.days import random_plan, random_scenario, with_disruptions
+from support.laws import assert_lawful, assert_same_day
+from support.live_days import decisions_for, drivable_day, live_day
+
+
+def seeds(quick, slow):
+    return [*range(quick), *(pytest.param(at, marks=pytest.mark.slow) for at in range(quick, slow))]
+
+
+@pytest.mark.parametrize("seed", seeds(6, 200))
+def test_the_engines_agree_and_no_order_vanishes(seed):
+    day = live_day(seed)
+    for decisions in decisions_for(day, seed).values():
+        fast = skyhaul.simulate(day, **decisions, seed=seed)
+        assert_same_day(fast, skyhaul.simulate(day, **decisions, seed=seed, engine="simpy"))
+        assert_lawful(fast)
+
+
+@pytest.mark.parametrize("seed", seeds(6, 200))
+def test_no_order_is_unserved_for_wind_when_a_driver_could_serve_it(seed):
+    day = drivable_day(seed)
+    for name, decisions in decisions_for(day, seed).items():
+        result = skyhaul.simulate(day, **decisions, seed=seed)
+        events, excused = result.events, set()
+        if "plan" in decisions:
+            excused = {order.id for order in day.orders} - _dispatched(decisions)
+        # No driver goes after a parcel that left the depot by air.
+        for _, trip in result.trips.iterrows():
+            if trip["vehicle"] not in day.carriers():
+                excused.update(trip["stops"])
+        for order in set(result.unserved) - excused:
+            assert "battery" in result.unserved[order], (name, order, result.unserved[order])
+        launches = events[events["activity"] == "launch"]
+        hours = day.uncertainty.wind.hours
+        assert all(hours[min(int(s // 3600), 2)].speed_mps < 6 for s in launches["end_s"]), name
+
+
+def _dispatched(decisions):
+    """The orders of a plan that a driver or its rescue has to see to."""
+    plan = decisions["plan"]
+    names = {at for row in plan.trucks for step in row.steps for at in (step.serve, *step.stops)}
+    if "rescue" in decisions:
+        names.update(plan.later)
+        names.update(at for row in plan.drones for trip in row.trips for at in trip.stops)
+    return names
+
+
+@pytest.mark.parametrize("seed", seeds(6, 200))
+def test_no_policy_sees_an_order_before_its_release(seed):
+    rng, day = Random(seed), live_day(seed)
+    # Both of these would otherwise be worked out from all of the day's orders.
+    day = day.vary({"unserved_penalty": 1e6, "uncertainty.outages": []})
+    last = max(day.orders, key=lambda order: order.release_s)
+    if (release_s := last.release_s) <= 200:
+        day, release_s = day.vary({f"orders.{last.id}.release_s": 300}), 300
+    changes = {"x_m": rng.uniform(-2000, 2000), "weight_kg": 0.1, "release_s": release_s + 500}
+    changes |= {"due_s": release_s + 600, "latest_s": release_s + 5000, "service_s": 7}
+    changes |= {"from_s": release_s + 550, "priority": 3, "pickup_kg": 0.2}
+    other = day.vary({f"orders.{last.id}.{key}": value for key, value in changes.items()})
+    ways = decisions_for(day, seed), decisions_for(other, seed)
+    for name in ("morning plan", "auto", "replan"):
+        pasts = [
+            _begun(skyhaul.simulate(each, **way[name], seed=seed), release_s)
+            for each, way in zip((day, other), ways, strict=True)
+        ]
+        assert pasts[0] == pasts[1], name
+
+
+def _begun(result, before_s):
+    """The work that began before then. A wait is logged only once its end is known."""
+    events = result.events.query("start_s < @before_s and activity != 'wait'")
+    return sorted(events[["vehicle", "start_s", "activity", "place"]].to_numpy().tolist())
+
+
+@pytest.mark.parametrize("seed", seeds(4, 200))
+def test_a_nominal_day_is_replanned_with_its_past_and_is_no_worse(seed):
+    day, now_s = live_day(seed), Random(seed).choice([1, 333, 777, 1501])
+    decisions = {"policy": "auto"} if seed % 3 == 0 else {"plan": random_plan(day, seed)}
+    running = skyhaul.start(day, **decisions, nominal=True).run(until_s=now_s)
+    revised = skyhaul.plan(day, start=running, iterations=100, workers=1)
+    carried_on = running.finish()
+    assert_lawful(revised)
+    served = [result.orders.query(f"served_s < {now_s}") for result in (revised, carried_on)]
+    assert served[0]["served_s"].to_dict() == pytest.approx(served[1]["served_s"].to_dict())
+    if not carried_on.violations:
+        assert revised.kpis["objective"] <= carried_on.kpis["objective"] + 1e-6
+
+
+@pytest.mark.parametrize("seed", seeds(4, 200))
+def test_a_disrupted_day_can_always_be_replanned(seed):
+    day = live_day(seed)
+    for decisions in ({"policy": "auto"}, {"plan": random_plan(day, seed), "rescue": "auto"}):
+        running = skyhaul.start(day, **decisions, seed=seed).run(until_s=600)
+        assert_lawful(skyhaul.plan(day, start=running, iterations=50, workers=1))
+
+
+@pytest.mark.parametrize("seed", [15, *(pytest.param(at, marks=pytest.mark.slow) for at in range(16, 200))])
+def test_trips_that_only_the_noisy_day_could_fly_do_not_stop_a_replan(seed):
+    day = with_disruptions(random_scenario(seed, 10), seed)
+    running = skyhaul.start(day, policy="insertion", seed=seed).run(until_s=600)
+    assert_lawful(skyhaul.plan(day, start=running, iterations=50, workers=1))
+
+
+@pytest.mark.parametrize("seed", seeds(3, 200))
+def test_any_actions_of_the_environment_give_a_lawful_day(seed):
+    rng, day = Random(seed), live_day(seed)
+    options = {"plan": random_plan(day, seed), "iterations": 50, "interval_s": 400}
+    env = gymnasium.make("skyhaul/Replan-v1", scenario=day, **options).unwrapped
+    env.reset(seed=seed)
+    is_over = False
+    while not is_over:
+        _, _, is_over, _, _ = env.step(rng.choice([0, 1, 5, 5]))
+    assert_lawful(env.result())

@@ -109,7 +109,9 @@ def main(first_seed=100, days=4, replications=5):
             gap = f"{gaps.mean():+,.0f} ± {1.96 * gaps.std(ddof=1) / len(gaps) ** 0.5:,.0f}"
             unserved = ", ".join(f"{run[..., 1].sum():.0f}" for run in runs)
             seconds = f"{runs[1, ..., 2].max():.1f}, {runs[2, ..., 2].max():.1f}"
-            print(f"| {fleet} | {objective} | {means} | {gap} | {unserved} | {seconds} |", flush=True)
+            print(
+                f"| {fleet} | {objective} | {means} | {gap} | {unserved} | {seconds} |", flush=True
+            )
 
 
 if __name__ == "__main__":

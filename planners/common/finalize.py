@@ -113,7 +113,7 @@ def truck_without(world: World, entry: TruckPlan, dropped: set[str]) -> TruckPla
 
 def _is_needless(world: World, truck: Vehicle, steps: Sequence[Step], then: str) -> bool:
     """Whether the last step drives to an order for no work, and not as a quicker way to `then`."""
-    if not steps or steps[-1].drive is None:
+    if not steps or steps[-1].drive is None or steps[-1].load:
         return False
     drives = (world.place_index[step.drive] for step in reversed(steps) if step.drive)
     passed, origin, end = next(drives), next(drives, truck.home), world.place_index[then]

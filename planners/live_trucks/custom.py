@@ -87,7 +87,7 @@ class CustomTruckDispatcher(TruckDispatcher):
     def _check(self, view: TruckView, truck: int, steps: tuple[Step, ...]) -> None:
         day, world = self.day, self.day.world
         for step in steps:
-            for name in filter(None, (step.drive, step.serve, *step.stops)):
+            for name in filter(None, (step.drive, step.serve, *step.stops, *step.load)):
                 known_place(day, name, view.now_s)
         for order in orders_of(world, steps):
             if not is_waiting(day.pool, order):

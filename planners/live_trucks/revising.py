@@ -17,7 +17,7 @@ from ..budget import Budget
 from ..search.pacing import Stage
 from ..search.stages import TEMPERATURES, ruin_and_recreate
 from .route_search import Routes, RouteSearch
-from .steps import give_first, kept_count, orders_of, round_end
+from .steps import give_first, kept_count, orders_of
 
 
 def revised_steps(
@@ -63,18 +63,9 @@ def with_revised_trucks(
 
     for entry in revised_steps(revision, orders, improve, seed):
         truck = world.vehicle_index[entry.truck]
-        append_steps(day, truck, _held(day, truck, entry.steps, now_s), (), now_s)
+        if entry.steps:
+            # The nominal day may be ahead of this one, but nothing more can start in the past.
+            pause = Step(drive=world.place_ids[last_place(day, truck)], not_before_s=now_s)
+            append_steps(day, truck, [pause], (), now_s)
+            append_steps(day, truck, entry.steps, (), now_s)
     return revision.engine
-
-
-def _held(day: Day, truck: int, steps: Sequence[Step], now_s: float) -> list[Step]:
-    """The nominal day may be ahead of this one, but nothing more can start in the past."""
-    world, held = day.world, list(steps)
-    if last_place(day, truck) == world.vehicles[truck].home:
-        loaded = set(orders_of(world, steps[: round_end(world, truck, steps)]))
-        now_s += float(world.orders["setup_s"][sorted(loaded - last_cargo(day, truck))].sum())
-    for at, step in enumerate(steps):
-        if step.drive or step.launch:
-            held[at] = step.model_copy(update={"not_before_s": max(step.not_before_s, now_s)})
-            break
-    return held

@@ -24,6 +24,9 @@ from .outlook import Outlook, can_fly
 from .steps import orders_of
 
 _SLICES = 10  # of a search, each at one temperature
+# Of two plans that are equally late, the one that serves sooner has more to spare. This is the
+# price of an order's wait, as a share of that of its lateness.
+_WAITING_TIE_SHARE = 1e-5
 
 
 @dataclass
@@ -44,6 +47,8 @@ class RouteSearch:
         """No way leads through the places of the orders that are `unknown`."""
         own = copy.copy(world)
         own.orders, own.vehicles = world.orders.copy(), world.vehicles.copy()
+        own.weights = copy.deepcopy(world.weights)
+        own.weights.waiting_s += _WAITING_TIE_SHARE * (own.weights.lateness_s + own.weights.late)
         if unknown is not None:
             own.road_node = world.road_node.copy()
             own.road_node.reshape(-1, len(world.places))[:, unknown] = NONE

@@ -26,7 +26,8 @@ class DronePlan(Frozen):
 class Step(Frozen):
     """One task of a truck's driver. A launch also has the drone's `stops`.
 
-    `not_before_s` holds back a launch or a drive.
+    `not_before_s` holds back a launch or a drive. A drive to the depot may `load` some orders
+    there, which would otherwise have been loaded when the truck came or started.
     """
 
     drive: Id | None = None
@@ -35,6 +36,7 @@ class Step(Frozen):
     recover: Id | None = None
     stops: tuple[Id, ...] = ()
     not_before_s: Amount = 0.0
+    load: tuple[Id, ...] = ()
 
     @model_validator(mode="after")
     def _has_one_task(self) -> Self:
@@ -44,6 +46,8 @@ class Step(Frozen):
             raise ValueError(f"a step has one of drive, serve, launch and recover, not {found}.")
         if self.stops and self.launch is None:
             raise ValueError(f"stops belong to a launch, not to a {tasks[0]}.")
+        if self.load and self.drive is None:
+            raise ValueError(f"load belongs to a drive to the depot, not to a {tasks[0]}.")
         if self.not_before_s and self.launch is None and self.drive is None:
             raise ValueError(f"not_before_s belongs to a launch or a drive, not to a {tasks[0]}.")
         return self

@@ -20,6 +20,7 @@ from .network import capacity_faults, choice_faults, chosen
 from .trips import add_flight, add_trip, look_ahead
 from .validate import PlanValidator
 from .validate_trucks import validate_truck
+from .written_loads import WrittenLoads
 
 _PURPOSES = {
     Shortfall.LEG: "to reach {stop}",
@@ -129,6 +130,7 @@ class TaskList:
         trip_start, loaded = len(self.rows), len(self.cargo)
         drives: Counter[int] = Counter()
         sorties: dict[int, int] = {}
+        written = WrittenLoads(world)
         for position, step in enumerate(steps):
             if step.drive is not None and step.not_before_s:
                 self.add(TaskType.WAIT, place, ready_s=step.not_before_s)
@@ -138,26 +140,31 @@ class TaskList:
                 drives[place] += 1
                 if place == vehicle.home:
                     self._load(trip_start, loaded, place, aboard)
+                    written.store(self.cargo)
                     trip_start, loaded, aboard = len(self.rows), len(self.cargo), ()
             elif step.serve is not None:
                 visit = world.place_index[step.serve]
                 order = int(world.visits[visit].order)
                 outcome = self.day.outcomes[order]
                 outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
-                self.cargo += [] if order in aboard else [order]
+                self.cargo += written.others([order], aboard)
                 self.add(TaskType.SERVE, place, visit=visit)
             elif step.launch is not None:
                 drone, stops = world.vehicle_index[step.launch], visits_of(world, step.stops)
                 end = self._rendezvous(steps, position, place)
                 sorties[drone] = trip = add_flight(self.day, drone, stops, place, end)
                 orders = world.visits["order"][stops].tolist()
-                self.cargo += [each for each in orders if each != NONE and each not in aboard]
+                self.cargo += written.others([each for each in orders if each != NONE], aboard)
                 self.add(TaskType.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
             elif step.recover is not None:
                 drone = world.vehicle_index[step.recover]
                 self.add(TaskType.RECOVER, place, drone=drone, trip=sorties[drone])
-        self.cargo += [order for order in ahead if order not in aboard]
+            if step.load:
+                self.add(TaskType.LOAD, place)
+                written.begin(self.rows[-1], step.load)
+        self.cargo += written.others(ahead, aboard)
         self._load(trip_start, loaded, vehicle.home, aboard)
+        written.store(self.cargo)
         self._finish(place)
 
     def table(self) -> Table[Task]:

@@ -1,7 +1,7 @@
 """The tasks that the trucks were given, as a plan's steps."""
 
 from ...scenarios import Step, TruckPlan
-from ..jit.records import NONE
+from ..jit.records import NONE, Table
 from ..state.day import Day, Task, TaskType
 
 
@@ -20,9 +20,10 @@ def _steps_of(day: Day, truck: int) -> tuple[Step, ...]:
     for at, task in enumerate(tasks):
         if task.task_type == TaskType.WAIT:
             held_s = max(held_s, float(task.ready_s))
-        elif task.task_type == TaskType.LOAD and held_s:
-            cargo = day.cargo[task.first_cargo : task.end_cargo]
-            held_s += float(world.orders["setup_s"][cargo].sum())
+        elif task.task_type == TaskType.LOAD and not _is_implied(tasks, at):
+            if names := tuple(ids[order] for order in day.cargo[task.first_cargo : task.end_cargo]):
+                steps.append(Step(drive=ids[home], not_before_s=held_s, load=names))
+                held_s = 0.0
         elif task.task_type == TaskType.DRIVE:
             steps.append(Step(drive=ids[task.place], not_before_s=held_s))
             held_s = 0.0
@@ -39,6 +40,11 @@ def _steps_of(day: Day, truck: int) -> tuple[Step, ...]:
     if len(tasks) and tasks[-1].place != home:  # On a running day, a policy has yet to say.
         steps.append(Step(drive=ids[home]))
     return tuple(steps)
+
+
+def _is_implied(tasks: Table[Task], load: int) -> bool:
+    """Whether this loading is where a plan would have it anyway: at the start, or on arrival."""
+    return load == 0 or tasks[load - 1].task_type == TaskType.DRIVE
 
 
 def _stops_of(day: Day, task: Task) -> tuple[str, ...]:

@@ -20,6 +20,8 @@ class TruckValidator:
         self.away: dict[int, tuple[str, int, float]] = {}  # its launch, drives by then, pickups
         self.sorties: dict[int, int] = {}
         self.changes: list[tuple[str, float, float]] = []  # of the load: where, off, on
+        self.loads: dict[int, int] = {}  # by order that a step loads, that step's change
+        self.loaded_later_kg = 0.0
 
     def follow(self, entry: TruckPlan) -> None:
         where = entry.truck
@@ -27,6 +29,7 @@ class TruckValidator:
             where = f"{entry.truck}, step {number}"
             if step.drive is not None:
                 self._drive(where, step.drive)
+                self._load(where, step.load)
             elif step.serve is not None:
                 self._serve(where, step.serve)
             elif step.launch is not None:
@@ -60,6 +63,27 @@ class TruckValidator:
         if place == self.truck.home:
             self._check_payload()
 
+    def _load(self, where: str, names: tuple[str, ...]) -> None:
+        if not names:
+            return
+        if self.place != self.truck.home:
+            home = self.world.place_ids[self.truck.home]
+            self.validator.refuse(where, f"the truck can load only at {home}.")
+        for name in names:
+            place = self.validator.place(where, name)
+            if place != NONE and not self.world.has_order(place):
+                self.validator.refuse(where, f"{name} is not an order.")
+            self.loads[place] = len(self.changes)
+        self.changes.append((where, 0.0, 0.0))
+
+    def _count_loading(self, order: int) -> None:
+        """An order is served. Add its weight to the step that loads it, if there is one."""
+        if order in self.loads:
+            weight_kg, at = self.world.orders[order].weight_kg, self.loads[order]
+            where, off_kg, on_kg = self.changes[at]
+            self.changes[at] = where, off_kg, on_kg + weight_kg
+            self.loaded_later_kg += weight_kg
+
     def _serve(self, where: str, name: str) -> None:
         if (place := self.validator.place(where, name)) == NONE:
             return
@@ -72,6 +96,7 @@ class TruckValidator:
                 where, f"the truck is at {here}. Add a drive to {name} before this."
             )
         self.validator.serve(where, self.index, place)
+        self._count_loading(place)
         order = self.world.orders[place]
         self.changes.append((where, order.weight_kg, order.pickup_kg))
 
@@ -90,6 +115,8 @@ class TruckValidator:
             self.validator.refuse(where, f"{problem} {self.away[drone][0]}.")
         self.validator.may_fly(where, self.place)
         places = self.validator.flight(f"{where}, {step.launch}", drone, step.stops)
+        for place in places:
+            self._count_loading(place)
         orders = self.world.orders[np.array(places, np.int64)]
         self.away[drone] = (where, self.drives, orders["pickup_kg"].sum())
         self.sorties[drone] = self.sorties.get(drone, 0) + 1
@@ -111,7 +138,8 @@ class TruckValidator:
     def _check_payload(self) -> None:
         """Check the load from one visit to the depot to the next."""
         changes, self.changes = self.changes, []
-        load_kg = sum(off_kg for _, off_kg, _ in changes)
+        load_kg = sum(off_kg for _, off_kg, _ in changes) - self.loaded_later_kg
+        self.loads, self.loaded_later_kg = {}, 0.0
         if changes and self.validator.carries(
             changes[0][0], self.index, load_kg, "this step", "to"
         ):

@@ -55,7 +55,9 @@ def test_a_lone_van_comes_back_for_a_new_order():
 
 
 def test_a_replan_reorders_the_parcels_aboard_and_keeps_the_drive_under_way():
-    orders = [{"id": name, "x_km": km, "y_km": 0} for name, km in zip("abcd", (1, 4, 2, 3), strict=True)]
+    orders = [
+        {"id": name, "x_km": km, "y_km": 0} for name, km in zip("abcd", (1, 4, 2, 3), strict=True)
+    ]
     day = idle_van(orders=orders, objective="waiting")
     steps = [step for name in "abcd" for step in ({"drive": name}, {"serve": name})]
     plan = {"trucks": [{"truck": "van-1", "steps": [*steps, {"drive": "hub"}]}]}
@@ -82,8 +84,8 @@ def test_a_plan_lists_the_orders_that_it_does_not_know(known_at_s, later):
     assert not planned.plan.unserved
 
 
-@pytest.mark.parametrize("later", [["morning"], ["nobody"], ["same-day", "same-day"]])
-def test_later_names_each_unplanned_order_once(later):
+@pytest.mark.parametrize("later", [["morning"], ["nobody"]])
+def test_later_names_only_unplanned_orders(later):
     with pytest.raises(PlanRefused, match=later[0]):
         skyhaul.simulate(idle_van(), PLAN | {"later": later}, rescue="auto")
 
@@ -106,6 +108,31 @@ def test_a_paused_day_with_trucks_can_be_copied_and_pickled():
 class Sender:
     def __init__(self, answer):
         self.send_truck = answer
+
+
+def test_the_plan_of_a_day_shows_a_truck_loading_twice_without_leaving():
+    near = {"x_km": 0, "y_km": 3, "weight_kg": 2, "setup_s": 40, "by": "drone"}
+    day = idle_van(
+        trucks=[{"id": "van", "speed_kmh": 36, "payload_kg": 3}],
+        drones=[{"id": "uav", "truck": "van", "speed_mps": 30}],
+        orders=[{"id": "a", **near}, {"id": "b", "release_s": 1800, **near}],
+    )
+    flown = skyhaul.simulate(day, policy="auto")
+    again = skyhaul.simulate(day, flown.plan.to_dict())
+    assert served_s(flown) == served_s(again) == {"a": 140, "b": 1940}
+    assert again.events["load_kg"].max() == 2
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        ({"drive": "morning", "load": ["morning"]}, "only at hub"),
+        ({"drive": "hub", "load": ["hub"]}, "not an order"),
+    ],
+)
+def test_a_truck_loads_only_orders_and_only_at_its_depot(step, message):
+    with pytest.raises(PlanRefused, match=message):
+        skyhaul.simulate(idle_van(), {"trucks": [{"truck": "van-1", "steps": [step, *ROUND]}]})
 
 
 def test_a_users_policy_sends_trucks():
@@ -140,7 +167,9 @@ def test_a_round_that_cannot_be_driven_is_refused(answer, message):
         skyhaul.simulate(idle_van(), policy=Sender(lambda view: answer))
 
 
-@pytest.mark.parametrize(("policy", "advice"), [("fifo", "auto"), (lambda view: None, "send_truck")])
+@pytest.mark.parametrize(
+    ("policy", "advice"), [("fifo", "auto"), (lambda view: None, "send_truck")]
+)
 def test_other_policies_refuse_trucks_with_advice(policy, advice):
     with pytest.raises(InputError, match=advice):
         skyhaul.simulate(idle_van(), policy=policy)

@@ -81,6 +81,16 @@ def _begun(result, before_s):
 
 
 @pytest.mark.parametrize("seed", seeds(4, 200))
+def test_the_plan_of_a_policys_nominal_day_gives_that_day(seed):
+    day = live_day(seed)
+    flown = skyhaul.simulate(day, policy="auto", nominal=True)
+    again = skyhaul.simulate(day, flown.plan, nominal=True)
+    assert list(again.orders["served_s"]) == pytest.approx(
+        list(flown.orders["served_s"]), nan_ok=True
+    )
+
+
+@pytest.mark.parametrize("seed", seeds(4, 200))
 def test_a_nominal_day_is_replanned_with_its_past_and_is_no_worse(seed):
     day, now_s = live_day(seed), Random(seed).choice([1, 333, 777, 1501])
     decisions = {"policy": "auto"} if seed % 3 == 0 else {"plan": random_plan(day, seed)}
@@ -102,7 +112,9 @@ def test_a_disrupted_day_can_always_be_replanned(seed):
         assert_lawful(skyhaul.plan(day, start=running, iterations=50, workers=1))
 
 
-@pytest.mark.parametrize("seed", [15, *(pytest.param(at, marks=pytest.mark.slow) for at in range(16, 200))])
+@pytest.mark.parametrize(
+    "seed", [15, *(pytest.param(at, marks=pytest.mark.slow) for at in range(16, 200))]
+)
 def test_trips_that_only_the_noisy_day_could_fly_do_not_stop_a_replan(seed):
     day = with_disruptions(random_scenario(seed, 10), seed)
     running = skyhaul.start(day, policy="insertion", seed=seed).run(until_s=600)

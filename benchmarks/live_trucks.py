@@ -1,118 +1,114 @@
-"""Trucks on a live day: `replan` and `auto` against a morning plan with a rescue by `auto`.
+"""Trucks on a live day: the made-up days of `generate("parcels")`, with no hindsight.
 
-    python benchmarks/live_trucks.py [FIRST_SEED [DAYS [REPLICATIONS]]]
+    python benchmarks/live_trucks.py policies   # replan and auto against a morning plan
+    python benchmarks/live_trucks.py fleets     # should the vans carry drones?
+    python benchmarks/live_trucks.py roads      # the same on Seattle's roads; needs $SKYHAUL_DATA
 
-Each made-up day has 100 parcels, of which 15 come during the day, with traffic, noise and wind. The
-morning plan knows the other 85, and gets the default time of `search` on one core. All three runs
-meet the same random numbers. The policies were tuned on the seeds below 100.
+Every run of a table meets the same days and random numbers. An interval is Student's, at 95%, over
+the days' means. The policies were tuned on other days.
 """
 
-import sys
+import argparse
 import time
-from random import Random
 
-import numpy as np
+import pandas as pd
+from scipy import stats
+from sets import DATA
 
 import skyhaul
 
-FLEETS = ("vans with drones", "vans alone", "vans and depot drones")
-OBJECTIVES = ("lateness", "makespan")
-DRONE = {
-    "speed_mps": 18,
-    "mass_kg": 4,
-    "payload_kg": 2.5,
-    "max_parcels": 1,
-    "battery_wh": 200,
-    "energy": {"model": "rotor", "k": 45},
-    "max_wind_mps": 10,
-}
+FIRST_SEED = 1000
+SEATTLE = "mfstsp/20170606T115437348436"
+MORNING_ITERATIONS = 100_000
 
 
-def parcel(rng, index):
-    """The first 85 are due at one of three times. The others are due 90 minutes after they come."""
-    release_s = 0 if index < 85 else round(rng.uniform(1800, 3 * 3600))
+def fleets_of(day):
+    """The fleets of the guide. Both with drones have the same number of the same drone."""
+    drone = day.drones[0].to_dict()
+    del drone["truck"]
+    alone = day.vary({"drones": []})
     return {
-        "id": f"p{index}",
-        "x_m": round(rng.uniform(-5000, 5000)),
-        "y_m": round(rng.uniform(-5000, 5000)),
-        "weight_kg": rng.choice([0.5, 1, 1, 2, 2, 8, 15]),
-        "release_s": release_s,
-        "due_s": release_s + 5400 if release_s else 3600 * rng.choice([2, 3, 4]),
-        "setup_s": 10,
-        "service_s": 120,
+        "vans alone": alone,
+        "vans with drones": day,
+        "vans and depot drones": day.vary({"drones": [drone]}),
+        "one more van": alone.vary({"trucks.van.count": day.trucks[0].count + 1}),
     }
 
 
-def made_up_day(seed, fleet="vans with drones", objective="lateness"):
-    """Even seeds have two vans, and odd ones three."""
-    rng, vans = Random(seed), 2 + seed % 2
-    drones = {
-        "vans alone": [],
-        "vans with drones": [
-            {"id": f"wren{van}", "count": 2, "truck": f"van-{van}", **DRONE}
-            for van in range(1, vans + 1)
-        ],
-        "vans and depot drones": [{"id": "kite", "count": 2, **DRONE}],
-    }
-    van = {"id": "van", "count": vans, "speed_mps": 7, "turn_s": 30}
-    return skyhaul.load(
-        {
-            "objective": objective,
-            "start": "08:00",
-            "traffic": {"07:30": 1.4, "09:30": 1, "12:00": 1.2, "13:30": 1},
-            "depots": [{"id": "hub", "x_m": 0, "y_m": 0, "swap_s": 60}],
-            "trucks": [van | {"launch_s": 45, "recover_s": 30}],
-            "drones": drones[fleet],
-            "orders": [parcel(rng, index) for index in range(100)],
-            "uncertainty": {
-                "drive": {"cv": 0.2},
-                "service": {"cv": 0.3},
-                "flight": {"cv": 0.05},
-                "wind": {"speed_mps": 6, "cv": 0.3, "hourly_cv": 0.25, "veer_deg": 30},
-            },
-        }
-    )
+def on_roads(day, source):
+    """The day's made-up weights, times and vehicles, at the places and on the roads of `source`."""
+    document, real = day.to_dict(), source.to_dict()
+    for table in ("depots", "orders"):
+        for row, place in zip(document[table], real[table], strict=True):
+            del row["x_m"], row["y_m"]
+            row |= {key: place[key] for key in ("id", "lat", "lon")}
+    del document["trucks"][0]["speed_mps"]
+    document["trucks"][0]["road_times"] = real["trucks"][0]["road_times"]
+    return skyhaul.load(document)
 
 
-def fly(day, seed, replications, **decisions):
-    """Each replication's objective, unserved orders and seconds of processor time."""
-    rows = []
+def fly(run, day, seed, replications, **decisions):
     for replication in range(replications):
-        started = time.process_time()
+        started_s = time.process_time()
         kpis = skyhaul.simulate(day, **decisions, seed=seed, replication=replication).kpis
-        rows.append((kpis["objective"], kpis["unserved"], time.process_time() - started))
-    return np.array(rows)
+        yield {**kpis, "run": run, "day": seed, "cpu_s": time.process_time() - started_s}
 
 
-def compare(fleet, objective, seeds, replications):
-    """For the morning plan, `auto` and `replan`: the rows of `fly`, by day."""
-    runs = []
-    for seed in seeds:
-        day = made_up_day(seed, fleet, objective)
-        morning = skyhaul.plan(day, known_at_s=0, workers=1).plan
-        choices = {"plan": morning, "rescue": "auto"}, {"policy": "auto"}, {"policy": "replan"}
-        runs.append([fly(day, seed, replications, **choice) for choice in choices])
-    return np.swapaxes(runs, 0, 1)
+def policy_rows(day, seed, replications):
+    started_s = time.process_time()
+    morning = skyhaul.plan(day, known_at_s=0, iterations=MORNING_ITERATIONS, workers=1).plan
+    planning_s = time.process_time() - started_s
+    for rescue in ("auto", "replan"):
+        run = f"morning plan, rescued by {rescue}"
+        for row in fly(run, day, seed, replications, plan=morning, rescue=rescue):
+            yield row | {"cpu_s": row["cpu_s"] + planning_s}
+    for policy in ("auto", "replan"):
+        yield from fly(policy, day, seed, replications, policy=policy)
 
 
-def main(first_seed=100, days=4, replications=5):
-    for policy in ("auto", "replan"):  # Compile, so that it is not timed.
-        for fleet in FLEETS:
-            skyhaul.simulate(made_up_day(0, fleet), policy=policy)
-    print("| fleet | objective | morning plan | auto | replan | replan less plan | unserved | s |")
-    print("|---|---|---|---|---|---|---|---|")
-    for fleet in FLEETS:
-        for objective in OBJECTIVES:
-            runs = compare(fleet, objective, range(first_seed, first_seed + days), replications)
-            means = " | ".join(f"{run[..., 0].mean():,.0f}" for run in runs)
-            gaps = (runs[2] - runs[0])[..., 0].ravel()
-            gap = f"{gaps.mean():+,.0f} ± {1.96 * gaps.std(ddof=1) / len(gaps) ** 0.5:,.0f}"
-            unserved = ", ".join(f"{run[..., 1].sum():.0f}" for run in runs)
-            seconds = f"{runs[1, ..., 2].max():.1f}, {runs[2, ..., 2].max():.1f}"
-            print(
-                f"| {fleet} | {objective} | {means} | {gap} | {unserved} | {seconds} |", flush=True
-            )
+def fleet_rows(day, seed, replications):
+    for name, fleet in fleets_of(day).items():
+        yield from fly(name, fleet, seed, replications, policy="replan")
+
+
+def print_table(rows):
+    frame = pd.DataFrame(rows)
+    by_day = frame.pivot_table("objective", "day", "run", sort=False) / 60
+    print(
+        "| run | objective, min | less the first | on time | unserved | last home, h | km driven "
+        "| flights | mean CPU s | most CPU s |\n" + "|---" * 10 + "|"
+    )
+    for run, own in frame.groupby("run", sort=False):
+        gaps, means = by_day[run] - by_day.iloc[:, 0], own.mean(numeric_only=True)
+        half_width = stats.t.ppf(0.975, len(gaps) - 1) * gaps.sem()
+        print(
+            f"| {run} | {means.objective / 60:,.1f} | {gaps.mean():+,.1f} ± {half_width:,.1f} "
+            f"| {means.on_time_share:.1%} | {means.unserved:.2f} | {means.makespan_s / 3600:.2f} "
+            f"| {means.driven_m / 1000:.0f} | {means.trips:.0f} "
+            f"| {means.cpu_s:.1f} | {own.cpu_s.max():.1f} |"
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("table", choices=["policies", "fleets", "roads"])
+    parser.add_argument("--days", type=int, default=12)
+    parser.add_argument("--replications", type=int, default=2)
+    parser.add_argument("--objective", default="lateness", choices=["lateness", "makespan"])
+    options = parser.parse_args()
+    days = {
+        seed: skyhaul.generate("parcels", seed=seed).vary({"objective": options.objective})
+        for seed in range(FIRST_SEED, FIRST_SEED + options.days)
+    }
+    if options.table == "roads":
+        source = skyhaul.import_scenario("mfstsp", DATA / SEATTLE, vehicles=101)
+        days = {seed: on_roads(day, source) for seed, day in days.items()}
+    for fleet in fleets_of(days[FIRST_SEED]).values():  # Compile, so that it is not timed.
+        skyhaul.simulate(fleet, policy=skyhaul.Replan(iterations=5))
+    skyhaul.plan(days[FIRST_SEED], known_at_s=0, iterations=10, workers=1)
+    rows_of = policy_rows if options.table == "policies" else fleet_rows
+    print_table([r for seed, day in days.items() for r in rows_of(day, seed, options.replications)])
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

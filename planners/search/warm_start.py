@@ -72,9 +72,11 @@ def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan | None
     """
     world, outcomes = forecast.world, forecast.outcomes
     is_free = np.isin(np.arange(len(outcomes)), initial.orders)
-    # An order that failed and was sent again stays on the trip that has begun.
-    outcomes["vehicle"][~is_free] = fixed.outcomes["vehicle"][~is_free]
-    outcomes["trip"][~is_free] = fixed.outcomes["trip"][~is_free]
+    # An order that failed and was sent again stays on the trip that has begun. A truck's orders go
+    # where the forecast has them, since a policy may still change its steps.
+    has_flown = ~is_free & np.isin(fixed.outcomes["vehicle"], list(initial.trips))
+    outcomes["vehicle"][has_flown] = fixed.outcomes["vehicle"][has_flown]
+    outcomes["trip"][has_flown] = fixed.outcomes["trip"][has_flown]
     # What has gone wrong so far may lose orders that the nominal day would serve.
     is_served = outcomes["status"] == OrderStatus.SERVED
     is_served &= outcomes["served_s"] <= world.orders["latest_s"] + TOLERANCE

@@ -13,6 +13,7 @@ from ..model.scenario import Scenario
 from .city import city
 from .lateness import lateness
 from .network import network
+from .parcels import parcels
 from .rural import rural
 from .truck import truck
 
@@ -23,6 +24,7 @@ _GENERATORS = {
     "city": (city, 400),
     "lateness": (lateness, 20),
     "network": (network, 12),
+    "parcels": (parcels, 100),
     "rural": (rural, 11),
     "truck": (truck, 30),
 }

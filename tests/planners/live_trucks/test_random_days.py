@@ -81,13 +81,13 @@ def _begun(result, before_s):
 
 
 @pytest.mark.parametrize("seed", seeds(4, 200))
-def test_the_plan_of_a_policys_nominal_day_gives_that_day(seed):
+def test_the_plan_of_a_policys_nominal_day_serves_no_order_later(seed):
+    """It may be sooner: a plan does not load a parcel that the policy brought back unserved."""
     day = live_day(seed)
     flown = skyhaul.simulate(day, policy="auto", nominal=True)
     again = skyhaul.simulate(day, flown.plan, nominal=True)
-    assert list(again.orders["served_s"]) == pytest.approx(
-        list(flown.orders["served_s"]), nan_ok=True
-    )
+    assert again.unserved.keys() == flown.unserved.keys()
+    assert not (again.orders["served_s"] > flown.orders["served_s"] + 1e-6).any()
 
 
 @pytest.mark.parametrize("seed", seeds(4, 200))

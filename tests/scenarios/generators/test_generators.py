@@ -3,7 +3,7 @@ import pytest
 from skyhaul.scenarios import InputError, generate
 
 
-@pytest.mark.parametrize("kind", ["city", "lateness", "truck"])
+@pytest.mark.parametrize("kind", ["city", "lateness", "parcels", "truck"])
 def test_a_day_depends_only_on_its_sizes_and_seed(kind):
     day = generate(kind, orders=25, drones=3, seed=4)
     assert (len(day.orders), sum(len(row.ids) for row in day.drones)) == (25, 3)

@@ -32,7 +32,7 @@ class Episodes:
     """
 
     def __init__(self, world: World, is_logged: bool) -> None:
-        require_support("Dispatch-v0", SUPPORTS, world, "Use Replan-v0.")
+        require_support("Dispatch-v0", SUPPORTS, world, "Use Replan-v1.")
         self.scenario, self.is_logged = world.scenario, is_logged
         self.episode, self.begun = self._new_episode(world), 0
 

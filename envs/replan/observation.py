@@ -1,4 +1,4 @@
-"""Replan-v0's observation, and the time of the next disruption, at which its agent acts."""
+"""Replan's observation, and the time of the next disruption, at which its agent acts."""
 
 import math
 from enum import IntEnum

@@ -21,6 +21,7 @@ from ..uncertainty.speed_scenarios import lag_by_cruise
 from ..uncertainty.wind import calm_s, stretch
 from .battery import alarm_wh, check_battery, drain, left_wh
 from .service import start_service
+from .takeover import can_be_fetched
 from .turnaround import can_recharge, gains_from_recharge
 
 
@@ -92,13 +93,16 @@ def _skip_cancelled(day: Day, state: VehicleState, now_s: float) -> None:
 
 @kernel
 def _await_take_off(day: Day, drone: int, now_s: float) -> float:
-    """Wait on the ground for the wind to drop, and pass over the orders cancelled by then."""
+    """Wait on the ground for the wind to drop, and pass over the orders cancelled by then.
+
+    A sortie ends here if its driver can fetch the drone, since the truck would have to wait too.
+    """
     state = day.vehicles[drone]
     _skip_cancelled(day, state, now_s)
     if distance_m(day.world, state.place, day.stops[state.stop].place) == 0:
         return now_s
     take_off_s = calm_s(day, day.world.vehicles[drone], now_s)
-    if take_off_s == math.inf:
+    if take_off_s == math.inf or (take_off_s > now_s and can_be_fetched(day, drone)):
         state.failure = Failure.WIND
         return now_s
     if take_off_s > now_s:

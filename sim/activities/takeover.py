@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.driving import drive_s
-from ..state.day import Day, Failure, OrderStatus, Task, TaskType
-from ..state.visits import allows
+from ..state.day import Day, Failure, OrderStatus, Stop, Task, TaskType
+from ..state.visits import allows, is_site
 from ..state.world import By
 from ..uncertainty.disruptions import is_cancelled
 
-_MOST_TASKS = 4  # for one order: a drive to the drone, a drive on, the service, and a drive back
+_MOST_TASKS = 3  # for one order: a drive there, the service, and a drive back
 
 
 def takeover_room(day: Day, sorties: Iterable[int]) -> int:
@@ -47,11 +47,10 @@ def _delete_recovery(day: Day, launch_at: int) -> None:
 
 
 @kernel
-def _detour_s(day: Day, truck: int, origin: int, via: int, place: int, after: int) -> float:
-    """The driving that `via` and then `place` add between two places. Infinite without roads."""
+def _detour_s(day: Day, truck: int, origin: int, place: int, after: int) -> float:
+    """The driving that `place` adds between two others. Infinite without roads."""
     world, vehicle = day.world, day.world.vehicles[truck]
-    time_s = drive_s(world, vehicle, origin, via) + drive_s(world, vehicle, via, place)
-    time_s += drive_s(world, vehicle, place, after)
+    time_s = drive_s(world, vehicle, origin, place) + drive_s(world, vehicle, place, after)
     return time_s - drive_s(world, vehicle, origin, after)
 
 
@@ -69,7 +68,7 @@ def _is_barred_revisit(day: Day, truck: int, origin: int, place: int) -> bool:
 
 
 @kernel
-def _cheapest_gap(day: Day, truck: int, first: int, via: int, place: int) -> tuple[int, int]:
+def _cheapest_gap(day: Day, truck: int, first: int, place: int) -> tuple[int, int]:
     """The task from `first` on that a detour should go before, or NONE, and where the truck is.
 
     That is a drive before the next return to the depot. Where none is left, the detour is a round
@@ -82,7 +81,7 @@ def _cheapest_gap(day: Day, truck: int, first: int, via: int, place: int) -> tup
         is_last = task.task_type == TaskType.LOAD or task.task_type == TaskType.FINISH
         if task.task_type == TaskType.DRIVE or is_last:
             after = origin if is_last else task.place
-            added_s = _detour_s(day, truck, origin, via, place, after)
+            added_s = _detour_s(day, truck, origin, place, after)
             is_barred = _is_barred_revisit(day, truck, origin, place)
             is_barred |= is_last and _is_barred_revisit(day, truck, place, after)
             if added_s < best_s and not is_barred:
@@ -94,14 +93,15 @@ def _cheapest_gap(day: Day, truck: int, first: int, via: int, place: int) -> tup
 
 
 @kernel
-def _take_over(day: Day, truck: int, first: int, via: int, visit: int) -> int:
-    """Have the driver make a visit by way of `via`. Gives the task that serves it, or NONE."""
+def _take_over(day: Day, truck: int, visit: int) -> None:
+    """Have the driver make a visit after the present task, if that is allowed."""
+    first = day.vehicles[truck].task + 1
     place, order = day.world.visits[visit].place, day.world.visits[visit].order
     if not (day.world.vehicles[truck].takes_over and allows(day.world.orders[order], By.TRUCK)):
-        return NONE
-    at, origin = _cheapest_gap(day, truck, first, via, place)
+        return
+    at, origin = _cheapest_gap(day, truck, first, place)
     if at == NONE:
-        return NONE
+        return
     if day.tasks[at].task_type != TaskType.DRIVE:
         _insert_task(day, at, TaskType.DRIVE, origin, 0)
     elif day.tasks[at].ready_s > 0 and at > first:
@@ -109,12 +109,17 @@ def _take_over(day: Day, truck: int, first: int, via: int, visit: int) -> int:
         day.tasks[at].place = place
     _insert_task(day, at, TaskType.SERVE, place, visit)
     _insert_task(day, at, TaskType.DRIVE, place, 0)
-    if via != place:
-        _insert_task(day, at, TaskType.DRIVE, via, 0)
-        at += 1
     outcome = day.outcomes[order]
     outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
-    return at + 1
+
+
+@kernel
+def _strand(day: Day, truck: int, stop: Stop, cause: Failure, now_s: float) -> None:
+    """The order of a sortie's stop is on the truck. It rides home unless the driver serves it."""
+    if not is_cancelled(day, stop.order, now_s):
+        outcome = day.outcomes[stop.order]
+        outcome.status, outcome.called_off = OrderStatus.STRANDED, cause
+        _take_over(day, truck, stop.visit)
 
 
 @kernel
@@ -129,28 +134,34 @@ def call_off(day: Day, truck: int, cause: Failure, now_s: float) -> None:
     day.takeovers, day.has_incident = day.takeovers + 1, True
     for at in range(trip.first_stop, trip.last_stop):
         stop = day.stops[at]
-        if stop.order == NONE or is_cancelled(day, stop.order, now_s):
-            continue
-        outcome = day.outcomes[stop.order]
-        outcome.status, outcome.called_off = OrderStatus.STRANDED, cause
-        _take_over(day, truck, launch_at + 1, stop.place, stop.visit)
+        if stop.order != NONE:
+            _strand(day, truck, stop, cause, now_s)
 
 
 @kernel
-def fetch_parcels(day: Day, truck: int, recovery: Task, now_s: float) -> None:
-    """Have the driver serve what is left on a sortie that the wind has put down for good."""
-    trip, carrier = day.trips[recovery.trip], day.vehicles[truck]
-    first, is_fetched = carrier.task + 1, False
+def can_be_fetched(day: Day, drone: int) -> bool:
+    """Whether a drone on a sortie stands where its truck can come for it, from their meeting."""
+    world, state = day.world, day.vehicles[drone]
+    truck = world.vehicles[drone].carrier
+    if truck == NONE or not day.has_takeovers:
+        return False
+    if not is_site(world, state.place) and not allows(world.orders[state.place], By.TRUCK):
+        return False
+    meeting = day.stops[day.trips[state.trip].last_stop - 1].place
+    return _detour_s(day, truck, meeting, state.place, meeting) < math.inf
+
+
+@kernel
+def awaits_fetching(day: Day, drone: int) -> bool:
+    return day.vehicles[drone].failure == Failure.WIND and can_be_fetched(day, drone)
+
+
+@kernel
+def take_over_rest(day: Day, truck: int, recovery: Task, now_s: float) -> None:
+    """Take over what is left of a sortie whose drone the driver has fetched."""
+    trip = day.trips[recovery.trip]
+    day.takeovers += 1
     for at in range(trip.first_stop, trip.last_stop):
         stop = day.stops[at]
-        if stop.order == NONE or day.outcomes[stop.order].status != OrderStatus.LOST:
-            continue
-        if is_cancelled(day, stop.order, now_s):
-            continue
-        via = stop.place if is_fetched else day.vehicles[recovery.drone].place
-        served_at = _take_over(day, truck, first, via, stop.visit)
-        if served_at != NONE:
-            carrier.load_kg += day.world.visits[stop.visit].unload_kg
-            day.takeovers += 1
-            if not is_fetched:
-                first, is_fetched = served_at + 1, True
+        if stop.order != NONE and day.outcomes[stop.order].status == OrderStatus.LOST:
+            _strand(day, truck, stop, Failure.WIND, now_s)

@@ -11,6 +11,7 @@ from ..state.order_pool import put
 from ..state.uncertainty import Stream
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
 from ..uncertainty.draws import random_factor
+from .takeover import awaits_fetching
 
 
 @kernel
@@ -20,11 +21,12 @@ def end_trip(day: Day, drone: int, now_s: float) -> bool:
     state.back_s, state.is_away, state.is_between_trips = now_s, False, True
     state.trips += 1
     if state.failure != Failure.NONE:
-        log_activity(day, drone, _last_event(state.failure), now_s, now_s)
+        if not awaits_fetching(day, drone):
+            log_activity(day, drone, _last_event(state.failure), now_s, now_s)
+            day.drones_lost += 1
         _give_up(day, state.trip, OrderStatus.LOST, now_s)
         _strand_later_trips(day, drone, now_s)
         day.has_incident = True
-        day.drones_lost += 1
         return True
     if day.world.vehicles[drone].carrier == NONE:
         state.load_kg = 0.0

@@ -20,7 +20,7 @@ from .battery import alarm_wh, drain
 from .flight import would_stay_down
 from .queue import await_opening
 from .service import start_service
-from .takeover import call_off, fetch_parcels
+from .takeover import awaits_fetching, call_off, take_over_rest
 from .turnaround import begin_trip, setup_s
 
 _LAUNCH_DRAW, _RECOVERY_DRAW = 1, 2  # Draw 0 of an order's setup is its loading.
@@ -71,24 +71,37 @@ def load_truck(day: Day, truck: int, now_s: float) -> float:
 
 
 @kernel
-def drive(day: Day, truck: int, now_s: float) -> float:
-    state, task = day.vehicles[truck], task_of(day, truck)
-    origin, state.place = state.place, task.place
-    if origin == task.place:
-        return now_s
-    # Even draws are drives to an order, and odd ones are the drives after it.
-    if not is_site(day.world, task.place):
-        owner, occurrence = day.world.places[task.place].key, 2 * task.earlier_drives
-    else:
-        owner, occurrence = state.random_key, 2 * state.legs + 1
-        state.legs += 1
-    vehicle, noise = day.world.vehicles[truck], random_factor(day, Stream.DRIVE, owner, occurrence)
-    end_s = arrival_s(day.world, vehicle, origin, task.place, now_s, noise)
-    length_m = drive_m(day.world, vehicle, origin, task.place)
+def _drive_to(day: Day, truck: int, place: int, time_factor: float, now_s: float) -> float:
+    state, vehicle = day.vehicles[truck], day.world.vehicles[truck]
+    origin, state.place = state.place, place
+    end_s = arrival_s(day.world, vehicle, origin, place, now_s, time_factor)
+    length_m = drive_m(day.world, vehicle, origin, place)
     state.distance_m += length_m
     log_activity(day, truck, Activity.DRIVE, now_s, end_s)
     log_effort(day, origin, length_m, 0.0)
-    if task.place == vehicle.home:
+    return end_s
+
+
+@kernel
+def _next_drive_factor(day: Day, truck: int) -> float:
+    """Even draws are drives to an order, and odd ones are the drives after it."""
+    state = day.vehicles[truck]
+    state.legs += 1
+    return random_factor(day, Stream.DRIVE, state.random_key, 2 * state.legs - 1)
+
+
+@kernel
+def drive(day: Day, truck: int, now_s: float) -> float:
+    state, task = day.vehicles[truck], task_of(day, truck)
+    if state.place == task.place:
+        return now_s
+    if is_site(day.world, task.place):
+        time_factor = _next_drive_factor(day, truck)
+    else:
+        owner = day.world.places[task.place].key
+        time_factor = random_factor(day, Stream.DRIVE, owner, 2 * task.earlier_drives)
+    end_s = _drive_to(day, truck, task.place, time_factor, now_s)
+    if task.place == day.world.vehicles[truck].home:
         state.load_kg = 0.0
     return end_s
 
@@ -239,20 +252,9 @@ def _start_charging(day: Day, truck: int, drone: int, used_wh: float, now_s: flo
 
 
 @kernel
-def recover(day: Day, truck: int, now_s: float) -> float:
-    """Take the drone back, unless it is lost.
-
-    The log shows its battery as full at once, even if its next launch has to wait for that.
-    """
-    carrier, task = day.vehicles[truck], task_of(day, truck)
-    drone, state, vehicle = task.drone, day.vehicles[task.drone], day.world.vehicles[truck]
-    wait(day, truck, Activity.WAIT, carrier.back_s, now_s)
-    if state.failure != Failure.NONE:
-        if state.failure == Failure.WIND and day.has_takeovers:
-            fetch_parcels(day, truck, task, now_s)
-        return now_s
-    _hover(day, drone, now_s)
-    lag_by_meeting(day, truck, carrier.back_s, drone, state.back_s)
+def _take_aboard(day: Day, truck: int, drone: int, now_s: float) -> float:
+    """The log shows its battery as full at once, even if its next launch has to wait for that."""
+    carrier, state, vehicle = day.vehicles[truck], day.vehicles[drone], day.world.vehicles[truck]
     needs_battery = not is_full(day.world.vehicles[drone], state.used_wh)
     gained_wh = 0.0 if needs_battery and runs_out(vehicle) else state.used_wh
     state.used_wh -= gained_wh
@@ -264,3 +266,29 @@ def recover(day: Day, truck: int, now_s: float) -> float:
     if needs_battery and vehicle.charge_w > 0:
         _start_charging(day, truck, drone, gained_wh, end_s)
     return end_s
+
+
+@kernel
+def _fetch(day: Day, truck: int, drone: int, now_s: float) -> float:
+    """Drive to a drone that the wind has put down, recover it, and come back."""
+    state, meeting = day.vehicles[drone], day.vehicles[truck].place
+    take_over_rest(day, truck, task_of(day, truck), now_s)
+    now_s = _drive_to(day, truck, state.place, _next_drive_factor(day, truck), now_s)
+    wait(day, drone, Activity.WIND, state.back_s, now_s)
+    state.failure = Failure.NONE
+    now_s = _take_aboard(day, truck, drone, now_s)
+    return _drive_to(day, truck, meeting, _next_drive_factor(day, truck), now_s)
+
+
+@kernel
+def recover(day: Day, truck: int, now_s: float) -> float:
+    """Take the drone back, unless it is lost."""
+    carrier, drone = day.vehicles[truck], task_of(day, truck).drone
+    wait(day, truck, Activity.WAIT, carrier.back_s, now_s)
+    if awaits_fetching(day, drone):
+        return _fetch(day, truck, drone, now_s)
+    if day.vehicles[drone].failure != Failure.NONE:
+        return now_s
+    _hover(day, drone, now_s)
+    lag_by_meeting(day, truck, carrier.back_s, drone, day.vehicles[drone].back_s)
+    return _take_aboard(day, truck, drone, now_s)

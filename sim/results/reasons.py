@@ -28,7 +28,7 @@ def why_unserved(day: Day, order: int, left_out: Mapping[int, str]) -> str:
     state, drone = day.vehicles[outcome.vehicle], world.vehicle_ids[outcome.vehicle]
     if outcome.status == OrderStatus.STRANDED and outcome.called_off != Failure.NONE:
         why = "in too much wind" if outcome.called_off == Failure.WIND else "short of battery"
-        return f"it rode home on the truck: {drone} was not launched, {why}"
+        return f"it rode home on the truck: {drone} could not take off, {why}"
     failure = _FAILURES[Failure(state.failure)].format(
         drone=drone,
         place=world.place_ids[state.place],

@@ -76,6 +76,23 @@ def test_the_environment_sends_the_idle_van():
     assert served_s(env.result()) == {"morning": approx(3000, abs=60), "same-day": SERVED_S}
 
 
+@pytest.mark.parametrize(("version", "launches"), [("v0", 1), ("v1", 0)])
+def test_only_the_first_environment_launches_in_a_gale(version, launches):
+    day = idle_van(
+        drones=[{"id": "uav", "truck": "van-1", "speed_mps": 20, "max_wind_mps": 10}],
+        uncertainty={"wind": {"speed_mps": 12}},
+    )
+    steps = [{"launch": "uav", "stops": ["same-day"]}, {"recover": "uav"}]
+    plan = {"trucks": [{"truck": "van-1", "steps": steps}]}
+    env = gymnasium.make(f"skyhaul/Replan-{version}", scenario=day, plan=plan).unwrapped
+    env.reset(seed=0)
+    while not env.step(0)[2]:
+        pass
+    assert (
+        sum(env.result().events["activity"] == "launch") == 2 * launches
+    )  # the van's, the drone's
+
+
 @pytest.mark.parametrize(("known_at_s", "later"), [(0, ("same-day",)), (1800, ())])
 def test_a_plan_lists_the_orders_that_it_does_not_know(known_at_s, later):
     planned = skyhaul.plan(idle_van(), known_at_s=known_at_s, iterations=50, workers=1)

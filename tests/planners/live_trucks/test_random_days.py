@@ -8,7 +8,7 @@ import pytest
 import skyhaul
 from support.days import random_plan, random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
-from support.live_days import decisions_for, drivable_day, live_day
+from support.live_days import decisions_for, drivable_day, live_day, with_gale
 
 
 def seeds(quick, slow):
@@ -24,11 +24,23 @@ def test_the_engines_agree_and_no_order_vanishes(seed):
         assert_lawful(fast)
 
 
+@pytest.mark.parametrize("seed", seeds(2, 60))
+def test_a_day_of_a_stress_test_keeps_nothing_of_the_day_before(seed):
+    day = with_gale(live_day(seed), seed)
+    for decisions in decisions_for(day, seed).values():
+        run, rescue = decisions.get("plan") or decisions["policy"], decisions.get("rescue")
+        days = skyhaul.stress(day, [run], rescue=rescue, replications=3, seed=seed, workers=1).days
+        last = skyhaul.simulate(day, **decisions, seed=seed, replication=2)
+        assert days["objective"].iloc[2] == pytest.approx(last.kpis["objective"])
+
+
 @pytest.mark.parametrize("seed", seeds(6, 200))
 def test_no_order_is_unserved_for_wind_when_a_driver_could_serve_it(seed):
     day = drivable_day(seed)
     for name, decisions in decisions_for(day, seed).items():
         result = skyhaul.simulate(day, **decisions, seed=seed)
+        assert_same_day(result, skyhaul.simulate(day, **decisions, seed=seed, engine="simpy"))
+        assert_lawful(result)
         events, excused = result.events, set()
         if "plan" in decisions:
             excused = {order.id for order in day.orders} - _dispatched(decisions)

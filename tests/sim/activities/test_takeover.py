@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import skyhaul
+from support.laws import assert_lawful
 
 pytestmark = pytest.mark.parametrize("engine", ["fast", "simpy"])
 
@@ -60,7 +61,7 @@ def test_a_parcel_that_the_driver_may_not_serve_rides_home(engine, keys):
     result = fly(engine, {"wind": GALE}, **keys)
     assert result.kpis["makespan_s"] == 1200
     assert result.unserved == {
-        "light": "it rode home on the truck: uav was not launched, in too much wind"
+        "light": "it rode home on the truck: uav could not take off, in too much wind"
     }
 
 
@@ -76,6 +77,36 @@ def test_the_driver_serves_the_later_sorties_of_a_lost_drone(engine):
     assert list(result.unserved) == ["light"]
     assert result.orders["served_s"].iloc[2] == 1000
     assert result.kpis["makespan_s"] == 1200
+
+
+def caught_at_the_door(engine, hours, stops=("light",), then=(), **options):
+    """The drone is launched a minute before the gale, and lands at `light` in it."""
+    launch = {"launch": "uav", "stops": stops, "not_before_s": 3540}
+    wind = {"hours": [CALM, *hours]}
+    return fly(engine, {"wind": wind}, [launch, *OUT[1:], HOME[0], *then, HOME[1]], **options)
+
+
+@pytest.mark.parametrize("hours", [[GALE], [GALE] * 4 + [CALM]])
+def test_the_driver_fetches_a_drone_that_the_wind_catches_and_serves_its_parcels(engine, hours):
+    second = {"id": "second", "x_m": 2000, "y_m": 0, "weight_kg": 1}
+    result = caught_at_the_door(engine, hours, ["light", "second"], more=[second])
+    fetched_s = 3540 + 600 + 2 * SIDE_S
+    assert list(result.orders["served_s"]) == approx([3540 + SIDE_S / 2, 4140, fetched_s + 400])
+    assert result.kpis["makespan_s"] == approx(fetched_s + 600)
+    assert result.kpis["groundings"] == 0
+    assert_lawful(result)
+
+
+def test_a_fetched_drone_flies_again_once_the_wind_drops(engine):
+    second = {"id": "second", "x_m": 6000, "y_m": 2000, "weight_kg": 1}
+    then = [{"launch": "uav", "stops": ["second"], "not_before_s": 7200}, HOME[0]]
+    result = caught_at_the_door(engine, [GALE, CALM], then=then, more=[second])
+    assert result.orders["served_s"].iloc[2] == approx(7200 + 100)
+
+
+def test_the_truck_waits_for_a_drone_that_it_cannot_reach(engine):
+    result = caught_at_the_door(engine, [GALE, CALM], light={"by": "drone"})
+    assert result.kpis["makespan_s"] == approx(7200 + SIDE_S / 2 + 600)
 
 
 def three_sorties(van):

@@ -13,7 +13,6 @@ from three_stage_cases import paper_case
 import skyhaul
 
 
-
 def objective(scenario, seconds):
     return skyhaul.plan(scenario, "search", seconds=seconds, workers=1).kpis["objective"]
 

@@ -1,1 +1,1 @@
-"""`skyhaul/Replan-v0` and `-v1`: the environment, its observation, and the plans that its actions propose."""
+"""`skyhaul/Replan-v0` and `-v1`: the environment, its observation, and its proposed plans."""

@@ -58,8 +58,10 @@ class DepotDrones:
 
     def are_at_rest(self, drones: Ints) -> bool:
         """Whether none of these will ask for work again, unless a new order comes."""
-        states = self.day.vehicles
-        return all(is_idle(self.day, at) and states[at].wake_s == math.inf for at in drones)
+        day = self.day
+        return all(
+            is_idle(day, at) and day.vehicles[at].wake_s == math.inf for at in drones.tolist()
+        )
 
     def barred(self, now_s: float) -> Any:
         """By order, whether the drones cannot be offered it.

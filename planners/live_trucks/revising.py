@@ -12,7 +12,6 @@ from ...sim.plans.load import listed_day
 from ...sim.plans.record import plan_of
 from ...sim.replan.appending import append_steps, last_cargo, last_place
 from ...sim.replan.revision import Revision
-from ...sim.state.day import Day
 from ..budget import Budget
 from ..search.pacing import Stage
 from ..search.stages import TEMPERATURES, ruin_and_recreate

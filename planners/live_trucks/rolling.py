@@ -128,7 +128,7 @@ class RollingDispatcher(TruckDispatcher):
             and can_fly(day, drone, now_s)
             for drone in self.drones.drones.tolist()
         ]
-        return self.drones.drones[np.array(is_working, bool)]
+        return np.compress(is_working, self.drones.drones)
 
     def _drones_have_given_up(self, now_s: float) -> bool:
         working = self._working_drones(now_s)

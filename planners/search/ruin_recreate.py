@@ -203,4 +203,6 @@ def score_trial(
     score.objective += state.world.weights.makespan_s * state.makespan_s
     score.search_objective += score.objective
     score.estimate = score.search_objective
+    if state.ranks_by_search_objective:
+        score.objective = score.search_objective
     return is_feasible

@@ -83,6 +83,7 @@ class SearchState(Bundle):
     most_removed: int  # orders, in one iteration
     longest_string: float
     trip_moves: float  # the share of iterations that move a whole trip
+    ranks_by_search_objective: bool  # `end_price` is a real cost, and not just a tie-break
     breaks_ties: bool  # it accepts nothing worse, and seeks to leave out lower priorities
     completes: bool  # whether a restart tries to insert the pending orders
     iterations: int  # so far

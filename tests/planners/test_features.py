@@ -36,7 +36,7 @@ def test_every_planner_refuses_an_invented_feature(planner):
         skyhaul.plan(DAY, planner)
 
 
-@pytest.mark.parametrize("policy", [*POLICIES, "replan:rules", AGENT, lambda view: None], ids=str)
+@pytest.mark.parametrize("policy", [*POLICIES, "replan:rules", AGENT, lambda view: None])
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
 def test_every_policy_refuses_an_invented_feature(policy, engine):
     with pytest.raises(InputError, match=f"^The policy .+ {REFUSED}"):

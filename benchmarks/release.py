@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from inspect import signature
 from pathlib import Path
 
 import gymnasium
@@ -33,9 +34,12 @@ def engine(decisions, kind="fast", days=300):
 
 
 def search(scenario, iterations):
+    """One search, without the second that newer releases make for the trucks alone."""
+    settings = {"trucks_alone": False} if "known_at_s" in signature(skyhaul.plan).parameters else {}
+
     def seconds():
         started = time.perf_counter()
-        skyhaul.plan(scenario, iterations=iterations, workers=1)
+        skyhaul.plan(scenario, iterations=iterations, workers=1, settings=settings)
         return time.perf_counter() - started
 
     return seconds

@@ -8,7 +8,7 @@ import pytest
     [
         ("simulate twon --policy fifo", 'Did you mean "town"'),
         ("simulate town --policy fifo --plan queues", "Give one of"),
-        ("simulate truck", "default policy, auto, cannot handle trucks"),
+        ("simulate truck --policy fifo", "fifo cannot handle trucks. Use auto or replan"),
         ("simulate town --policy fifi", 'Did you mean "fifo"'),
         ("simulate town --policy missing.py", "no such file"),
         ("simulate town --policy fifo --seconds 1", "need a --planner"),

@@ -11,7 +11,7 @@ from support.days import random_plan, random_scenario, with_disruptions
 from support.laws import assert_lawful
 from support.playing import play, random_player
 
-REPLAN = "skyhaul/Replan-v0"
+REPLAN = "skyhaul/Replan-v1"
 KEEP, REPAIR, SEARCH = 0, 1, 5
 
 

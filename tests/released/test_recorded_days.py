@@ -1,4 +1,7 @@
-"""Days, plans and episodes are what release 0.1.0 gave. `record.py` tells when they may change."""
+"""Days, plans and episodes are what release 0.1.0 gave. `record.py` tells when they may change.
+
+The exceptions are trucks' causes of delay, and their launches in too much wind.
+"""
 
 from copy import deepcopy
 

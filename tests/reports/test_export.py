@@ -67,22 +67,25 @@ def test_no_text_is_a_formula(text, written):
     assert list(csv.reader(lines)) == [[written, "n"], [written, "-1.5"]]
 
 
-def odd_day(name):
+def odd_day(name, **changes):
     orders = [
         {"id": name, "x_m": 9, "y_m": 0},
         {"id": f"{name}2", "x_m": 9, "y_m": 0, "weight_kg": 9},
     ]
     drones = [{"id": name, "speed_mps": 1, "payload_kg": 1}]
     day = {"name": name, "depots": [{"id": f"{name}3", "x_m": 0, "y_m": 0}], "drones": drones}
-    return skyhaul.simulate(day | {"orders": orders}, policy="fifo")
+    return skyhaul.simulate(day | {"orders": orders} | changes)
 
 
 def test_every_table_of_a_day_is_guarded(tmp_path):
-    tables = [path for path in save(odd_day("=$\\x$"), tmp_path) if path.suffix == ".csv"]
+    name = "=$\\x$"
+    orders = [{"id": name + by, "x_m": 9, "y_m": 0, "by": by} for by in ("drone", "truck")]
+    day = odd_day(name, trucks=[{"id": f"{name}4", "speed_mps": 1}], orders=orders)
+    tables = [path for path in save(day, tmp_path) if path.suffix == ".csv"]
     for path in tables:
         cells = [cell for row in csv.reader(path.read_text().splitlines()) for cell in row]
         assert {cell[:2] for cell in cells if "=$" in cell} == {"'="}, path.name
-    assert len(tables) == 5
+    assert len(tables) == 6
 
 
 def test_control_characters_are_spelt_out():

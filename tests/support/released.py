@@ -7,7 +7,6 @@ API is used here, so a record outlives any change to the private modules.
 import json
 import lzma
 import math
-from itertools import islice
 
 import gymnasium
 import numpy as np
@@ -68,26 +67,24 @@ def differences(found, expected, path="", tolerance=TOLERANCE):
         yield f"{path} is {found!r}, and was {expected!r}"
 
 
-def with_pooled_causes(day):
-    """A day or a result in which only the total is left of the causes that trucks now have apart.
+def with_pooled_causes(result):
+    """A result in which only the total is left of the causes that trucks now have apart.
 
     Release 0.1.0 blamed `flying` and `no free drone` for a truck's delays, its queues included.
     """
-    key = "delay_causes" if "delay_causes" in day else "delay_causes_s"
-    causes = dict(day[key])
+    causes = dict(result["delay_causes_s"])
     pooled = {"released too late": causes.pop("released too late"), "rest": sum(causes.values())}
-    return day | {key: pooled, "bottleneck": None}
+    return result | {"delay_causes_s": pooled, "bottleneck": None}
 
 
 def assert_as_recorded(cases, run, tolerance=TOLERANCE):
     """Fails with the first difference of each case that has one."""
     assert cases
-    changed = []
-    for case in cases:
-        days = run(case), case["expected"]
-        if case["kind"] == "day" and case["scenario"].get("trucks"):
-            days = map(with_pooled_causes, days)
-        changed += islice(differences(*days, f"{case['name']}: ", tolerance), 1)
+    firsts = (
+        next(differences(run(case), case["expected"], f"{case['name']}: ", tolerance), None)
+        for case in cases
+    )
+    changed = [line for line in firsts if line]
     assert not changed, "\n".join([f"{len(changed)} of {len(cases)} cases changed:", *changed[:20]])
 
 

@@ -112,7 +112,7 @@ def test_a_trip_leaves_in_the_end_when_only_energy_counts(policy):
     drone = KITE | {"mass_kg": 1, "energy": {"model": "linear", "w_per_kg": 90}}
     orders = [{"id": "a", "x_m": 500}, {"id": "b", "x_m": 500, "release_s": 90}]
     found = served(policy, [drone], orders, objective="energy")
-    assert max(time_s for _, time_s in found.values()) < 3600
+    assert [time_s.expected < 3600 for _, time_s in found.values()] == [True, True]
 
 
 def test_a_nearly_full_battery_is_not_swapped_before_an_urgent_trip(policy):

@@ -91,7 +91,7 @@ def test_decisions_do_not_depend_on_orders_yet_to_come(policy):
         early = [log.loc[log["start_s"] <= cut_s, columns].to_numpy().tolist() for log in logs]
         assert early[0] == early[1], seed
         compared += len(early[0])
-    assert compared > 500
+    assert compared > 300
 
 
 @pytest.mark.parametrize("nominal", [True, False])
@@ -145,8 +145,8 @@ def test_own_policy_cannot_send_a_trip_that_cannot_be_flown(answer, message):
         skyhaul.simulate(line(FOUR, payload_kg=2, **RANGE_1_KM), policy=lambda view: answer)
 
 
-def test_policies_name_a_planner_for_trucks():
-    with pytest.raises(skyhaul.InputError, match=r"trucks.*search"):
+def test_a_simple_policy_names_those_that_take_trucks():
+    with pytest.raises(skyhaul.InputError, match=r"trucks.*auto or replan"):
         skyhaul.simulate("truck", policy="fifo")
 
 

@@ -1,6 +1,8 @@
 """`auto` and `replan` against `insertion-lazy`, on paired noisy days, and their speed.
 
 python benchmarks/dispatch.py [quality|speed|hindsight ...]
+
+`auto`, in place of `quality`, leaves out `replan`, which takes most of the time.
 """
 
 import logging
@@ -30,21 +32,20 @@ def change(found, baseline):
     return differences.mean(), 1.96 * differences.std(ddof=1) / len(found) ** 0.5
 
 
-def quality():
+def quality(policies=tuple(REPLICATIONS)):
     changes, is_tight = [], []
     for name, scenario in measured_days().items():
         baseline = days_of(scenario, "insertion-lazy", max(REPLICATIONS.values()))
         on_time = baseline["on_time_share"].mean()
-        found = [change(days_of(scenario, *each), baseline) for each in REPLICATIONS.items()]
+        found = [change(days_of(scenario, each, REPLICATIONS[each]), baseline) for each in policies]
         cells = " | ".join(f"{mean:+.1f} ± {half:.1f}" for mean, half in found)
         print(
             f"| {name} | {baseline['objective'].mean():,.0f} | {on_time:.0%} | {cells} |",
             flush=True,
         )
         changes.append([mean for mean, _ in found])
-        is_plain = name.startswith("day") and name.count(",") < 2
-        is_tight.append(is_plain and TIGHT[0] <= on_time <= TIGHT[1])
-    for policy, each in zip(REPLICATIONS, np.transpose(changes), strict=True):
+        is_tight.append(name.startswith("day") and TIGHT[0] <= on_time <= TIGHT[1])
+    for policy, each in zip(policies, np.transpose(changes), strict=True):
         print(
             f"{policy}: mean {each.mean():+.1f}%, median {np.median(each):+.1f}%, "
             f"{sum(is_tight)} tight Grubhub days {each[is_tight].mean():+.1f}%, "
@@ -59,9 +60,10 @@ def least_s(scenario, policy, days=10):
 def speed():
     ratios = [least_s(day, "auto") / least_s(day, "insertion") for day in measured_days().values()]
     print(f"auto over insertion: from {min(ratios):.2f} to {max(ratios):.2f}")
-    small, large = (city(1000 * times, 20 * times, 6, 0) for times in (1, 10))
-    ratio = least_s(large, "auto", 2) / least_s(small, "auto")
-    print(f"auto, ten times the orders and drones: {ratio:.1f} times as long")
+    small = city(1000, 20, 6, 0)
+    for times in (3, 10, 30):
+        ratio = least_s(city(1000 * times, 20 * times, 6, 0), "auto", 2) / least_s(small, "auto")
+        print(f"auto, {times} times the orders and drones: {ratio:.1f} times as long")
     skyhaul.simulate("town", policy="replan")  # It compiles.
     for name, scenario in (("city", small), ("day4-tight", measured_days()["day4-tight"])):
         started = time.perf_counter()
@@ -86,4 +88,4 @@ if __name__ == "__main__":
     logging.getLogger("skyhaul").setLevel(logging.ERROR)
     parts = {"quality": quality, "speed": speed, "hindsight": hindsight}
     for part in sys.argv[1:] or parts:
-        parts[part]()
+        (parts | {"auto": lambda: quality(["auto"])})[part]()

@@ -118,4 +118,12 @@ def measured_days():
         "day0, 5 drones": grubhub("day0", 5),
         "dispatch-small": skyhaul.load("dispatch-small"),
         "dispatch-medium": skyhaul.load("dispatch-medium"),
+        "day1, 5 drones": grubhub("day1", 5),
+        "day1, 7 drones": grubhub("day1", 7),
+        "day7, 25 drones": grubhub("day7", 25, 3, 3),
+        "day7, 32 drones": grubhub("day7", 32, 3, 3),
+        "two depots, day1": with_depots(grubhub("day1", 6), 2),
+        "mixed fleet, day1": with_mixed_fleet(grubhub("day1", 6), 2),
+        "windows, day1": with_windows(grubhub("day1", 6), 0.5, 7),
+        "city, 500 orders": city(500, 10, 5, 100),
     }

@@ -8,7 +8,7 @@ import math
 
 from ....sim.dispatch.availability import expected_free, is_known_lost
 from ....sim.dispatch.idle import is_idle
-from ....sim.jit.kernel import kernel
+from ....sim.jit.kernel import inline_kernel, kernel
 from ....sim.jit.records import NONE
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
@@ -58,6 +58,15 @@ def _next_turn_s(auto: AutoState, drone: int) -> float:
     return max(free_s, now_s + _OVERDUE_GROWTH * (now_s - free_s))
 
 
+@inline_kernel
+def _soonest_turn_s(auto: AutoState, drone: int) -> float:
+    """A quick bound on `_next_turn_s`, which spares a large fleet most of its calls."""
+    day, now_s = auto.fleet.dispatch.day, auto.fleet.dispatch.now_s
+    if day.is_rescuing or drone == auto.asking or is_idle(day, drone):
+        return now_s
+    return max(float(auto.free_s[drone]), now_s)
+
+
 @kernel
 def list_turns(auto: AutoState) -> None:
     dispatch = auto.fleet.dispatch
@@ -66,7 +75,9 @@ def list_turns(auto: AutoState) -> None:
         for at in range(TURNS):
             auto.turns_s[kind, at] = math.inf
     for drone in range(len(auto.free_s)):
-        _add_turn(auto, dispatch.kind_of[drone], _next_turn_s(auto, drone))
+        kind = dispatch.kind_of[drone]
+        if _soonest_turn_s(auto, drone) < auto.turns_s[kind, TURNS - 1]:
+            _add_turn(auto, kind, _next_turn_s(auto, drone))
     for kind in range(len(dispatch.kinds)):
         vehicle = world.vehicles[dispatch.kinds[kind]]
         is_open = site_at(world, vehicle.home).is_open

@@ -25,6 +25,8 @@ from .shortages import is_short_of_batteries, is_short_of_time, is_short_of_trip
 from .state import AutoState
 from .trips import choose_trip, needs_recharge
 
+_MOST_JOINING = 15.0  # orders in a mean trip
+
 
 @kernel
 def _begin(auto: AutoState, drone: int, now_s: float) -> None:
@@ -69,7 +71,9 @@ def _is_worth_waiting(auto: AutoState) -> bool:
         1 - weight_kg / (vehicle.payload_kg + TOLERANCE),
     )
     trip_cost = (kind.price + kind.flying_rate) * (dispatch.router.back_s - dispatch.now_s)
-    gain = tuned.joining_gain * fleet.arrival_rate * room * trip_cost
+    # A larger operation has more arrivals, but no more of them are near this trip and its time.
+    joining_rate = min(fleet.arrival_rate, _MOST_JOINING / fleet.trip_s)
+    gain = tuned.joining_gain * joining_rate * room * trip_cost
     cost = tuned.idle_cost * kind.price + auto.queue_price
     for index in range(dispatch.shortlist_count):
         appraisal = auto.appraisals[dispatch.shortlist[index]]

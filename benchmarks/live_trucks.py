@@ -56,12 +56,12 @@ def fly(run, day, seed, replications, **decisions):
 
 def policy_rows(day, seed, replications):
     started_s = time.process_time()
-    morning = skyhaul.plan(day, known_at_s=0, iterations=MORNING_ITERATIONS, workers=1).plan
+    effort = {"iterations": MORNING_ITERATIONS, "workers": 1, "settings": {"trucks_alone": False}}
+    morning = skyhaul.plan(day, known_at_s=0, **effort).plan
     planning_s = time.process_time() - started_s
-    for rescue in ("auto", "replan"):
-        run = f"morning plan, rescued by {rescue}"
-        for row in fly(run, day, seed, replications, plan=morning, rescue=rescue):
-            yield row | {"cpu_s": row["cpu_s"] + planning_s}
+    run = "morning plan, rescued by auto"
+    for row in fly(run, day, seed, replications, plan=morning, rescue="auto"):
+        yield row | {"cpu_s": row["cpu_s"] + planning_s}
     for policy in ("auto", "replan"):
         yield from fly(policy, day, seed, replications, policy=policy)
 
@@ -92,8 +92,8 @@ def print_table(rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("table", choices=["policies", "fleets", "roads"])
-    parser.add_argument("--days", type=int, default=12)
-    parser.add_argument("--replications", type=int, default=2)
+    parser.add_argument("--days", type=int, default=24)
+    parser.add_argument("--replications", type=int, default=1)
     parser.add_argument("--objective", default="lateness", choices=["lateness", "makespan"])
     options = parser.parse_args()
     days = {

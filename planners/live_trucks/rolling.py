@@ -28,7 +28,7 @@ from .outlook import can_fly
 from .route_search import Routes, RouteSearch
 from .steps import give_first, kept_count, next_cut, orders_of
 
-_FRESH_TEMPERATURES = 0.4, 0.01  # where most orders are new
+_FRESH_TEMPERATURES = 1.0, 0.05  # where most orders are new
 _WARM_TEMPERATURES = 0.1, 0.01
 _LOOK_AGAIN_S = 300.0  # for a parked truck, while orders wait for the depots' drones
 # Orders yet to come will want the vehicles too. This is what a second of a vehicle's time is worth
@@ -55,7 +55,7 @@ QUICK = Effort(for_new_order=20, for_known_order=2, most=5_000, every_s=math.inf
 
 
 def thorough(scale: float) -> Effort:
-    return Effort(300 * scale, 25 * scale, int(50_000 * scale), every_s=900.0)
+    return Effort(250 * scale, 15 * scale, int(50_000 * scale), every_s=900.0)
 
 
 class RollingDispatcher(TruckDispatcher):

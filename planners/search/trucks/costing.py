@@ -17,6 +17,7 @@ class TruckMove(IntEnum):
     NEW_TRIP = 1  # from the depot and back
     SORTIE = 2  # a new one, which is recovered before step `Insertion.until`
     JOIN = 3  # one more stop on a sortie
+    RELOAD = 4  # the truck goes by way of its depot for it, before the drive at step `at`
 
 
 @kernel

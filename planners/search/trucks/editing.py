@@ -25,6 +25,7 @@ from .state import (
 from .timing import retime
 
 _MOST_TRIES = 4  # candidates that are timed in full
+_JOINED_TRIPS = 0.3  # the share of ruins across a stop at the depot that remove it too
 
 
 @shared_kernel
@@ -149,6 +150,15 @@ def _has_work(routes: TruckRoutes, drive_at: int, end: int) -> bool:
 
 
 @kernel
+def _perhaps_join_trips(state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int) -> None:
+    """Turn the drive to the depot at step `at` into one with no work, which is then dropped."""
+    is_between_trips = route.first < at < last_drive(routes, route) - 1
+    if is_between_trips and routes.steps[at + 1].step_type == StepType.DRIVE:
+        if uniform(state.rng) < _JOINED_TRIPS:
+            routes.steps[at].place = routes.steps[at + 1].place
+
+
+@kernel
 def _remove_stops(
     state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int, count: int
 ) -> None:
@@ -170,6 +180,8 @@ def _remove_stops(
             _remove_order(state, routes, step.place)
         elif step.step_type != StepType.DRIVE:
             remove_sortie(state, routes, index)
+        elif routes.has_cargo_rules and step.place == state.world.vehicles[route.truck].home:
+            _perhaps_join_trips(state, routes, route, index)
 
 
 @shared_kernel
@@ -200,17 +212,18 @@ def _apply(
     state: SearchState, routes: TruckRoutes, route: TruckRoute, insertion: Insertion, order: int
 ) -> None:
     """Add the steps of an insertion, from the last to the first so that its indices hold."""
-    kind = state.world.vehicles[insertion.drone].kind
+    kind, home = state.world.vehicles[insertion.drone].kind, state.world.vehicles[route.truck].home
     if insertion.move == TruckMove.SORTIE:
         insert_step(routes, route, insertion.until, StepType.RECOVER, order, kind)
     if insertion.move == TruckMove.NEW_TRIP:
-        home = state.world.vehicles[route.truck].home
         insert_step(routes, route, insertion.at, StepType.DRIVE, home, routes.way)
     if insertion.move == TruckMove.SORTIE or insertion.move == TruckMove.JOIN:
         insert_step(routes, route, insertion.at, StepType.CARRY, order, kind)
     else:
         insert_step(routes, route, insertion.at, StepType.SERVE, order, 0)
         insert_step(routes, route, insertion.at, StepType.DRIVE, order, routes.way)
+    if insertion.move == TruckMove.RELOAD:
+        insert_step(routes, route, insertion.at, StepType.DRIVE, home, routes.way)
     if insertion.move == TruckMove.SORTIE:
         insert_step(routes, route, insertion.at, StepType.LAUNCH, order, kind)
 
@@ -220,8 +233,8 @@ def _withdraw(routes: TruckRoutes, route: TruckRoute, insertion: Insertion, orde
     """Delete the steps that `_apply` has added."""
     if insertion.move == TruckMove.JOIN:
         added = 1  # carry
-    elif insertion.move == TruckMove.NEW_TRIP:
-        added = 3  # drive, serve, drive back
+    elif insertion.move in (TruckMove.NEW_TRIP, TruckMove.RELOAD):
+        added = 3  # drive and serve, and a drive to the depot
     else:
         added = 2  # drive and serve, or launch and carry
     delete_steps(routes, route, insertion.at, added)

@@ -84,6 +84,38 @@ def _try_new_trips(state: SearchState, routes: TruckRoutes, number: int, order_i
 
 
 @kernel
+def _try_reloads(state: SearchState, routes: TruckRoutes, number: int, order_index: int) -> None:
+    """Add a candidate for the truck to fetch the order from its depot before each drive.
+
+    That pays only for an order that its trip could not load, or would have to wait for.
+    """
+    world, route = state.world, routes.by_truck[number]
+    truck, order = world.vehicles[route.truck], world.orders[order_index]
+    there_s = order.setup_s + road_s(world, routes, route, truck.home, order_index)
+    service_s = truck_service_s(truck, order.service_s)
+    for at in range(route.first + 1, route.first + route.count):
+        times, after = routes.step_times[at - 1], routes.steps[at].place
+        if routes.steps[at].step_type != StepType.DRIVE or truck.home in (times.place, after):
+            continue
+        if loading_delay_s(state, routes, route, times, order_index) <= order.setup_s:
+            continue
+        home_s = road_s(world, routes, route, times.place, truck.home)
+        onward_s = service_s + road_s(world, routes, route, order_index, after)
+        onward_s -= road_s(world, routes, route, times.place, after)
+        cost = routes.busy_price * (home_s + there_s + onward_s)
+        served_s = max(max(times.end_s + home_s, order.release_s) + there_s, order.earliest_s)
+        if not cost < state.ceiling or served_s + onward_s - times.end_s > times.hover_slack_s:
+            continue
+        detour_m = road_m(world, route, times.place, truck.home)
+        detour_m += road_m(world, route, truck.home, order_index)
+        detour_m += road_m(world, route, order_index, after)
+        cost += world.weights.driven_m * (detour_m - road_m(world, route, times.place, after))
+        cost += orders_cost(state, routes, times, order_index, served_s, 0.0)
+        cost += delay_cost(state, route, times, served_s + onward_s)
+        add_insertion(state, cost, TruckMove.RELOAD, number, at, 0, 0)
+
+
+@kernel
 def _near_routes(state: SearchState, routes: TruckRoutes, order_index: int) -> int:
     """A bit mask of the routes that serve a neighbour of the order, and of one at random.
 
@@ -118,6 +150,9 @@ def find_truck_insertions(state: SearchState, routes: TruckRoutes, order_index: 
             try_ruled_stops(state, routes, number, order_index)
         elif allows(order, By.TRUCK):
             try_stops(state, routes, number, order_index)
+        may_reload = routes.has_cargo_rules and state.world.vehicles[route.truck].revisits
+        if may_reload and allows(order, By.TRUCK):
+            _try_reloads(state, routes, number, order_index)
         for position in range(route.end_carried - route.first_carried):
             carried = routes.carried[route.first_carried + position]
             is_first_of_kind = carried.same_kind & ((1 << position) - 1) == 0

@@ -13,10 +13,14 @@ if TYPE_CHECKING:
     from .planners.policies.view import Recharge, View, Wait
     from .planners.replan.policy import Replan
     from .scenarios import (
+        Courier,
+        CourierPlan,
         Depot,
         Drone,
         DronePlan,
+        Fallback,
         InputError,
+        NamedPlace,
         Order,
         Plan,
         PlanRefused,
@@ -52,11 +56,15 @@ __version__ = "0.1.0"
 __all__ = [
     "Agent",
     "Calibration",
+    "Courier",
+    "CourierPlan",
     "Depot",
     "Drone",
     "DronePlan",
+    "Fallback",
     "Front",
     "InputError",
+    "NamedPlace",
     "Order",
     "Plan",
     "PlanRefused",

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from ..scenarios import InputError
 from ..sim.plans.network import chosen, has_tight_capacities
-from .features import SEARCH_SUPPORTS
+from .features import SEARCH_SUPPORTS, require_support_with_pickups
 from .job import Found, Job
 from .search.holding import with_holds
 from .search.planner import route
@@ -13,6 +14,15 @@ SUPPORTS = SEARCH_SUPPORTS
 
 
 def plan(job: Job) -> Found:
+    if job.world.has_pickup_rules:
+        from .search.with_pickups import route_with_pickups
+
+        require_support_with_pickups(
+            "search", job.world, {"trucks", "capacities", "network_objective"}
+        )
+        if job.world.vehicles["any_depot"].any():
+            raise InputError("search cannot handle any_depot on this day. Give such drones roams.")
+        return route_with_pickups(job)
     return with_trucks_alone(job, _search)
 
 

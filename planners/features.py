@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..scenarios import InputError
-from ..sim.jit.records import UNLIMITED
+from ..sim.jit.records import NONE, UNLIMITED
 from ..sim.plans.network import has_tight_capacities
-from ..sim.state.world import EnergyModel, World
+from ..sim.state.world import By, EnergyModel, World
 
 
 class Feature(NamedTuple):
@@ -29,7 +29,7 @@ def _has_battery(world: World) -> Any:
 
 
 def _has_bay_queues(world: World) -> bool:
-    based = np.bincount(world.home_sites, minlength=len(world.sites))
+    based = np.bincount(world.home_sites[world.home_sites != NONE], minlength=len(world.sites))
     return bool(world.orders["setup_s"].any() and (world.bay_counts < based).any())
 
 
@@ -59,10 +59,22 @@ def _hovers_to_serve(world: World) -> bool:
     return bool(hovers.any() and world.visits["service_s"].any())
 
 
+def _has_loading_windows(world: World) -> bool:
+    """At a depot. Those at other origins are the windows of pickups."""
+    orders = world.orders[world.orders["pickup"] == NONE]
+    opens_late = orders["ready_s"] > orders["release_s"]
+    return bool(opens_late.any() or np.isfinite(orders["origin_latest_s"]).any())
+
+
+def _has_trip_limits(world: World) -> bool:
+    return bool(np.isfinite([world.vehicles["max_trip_s"], world.vehicles["max_trip_m"]]).any())
+
+
 FEATURES = {
     "trucks": Feature("trucks", lambda world: world.vehicles["is_truck"].any()),
     "traffic": Feature(
-        "traffic", lambda world: len(world.traffic_clock_s) and world.vehicles["is_truck"].any()
+        "traffic",
+        lambda world: len(world.traffic_clock_s) and (world.vehicles["by"] != By.DRONE).any(),
     ),
     "road_distances": Feature(
         "road distances in the objective",
@@ -101,7 +113,7 @@ FEATURES = {
         "drones at several depots", lambda world: len(np.unique(world.vehicles["home"])) > 1
     ),
     "releases": Feature("release times", lambda world: world.orders["release_s"].any()),
-    "pickups": Feature("pickups", lambda world: world.visits["collect_kg"].any()),
+    "pickups": Feature("pickups", lambda world: world.orders["pickup_kg"].any()),
     "hard_windows": Feature("hard windows", _has_hard_windows),
     "day_end": Feature("end_s", lambda world: np.isfinite(world.vehicles["end_s"]).any()),
     "nonlinear_energy": Feature("energy that is not linear in the load", _has_nonlinear_energy),
@@ -109,6 +121,22 @@ FEATURES = {
         "safe_return", lambda world: (_has_battery(world) & world.vehicles["safe_return"]).any()
     ),
     "hover_service": Feature("hover_service", _hovers_to_serve),
+    "origins": Feature(
+        "orders with an origin", lambda world: (world.orders["pickup"] != NONE).any()
+    ),
+    "loading_windows": Feature("origin_earliest_s or origin_latest_s", _has_loading_windows),
+    "transit_limits": Feature(
+        "max_transit_s", lambda world: np.isfinite(world.orders["max_transit_s"]).any()
+    ),
+    "trip_limits": Feature("max_trip_s or max_trip_m", _has_trip_limits),
+    "visit_times": Feature("a place's visit_s", lambda world: world.places["visit_s"].any()),
+    "roaming": Feature(
+        "drones that roam",
+        lambda world: world.vehicles["roams"].any() and world.sites["is_depot"].sum() > 1,
+    ),
+    "couriers": Feature("couriers", lambda world: world.vehicles["is_courier"].any()),
+    # A planner never meets this one: to it, an order that it leaves out is unserved.
+    "fallback": Feature("a fallback carrier", lambda world: world.has_fallback),
     "order_penalties": Feature(
         "an order's own unserved_penalty",
         lambda world: (world.orders["unserved_penalty"] != world.weights.unserved).any(),
@@ -140,10 +168,23 @@ DEPOT_DRONES = SINGLE_TRIPS | {
     "makespan",
     "earliness",
 }
+# Those that `World.has_pickup_rules` looks for
+PICKUP_RULES = frozenset(
+    {
+        "origins",
+        "loading_windows",
+        "transit_limits",
+        "trip_limits",
+        "visit_times",
+        "roaming",
+        "couriers",
+    }
+)
+GROUND_TRAVEL = frozenset({"traffic", "road_distances", "missing_roads"})
 # What the default planner supports. It is here so that a refusal can tell when to advise it.
 SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
-SEARCH_SUPPORTS |= {"traffic", "road_distances", "missing_roads"}
-SEARCH_SUPPORTS |= {"truck_batteries", "if_grounded"}
+SEARCH_SUPPORTS |= GROUND_TRAVEL
+SEARCH_SUPPORTS |= {"truck_batteries", "if_grounded", *PICKUP_RULES}
 
 
 def unsupported(supports: Set[str], world: World) -> list[str]:
@@ -162,3 +203,16 @@ def require_support(
         listed = ", ".join(FEATURES[name].description for name in missing)
         remedy = f" {advice}" if SEARCH_SUPPORTS.issuperset(missing) else ""
         raise InputError(f"{who} cannot handle {listed}.{remedy}")
+
+
+def require_support_with_pickups(who: str, world: World, refused: Set[str]) -> None:
+    """Raise `InputError` if the scenario has one of `refused` beside any of `PICKUP_RULES`."""
+    if others := [
+        FEATURES[name].description for name in sorted(refused) if FEATURES[name].is_used(world)
+    ]:
+        own = [
+            row.description
+            for name, row in FEATURES.items()
+            if name in PICKUP_RULES and row.is_used(world)
+        ]
+        raise InputError(f"{who} cannot handle {', '.join(others)} together with {', '.join(own)}.")

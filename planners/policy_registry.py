@@ -1,8 +1,9 @@
 """The policies by name, and the dispatcher for a user's file, function or agent."""
 
+import math
 import os
 import re
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,9 @@ from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
+from .features import PICKUP_RULES
 from .live_trucks import entry
+from .pickup_delivery import entry as pickups
 from .plugins import defined_in, function_of, name_of, source_of
 from .policies import custom, simple
 from .policies.auto import dispatcher as auto
@@ -60,7 +63,7 @@ def named_policy(policy: Any) -> NamedPolicy:
         named = NamedPolicy(
             policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True, source=repr(AUTO)
         )
-        return _with_trucks(named, entry.quick_dispatcher)
+        return _with_pickups(_with_trucks(named, entry.quick_dispatcher), pickups.QUICK)
     if isinstance(policy, str) and policy in RULES:
         return NamedPolicy(
             policy,
@@ -81,7 +84,9 @@ def named_policy(policy: Any) -> NamedPolicy:
         if policy.planner != "search":
             return named
         scale = policy.iterations / Replan().iterations
-        return _with_trucks(named, partial(entry.thorough_dispatcher, scale=scale))
+        named = _with_trucks(named, partial(entry.thorough_dispatcher, scale=scale))
+        iterations = math.ceil(scale * pickups.THOROUGH["iterations"])
+        return _with_pickups(named, pickups.THOROUGH | {"iterations": iterations})
     if isinstance(policy, Agent):
         return _agent("agent", policy)
     if isinstance(policy, str | Path) and not re.search(r"\.py(:\w*)?$", str(policy)):
@@ -127,6 +132,15 @@ def _with_trucks(named: NamedPolicy, wrap: entry.Wrap) -> NamedPolicy:
     dispatcher_for = partial(entry.dispatcher_for, named.dispatcher_for, wrap)
     return replace(
         named, dispatcher_for=dispatcher_for, supports={*named.supports, *entry.SUPPORTS}
+    )
+
+
+def _with_pickups(named: NamedPolicy, parameters: Mapping[str, float]) -> NamedPolicy:
+    return replace(
+        named,
+        dispatcher_for=partial(pickups.dispatcher_for, named.dispatcher_for, parameters),
+        supports={*named.supports, *PICKUP_RULES},
+        source=named.source + repr(parameters),
     )
 
 

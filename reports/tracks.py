@@ -1,13 +1,14 @@
 """Where things are and go on a day, in the scenario's own coordinates: (x, y) or (lon, lat)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..scenarios import Scenario
+from ..scenarios.model.rows import Place
 from ..sim.jit.records import NONE
 from ..sim.results.paths import flown_path
 from ..sim.state.day import Day, TaskType
@@ -26,17 +27,17 @@ class Ride(NamedTuple):
     end_s: float
 
 
-def positions(scenario: Scenario) -> Points:
-    """Of each place, in the simulator's order."""
-    places = (*scenario.orders, *scenario.depots, *scenario.stations)
+def positions(scenario: Scenario, places: Sequence[Place] | None = None) -> Points:
+    """Of these places, or else of each one in the simulator's order."""
+    places = scenario.stops() if places is None else places
     rows = [(at.lon, at.lat) if scenario.geographic else (at.x_m, at.y_m) for at in places]
-    return np.array(rows, float)
+    return np.array(rows, float).reshape(-1, 2)
 
 
 def flattened(scenario: Scenario, points: Any) -> Points:
     """In metres on a plane. Degrees are counted from the first depot, across the date line too."""
     flat: Points = np.array(points, float).reshape(-1, 2)
-    home = scenario.depots[0]
+    home = scenario.anchor
     if home.lat is None or home.lon is None:
         return flat
     east = ((flat[:, 0] - home.lon + 180) % 360 - 180) * math.cos(math.radians(home.lat))
@@ -91,6 +92,7 @@ def _drone_rides(day: Day, events: Any) -> Iterator[Ride]:
     ]
     np.maximum.at(ends_s, moving["trip"], moving["end_s"])
     starts = flown[np.isin(flown["activity"], (Activity.LOAD, Activity.LAUNCH))]
+    is_from_depot = (day.world.orders["pickup"] == NONE).tolist()
     stops, trips = day.stops["order"].tolist(), day.trips[starts["trip"]]
     for vehicle, start_s, end_s, first, last in zip(
         starts["vehicle"].tolist(),
@@ -100,8 +102,11 @@ def _drone_rides(day: Day, events: Any) -> Iterator[Ride]:
         trips["last_stop"].tolist(),
         strict=True,
     ):
-        orders = (order for order in stops[first:last] if order != NONE)
+        orders = (order for order in stops[first:last] if order != NONE and is_from_depot[order])
         yield from (Ride(order, vehicle, start_s, end_s) for order in orders)
+    for event in flown[flown["activity"] == Activity.PICKUP]:
+        order = int(day.world.visits[event.place].order)
+        yield Ride(order, int(event.vehicle), float(event.start_s), float(ends_s[event.trip]))
 
 
 def _truck_rides(day: Day, events: Any) -> Iterator[Ride]:

@@ -6,20 +6,35 @@ from .generators import generate
 from .importers import import_scenario, import_solution
 from .io.load import bundled, load, load_plan
 from .model.energy import Energy, LiftDragEnergy, LinearEnergy, PhasedEnergy, RotorEnergy
-from .model.plan import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
+from .model.plan import CourierPlan, DronePlan, Plan, Step, Trip, TruckPlan, Unserved
 from .model.roads import RoadTimes
-from .model.rows import Depot, Drone, Order, Place, Site, Station, Truck
+from .model.rows import (
+    Courier,
+    Depot,
+    Drone,
+    Fallback,
+    NamedPlace,
+    Order,
+    Place,
+    Site,
+    Station,
+    Truck,
+)
 from .model.scenario import Scenario
 from .model.uncertainty import Noise, Uncertainty
 
 __all__ = [
+    "Courier",
+    "CourierPlan",
     "Depot",
     "Drone",
     "DronePlan",
     "Energy",
+    "Fallback",
     "InputError",
     "LiftDragEnergy",
     "LinearEnergy",
+    "NamedPlace",
     "Noise",
     "Order",
     "PhasedEnergy",

@@ -9,10 +9,11 @@ import numpy as np
 from .. import scenarios
 from ..scenarios import Scenario
 from ..scenarios.model.clocks import after_midnight_s
-from ..scenarios.model.costs import Costs
 from ..scenarios.model.globe import on_sphere_m
+from ..scenarios.model.origins import pickups
 from .airspace.sky import open_sky
-from .jit.records import NONE, UNLIMITED, Floats, Ints, Table, floats, grown
+from .build_fleet import count_of, fill_roads, fill_vehicles, fleet_rows, given_or
+from .jit.records import NONE, UNLIMITED, Floats, Table, floats
 from .physics.driving import traffic_curve
 from .plans.network import number_kinds
 from .results.costs import (
@@ -23,40 +24,40 @@ from .results.costs import (
     usual_facility,
 )
 from .state.resources import RESOURCE_KINDS, Resource, ResourceKind
-from .state.world import By, EnergyModel, Order, Place, Site, Vehicle, Visit, VisitKind, World
+from .state.world import By, Order, Place, Site, Vehicle, Visit, VisitKind, World
 from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
 _LARGEST_SHELF = 1_000_000
-_LARGEST_TRUCK_SHELF = 10_000
-_MOST_WIND = 0.8  # of a drone's speed: in more, it would hardly make headway
 
 
 def build_world(scenario: Scenario) -> World:
-    rows = (*scenario.orders, *scenario.depots, *scenario.stations)
+    rows = scenario.stops()
     place_ids = [row.id for row in rows]
     place_index = {name: index for index, name in enumerate(place_ids)}
-    fleet = [(name, row) for row in scenario.drones for name in row.ids]
-    trucks = [(name, row) for row in scenario.trucks for name in row.ids]
-    vehicle_ids = [name for name, _ in (*fleet, *trucks)]
+    vehicle_ids = [name for row in fleet_rows(scenario) for name in row.ids]
     vehicle_index = {name: index for index, name in enumerate(vehicle_ids)}
 
-    end_s = _or(scenario.end_s, math.inf)
+    end_s = given_or(scenario.end_s, math.inf)
     vehicles = Vehicle.table(len(vehicle_ids), carrier=NONE, first_road=NONE, end_s=end_s)
-    _fill_vehicles(vehicles, scenario, place_index, vehicle_index)
-    road_s, road_m, road_node = _roads(vehicles, scenario, place_index, vehicle_index)
+    fill_vehicles(vehicles, scenario, place_index, vehicle_index)
+    picked_up = [index for index, _ in pickups(scenario)]
+    locations = _locations(scenario, place_ids, picked_up)
+    road_s, road_m, road_node = fill_roads(vehicles, scenario, locations, vehicle_index)
     traffic_clock_s, traffic_covered_s = _traffic(scenario)
     number_kinds(vehicles)
     vehicles["key"] = _keys(vehicle_ids, b"vehicle")
 
     prices = prices_of(scenario)
-    orders, sites = _orders(scenario, place_index), _sites(scenario)
+    orders, sites = _orders(scenario, place_index, picked_up), _sites(scenario)
+    places, fallback = _places(scenario, rows, sites), scenario.fallback
+    _join_locations(places, scenario, locations, picked_up)
     world = World(
-        places=_places(scenario, rows, sites),
+        places=places,
         orders=orders,
-        visits=_visits(orders, sites),
+        visits=_visits(scenario, orders, sites, len(places)),
         sites=sites,
-        resources=_resources(scenario, sites),
+        resources=_resources(scenario, sites, places, locations),
         distance_table_m=np.zeros((0, 0)),
         vehicles=vehicles,
         uncertainty=build_uncertainty(scenario, place_index),
@@ -72,7 +73,13 @@ def build_world(scenario: Scenario) -> World:
         traffic_covered_s=traffic_covered_s,
         radius_m=scenario.earth_radius_m if scenario.geographic else 0.0,
         end_s=end_s,
+        times_loading=_times_loading(scenario, orders),
+        has_fallback=fallback is not None,
+        fallback_after_s=given_or(fallback and fallback.after_s, math.inf),
+        fallback_takes_s=fallback.takes_s if fallback else 0.0,
         scenario=scenario,
+        place_rows=rows,
+        location_ids=list(locations.values()),
         place_ids=place_ids,
         vehicle_ids=vehicle_ids,
         place_index=place_index,
@@ -92,15 +99,7 @@ def _add_sky(world: World) -> None:
     is_pad = resources["kind"] == ResourceKind.PAD
     resources["capacity"][is_pad & is_sealed[resources["place"]]] = 0
     visits = world.visits[world.visits["order"] != NONE]
-    world.orders["by"][visits["order"][is_sealed[visits["place"]]]] &= By.TRUCK
-
-
-def _or(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
-def _count(value: int | None) -> int:
-    return min(_or(value, UNLIMITED), UNLIMITED)
+    world.orders["by"][visits["order"][is_sealed[visits["place"]]]] &= By.TRUCK | By.COURIER
 
 
 def _keys(ids: list[str], domain: bytes) -> Any:
@@ -111,6 +110,8 @@ def _keys(ids: list[str], domain: bytes) -> Any:
 def _places(scenario: Scenario, rows: tuple[Any, ...], sites: Table[Site]) -> Table[Place]:
     places = Place.table(len(rows), key=_keys([row.id for row in rows], b"place"), site=NONE)
     places["site"][sites["place"]] = sites["number"]
+    places["location"], places["bay_resource"] = np.arange(len(rows)), NONE
+    places["bay_resource"][sites["place"]] = sites["bay_resource"]
     if scenario.geographic:
         lat, lon = np.radians([(row.lat, row.lon) for row in rows]).T
         places["x_m"], places["y_m"], places["z_m"] = on_sphere_m(lat, lon, scenario.earth_radius_m)
@@ -120,19 +121,58 @@ def _places(scenario: Scenario, rows: tuple[Any, ...], sites: Table[Site]) -> Ta
     return places
 
 
-def _orders(scenario: Scenario, place_index: dict[str, int]) -> Table[Order]:
+def _first_pickup(scenario: Scenario) -> int:
+    return len(scenario.orders) + len(scenario.depots) + len(scenario.stations)
+
+
+def _locations(scenario: Scenario, place_ids: list[str], picked_up: list[int]) -> dict[str, str]:
+    """For each place's id, in order, that of the named place at which it lies, or its own."""
+    locations = {name: name for name in place_ids}
+    locations |= {row.id: row.destination for row in scenario.orders if row.destination}
+    for name, order in zip(place_ids[_first_pickup(scenario) :], picked_up, strict=False):
+        locations[name] = scenario.orders[order].origin or name
+    return locations
+
+
+def _join_locations(
+    places: Table[Place], scenario: Scenario, locations: dict[str, str], picked_up: list[int]
+) -> None:
+    """Mark the places that lie at one named place, and the pickups at one position."""
+    if not (scenario.places or picked_up):
+        return
+    visit_s, first = {row.id: row.visit_s for row in scenario.places}, dict[Any, int]()
+    for index, (name, location) in enumerate(locations.items()):
+        place = places[index]
+        is_unnamed_origin = name == location and index >= _first_pickup(scenario)
+        key = (place.x_m, place.y_m, place.z_m) if is_unnamed_origin else location
+        place.location, place.visit_s = first.setdefault(key, index), visit_s.get(location, 0.0)
+
+
+def _times_loading(scenario: Scenario, orders: Table[Order]) -> bool:
+    has_limits = np.isfinite([orders["max_transit_s"], orders["origin_latest_s"]]).any()
+    return bool(has_limits or scenario.couriers or (orders["pickup"] != NONE).any())
+
+
+def _orders(scenario: Scenario, place_index: dict[str, int], picked_up: list[int]) -> Table[Order]:
     rows = scenario.orders
     orders = Order.table(len(rows))
     for key in ("weight_kg", "pickup_kg", "release_s", "priority", "setup_s", "service_s"):
-        orders[key] = [_or(getattr(row, key), 0.0) for row in rows]
+        orders[key] = [given_or(getattr(row, key), 0.0) for row in rows]
     for key in ("from_s", "earliest_s"):
-        orders[key] = [_or(getattr(row, key), -math.inf) for row in rows]
-    for key in ("due_s", "latest_s"):
-        orders[key] = [_or(getattr(row, key), math.inf) for row in rows]
+        orders[key] = [given_or(getattr(row, key), -math.inf) for row in rows]
+    for key in ("due_s", "latest_s", "origin_latest_s", "max_transit_s"):
+        orders[key] = [given_or(getattr(row, key), math.inf) for row in rows]
     orders["unserved_penalty"] = [scenario.penalty_of(row) for row in rows]
     orders["parcels"] = (orders["weight_kg"] > 0) | (orders["pickup_kg"] == 0)
-    orders["by"] = [By[row.by.upper()] if row.by else By.ANY for row in rows]
-    orders["depot"] = [NONE if row.depot is None else place_index[row.depot] for row in rows]
+    anyone = By.ANY | By.COURIER * bool(scenario.couriers)
+    orders["by"] = [By[row.by.upper()] if row.by else anyone for row in rows]
+    orders["by"][picked_up] &= ~By.TRUCK
+    depots = {row.id: place_index[row.id] for row in scenario.depots}
+    orders["depot"] = [depots.get(row.depot or row.origin or "", NONE) for row in rows]
+    orders["pickup"] = NONE
+    orders["pickup"][picked_up] = _first_pickup(scenario) + np.arange(len(picked_up))
+    ready_s = np.maximum(orders["release_s"], [row.origin_earliest_s or 0.0 for row in rows])
+    orders["ready_s"] = np.where(orders["pickup"] == NONE, ready_s, orders["release_s"])
     return orders
 
 
@@ -148,11 +188,11 @@ def _sites(scenario: Scenario) -> Table[Site]:
         site.is_depot = index < len(scenario.depots)
         site.is_open = not row.candidate
         site.open_cost, site.facility = row.open_cost, facility if site.is_depot else NONE
-        site.capacity_kg = _or(getattr(row, "capacity_kg", None), math.inf)
+        site.capacity_kg = given_or(getattr(row, "capacity_kg", None), math.inf)
         site.swaps = row.swap_s is not None or row.spare_batteries is not None
-        site.swap_s = _or(row.swap_s, 0.0)
-        site.charge_w = _or(row.charge_w, 0.0)
-        site.spares = _count(row.spare_batteries)
+        site.swap_s = given_or(row.swap_s, 0.0)
+        site.charge_w = given_or(row.charge_w, 0.0)
+        site.spares = count_of(row.spare_batteries)
         if site.charge_w and site.spares > _LARGEST_SHELF:
             site.spares = UNLIMITED
         elif site.charge_w:
@@ -161,147 +201,58 @@ def _sites(scenario: Scenario) -> Table[Site]:
     return sites
 
 
-def _visits(orders: Table[Order], sites: Table[Site]) -> Table[Visit]:
-    """A delivery for each order, then a stop at each depot and station."""
-    deliveries = Visit.table(
-        len(orders),
-        kind=VisitKind.DELIVERY,
-        place=np.arange(len(orders)),
-        order=np.arange(len(orders)),
-        unload_kg=orders["weight_kg"],
-        collect_kg=orders["pickup_kg"],
-        earliest_s=orders["earliest_s"],
-        latest_s=orders["latest_s"],
-        service_s=orders["service_s"],
-    )
-    at_sites = Visit.table(
-        len(sites),
-        kind=np.where(sites["is_depot"], VisitKind.DEPOT, VisitKind.STATION),
-        place=sites["place"],
+def _visits(
+    scenario: Scenario, orders: Table[Order], sites: Table[Site], count: int
+) -> Table[Visit]:
+    """One for each place."""
+    visits = Visit.table(
+        count,
+        kind=VisitKind.START,
+        place=np.arange(count),
         order=NONE,
         earliest_s=-math.inf,
         latest_s=math.inf,
     )
-    visits = grown(deliveries, len(orders) + len(sites))
-    visits[sites["visit"]] = at_sites
+    deliveries, is_from_depot = visits[: len(orders)], orders["pickup"] == NONE
+    deliveries["kind"], deliveries["order"] = VisitKind.DELIVERY, np.arange(len(orders))
+    deliveries["depot_kg"] = orders["weight_kg"] * is_from_depot
+    deliveries["depot_setup_s"] = orders["setup_s"] * is_from_depot
+    deliveries["unload_kg"], deliveries["collect_kg"] = orders["weight_kg"], orders["pickup_kg"]
+    for key in ("earliest_s", "latest_s", "service_s"):
+        deliveries[key] = orders[key]
+    visits["kind"][sites["visit"]] = np.where(sites["is_depot"], VisitKind.DEPOT, VisitKind.STATION)
+    for index in np.flatnonzero(~is_from_depot).tolist():
+        order, visit = orders[index], visits[orders[index].pickup]
+        visit.kind, visit.order, visit.collect_kg = VisitKind.PICKUP, index, order.weight_kg
+        visit.earliest_s = given_or(scenario.orders[index].origin_earliest_s, -math.inf)
+        visit.latest_s, visit.service_s = order.origin_latest_s, order.setup_s
     return visits
 
 
-def _resources(scenario: Scenario, sites: Table[Site]) -> Table[Resource]:
-    """Every site has a row for its bays and one for its pads, even if it has none of them."""
-    resources = Resource.table(2 * len(sites))
+def _resources(
+    scenario: Scenario, sites: Table[Site], places: Table[Place], locations: dict[str, str]
+) -> Table[Resource]:
+    """Every site has a row for its bays and one for its pads, even if it has none of them.
+
+    After them come the bays of each named place that has a limit and a pickup.
+    """
+    rows: list[tuple[ResourceKind, int, int]] = []
     for site, row in zip(sites, (*scenario.depots, *scenario.stations), strict=True):
-        bays = _count(row.loading_bays) if isinstance(row, scenarios.Depot) else 0
-        for index, kind, capacity in (
-            (site.bay_resource, ResourceKind.BAY, bays),
-            (site.pad_resource, ResourceKind.PAD, _count(row.pads)),
-        ):
-            resource = resources[index]
-            resource.kind, resource.place, resource.capacity = kind, site.place, capacity
-            resource.queue_activity = RESOURCE_KINDS[kind].queue
+        bays = count_of(row.loading_bays) if isinstance(row, scenarios.Depot) else 0
+        rows += [(ResourceKind.BAY, site.place, bays)]
+        rows += [(ResourceKind.PAD, site.place, count_of(row.pads))]
+    limits = {row.id: row.loading_bays for row in scenario.places if row.loading_bays}
+    first, row_of = _first_pickup(scenario), dict[str, int]()
+    for index, location in enumerate(list(locations.values())[first:], first):
+        if location in limits:
+            if row_of.setdefault(location, len(rows)) == len(rows):
+                rows += [(ResourceKind.BAY, index, count_of(limits[location]))]
+            places[index].bay_resource = row_of[location]
+    resources = Resource.table(len(rows))
+    for resource, (kind, place, capacity) in zip(resources, rows, strict=True):
+        resource.kind, resource.place, resource.capacity = kind, place, capacity
+        resource.queue_activity = RESOURCE_KINDS[kind].queue
     return resources
-
-
-def _fill_vehicles(
-    vehicles: Table[Vehicle], scenario: Scenario, places: dict[str, int], index: dict[str, int]
-) -> None:
-    rows: tuple[Any, ...] = (*scenario.drones, *scenario.trucks)
-    classes = scenario.risk_classes()
-    for row in rows:
-        if not row.ids:
-            continue
-        first = index[row.ids[0]]
-        alike = vehicles[first : first + len(row.ids)]
-        alike["home"] = places[_or(row.depot, scenario.depots[0].id)]
-        alike["speed_mps"] = _or(row.speed_mps, 0.0)
-        alike["payload_kg"] = _or(row.payload_kg, math.inf)
-        fields = _truck(row) if isinstance(row, scenarios.Truck) else _drone(row, scenario, classes)
-        for key, value in fields.items():
-            alike[key] = value
-    for drone, truck in scenario.carriers().items():
-        vehicles[index[drone]].carrier = index[truck]
-        vehicles[index[drone]].home = vehicles[index[truck]].home
-
-
-def _drone(row: scenarios.Drone, scenario: Scenario, classes: list[str | None]) -> dict[str, Any]:
-    limits_mps = row.max_wind_mps, getattr(scenario.uncertainty.wind, "limit_mps", None)
-    altitude_m, battery_wh = _or(row.altitude_m, 0.0), _or(row.battery_wh, math.inf)
-    costs = scenario.costs or Costs()
-    operator_cost = costs.operator / costs.drones_per_operator
-    fields = {
-        "any_depot": row.any_depot,
-        "risk_class": classes.index(row.risk_class),
-        "use_cost": row.use_cost,
-        "fleet_cost": row.amortised_cost + row.maintenance_cost + operator_cost,
-        "battery_cost": row.battery_cost,
-        "max_parcels": _count(row.max_parcels),
-        "max_trips": _count(row.max_trips),
-        "climb_mps": _or(row.climb_mps, 0.0),
-        "descent_mps": _or(row.descent_mps, 0.0),
-        "climb_s": altitude_m / row.climb_mps if row.climb_mps else 0.0,
-        "descent_s": altitude_m / row.descent_mps if row.descent_mps else 0.0,
-        "turn_s": row.turn_s,
-        "altitude_m": altitude_m,
-        "mass_kg": _or(row.mass_kg, 0.0),
-        "battery_wh": battery_wh,
-        "usable_wh": battery_wh if row.battery_wh is None else battery_wh * (1 - row.reserve),
-        "safe_return": row.safe_return,
-        "hover_service": row.hover_service,
-        "max_wind_mps": min(_MOST_WIND * row.speed_mps, *(_or(x, math.inf) for x in limits_mps)),
-        "hover_w": -1.0,
-    }
-    if row.energy is not None:
-        fields |= {key: value for key, value in row.energy if value is not None}
-        fields["model"] = EnergyModel[fields["model"].upper()]
-        fields["cos_tilt"] = math.cos(math.radians(fields.pop("tilt_deg", 0.0)))
-    return fields
-
-
-def _truck(row: scenarios.Truck) -> dict[str, Any]:
-    return {
-        "is_truck": True,
-        "battery_wh": math.inf,
-        "usable_wh": math.inf,
-        "turn_s": row.turn_s,
-        "launch_s": row.launch_s,
-        "recover_s": row.recover_s,
-        "service_s": _or(row.service_s, -1.0),
-        "loops": row.loops,
-        "revisits": row.revisits,
-        "takes_over": row.if_grounded == "drive",
-        **_batteries_aboard(row),
-    }
-
-
-def _batteries_aboard(row: scenarios.Truck) -> dict[str, Any]:
-    if row.charge_w is None:
-        return {"spares": _count(row.spare_batteries)}
-    spares = _or(row.spare_batteries, 0)
-    if spares > _LARGEST_TRUCK_SHELF:
-        return {"spares": UNLIMITED}
-    return {"spares": spares, "charge_w": row.charge_w}
-
-
-def _roads(
-    vehicles: Table[Vehicle], scenario: Scenario, places: dict[str, int], index: dict[str, int]
-) -> tuple[Floats, Floats, Ints]:
-    times_s: Any = np.zeros(0)
-    lengths_m: Any = np.zeros(0)
-    nodes: Any = np.zeros(0, np.int64)
-    for row in scenario.trucks:
-        if row.road_times is None:
-            continue
-        for name in row.ids:
-            truck = vehicles[index[name]]
-            truck.first_road, truck.first_road_node = len(times_s), len(nodes)
-            truck.road_nodes = len(row.road_times.ids)
-        node = {name: position for position, name in enumerate(row.road_times.ids)}
-        nodes = np.append(nodes, [node.get(name, NONE) for name in places])
-        given_s = np.array(row.road_times.times_s, float)  # None becomes NaN
-        given_m = np.array(_or(row.road_times.distances_m, math.nan), float)
-        times_s = np.append(times_s, np.where(np.isnan(given_s), math.inf, given_s))
-        lengths_m = np.append(lengths_m, np.broadcast_to(given_m, given_s.shape))
-    return times_s, lengths_m, nodes
 
 
 def _traffic(scenario: Scenario) -> tuple[Floats, Floats]:

@@ -24,9 +24,12 @@ def restart(day: Day, seed: int, replication: int) -> None:
     elif day.takeovers > 0:
         _undo_takeovers(day)
     day.takeovers, day.has_new_offers = 0, False
+    day.overdue_count, day.next_overdue_s = 0, math.inf
     for outcome in day.outcomes:
         outcome.status = OrderStatus.OPEN if outcome.vehicle == NONE else OrderStatus.ASSIGNED
         outcome.served_s, outcome.called_off = math.nan, Failure.NONE
+        outcome.picked_up_s, outcome.loaded_s = math.nan, math.nan
+        outcome.waiting_since_s, outcome.is_outsourced = 0.0, False
     for index in range(len(day.spares_left)):
         day.spares_left[index] = day.world.sites[index].spares
     for index in range(len(day.queued_s)):
@@ -95,3 +98,4 @@ def _send_home(day: Day, index: int) -> None:
     state.is_parked, state.charged_s, state.spares_left = False, 0.0, vehicle.spares
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0
+    state.visit_s, state.overruns = 0.0, 0

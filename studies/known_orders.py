@@ -1,6 +1,7 @@
 """A plan with no hindsight: only for the orders that are released by some time."""
 
 from dataclasses import replace
+from typing import Any
 
 from ..planners.common.finalize import truck_without, without_orders
 from ..planners.job import Found
@@ -23,19 +24,20 @@ def without_unknown(world: World, plan: Plan, known_at_s: float) -> Plan:
     """A plan to start from, less the orders that are not yet known."""
     if not (unknown := set(unknown_ids(world.scenario, known_at_s))):
         return plan
-    drones = [
-        entry.model_copy(update={"trips": tuple(without_orders(world, entry.trips, unknown))})
-        for entry in plan.drones
-    ]
-    trucks = [truck_without(world, entry, unknown) for entry in plan.trucks]
-    changes = {"drones": tuple(drones), "trucks": tuple(trucks), "unserved": (), "later": ()}
+    changes: dict[str, Any] = {"unserved": (), "later": ()}
+    for table in ("drones", "couriers"):
+        changes[table] = tuple(
+            entry.model_copy(update={"trips": tuple(without_orders(world, entry.trips, unknown))})
+            for entry in getattr(plan, table)
+        )
+    changes["trucks"] = tuple(truck_without(world, entry, unknown) for entry in plan.trucks)
     return plan.model_copy(update=changes)
 
 
 def with_later(scenario: Scenario, found: Found, known_at_s: float) -> Found:
     """List under `later` the orders that were not known, unless they are already under way."""
     plan = found.plan
-    listed = {stop for entry in plan.drones for trip in entry.trips for stop in trip.stops}
+    listed = {stop for _, trips in plan.trips_by_vehicle() for trip in trips for stop in trip.stops}
     steps = [step for entry in plan.trucks for step in entry.steps]
     listed.update(name for step in steps for name in (step.serve or "", *step.stops))
     later = [name for name in unknown_ids(scenario, known_at_s) if name not in listed]

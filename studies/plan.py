@@ -61,7 +61,7 @@ def plan(
     known = day if running else known_part(day, known_s)
     job = Job(
         name=str(planner) if isinstance(planner, str | Path) else name_of(planner),
-        world=world if known is day else build_world(known),
+        world=(world if known is day else build_world(known)).without_fallback(),
         budget=Budget(
             None if seconds is None else seconds_of("seconds", seconds),
             None if iterations is None else whole("iterations", iterations),

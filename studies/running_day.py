@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..planners.common.unserved import hopeless, reasons_for
-from ..planners.features import require_support, unsupported
+from ..planners.features import require_support, require_support_with_pickups, unsupported
 from ..planners.policy_registry import DEFAULT_POLICY, Dispatcher, NamedPolicy, named_policy
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
@@ -53,7 +53,12 @@ class DayRunner:
         if policy is not None:
             advice = _advice(policy, self.day.world, is_rescue=policy is not decisions)
             require_support(f"The policy {policy.name}", policy.supports, self.day.world, advice)
+            if world.has_pickup_rules:
+                require_support_with_pickups(f"The policy {policy.name}", world, {"trucks"})
             self.dispatcher = policy.dispatcher_for(self.day)
+            if world.has_fallback:
+                uncarriable = hopeless(self.day.world, range(len(world.orders)))
+                self.day.outcomes["is_uncarriable"][list(uncarriable)] = True
         self._is_compiled = policy is not None and policy.is_compiled
         self.day.is_noisy = is_noisy
         self.engine = new_engine(self.day)
@@ -102,7 +107,8 @@ class DayRunner:
 
 def _advice(policy: NamedPolicy, world: World, is_rescue: bool) -> str:
     """What to do if the policy is refused."""
-    if world.scenario.trucks and not unsupported(named_policy(DEFAULT_POLICY).supports, world):
+    is_for_auto = world.scenario.trucks or world.has_pickup_rules
+    if is_for_auto and not unsupported(named_policy(DEFAULT_POLICY).supports, world):
         if policy.is_own and not policy.name.startswith("replan:"):
             return "Give it a send_truck function, or use auto or replan."
         return "Use auto or replan."

@@ -25,8 +25,8 @@ Vary = Annotated[
     list[str] | None,
     Option(
         metavar="KEY=VALUES",
-        help="drones, bays, pads, battery, reserve, noise or any path, with values such as 4,6,8 "
-        "or 4..12 or 4..12..2. Repeatable.",
+        help="drones, couriers, bays, pads, battery, reserve, noise or any path, with values such "
+        "as 4,6,8 or 4..12 or 4..12..2. Repeatable.",
     ),
 ]
 OnTime = Annotated[float, Option(metavar="SHARE", help="A good day has this share on time.")]

@@ -4,17 +4,36 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...scenarios import DronePlan, Plan, Step, Trip, TruckPlan, Unserved
+from ...scenarios import CourierPlan, DronePlan, Plan, Step, Trip, TruckPlan, Unserved
 from ...sim.airspace.sky import NO_WAY_M
 from ...sim.jit.records import NONE
 from ...sim.physics.driving import drive_s
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.network import with_choices
+from ...sim.results.kpis import loading_overruns_s
 from ...sim.state.day import Day
 from ...sim.state.world import TOLERANCE, Vehicle, World
 from .unserved import reasons_for
 
 Trips = Mapping[int, Sequence[Trip]]
+
+
+def trips_by_index(world: World, plan: Plan) -> dict[int, list[Trip]]:
+    """Of the drones and the couriers."""
+    return {world.vehicle_index[name]: list(trips) for name, trips in plan.trips_by_vehicle()}
+
+
+def plan_with(world: World, trips: Trips, trucks: Sequence[TruckPlan] = ()) -> Plan:
+    """The candidate sites that are open in `world` are open in the plan."""
+    drones, couriers = [], []
+    for vehicle in sorted(trips):
+        name, own = world.vehicle_ids[vehicle], tuple(trips[vehicle])
+        if own and world.vehicles[vehicle].is_courier:
+            couriers.append(CourierPlan(courier=name, trips=own))
+        elif own:
+            drones.append(DronePlan(drone=name, trips=own))
+    plan = Plan(open=world.opened(), drones=tuple(drones), trucks=tuple(trucks))
+    return plan.model_copy(update={"couriers": tuple(couriers)}) if couriers else plan
 
 
 def finished_plan(
@@ -27,18 +46,12 @@ def finished_plan(
     """Fly the trips, and drop each order that queues would push past a hard limit.
 
     `trips` is by drone, and starts with those that have `begun`, which stay as they are.
-    The candidate sites that are open in `world` are open in the plan. `known` has the reasons for
-    orders that are known to be hopeless.
+    `known` has the reasons for orders that are known to be hopeless.
     """
     begun = begun or {}
     fixed = {stop for listed in begun.values() for trip in listed for stop in trip.stops}
     while True:
-        drones = tuple(
-            DronePlan(drone=world.vehicle_ids[drone], trips=tuple(trips[drone]))
-            for drone in sorted(trips)
-            if trips[drone]
-        )
-        plan = Plan(open=world.opened(), drones=drones, trucks=tuple(trucks))
+        plan = plan_with(world, trips, trucks)
         day = listed_day(world, plan)
         battery_faults(day)
         dropped = {world.place_ids[order] for order in offenders(day)} - fixed
@@ -56,6 +69,14 @@ def offenders(day: Day) -> list[int]:
     """One order for each vehicle that breaks a rule: without it, the rest may be in time."""
     world, outcomes, states, found = day.world, day.outcomes, day.vehicles, []
     is_missed = outcomes["served_s"] > world.orders["latest_s"] + TOLERANCE
+    if world.times_loading:
+        is_missed |= [
+            np.greater(loading_overruns_s(day, at), TOLERANCE).any() for at in range(len(outcomes))
+        ]
+    trips = day.trips[: day.trip_count]
+    for trip in trips[np.maximum(trips["overrun_s"], trips["overrun_m"]) > TOLERANCE]:
+        orders = day.stops["order"][trip.first_stop : trip.last_stop]
+        is_missed[orders[orders != NONE][-1:]] = True
     breaks = (states["shortfall"] > 0) | (states["back_s"] > world.vehicles["end_s"] + TOLERANCE)
     breaks[outcomes["vehicle"][is_missed]] = True
     for vehicle in np.flatnonzero(breaks).tolist():
@@ -81,13 +102,19 @@ def _kept(world: World, stops: Sequence[str], dropped: set[str]) -> tuple[str, .
     return kept if any(world.has_order(world.place_index[stop]) for stop in kept) else ()
 
 
+def _has_pickup(world: World, name: str) -> bool:
+    return bool(world.orders[world.place_index[name]].pickup != NONE)
+
+
 def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
-    kept = []
+    kept, dropped = [], dropped | {f"{name}.pickup" for name in dropped if _has_pickup(world, name)}
     for trip in trips:
         if dropped.isdisjoint(trip.stops):
             kept.append(trip)
         elif stops := _kept(world, trip.stops, dropped):
             kept.append(trip.model_copy(update={"stops": stops}))
+        elif trip.to is not None:
+            kept.append(trip.model_copy(update={"stops": ()}))  # The next trip starts there.
         elif trip.recharge:
             kept.append(Trip())  # The trips after it may count on its recharge.
     return kept

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...scenarios import DronePlan, Plan, Trip
+from ...scenarios import Trip
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.state.day import Day, OrderStatus
-from .finalize import offenders, without_orders
+from .finalize import offenders, plan_with, without_orders
 
 NOT_NOMINAL = "its trip has begun, but could not be flown at nominal times"
 
@@ -26,8 +26,7 @@ def flyable_trips(
     """
     world, trips, dropped = day.world, {at: list(own) for at, own in begun.items()}, set[str]()
     while True:
-        drones = [DronePlan(drone=world.vehicle_ids[at], trips=tuple(trips[at])) for at in trips]
-        nominal = listed_day(world, Plan(drones=tuple(drones)))
+        nominal = listed_day(world, plan_with(world, trips))
         if not battery_faults(nominal):
             return trips, dropped
         drone = int(np.flatnonzero(nominal.vehicles["shortfall"])[0])

@@ -10,7 +10,7 @@ from ...sim.plans.network import chosen
 from ...sim.results.kpis import Kpis, score, unserved_sums
 from ...sim.state.day import Day
 from ...sim.state.world import World
-from .finalize import finished_plan
+from .finalize import finished_plan, trips_by_index
 
 Option = TypeVar("Option")
 
@@ -59,8 +59,7 @@ def best_ranked(options: Sequence[Option], rank_of: Callable[[Option], PlanRank]
 
 def sound(world: World, plan: Plan) -> Plan:
     """The plan, less any order for which it breaks a hard rule."""
-    trips = {world.vehicle_index[entry.drone]: entry.trips for entry in plan.drones}
-    return finished_plan(world, trips, plan.trucks)
+    return finished_plan(world, trips_by_index(world, plan), plan.trucks)
 
 
 def _flown(world: World, plan: Plan) -> tuple[Day, Kpis]:

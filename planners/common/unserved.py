@@ -8,6 +8,7 @@ import numpy as np
 from ...sim.airspace.sky import is_sealed
 from ...sim.jit.records import NONE
 from ...sim.state.world import By, World
+from .alone import Alone, limits_on
 from .trip.evaluate import may_carry
 from .trip.router import Feasibility, Router, depart_home, new_router
 from .trip.stations import route_trip
@@ -28,17 +29,32 @@ def reasons_for(
 
 def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
     """Those of the orders that could not be served even alone, and why."""
+    if world.has_pickup_rules and not world.scenario.trucks:
+        alone = Alone(world)
+        return {at: why for at in orders if (why := _why_sealed(world, at) or alone.why_not(at))}
     router, vehicles = new_router(world), world.vehicles
     from_depots = ~vehicles["is_truck"] & (vehicles["carrier"] == NONE)
     kinds = np.unique(vehicles["kind"][from_depots]).tolist()
     return {order: why for order in orders if (why := _reason(router, kinds, order))}
 
 
+def _why_sealed(world: World, index: int) -> str | None:
+    order = world.orders[index]
+    for place in (index, order.pickup):
+        if (
+            place != NONE
+            and is_sealed(world.sky, place)
+            and not (world.vehicles["by"] & order.by).any()
+        ):
+            return str(world.sky.chart.why_sealed(world.sky.spots[place]))
+    return None
+
+
 def _reason(router: Router, kinds: list[int], index: int) -> str | None:
     world = router.world
     order, vehicles = world.orders[index], world.vehicles
-    if is_sealed(world.sky, index) and (order.by == By.NEITHER or not vehicles["is_truck"].any()):
-        return world.sky.chart.why_sealed(world.sky.spots[index])  # type: ignore[no-any-return]
+    if why := _why_sealed(world, index):
+        return why
     if order.by == By.TRUCK and not vehicles["is_truck"].any():
         return "it must go by truck, and there is none"
     allowed = [kind for kind in kinds if may_carry(vehicles[kind], order)]
@@ -104,12 +120,7 @@ def _left_out(reach: TruckReach, index: int) -> str:
 def _crowded_out(world: World, index: int) -> str:
     """An order that could be served alone has lost to the others. Name the limits in play."""
     order, vehicles, sites = world.orders[index], world.vehicles, world.sites
-    clock, drones = world.scenario.clock, ~vehicles["is_truck"]
-    limits = []
-    if order.latest_s < math.inf:
-        limits.append(f"its latest time ({clock(order.latest_s)})")
-    if world.end_s < math.inf:
-        limits.append(f"the day's end ({clock(world.end_s)})")
+    drones, limits = ~vehicles["is_truck"], limits_on(world, index)
     if (vehicles["max_trips"][drones] < len(world.orders)).any():
         limits.append("the limit on trips (max_trips)")
     runs_out = ~sites["recharges"] | ((sites["charge_w"] == 0) & (sites["spares"] < 2**30))

@@ -4,30 +4,28 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...scenarios import InputError, Order, PlanRefused, Trip
+from ...scenarios import Courier, Drone, InputError, Order, PlanRefused, Trip
 from ...scenarios.errors import note, show
 from ...sim.activities.turnaround import gains_from_recharge
 from ...sim.dispatch.ask_policy import wait_for_wind
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
-from ...sim.jit.records import NONE, Ints
+from ...sim.jit.records import NONE
 from ...sim.plans.validate import PlanValidator
 from ...sim.state.day import Day
 from ...sim.uncertainty.wind import is_too_windy
-from ..common.trip.router import Feasibility
-from ..common.trip.stations import route_direct, route_trip
-from ..features import DEPOT_DRONES
+from ..features import DEPOT_DRONES, GROUND_TRAVEL, PICKUP_RULES
 from .dispatcher import (
     Rule,
     new_dispatch_state,
     reset_dispatch_state,
     saves_spares,
-    send_routed,
     send_to_recharge,
 )
+from .trials import Attempt, trials_for
 from .view import NoOrderWaiting, Recharge, View, Wait
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback", *PICKUP_RULES, *GROUND_TRAVEL}
 
 _TOO_LATE = (
     "answered recharge=False for a drone that had already recharged. "
@@ -60,7 +58,9 @@ class CustomPolicy:
 class CustomDispatcher:
     def __init__(self, day: Day, policy: CustomPolicy) -> None:
         self.dispatch, self.policy = new_dispatch_state(day, Rule.FIFO), policy
-        self._specs = [row for row in day.world.scenario.drones for _ in row.ids]
+        self._trials = trials_for(self.dispatch, policy.asks_before_recharge)
+        rows: list[Drone | Courier] = [*day.world.scenario.drones, *day.world.scenario.couriers]
+        self._specs = [row for row in rows for _ in row.ids]
         self._recharged_unasked: set[int] = set()  # the drones that did, since their last trip
 
     def restart(self) -> None:
@@ -96,7 +96,7 @@ class CustomDispatcher:
 
     def _ask(self, drone: int, is_grounded: bool) -> None:
         policy = self.policy
-        view = View(self.dispatch, drone, self._specs, policy.asks_before_recharge, is_grounded)
+        view = View(self._trials, drone, self._specs, is_grounded)
         try:
             answer = policy.decide(view)
         except NoOrderWaiting:
@@ -116,44 +116,43 @@ class CustomDispatcher:
             else:
                 self.policy.note_once(_CANNOT_RECHARGE)  # Asking again now would never end.
         elif isinstance(answer, Trip):
-            stops = view._orders(answer.stops, with_stations=True)
-            if not any(map(self.dispatch.day.world.has_order, stops.tolist())):
-                raise InputError(
-                    "A trip needs an order. To send none, answer None, Wait or Recharge."
-                )
-            if not answer.recharge and drone in self._recharged_unasked:
-                self.policy.note_once(_TOO_LATE)
-            self._send(view, drone, stops, answer)
+            self._obey_trip(view, drone, answer)
         elif isinstance(answer, Iterable | Order):
             if len(orders := view._orders(answer)):  # type: ignore[arg-type]
-                self._send(view, drone, orders, None)
+                self._send(drone, view._attempt(orders, view._end(None)))
         elif answer is not None:
             raise InputError(
                 f"{show(answer)} is no answer. Give orders, a Trip, a Wait, Recharge() or None."
             )
 
-    def _send(self, view: View, drone: int, stops: Ints, trip: Trip | None) -> None:
-        """Send a trip as it was written, or orders with the recharges that they need."""
-        dispatch, router = self.dispatch, self.dispatch.router
-        if len(stops) > len(router.stops):
-            raise InputError(f"A trip of {len(stops)} stops is too long.")
-        if trip is None:
-            route_stops, not_before_s, recharge = route_trip, 0.0, view._needs_recharge(stops)
-        else:
-            route_stops, not_before_s = route_direct, trip.not_before_s
-            recharge = trip.recharge and view.can_recharge
-        view._depart(recharge)
-        router.loading_s = max(router.loading_s, not_before_s)
-        feasibility = route_stops(router, stops)
-        if feasibility != Feasibility.OK:
-            # As in a plan, a missed hard window is flown and listed.
-            router.keeps_time = False
-            feasibility = route_stops(router, stops)
-            router.keeps_time = True
-        if feasibility != Feasibility.OK:
-            world, validator = dispatch.day.world, PlanValidator(dispatch.day.world)
-            names = [world.place_ids[place] for place in stops]
-            validator.flight("its trip", drone, names)
-            raise InputError(validator.faults or f"not enough battery for {', '.join(names)}.")
-        send_routed(dispatch, drone, not_before_s, recharge)
+    def _obey_trip(self, view: View, drone: int, trip: Trip) -> None:
+        """Send it as it was written."""
+        day, stops = self.dispatch.day, view._orders(trip.stops, with_stations=True)
+        end = view._end(trip.to)
+        is_ferry = trip.to is not None and end != day.vehicles[drone].place
+        if not (is_ferry or any(map(day.world.has_order, stops.tolist()))):
+            raise InputError("A trip needs an order. To send none, answer None, Wait or Recharge.")
+        if not trip.recharge and drone in self._recharged_unasked:
+            self.policy.note_once(_TOO_LATE)
+        recharge = trip.recharge and view.can_recharge
+        self._send(drone, Attempt(stops, end, recharge, trip.not_before_s, adds_stations=False))
+
+    def _send(self, drone: int, attempt: Attempt) -> None:
+        day, trials = self.dispatch.day, self._trials
+        if len(attempt.stops) > len(self.dispatch.router.stops):
+            raise InputError(f"A trip of {len(attempt.stops)} stops is too long.")
+        # As in a plan, a missed hard limit is flown and listed.
+        if not (
+            trials.tried(drone, attempt) or trials.tried(drone, attempt._replace(keeps_time=False))
+        ):
+            validator, names = (
+                PlanValidator(day.world),
+                [day.world.place_ids[at] for at in attempt.stops],
+            )
+            validator.flight("its trip", drone, names, int(day.vehicles[drone].place))
+            lack = "no road" if day.world.vehicles[drone].is_courier else "not enough battery"
+            raise InputError(
+                validator.faults or f"{lack} for {', '.join(names) or 'the ferry flight'}."
+            )
+        trials.send(drone, attempt)
         self._recharged_unasked.discard(drone)

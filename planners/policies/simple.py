@@ -26,7 +26,7 @@ from .dispatcher import (
 from .greedy import choose_greedily
 from .insertion import choose_by_insertion
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback"}
 
 RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 

@@ -8,21 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios import Depot, Drone, InputError, Order, Station
+from ...scenarios import Courier, Depot, Drone, InputError, NamedPlace, Order, Station
 from ...scenarios.errors import show
 from ...sim.activities.battery import left_wh
 from ...sim.activities.turnaround import gains_from_recharge
-from ...sim.dispatch.availability import expected_free, is_known_lost
+from ...sim.dispatch.availability import expected_free, trips_left
 from ...sim.dispatch.idle import is_idle
 from ...sim.jit.records import NONE, Ints
 from ...sim.physics.distance import distance_m
-from ...sim.physics.turnaround import Start, turnaround
+from ...sim.plans.validate import PlanValidator
 from ...sim.state.day import Day
 from ...sim.state.order_pool import is_waiting
+from ...sim.state.world import VisitKind
 from ...sim.uncertainty.disruptions import released_s
-from ..common.trip.router import Feasibility
-from ..common.trip.stations import route_direct, route_trip
-from .dispatcher import DispatchState, begin_decision
+from .trials import Attempt, Trials, usual_end
 
 
 @dataclass(frozen=True)
@@ -77,26 +76,23 @@ class _NoOrders(tuple[Order, ...]):
 
 
 class View:
-    """What a dispatcher knows when `drone` asks for work. It holds for that one decision."""
+    """What a dispatcher knows when a drone or a courier asks for work, for that one decision."""
 
     def __init__(
-        self,
-        dispatch: DispatchState,
-        drone: int,
-        specs: Sequence[Drone],
-        asks_before_recharge: bool,
-        is_grounded: bool,
+        self, trials: Trials, drone: int, specs: Sequence[Drone | Courier], is_grounded: bool
     ) -> None:
-        self._dispatch, self._world, self._index = dispatch, dispatch.day.world, drone
-        self._asks_before_recharge, self._is_grounded = asks_before_recharge, is_grounded
+        dispatch, world = trials.dispatch, trials.dispatch.day.world
+        self._dispatch, self._world, self._index = dispatch, world, drone
+        self._trials, self._is_grounded = trials, is_grounded
         self.now_s: float = dispatch.now_s
-        self.drone: str = self._world.vehicle_ids[drone]
-        self.spec: Drone = specs[drone]
-        self.depot: str = self._world.place_ids[self._world.vehicles[drone].home]
+        self.drone: str = world.vehicle_ids[drone]
+        self.spec: Drone | Courier = specs[drone]
+        self.depot: str = world.place_ids[dispatch.day.vehicles[drone].place]
         self.battery_wh = float(left_wh(dispatch.day, drone))
         self.can_recharge = bool(gains_from_recharge(dispatch.day, drone))
-        self.depots: tuple[Depot, ...] = self._world.scenario.depots
-        self.stations: tuple[Station, ...] = self._world.scenario.stations
+        self.depots: tuple[Depot, ...] = world.scenario.depots
+        self.stations: tuple[Station, ...] = world.scenario.stations
+        self.places: tuple[NamedPlace, ...] = world.scenario.places
 
     @cached_property
     def waiting(self) -> tuple[Order, ...]:
@@ -116,7 +112,7 @@ class View:
         """The other drones that are not idle and will ask for work, the first to be free first."""
         day, world, found = self._dispatch.day, self._world, []
         for drone, name in enumerate(world.vehicle_ids):
-            if drone != self._index and not is_idle(day, drone) and _will_ask(day, drone):
+            if drone != self._index and not is_idle(day, drone) and trips_left(day, drone) > 0:
                 place, free_s, used_wh = expected_free(day, drone, self.now_s)
                 full_wh = day.vehicles[drone].health * world.vehicles[drone].battery_wh
                 charge_wh = max(float(full_wh - used_wh), 0.0)
@@ -124,64 +120,72 @@ class View:
         return tuple(sorted(found, key=lambda busy: busy.free_s))
 
     def distance_m(self, origin: str | Order, place: str | Order) -> float:
-        """The distance between two depots, stations or released orders."""
+        """As a drone flies, between two depots, stations, released orders or their pickups."""
         return distance_m(self._world, self._place(origin), self._place(place))
 
-    def estimate(self, orders: Sequence[str | Order]) -> Estimate | None:
-        """These orders as this drone's next trip; None if it would break a rule."""
-        router, ids, places = self._dispatch.router, self._world.place_ids, self._orders(orders)
-        recharges = self._needs_recharge(places)
-        self._depart(recharges)
-        if route_trip(router, places) != Feasibility.OK:
+    def estimate(self, orders: Sequence[str | Order], to: str | None = None) -> Estimate | None:
+        """These orders as this vehicle's next trip; None if it would break a rule."""
+        ids, attempt = self._world.place_ids, self._attempt(self._orders(orders), self._end(to))
+        if (tried := self._trials.tried(self._index, attempt)) is None:
             return None
         return Estimate(
-            stops=tuple(ids[place] for place in router.stops[: router.stop_count]),
-            served_s={ids[at]: float(s) for at, s in zip(places, router.served_s, strict=False)},
-            back_s=router.back_s,
-            cost=router.order_cost + router.flying_cost + self._world.weights.trips,
-            recharges=recharges,
+            stops=tuple(ids[visit] for visit in tried.stops),
+            served_s={ids[order]: time_s for order, time_s in tried.served_s.items()},
+            back_s=tried.back_s,
+            cost=tried.cost,
+            recharges=attempt.recharge,
         )
 
-    def _needs_recharge(self, orders: Ints) -> bool:
-        """Whether the drone can recharge, and cannot fly these orders directly as it is."""
-        if not self.can_recharge:
-            return False
-        router = self._dispatch.router
-        self._depart(recharges=False)
+    def _attempt(self, stops: Ints, end: int) -> Attempt:
+        """It recharges first if it can, and cannot fly these stops directly as it is."""
         # A recharge cannot save a missed window. Older policies still get one, to keep their days.
-        router.keeps_time = not self._asks_before_recharge
-        feasibility = route_direct(router, orders)
-        router.keeps_time = True
-        return feasibility != Feasibility.OK
+        keeps_time = not self._trials.asks_before_recharge
+        as_it_is = Attempt(stops, end, False, adds_stations=False, keeps_time=keeps_time)
+        recharge = self.can_recharge and self._trials.tried(self._index, as_it_is) is None
+        return Attempt(stops, end, recharge)
 
-    def _depart(self, recharges: bool) -> None:
-        """Set the router to try the drone's next trip, with or without a recharge first."""
-        dispatch, router = self._dispatch, self._dispatch.router
-        used_wh = float(dispatch.day.vehicles[self._index].used_wh)
-        begin_decision(dispatch, self._index)
-        if self.can_recharge and not recharges:
-            router.start_wh = used_wh
-        elif self.can_recharge and self._asks_before_recharge:
-            landing = Start(router.origin, self.now_s, used_wh)
-            full = turnaround(self._world, self._world.vehicles[self._index], landing)
-            router.loading_s = max(router.loading_s, full.time_s)
+    def _end(self, to: str | None) -> int:
+        end, world = usual_end(self._dispatch, self._index), self._world
+        if to is None or world.place_index.get(to) == end:
+            return end
+        if not world.vehicles[self._index].roams:
+            raise InputError(
+                f"It cannot end a trip at {show(to)}. Only a drone with roams = true can."
+            )
+        if (
+            to not in (row.id for row in self.depots)
+            or not world.site_of(world.place_index[to]).is_open
+        ):
+            raise InputError(f"{show(to)} is not an open depot.")
+        return world.place_index[to]
 
     def _place(self, row: str | Order) -> int:
         return known_place(self._dispatch.day, row, self.now_s)
 
     def _orders(self, rows: Sequence[str | Order], with_stations: bool = False) -> Ints:
-        world, places = self._world, []
+        """As visits. Any pickup that is not among them comes first."""
+        world, visits = self._world, []
         for row in [rows] if isinstance(rows, str | Order) else rows:
-            place = self._place(row)
-            if not world.has_order(place):
-                site = world.site_of(place)
-                if not with_stations or site.is_depot or not site.is_open:
+            visit = self._place(row)
+            name, order = show(world.place_ids[visit]), world.visits[visit].order
+            if order == NONE:
+                is_station = world.visits[visit].kind == VisitKind.STATION
+                if not (with_stations and is_station and world.site_of(visit).is_open):
                     wanted = "an order or an open station" if with_stations else "an order"
-                    raise InputError(f"{show(world.place_ids[place])} is not {wanted}.")
-            elif place in places or not is_waiting(self._dispatch.day.pool, place):
-                raise InputError(f"Order {show(world.place_ids[place])} is already on a trip.")
-            places.append(place)
-        return np.array(places, np.int64)
+                    raise InputError(f"{name} is not {wanted}.")
+            elif visit in visits or not is_waiting(self._dispatch.day.pool, order):
+                raise InputError(f"Order {name} is already on a trip.")
+            visits.append(visit)
+        orders = [world.orders[visit] for visit in visits if visit < len(world.orders)]
+        unlisted = [row.pickup for row in orders if row.pickup not in (NONE, *visits)]
+        if unlisted or any(world.visits["kind"][visits] == VisitKind.PICKUP):
+            validator = PlanValidator(world)
+            validator.pairs_pickups(
+                "its trip", [at for at in unlisted + visits if world.has_order(at)]
+            )
+            if validator.faults:
+                raise InputError(validator.faults)
+        return np.array(unlisted + visits, np.int64)
 
 
 def waiting_rows(day: Day) -> tuple[Order, ...]:
@@ -195,19 +199,7 @@ def waiting_rows(day: Day) -> tuple[Order, ...]:
 def known_place(day: Day, row: str | Order, now_s: float) -> int:
     name = getattr(row, "id", row)
     place = day.world.place_index.get(name, NONE) if isinstance(name, str) else NONE
-    if place == NONE or (day.world.has_order(place) and released_s(day, place) > now_s):
+    order = NONE if place == NONE else day.world.visits[place].order
+    if place == NONE or (order != NONE and released_s(day, order) > now_s):
         raise InputError(f"{show(name)} is not a depot, a station or a released order.")
     return place
-
-
-def _will_ask(day: Day, drone: int) -> bool:
-    """Whether a drone will be free for another trip, as far as a dispatcher can tell."""
-    state = day.vehicles[drone]
-    if is_known_lost(day, drone):
-        return False
-    trips, index = state.trips, state.next_trip if state.is_between_trips else state.trip
-    while index != NONE:
-        trips += day.trips[index].last_stop > day.trips[index].first_stop
-        index = day.trips[index].following
-    vehicle = day.world.vehicles[drone]
-    return bool(trips < vehicle.max_trips and day.world.site_of(vehicle.home).is_open)

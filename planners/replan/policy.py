@@ -12,7 +12,7 @@ from ..registry import planner_named
 from .any_planner import AnyPlannerDispatcher
 from .schedule.dispatcher import ScheduleDispatcher
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback"}
 
 
 @dataclass(frozen=True)

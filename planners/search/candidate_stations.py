@@ -42,7 +42,7 @@ def closing_unused(job: Job, plan: Plan) -> Plan:
     """
     if job.world.vehicles["safe_return"].any():
         return plan
-    needed = {stop for entry in plan.drones for trip in entry.trips for stop in trip.stops}
+    needed = {stop for _, trips in plan.trips_by_vehicle() for trip in trips for stop in trip.stops}
     needed |= {depot.id for depot in job.world.scenario.depots}
     needed |= set(job.start.open if job.start else ())
     return plan.model_copy(update={"open": tuple(name for name in plan.open if name in needed)})

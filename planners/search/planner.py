@@ -53,7 +53,7 @@ def route(job: Job) -> Found:
     start = job.start
     iterations = 0
     truck_alone_plans = list[Plan]()
-    for stage in _passes(job.budget):
+    for stage in passes_of(job.budget):
         if stage.start > 0:
             searchers = [Searcher(world, initial, rng, roads=lead.roads) for rng in rngs]
             if not truck_alone_plans:
@@ -70,7 +70,7 @@ def route(job: Job) -> Found:
     return Found(closing_unused(job, plans[0]), details=details, trucks_alone=alone)
 
 
-def _passes(budget: Budget) -> list[Stage]:
+def passes_of(budget: Budget) -> list[Stage]:
     """The shares of the budget that the passes take. A limit on iterations gives one pass."""
     ends = []
     if budget.seconds and budget.iterations is None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios import DronePlan, Plan, Trip
+from ...scenarios import Plan, Trip
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE
@@ -14,8 +14,8 @@ from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
 from ...sim.replan.drones import take_back_trips
 from ...sim.state.day import Day, Failure, OrderStatus
-from ...sim.state.world import TOLERANCE, World
-from ..common.finalize import finished_plan, without_orders
+from ...sim.state.world import TOLERANCE
+from ..common.finalize import finished_plan, plan_with, trips_by_index, without_orders
 from ..common.flyable import flyable_trips
 from ..common.initial_state import InitialState
 
@@ -38,9 +38,8 @@ def initial_state_of(engine: Engine, now_s: float, forecast: Day | None) -> Init
     begun = plan_of(day, {})
     listed = listed_day(world, begun)
     # The plan must be feasible on the nominal day, and should be on this one.
-    trips, dropped = flyable_trips(day, _by_drone(world, begun))
-    drones = [DronePlan(drone=world.vehicle_ids[at], trips=tuple(trips[at])) for at in trips]
-    nominal = listed_day(world, Plan(drones=tuple(drones), trucks=begun.trucks))
+    trips, dropped = flyable_trips(day, trips_by_index(world, begun))
+    nominal = listed_day(world, plan_with(world, trips, begun.trucks))
     battery_faults(nominal)
     battery_faults(listed)
     back_s = np.maximum(day.vehicles["back_s"], nominal.vehicles["back_s"])
@@ -58,10 +57,6 @@ def initial_state_of(engine: Engine, now_s: float, forecast: Day | None) -> Init
     if forecast is None:
         return initial
     return replace(initial, carried_on=_carried_on(initial, day, forecast))
-
-
-def _by_drone(world: World, plan: Plan) -> dict[int, list[Trip]]:
-    return {world.vehicle_index[entry.drone]: list(entry.trips) for entry in plan.drones}
 
 
 def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan | None:
@@ -92,7 +87,7 @@ def _carried_on(initial: InitialState, fixed: Day, forecast: Day) -> Plan | None
     plan, gone = plan_of(forecast, {}), lost | initial.dropped
     trips = {
         drone: without_orders(world, [*map(held, own)], gone)
-        for drone, own in _by_drone(world, plan).items()
+        for drone, own in trips_by_index(world, plan).items()
     }
     for drone, begun in initial.trips.items():
         trips[drone] = _recharging_as(trips.get(drone, []), begun)

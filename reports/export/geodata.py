@@ -8,6 +8,7 @@ import numpy as np
 from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
 from ...sim.state.events import Activity
+from ...sim.state.world import VisitKind
 from ..tracks import MOVES, Points, by_vehicle, odd_paths, positions
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ def geojson(result: Result) -> dict[str, Any]:
         "features": [
             *_zones(result),
             *_sites(result, places),
+            *_origins(result, places),
             *_orders(result, places),
             *_legs(result, places),
         ],
@@ -83,6 +85,15 @@ def _sites(result: Result, places: Points) -> Iterator[Feature]:
     for site in world.sites:
         kind, name = "depot" if site.is_depot else "station", world.place_ids[site.place]
         yield _feature("Point", places[site.place], kind=kind, id=name, open=bool(site.is_open))
+
+
+def _origins(result: Result, places: Points) -> Iterator[Feature]:
+    scenario, world = result.scenario, result._day.world
+    for row, point in zip(scenario.places, positions(scenario, scenario.places), strict=True):
+        yield _feature("Point", point, kind="place", id=row.id)
+    for visit in world.visits[world.visits["kind"] == VisitKind.PICKUP]:
+        names = {"id": world.place_ids[visit.place], "order": world.place_ids[visit.order]}
+        yield _feature("Point", places[visit.place], kind="pickup", **names)
 
 
 def _orders(result: Result, places: Points) -> Iterator[Feature]:

@@ -2,6 +2,7 @@
 
 from ...scenarios import InputError, Scenario, write_text
 from ...scenarios.files import PathLike
+from ...scenarios.model.origins import pickups
 from ...sim.results.result import Result
 
 
@@ -10,6 +11,8 @@ def check_vrplib_can_hold(scenario: Scenario) -> None:
     parts = {
         "trucks": bool(scenario.trucks),
         "stations": bool(scenario.stations),
+        "couriers": bool(scenario.couriers),
+        "pickups at origins": bool(pickups(scenario)),
         "several depots": len(scenario.depots) > 1,
     }
     if found := [name for name, is_there in parts.items() if is_there]:

@@ -1,5 +1,6 @@
 """A finished day as the plain data that the replay's script reads. Tables are lists of columns."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...sim.results.paths import zone_outlines
 from ...sim.results.result import Result
 from ...sim.state.day import Day, OrderStatus
 from ...sim.state.events import Activity
-from ...sim.state.world import TOLERANCE
+from ...sim.state.world import TOLERANCE, VisitKind
 from ..sorties import handled_drones
 from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
 
@@ -28,6 +29,7 @@ def replay_data(result: Result) -> dict[str, Any]:
         "activities": [activity.name.lower() for activity in Activity],
         "causes": CAUSES,
         "places": {"id": day.world.place_ids, "x": _short(x_m), "y": _short(y_m)},
+        "origins": _origins(day),
         "orders": _orders(result),
         "sites": _sites(day),
         "vehicles": _vehicles(day),
@@ -52,6 +54,16 @@ def replay_data(result: Result) -> dict[str, Any]:
     }
 
 
+def _origins(day: Day) -> list[dict[str, Any]]:
+    """Each named place that a vehicle may come to, and each other origin, with its stops."""
+    world, stops = day.world, defaultdict(list)
+    named = {row.id for row in world.scenario.places}
+    for index, (visit, name) in enumerate(zip(world.visits, world.location_ids, strict=True)):
+        if name in named or visit.kind == VisitKind.PICKUP:
+            stops[int(world.places[index].location)].append(index)
+    return [{"id": world.location_ids[first], "stops": own} for first, own in stops.items()]
+
+
 def _orders(result: Result) -> dict[str, Any]:
     day = result._day
     rows, outcomes = day.world.orders, day.outcomes
@@ -66,6 +78,8 @@ def _orders(result: Result) -> dict[str, Any]:
         "cancelled": _short(np.where(outcomes["status"] == OrderStatus.SERVED, np.inf, cancel_s)),
         "weight": _short(rows["weight_kg"], 3),
         "pickup": _short(rows["pickup_kg"], 3),
+        "origin": rows["pickup"].tolist(),
+        "isOutsourced": outcomes["is_outsourced"].astype(int).tolist(),
         "delays": [_short(delays_s[at]) if late else 0 for at, late in enumerate(is_late)],
         "reason": [result.unserved.get(order.id, 0) for order in result.scenario.orders],
     }
@@ -88,6 +102,7 @@ def _vehicles(day: Day) -> dict[str, Any]:
     return {
         "id": day.world.vehicle_ids,
         "isTruck": vehicles["is_truck"].tolist(),
+        "isCourier": vehicles["is_courier"].tolist(),
         "carrier": vehicles["carrier"].tolist(),
         "home": vehicles["home"].tolist(),
         "capacity": _short(vehicles["battery_wh"] * day.vehicles["health"]),

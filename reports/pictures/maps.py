@@ -18,20 +18,21 @@ Points = dict[str, tuple[float, float]]
 def project(axes: Axes, scenario: Scenario) -> Points:
     """Set up the axes for a map of the scenario, and return each place's position on it by id."""
     if scenario.geographic:
-        aspect = 1 / max(math.cos(math.radians(scenario.depots[0].lat or 0.0)), 0.01)
+        aspect = 1 / max(math.cos(math.radians(scenario.anchor.lat or 0.0)), 0.01)
         axes.set(xlabel="longitude", ylabel="latitude")
     else:
         aspect = 1
         unit = "km" if _is_wide(scenario) else "m"
         axes.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     axes.set_aspect(aspect, adjustable="datalim")
-    ids = (at.id for at in (*scenario.orders, *scenario.depots, *scenario.stations))
-    return dict(zip(ids, map(tuple, projection(scenario)(positions(scenario))), strict=True))
+    places = (*scenario.stops(), *scenario.places)
+    points = projection(scenario)(positions(scenario, places))
+    return {place.id: tuple(point) for place, point in zip(places, points, strict=True)}
 
 
 def projection(scenario: Scenario) -> Callable[[Any], Any]:
     """Return a function from rows of the scenario's coordinates to rows of the map's."""
-    if (home := scenario.depots[0].lon) is None:
+    if (home := scenario.anchor.lon) is None:
         size = 1000 if _is_wide(scenario) else 1
         return lambda rows: np.array(rows) / size
     # Counted from the depot, so that a day across the date line stays in one piece.

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
+from ...scenarios.model.origins import pickups
 from ...scenarios.model.pads import pads_at
 from ...sim.results.paths import flown_path
 from ...sim.results.result import Result
@@ -37,6 +38,7 @@ def route_map(result: Result) -> Figure:
     _orders(axes, result, points)
     _launches_and_recoveries(axes, result, points)
     _incidents(axes, result, points)
+    _origins(axes, result, points)
     _sites(axes, result, points)
     axes.margins(0.06)
     axes.ticklabel_format(useOffset=False)
@@ -71,6 +73,17 @@ def _legs(axes: Axes, result: Result, points: Points) -> None:
         width = max(1.4 * opacity, 0.4)
         draw(set(ids) - set(sorties), name, colour, linewidth=width, alpha=opacity)
         draw(sorties, f"{name}, sorties", colour, linewidth=1.3, linestyle="--")
+    for at, (name, ids) in enumerate(
+        _groups(scenario.couriers, "courier", len(_TRUCK_COLOURS), legs)
+    ):
+        draw(
+            ids,
+            name,
+            _TRUCK_COLOURS[at],
+            linewidth=max(1.4 * opacity, 0.4),
+            alpha=opacity,
+            linestyle=":",
+        )
     for at, (name, ids) in enumerate(_groups(scenario.trucks, "truck", len(_TRUCK_COLOURS), legs)):
         draw(ids, name, _TRUCK_COLOURS[at], linewidth=1 + 1.4 * opacity)
 
@@ -122,7 +135,8 @@ def _orders(axes: Axes, result: Result, points: Points) -> None:
         axes, points, result.unserved, "unserved", s=size + extra_size, color=INK, marker="x"
     )
     if len(orders) <= _MOST_NAMED:
-        write_names(axes, points, orders["id"], fontsize=8)
+        at_doors = [order.id for order in result.scenario.orders if order.destination is None]
+        write_names(axes, points, at_doors, fontsize=8)
 
 
 def _launches_and_recoveries(axes: Axes, result: Result, points: Points) -> None:
@@ -135,6 +149,24 @@ def _launches_and_recoveries(axes: Axes, result: Result, points: Points) -> None
     scatter_places(
         axes, points, recoveries, "recovery", marker=_RECOVERY, facecolors="white", **style
     )
+
+
+def _origins(axes: Axes, result: Result, points: Points) -> None:
+    scenario = result.scenario
+    named = [place.id for place in scenario.places]
+    unnamed = [at.id for index, at in pickups(scenario) if scenario.orders[index].origin is None]
+    size = float(np.clip(6000 / max(len(named) + len(unnamed), 1), 15, 130))
+    style: dict[str, Any] = {
+        "s": size,
+        "facecolors": "none",
+        "edgecolors": INK,
+        "lw": 1,
+        "zorder": 4,
+    }
+    scatter_places(axes, points, named, "place", marker="s", **style)
+    scatter_places(axes, points, unnamed, "origin", marker="p", **style)
+    if len(named) <= _MOST_NAMED:
+        write_names(axes, points, named, fontsize=8, fontstyle="italic")
 
 
 def _incidents(axes: Axes, result: Result, points: Points) -> None:

@@ -20,7 +20,7 @@ _ACTIVITIES = (
     ("flying", style.SKY, ("fly", "divert")),
     ("driving", "#555555", ("drive",)),
     ("serving", style.BLUE, ("serve", "failed")),
-    ("loading", style.ORANGE, ("load",)),
+    ("loading", style.ORANGE, ("load", "pickup", "visit")),
     ("launch, recovery", style.YELLOW, ("launch", "recover")),
     ("recharging", style.GREEN, ("charge", "swap")),
     ("hovering", style.PINK, ("hover",)),
@@ -36,7 +36,11 @@ def timeline(result: Result) -> Figure:
     scenario, events = result.scenario, result.events
     vehicles = {
         name: f"{noun} {label(name)}"
-        for noun, rows in (("truck", scenario.trucks), ("drone", scenario.drones))
+        for noun, rows in (
+            ("truck", scenario.trucks),
+            ("drone", scenario.drones),
+            ("courier", scenario.couriers),
+        )
         for row in rows
         for name in row.ids
     }

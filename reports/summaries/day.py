@@ -1,7 +1,7 @@
 """The summary of one day."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +9,12 @@ import numpy as np
 
 from ...planners.policies.simple import RULES
 from ...scenarios import Scenario
-from ...sim.results.delays import DRONE_CAUSES, TRUCK_CAUSES
+from ...sim.jit.records import NONE
+from ...sim.results.delays import causes_in
 from ...sim.results.result import PlannerRun, Result
 from ...sim.results.trucks import truck_totals
+from ...sim.state.day import OrderStatus
+from ...sim.state.world import By
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, energy, hours, length, number, share, some
 
@@ -50,8 +53,16 @@ BOTTLENECKS = {
         "more trucks, shorter rounds, or drones at the depot for the orders that come late",
     ),
     "driving": (
-        "parcels spend too long on a truck, behind other stops",
-        "more trucks, quicker stops (service_s, turn_s), or drones to take stops off the round",
+        "parcels spend too long on the road, behind other stops",
+        "more trucks or couriers, quicker stops (service_s, turn_s), or drones for some stops",
+    ),
+    "no free courier": (
+        "orders wait for a courier to finish other trips, or to start a shift",
+        "more couriers at those hours, or drones for the far orders",
+    ),
+    "outsourced": (
+        "the outside carrier brings orders late",
+        "more vehicles, or a shorter wait before an order is handed over (fallback.after_s)",
     ),
 }
 _COMPARED = ("truck_alone_", "with_drones_")  # the details of the saving
@@ -79,9 +90,11 @@ def day_sections(result: Result) -> list[Section]:
 def describe(scenario: Scenario) -> str:
     sizes = {
         "drone": sum(len(row.ids) for row in scenario.drones),
+        "courier": sum(len(row.ids) for row in scenario.couriers),
         "truck": sum(len(row.ids) for row in scenario.trucks),
         "depot": len(scenario.depots),
         "station": len(scenario.stations),
+        "place": len(scenario.places),
     }
     parts = [counted(size, noun) for noun, size in sizes.items() if size]
     return ", ".join([counted(len(scenario.orders), "order"), *parts])
@@ -112,7 +125,10 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     if kpis["late"]:
         late += f", by {duration(sum(result.delay_causes.values()) / kpis['late'])} on average"
     travel = f"{length(kpis['distance_m'])} flown in {counted(kpis['trips'], 'trip')}"
-    if scenario.trucks:
+    if scenario.couriers:
+        travel = f"{length(kpis['distance_m'])} flown and {length(kpis['driven_m'])} driven"
+        travel += f" in {counted(kpis['trips'], 'trip')}"
+    elif scenario.trucks:
         travel += f", {length(kpis['driven_m'])} driven"
     failures = [counted(kpis[kpi], noun) for kpi, noun in _FAILURES.items() if kpis[kpi]]
     is_network = scenario.costs or scenario.speeds or scenario.has_risk or scenario.facilities
@@ -125,6 +141,10 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("Energy", energy(kpis["energy_wh"])),
         ("Distance", travel),
     ]
+    if scenario.couriers and scenario.drones:
+        rows.append(("Served by", _servers(result)))
+    if scenario.fallback is not None:
+        rows.append(("Outsourced", f"{kpis['outsourced']:,}"))
     if failures:
         rows.append(("Failures", ", ".join(failures)))
     if is_network or "cost" in scenario.weights:
@@ -132,6 +152,13 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     rows.append((end_label(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"))
     rows.append(("Objective", f"{number(kpis['objective'])} ({_objective(result)})"))
     return rows
+
+
+def _servers(result: Result) -> str:
+    day = result._day
+    servers = day.outcomes["vehicle"][day.outcomes["status"] == OrderStatus.SERVED]
+    counts = Counter(day.world.vehicles["by"][servers[servers != NONE]].tolist())
+    return ", ".join(f"{By(by).name.lower()}s {count:,}" for by, count in sorted(counts.items()))
 
 
 def _trucks(result: Result) -> Section:
@@ -257,12 +284,10 @@ def _delays(result: Result) -> Section | None:
     total_s = sum(causes.values())
     if bottleneck is None or total_s <= 0:
         return None
-    scenario = result.scenario
-    absent = (() if scenario.drones else DRONE_CAUSES) + (() if scenario.trucks else TRUCK_CAUSES)
     rows = [
         (cause, duration(delay_s), share(delay_s / total_s))
         for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
-        if cause not in absent
+        if cause in causes_in(result.scenario)
     ]
     meaning, remedy = BOTTLENECKS[bottleneck]
     notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]

@@ -12,6 +12,8 @@ from ..model.rows import MOST_ORDERS, MOST_VEHICLES
 from ..model.scenario import Scenario
 from .city import city
 from .lateness import lateness
+from .meals import meals
+from .medical import medical
 from .network import network
 from .parcels import parcels
 from .rural import rural
@@ -23,6 +25,8 @@ __all__ = ["KINDS", "generate"]
 _GENERATORS = {
     "city": (city, 400),
     "lateness": (lateness, 20),
+    "meals": (meals, 150),
+    "medical": (medical, 60),
     "network": (network, 12),
     "parcels": (parcels, 100),
     "rural": (rural, 11),

@@ -14,7 +14,7 @@ from ..files import PathLike
 from ..messages import Origin
 from ..model.plan import Plan
 from ..model.scenario import Scenario
-from . import cheng, grubhub, mfstsp, solomon, tspd, vrplib
+from . import cheng, grubhub, lilim, mdrp, mfstsp, sartori, solomon, tspd, vrplib
 
 __all__ = ["KINDS", "SOLUTION_KINDS", "import_scenario", "import_solution"]
 
@@ -25,9 +25,18 @@ _READERS: dict[str, Callable[..., dict[str, Any]]] = {
     "cheng": cheng.read_instance,
     "vrplib": vrplib.read_instance,
     "solomon": solomon.read_instance,
+    "lilim": lilim.read_instance,
+    "sartori": sartori.read_instance,
+    "mdrp": mdrp.read_instance,
+}
+_SOLUTION_READERS = {
+    "tspd": tspd.read_solution,
+    "vrplib": vrplib.read_solution,
+    "lilim": lilim.read_solution,
+    "sartori": lilim.read_solution,
 }
 KINDS = tuple(_READERS)
-SOLUTION_KINDS = ("tspd", "mfstsp", "vrplib")
+SOLUTION_KINDS = ("tspd", "mfstsp", "vrplib", "lilim", "sartori")
 
 
 def import_scenario(kind: str, path: PathLike, **options: Any) -> Scenario:
@@ -55,6 +64,5 @@ def import_solution(kind: str, path: PathLike, scenario: Scenario, hold: bool = 
     elif hold:
         raise InputError(f"{kind} solutions have no times to hold launches to. Leave out hold.")
     else:
-        reader = tspd.read_solution if kind == "tspd" else vrplib.read_solution
-        document = reader(Path(path), scenario)
+        document = _SOLUTION_READERS[kind](Path(path), scenario)
     return Plan.from_document(document, Origin(str(path)))

@@ -6,7 +6,7 @@ from random import Random
 from typing import Any
 
 from ..errors import note
-from .lines import Line, folder_of, read_lines, whole_option
+from .lines import column_of, folder_of, read_lines, whole_option
 
 _ORDERS_PER_DRONE = 100
 _DRONES_PER_BAY = 8
@@ -29,7 +29,7 @@ def read_instance(
 ) -> dict[str, Any]:
     folder = folder_of(path, "orders.txt")
     header, values, *_ = read_lines(folder / "instance_parameters.txt", "\t", at_least=2)
-    target_min = values.number(_column(header, "target click-to-door"), "the target time")
+    target_min = values.number(column_of(header, "target click-to-door"), "the target time")
     rng = Random(whole_option("seed", seed, low=0))
     orders = _orders(folder / "orders.txt", target_min, rng)
 
@@ -53,7 +53,7 @@ def read_instance(
 def _orders(path: Path, target_min: float, rng: Random) -> list[dict[str, Any]]:
     header, *lines = read_lines(path, at_least=2)
     name, x, y, placed, ready = (
-        _column(header, title) for title in ("order", "x", "y", "placement_time", "ready_time")
+        column_of(header, title) for title in ("order", "x", "y", "placement_time", "ready_time")
     )
     return [
         {
@@ -68,13 +68,6 @@ def _orders(path: Path, target_min: float, rng: Random) -> list[dict[str, Any]]:
         }
         for line in lines
     ]
-
-
-def _column(header: Line, title: str) -> int:
-    titles = [field.lower() for field in header.fields]
-    if title not in titles:
-        raise header.fault(f'the header has no column "{title}".')
-    return titles.index(title)
 
 
 def _or(value: int | None, default: int) -> int:

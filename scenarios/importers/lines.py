@@ -77,6 +77,13 @@ def check_count(line: Line, stated: int, found: Sequence[object], what: str) -> 
         raise line.fault(f"it announces {stated:,} {what}, but the file has {len(found):,}.")
 
 
+def column_of(header: Line, title: str) -> int:
+    titles = [field.lower() for field in header.fields]
+    if title not in titles:
+        raise header.fault(f'the header has no column "{title}".')
+    return titles.index(title)
+
+
 def folder_of(path: Path, member: str) -> Path:
     """The folder of an instance made of several files, named by itself or by one of them."""
     if not path.exists():

@@ -17,7 +17,7 @@ from ..model.plan import Plan
 from ..model.risk.nodes import Node
 from ..model.risk.zones import Zone
 from ..model.roads import RoadTimes
-from ..model.rows import MOST_ORDERS, TABLES, Drone, Truck
+from ..model.rows import MOST_ORDERS, TABLES, Courier, Drone, Truck
 from ..model.scenario import Scenario
 from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
@@ -96,6 +96,7 @@ class _Converter:
         self.faults: list[Fault] = []
         self.trucks_with_new_roads: list[int] = []  # not those that `vary` hands on
         self._unnamed_replies: list[tuple[Path, dict[str, Any]]] = []
+        self._places: set[str] = set()
         self._folder = folder
         self._has_clock = has_clock
         self._decimals = DecimalSeparator()
@@ -103,9 +104,16 @@ class _Converter:
     def row(self, written: Mapping[str, Any], model: type[BaseModel], loc: Loc) -> dict[str, Any]:
         keys = keys_of(model)
         row: dict[str, Any] = {}
-        for name, value in written.items():
+        # The orders come last, since their table is read by the places that it may name.
+        for name, value in sorted(written.items(), key=lambda entry: entry[0] == "orders"):
             key = keys.get(name)
-            if model is Truck and name in _ROAD_UNITS:
+            if model is Scenario and name == "orders":
+                self._places = {
+                    str(at)
+                    for table in ("depots", "stations", "places")
+                    for at in _ids(row.get(table))
+                }
+            if model in (Truck, Courier) and name in _ROAD_UNITS:
                 key = Key("road_times", "nested", "s", _ROAD_UNITS[name])
             if key is None:
                 row[name] = value
@@ -200,7 +208,7 @@ class _Converter:
         return roads
 
     def _add_new_roads(self, loc: Loc) -> None:
-        if isinstance(loc[1], int):
+        if loc[0] == "trucks" and isinstance(loc[1], int):
             self.trucks_with_new_roads.append(loc[1])
 
     def name_reply_rows(self, scenario: dict[str, Any]) -> None:
@@ -215,10 +223,12 @@ class _Converter:
             roads["ids"] = depots + orders
 
     def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
-        rows, self.origin.tables[table], faults = read_table(source, self._folder, table)
+        rows, self.origin.tables[table], faults = read_table(
+            source, self._folder, table, self._places
+        )
         self.faults += faults
         for index, row in enumerate(rows):
-            if table == "trucks" and "road_times" in row:
+            if table in ("trucks", "couriers") and "road_times" in row:
                 folder = (self._folder / source.file).parent
                 row["road_times"] = self._roads(row["road_times"], folder, None, (table, index))
         return rows

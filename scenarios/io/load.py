@@ -17,7 +17,7 @@ from .documents import read_document
 
 _BUNDLED = Path(__file__).parents[1] / "bundled"
 _FILES = {name: f"{name}.json" for name in ("coot", "queues", "weighted")} | {"town": "town.toml"}
-_GENERATED = {"demo": "city", "network": "network", "truck": "truck"}
+_GENERATED = {"demo": "city", **{kind: kind for kind in ("meals", "medical", "network", "truck")}}
 
 # A table's file; the file with options, as in a scenario; or the rows themselves.
 Orders = PathLike | Mapping[str, Any] | Sequence[Mapping[str, Any] | Order]
@@ -87,7 +87,7 @@ def _read(path: Path, what: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{path} is not a {what}: it must hold keys and values, in {{braces}}.")
     document.pop("$schema", None)
-    if what == "plan" and "depots" in document:
+    if what == "plan" and document.keys() & {"depots", "orders"}:
         raise InputError(f"{path} is a scenario, not a plan.")
     if what == "scenario" and _is_plan(document):
         raise InputError(f"{path} is a plan, not a scenario.")
@@ -95,7 +95,7 @@ def _read(path: Path, what: str) -> dict[str, Any]:
 
 
 def _is_plan(document: Mapping[str, Any]) -> bool:
-    tables = (document.get(table) for table in ("drones", "trucks"))
+    tables = (document.get(table) for table in ("drones", "couriers", "trucks"))
     rows = (row for table in tables if isinstance(table, list) for row in table[:1])
     return "depots" not in document and any(
         isinstance(row, dict) and row.keys() & {"trips", "steps"} for row in rows

@@ -11,7 +11,7 @@ from pydantic import BaseModel, TypeAdapter
 from ..model.objectives import KPIS, NAMED
 from ..model.plan import Plan
 from ..model.presets import PRESETS
-from ..model.rows import TABLES, Drone, Truck
+from ..model.rows import TABLES, Courier, Drone, Truck
 from ..model.scenario import Scenario
 from ..units import UNITS, USUAL_UNITS, Key, keys_of, models_in
 from .tables import RoadFile, SampleFile, TableFile
@@ -44,7 +44,7 @@ def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
         properties, patterns, required = {}, {}, []
         for key in dict.fromkeys(keys_of(model)[field] for field in model.model_fields):
             value = _value(model, key, definitions)
-            base = "s" if model is Truck and key.name == "road_times" else key.base
+            base = "s" if model in (Truck, Courier) and key.name == "road_times" else key.base
             if base is None:
                 properties[key.name] = value
                 if model.model_fields[key.name].is_required():
@@ -84,6 +84,6 @@ def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> 
         options += [_TEXT, _define(SampleFile, definitions)]
     elif key.kind == "number" and options[0].get("type") in ("number", "integer"):
         return _QUANTITY
-    elif key.name in ("id", "depot", "truck"):
+    elif key.name in ("id", "depot", "truck", "courier", "origin", "destination", "to"):
         return {"type": ["string", "integer"]}
     return options[0] if len(options) == 1 else {"anyOf": options}

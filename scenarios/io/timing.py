@@ -59,7 +59,8 @@ def _moments(document: dict[str, Any]) -> Iterator[tuple[Loc, dict[str, Any], Mo
         yield ("end_s",), document, document["end_s"]
     uncertainty = document.get("uncertainty")
     outages = uncertainty.get("outages") if isinstance(uncertainty, dict) else None
-    tables = {("orders",): document.get("orders"), ("uncertainty", "outages"): outages}
+    tables: dict[Loc, Any] = {(name,): document.get(name) for name in ("orders", "couriers")}
+    tables["uncertainty", "outages"] = outages
     for loc, rows in tables.items():
         if not isinstance(rows, list):
             continue

@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING
 
 from ..errors import show, suggest, unknown
 from ..messages import Fault
+from .origins import FALLBACK, has_pickup, named_places, origin_faults, pickup_id, start_id
 from .pads import pad_id, pads_at
 from .risk.model import DRONE, Risk
-from .rows import MOST_ORDERS, MOST_VEHICLES, Place, Vehicle
+from .rows import MOST_ORDERS, MOST_VEHICLES, Courier, Place, Vehicle
 
 if TYPE_CHECKING:
     from .scenario import Scenario
 
 
 def cross_faults(scenario: "Scenario") -> list[Fault]:
-    if not scenario.depots:
+    if not scenario.depots and _needs_depot(scenario):
         return [(("depots",), "there is no depot. Add one, with an id and a position.")]
     fleet = sum(1 if row.count is None else row.count for _, _, row in _vehicles(scenario))
     if fleet > MOST_VEHICLES:
@@ -24,8 +25,10 @@ def cross_faults(scenario: "Scenario") -> list[Fault]:
         _mixed_positions,
         _swapped_positions,
         _unknown_depots,
+        origin_faults,
         _unknown_trucks,
         _missing_roads,
+        _missing_courier_roads,
         _unknown_sites,
         _invalid_demand,
         _unknown_risks,
@@ -33,13 +36,27 @@ def cross_faults(scenario: "Scenario") -> list[Fault]:
     return [fault for check in checks for fault in check(scenario)]
 
 
+def _needs_depot(scenario: "Scenario") -> bool:
+    """Only couriers that start at positions of their own can do without."""
+    is_placed = [row.has_position for row in scenario.couriers]
+    return bool(scenario.drones or scenario.trucks) or not (is_placed and all(is_placed))
+
+
+def _positioned(scenario: "Scenario") -> Iterator[tuple[str, int, Place | Courier]]:
+    """The rows that give a position themselves."""
+    for table, index, row in _places(scenario):
+        if getattr(row, "destination", None) is None:
+            yield table, index, row
+    yield from (("couriers", i, row) for i, row in enumerate(scenario.couriers) if row.has_position)
+
+
 def _places(scenario: "Scenario") -> Iterator[tuple[str, int, Place]]:
-    for table in ("depots", "stations", "orders"):
+    for table in ("depots", "stations", "places", "orders"):
         yield from ((table, index, row) for index, row in enumerate(getattr(scenario, table)))
 
 
 def _vehicles(scenario: "Scenario") -> Iterator[tuple[str, int, Vehicle]]:
-    for table in ("drones", "trucks"):
+    for table in ("drones", "couriers", "trucks"):
         yield from ((table, index, row) for index, row in enumerate(getattr(scenario, table)))
 
 
@@ -53,6 +70,12 @@ def _duplicates(scenario: "Scenario") -> Iterator[Fault]:
         for index, row in enumerate(scenario.orders)
         if row.pad_swap_s is not None and pad_id(row) not in stations
     ]
+    named = named_places(scenario)
+    orders, couriers = enumerate(scenario.orders), enumerate(scenario.couriers)
+    places += [("orders", i, pickup_id(row)) for i, row in orders if has_pickup(row, named)]
+    places += [("couriers", i, start_id(row)) for i, row in couriers if row.has_position]
+    if scenario.fallback is not None:
+        vehicles.insert(0, ("the outside carrier", 0, FALLBACK))
     for names in (places, vehicles, facilities):
         owners: dict[str, str] = {}
         for table, index, name in names:
@@ -66,9 +89,10 @@ def _mixed_positions(scenario: "Scenario") -> Iterator[Fault]:
     geographic = scenario.geographic
     degrees, metres = "lat and lon", "x_m and y_m"
     wanted, other = (degrees, metres) if geographic else (metres, degrees)
-    for table, index, row in _places(scenario):
+    first = "the first depot" if scenario.depots else "the first courier"
+    for table, index, row in _positioned(scenario):
         if (row.lat is not None) != geographic:
-            yield (table, index), f"it has {other}, but the first depot has {wanted}. Use one kind."
+            yield (table, index), f"it has {other}, but {first} has {wanted}. Use one kind."
             return
 
 
@@ -79,7 +103,7 @@ def _swapped_positions(scenario: "Scenario") -> Iterator[Fault]:
     near = {(lat + i, lon + j) for lat, lon in cells for i in (-1, 0, 1) for j in (-1, 0, 1)}
     if not near:
         return
-    for table, index, row in _places(scenario):
+    for table, index, row in _positioned(scenario):
         if row.lat is None or row.lon is None:
             continue
         cell = round(row.lat), round(row.lon)
@@ -95,7 +119,7 @@ def _unknown(name: str, kind: str, known: Sequence[str]) -> str:
 
 def _unknown_depots(scenario: "Scenario") -> Iterator[Fault]:
     depots = {depot.id for depot in scenario.depots}
-    for table in ("drones", "trucks", "orders"):
+    for table in ("drones", "couriers", "trucks", "orders"):
         for index, row in enumerate(getattr(scenario, table)):
             if row.depot is not None and row.depot not in depots:
                 yield (table, index, "depot"), _unknown(row.depot, "depot", sorted(depots))
@@ -114,6 +138,7 @@ def _unknown_trucks(scenario: "Scenario") -> Iterator[Fault]:
 
 
 def _missing_roads(scenario: "Scenario") -> Iterator[Fault]:
+    named = named_places(scenario)
     for index, truck in enumerate(scenario.trucks):
         if truck.road_times is None:
             continue
@@ -123,9 +148,29 @@ def _missing_roads(scenario: "Scenario") -> Iterator[Fault]:
         if home not in covered:
             yield loc, f"the truck's depot {show(home)} is missing. Add its times."
         for order in scenario.orders:
-            if order.id not in covered and order.by != "drone":
+            is_for_trucks = order.by in (None, "truck") and not has_pickup(order, named)
+            if is_for_trucks and covered.isdisjoint((order.id, order.destination)):
                 fix = 'Add its times, or give the order by = "drone".'
                 yield loc, f"order {show(order.id)} is missing. {fix}"
+
+
+def _missing_courier_roads(scenario: "Scenario") -> Iterator[Fault]:
+    named = named_places(scenario)
+    for index, courier in enumerate(scenario.couriers):
+        if courier.road_times is None:
+            continue
+        # Each place that it may come to, by the names that the table may have for it
+        home = courier.id if courier.has_position else courier.depot or scenario.depots[0].id
+        needed = {home: start_id(courier)}
+        for order in scenario.orders:
+            if order.by in (None, "courier"):
+                needed.setdefault(order.destination or order.id, order.id)
+                if has_pickup(order, named):
+                    needed.setdefault(order.origin or pickup_id(order), pickup_id(order))
+        covered = set(courier.road_times.ids)
+        for name, alias in needed.items():
+            if covered.isdisjoint((name, alias)):
+                yield ("couriers", index, "road_times"), f"{show(name)} is missing. Add its times."
 
 
 def _unknown_sites(scenario: "Scenario") -> Iterator[Fault]:
@@ -158,6 +203,8 @@ def _invalid_demand(scenario: "Scenario") -> Iterator[Fault]:
         yield loc, "new orders are modelled on the scenario's, and it has none. Add a few."
     if any(truck.road_times for truck in scenario.trucks):
         yield loc, "a truck's road_times cannot cover new orders. Give it a speed_mps."
+    if any(courier.road_times for courier in scenario.couriers):
+        yield loc, "a courier's road_times cannot cover new orders. Give it a speed_mps."
     mean = demand.scale * (sum(demand.per_hour) if demand.per_hour else len(scenario.orders))
     if mean > MOST_ORDERS:
         yield loc, f"{mean:,.0f} orders a day is over the limit of {MOST_ORDERS:,}."

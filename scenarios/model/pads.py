@@ -5,9 +5,7 @@ The simulator and the planners then need to know only about stations.
 
 from collections.abc import Iterable
 
-from .rows import Order, Station
-
-_POSITION = ("x_m", "y_m", "lat", "lon")
+from .rows import Order, Station, position_of
 
 
 def pad_id(order: Order) -> str:
@@ -19,7 +17,7 @@ def pads_at(orders: Iterable[Order]) -> list[Station]:
         Station.model_construct(
             id=pad_id(order),
             swap_s=order.pad_swap_s,
-            **{key: getattr(order, key) for key in _POSITION if getattr(order, key) is not None},
+            **position_of(order),
         )
         for order in orders
         if order.pad_swap_s is not None

@@ -10,16 +10,22 @@ from .risk.zones import Caution
 
 
 class Trip(Frozen):
-    """From the drone's depot, through orders and stations, and home."""
+    """From where the vehicle is, through pickups, orders and stations, to its depot or `to`."""
 
     stops: tuple[Id, ...] = ()
     not_before_s: Amount = 0.0
     recharge: Switch = True
+    to: Id | None = None
 
 
 class DronePlan(Frozen):
     drone: Id
     depot: Id | None = None  # for a drone with any_depot
+    trips: tuple[Trip, ...] = ()
+
+
+class CourierPlan(Frozen):
+    courier: Id
     trips: tuple[Trip, ...] = ()
 
 
@@ -78,9 +84,15 @@ class Plan(Frozen):
     supply: tuple[Supply, ...] = ()
     caution: Caution | None = None
     drones: tuple[DronePlan, ...] = ()
+    couriers: tuple[CourierPlan, ...] = ()
     trucks: tuple[TruckPlan, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     later: tuple[Id, ...] = ()  # orders for the rescuing policy, once they are released
+
+    def trips_by_vehicle(self) -> list[tuple[str, tuple[Trip, ...]]]:
+        """Of the drones, and then the couriers."""
+        flown = [(entry.drone, entry.trips) for entry in self.drones]
+        return flown + [(entry.courier, entry.trips) for entry in self.couriers]
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": self.format} | super().to_dict()

@@ -19,6 +19,27 @@ from .roads import RoadTimes
 MOST_ORDERS = 200_000
 MOST_VEHICLES = 100_000
 
+Latitude = Annotated[float, Field(strict=True, ge=-90, le=90)]
+Longitude = Annotated[float, Field(strict=True, ge=-180, le=180)]
+POSITION_KEYS = ("x_m", "y_m", "lat", "lon")
+
+
+def position_of(row: Frozen, prefix: str = "") -> dict[str, Any]:
+    """Those of a row's position keys that have values, without their prefix."""
+    values = {key: getattr(row, prefix + key) for key in POSITION_KEYS}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _check_position(row: Frozen, prefix: str = "", whose: str = "it") -> None:
+    keys = list(position_of(row, prefix))
+    if keys in (["x_m", "y_m"], ["lat", "lon"]):
+        return
+    choice = f"Give {prefix}x_m and {prefix}y_m, or {prefix}lat and {prefix}lon"
+    if len(keys) > 1:
+        raise ValueError(f"{whose} has two positions. {choice}, not both.")
+    problem = f"its position has only {prefix}{keys[0]}" if keys else "it has no position"
+    raise ValueError(f"{problem}. {choice}.")
+
 
 class Place(Frozen):
     """Something with a position: `x_m` and `y_m` on a plane, or `lat` and `lon` in degrees."""
@@ -26,20 +47,20 @@ class Place(Frozen):
     id: Name
     x_m: Number | None = None
     y_m: Number | None = None
-    lat: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = None
-    lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
 
     @model_validator(mode="after")
     def _has_one_position(self) -> Self:
-        given = (self.x_m is not None, self.y_m is not None)
-        given_degrees = (self.lat is not None, self.lon is not None)
-        if any(given) and any(given_degrees):
-            raise ValueError("it has two positions. Give x_m and y_m, or lat and lon, not both.")
-        if not (all(given) or all(given_degrees)):
-            keys = [key for key in ("x_m", "y_m", "lat", "lon") if getattr(self, key) is not None]
-            problem = f"its position has only {keys[0]}" if keys else "it has no position"
-            raise ValueError(f"{problem}. Give x_m and y_m, or lat and lon.")
+        _check_position(self)
         return self
+
+
+class NamedPlace(Place):
+    """A restaurant, a clinic or a lab, which orders name as their `origin` or `destination`."""
+
+    loading_bays: PositiveCount | None = None
+    visit_s: Amount = 0.0
 
 
 class Site(Place):
@@ -65,7 +86,11 @@ class Station(Site):
 
 
 class Order(Place):
-    """A parcel to deliver (`weight_kg`), to collect (`pickup_kg`), or both."""
+    """A parcel to deliver (`weight_kg`), to collect (`pickup_kg`), or both.
+
+    It is loaded at a depot, unless it has an origin. With a `destination`, its scenario fills in
+    the position, which counts as unset.
+    """
 
     weight_kg: Amount = 0.0
     pickup_kg: Amount = 0.0
@@ -77,18 +102,51 @@ class Order(Place):
     priority: Amount = 1.0
     setup_s: Amount = 0.0
     service_s: Amount = 0.0
-    by: Literal["drone", "truck"] | None = None
+    by: Literal["drone", "truck", "courier"] | None = None
     depot: Id | None = None
     pad_swap_s: Amount | None = None
     unserved_penalty: Amount | None = None
+    destination: Id | None = None
+    origin: Id | None = None
+    origin_x_m: Number | None = None
+    origin_y_m: Number | None = None
+    origin_lat: Latitude | None = None
+    origin_lon: Longitude | None = None
+    origin_earliest_s: Number | None = None
+    origin_latest_s: Number | None = None
+    max_transit_s: Amount | None = None
+
+    @property
+    def has_origin_position(self) -> bool:
+        return self.origin_x_m is not None or self.origin_lat is not None
+
+    @model_validator(mode="after")
+    def _has_one_position(self) -> Self:
+        if self.destination is None:
+            _check_position(self)
+        elif self.model_fields_set.intersection(position_of(self)):
+            raise ValueError("it has both a destination and a position. Keep one of them.")
+        if any(key.startswith("origin_") for key in self.model_fields_set):
+            self._check_origin()
+        return self
+
+    def _check_origin(self) -> None:
+        if position_of(self, "origin_"):
+            if self.origin is not None:
+                raise ValueError("it has both an origin and an origin's position. Keep one.")
+            _check_position(self, "origin_", "its origin")
+        _check_window(self.origin_earliest_s, self.origin_latest_s, "origin_")
 
     @model_validator(mode="after")
     def _has_a_window(self) -> Self:
-        opens, closes = self.earliest_s, self.latest_s
-        if opens is not None and closes is not None and opens > closes:
-            problem = f"{show(opens)} s is after latest_s, {show(closes)} s. Change one of them."
-            raise Faults([(("earliest_s",), problem)])
+        _check_window(self.earliest_s, self.latest_s)
         return self
+
+
+def _check_window(opens: float | None, closes: float | None, prefix: str = "") -> None:
+    if opens is not None and closes is not None and opens > closes:
+        problem = f"{show(opens)} s is after {prefix}latest_s, {show(closes)} s."
+        raise Faults([((f"{prefix}earliest_s",), f"{problem} Change one of them.")])
 
 
 class Vehicle(Frozen):
@@ -123,6 +181,9 @@ class Drone(Vehicle):
     mass_kg: Amount = 0.0
     max_parcels: PositiveCount | None = None
     max_trips: PositiveCount | None = None
+    max_trip_s: Positive | None = None
+    max_trip_m: Positive | None = None
+    roams: Switch = False
     battery_wh: Positive | None = None
     reserve: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.2
     safe_return: Switch = False
@@ -141,6 +202,8 @@ class Drone(Vehicle):
     def _is_consistent(self) -> Self:
         if (self.depot is not None or self.any_depot) and self.truck is not None:
             raise ValueError("it has both a depot and a truck. Keep one of them.")
+        if self.roams and self.truck is not None:
+            raise ValueError("a drone on a truck cannot roam between depots. Remove roams.")
         given = self.model_fields_set
         if "energy" in given and self.energy and self.data_sheet:
             raise ValueError("it has both energy and data_sheet. Keep one of them.")
@@ -190,10 +253,60 @@ class Truck(Vehicle):
         return self
 
 
+class Courier(Vehicle):
+    """A ground vehicle that makes trips as a drone does, from a `depot` or from a position."""
+
+    x_m: Number | None = None
+    y_m: Number | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    speed_mps: Positive | None = None
+    detour: Annotated[float, Field(strict=True, ge=1, le=1000)] = 1.0
+    road_times: RoadTimes | None = None
+    round_up_s: Amount = 0.0
+    turn_s: Amount = 0.0
+    max_parcels: PositiveCount | None = None
+    max_trips: PositiveCount | None = None
+    max_origins: PositiveCount | None = None
+    max_trip_s: Positive | None = None
+    max_trip_m: Positive | None = None
+    start_s: Amount = 0.0
+    end_s: Amount | None = None
+
+    @property
+    def has_position(self) -> bool:
+        return bool(position_of(self))
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.speed_mps is None) == (self.road_times is None):
+            raise ValueError("a courier needs either speed_mps or road_times. Give exactly one.")
+        if self.road_times is not None and self.detour != 1:
+            raise ValueError("detour is a factor on straight lines. With road_times, remove it.")
+        if self.has_position:
+            if self.depot is not None:
+                raise ValueError("it has both a depot and a position. Keep one of them.")
+            _check_position(self)
+        if self.end_s is not None and self.start_s > self.end_s:
+            problem = f"{show(self.start_s)} s is after end_s, {show(self.end_s)} s."
+            raise Faults([(("start_s",), f"{problem} Change one of them.")])
+        return self
+
+
+class Fallback(Frozen):
+    """An outside carrier, for the orders that the fleet cannot take or leaves waiting."""
+
+    after_s: Amount | None = None
+    takes_s: Amount
+    price: Amount = 0.0
+
+
 TABLES: dict[str, type[Frozen]] = {
     "depots": Depot,
     "stations": Station,
+    "places": NamedPlace,
     "drones": Drone,
+    "couriers": Courier,
     "trucks": Truck,
     "orders": Order,
     "facilities": Facility,

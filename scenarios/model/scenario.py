@@ -14,11 +14,12 @@ from .checks import cross_faults
 from .clocks import after_midnight_s, checked_start, format_clock
 from .costs import Costs, Facility, Speeds
 from .objectives import NAMED, checked_objective
+from .origins import courier_starts, pickups, with_destinations
 from .pads import pads_at
 from .risk.model import Risk
 from .risk.zones import Airspace
 from .roads import checked_traffic
-from .rows import Depot, Drone, Order, Station, Truck
+from .rows import Courier, Depot, Drone, Fallback, NamedPlace, Order, Place, Station, Truck
 from .uncertainty import Uncertainty
 
 
@@ -38,15 +39,20 @@ class Scenario(Frozen):
     speeds: Speeds | None = None
     risk: Risk | None = None
     airspace: Airspace | None = None
+    fallback: Fallback | None = None
     facilities: tuple[Facility, ...] = ()
-    depots: tuple[Depot, ...]
+    depots: tuple[Depot, ...] = ()
     stations: tuple[Station, ...] = ()
+    places: tuple[NamedPlace, ...] = ()
     drones: tuple[Drone, ...] = ()
+    couriers: tuple[Courier, ...] = ()
     trucks: tuple[Truck, ...] = ()
     orders: tuple[Order, ...] = ()
 
     @model_validator(mode="after")
     def _rows_agree(self) -> Self:
+        if any(order.destination is not None for order in self.orders):
+            self.__dict__["orders"] = with_destinations(self)
         if faults := cross_faults(self):
             raise Faults(faults)
         if pads := pads_at(self.orders):
@@ -65,7 +71,17 @@ class Scenario(Frozen):
     @property
     def geographic(self) -> bool:
         """Whether positions are `lat` and `lon`."""
-        return self.depots[0].lat is not None
+        return self.anchor.lat is not None
+
+    @property
+    def anchor(self) -> Place:
+        """The first depot or, on a day without one, where the first courier starts."""
+        return self.depots[0] if self.depots else courier_starts(self)[0]
+
+    def stops(self) -> tuple[Place, ...]:
+        """Wherever a vehicle can be: orders, depots, stations, pickups and couriers' starts."""
+        at_origins = (place for _, place in pickups(self))
+        return (*self.orders, *self.depots, *self.stations, *at_origins, *courier_starts(self))
 
     @property
     def has_risk(self) -> bool:
@@ -132,7 +148,9 @@ class Scenario(Frozen):
         sizes = {
             "depots": len(self.depots),
             "stations": len(self.stations),
+            "places": len(self.places),
             "drones": sum(len(row.ids) for row in self.drones),
+            "couriers": sum(len(row.ids) for row in self.couriers),
             "trucks": sum(len(row.ids) for row in self.trucks),
             "orders": len(self.orders),
         }

@@ -1,4 +1,4 @@
-"""A drone's legs and stops, and where it goes when its battery runs low."""
+"""A drone's or a courier's legs and stops, and where a drone goes when its battery runs low."""
 
 import math
 from enum import IntEnum
@@ -7,6 +7,7 @@ from ..airspace.legs import ask
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.distance import distance_m
+from ..physics.driving import arrival_s, drive_m, drive_s
 from ..physics.energy import leg_wh, service_wh
 from ..physics.leg import Leg, leg_s
 from ..physics.trip import escape_wh
@@ -14,12 +15,14 @@ from ..state.day import DRAWS_A_TRY, Day, Failure, Shortfall, Stop, VehicleState
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
 from ..state.uncertainty import Stream
+from ..state.visits import is_pickup
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled, is_disrupted
 from ..uncertainty.draws import random_factor, random_share
 from ..uncertainty.speed_scenarios import lag_by_cruise
 from ..uncertainty.wind import calm_s, stretch
 from .battery import alarm_wh, check_battery, drain, left_wh
+from .pickup import end_visit
 from .service import start_service
 from .takeover import can_be_fetched
 from .turnaround import can_recharge, gains_from_recharge
@@ -32,6 +35,7 @@ class Arrival(IntEnum):
     CHARGER = 1
     PASSING = 2  # a station where it has nothing to gain
     END = 3  # of the trip, or of the drone's day
+    PICKUP = 4
 
 
 @kernel
@@ -131,9 +135,42 @@ def _key_leg(day: Day, state: VehicleState) -> None:
 
 
 @kernel
+def _leave_place(day: Day, vehicle: int, now_s: float) -> float:
+    state = day.vehicles[vehicle]
+    _skip_cancelled(day, state, now_s)
+    stop = day.stops[state.stop]
+    return end_visit(day, vehicle, now_s, NONE if stop.visit == NONE else stop.place)
+
+
+@kernel
+def _ride(day: Day, courier: int, now_s: float) -> float:
+    """A courier's leg to its next stop."""
+    world, state = day.world, day.vehicles[courier]
+    _skip_cancelled(day, state, now_s)
+    vehicle, origin, stop = world.vehicles[courier], state.place, day.stops[state.stop]
+    if stop.visit == NONE and vehicle.stays_out:
+        return now_s  # Its last orders may have been cancelled, so this need not be the trip's end.
+    state.place, length_m = stop.place, drive_m(world, vehicle, origin, stop.place)
+    if length_m == 0 and drive_s(world, vehicle, origin, stop.place) == 0:
+        return now_s
+    _key_leg(day, state)
+    noise = random_factor(day, Stream.DRIVE, state.leg_owner, state.leg_draw)
+    end_s = arrival_s(world, vehicle, origin, stop.place, now_s, noise)
+    state.nominal_end_s = arrival_s(world, vehicle, origin, stop.place, now_s, 1.0)
+    state.distance_m += length_m
+    log_activity(day, courier, Activity.DRIVE, now_s, end_s)
+    log_effort(day, origin, length_m, 0.0)
+    return end_s
+
+
+@kernel
 def fly(day: Day, drone: int, now_s: float) -> float:
     """Fly to the next stop; or divert, or stay on the ground, if the battery is low."""
     state = day.vehicles[drone]
+    if state.visit_s > 0 and state.failure == Failure.NONE:
+        now_s = _leave_place(day, drone, now_s)
+    if day.world.vehicles[drone].is_courier:
+        return _ride(day, drone, now_s)
     if is_disrupted(day) and state.failure == Failure.NONE:
         now_s = _await_take_off(day, drone, now_s)
     if state.failure != Failure.NONE:
@@ -196,7 +233,7 @@ def arrive(day: Day, drone: int) -> Arrival:
             return Arrival.END
         state.visit = day.stops[state.stop].visit
         if day.stops[state.stop].order != NONE:
-            return Arrival.ORDER
+            return Arrival.PICKUP if is_pickup(day.world, state.visit) else Arrival.ORDER
         state.stop += 1
     return Arrival.CHARGER if gains_from_recharge(day, drone) else Arrival.PASSING
 

@@ -16,8 +16,10 @@ def join_queue(day: Day, vehicle: int, kind: int, now_s: float) -> int:
     `kind` is the value of a `ResourceKind`, since passing an enum from Python is slow.
     """
     state = day.vehicles[vehicle]
-    site = site_at(day.world, state.place)
-    state.resource = site.bay_resource if kind == ResourceKind.BAY.value else site.pad_resource
+    if kind == ResourceKind.BAY.value:
+        state.resource = day.world.places[state.place].bay_resource
+    else:
+        state.resource = site_at(day.world, state.place).pad_resource
     state.queued_s = now_s
     return state.resource
 

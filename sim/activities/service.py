@@ -27,7 +27,7 @@ def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tup
     visit = world.visits[state.visit]
     order, key = visit.order, world.places[visit.place].key
     outcome, load_kg = day.outcomes[order], load_after(visit, state.load_kg)
-    attempt, is_served = 0, True
+    attempt, is_served, state.visit_s = 0, True, world.places[visit.place].visit_s
     if is_disrupted(day):
         if is_cancelled(day, order, now_s):
             return Activity.CANCELLED, 0.0

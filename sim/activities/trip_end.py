@@ -9,6 +9,7 @@ from ..state.event_log import log_activity, wait
 from ..state.events import Activity
 from ..state.order_pool import put
 from ..state.uncertainty import Stream
+from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
 from ..uncertainty.draws import random_factor
 from .takeover import awaits_fetching
@@ -28,11 +29,21 @@ def end_trip(day: Day, drone: int, now_s: float) -> bool:
         _strand_later_trips(day, drone, now_s)
         day.has_incident = True
         return True
+    _check_trip_limits(day, drone, now_s)
     if day.world.vehicles[drone].carrier == NONE:
         state.load_kg = 0.0
         if is_disrupted(day):
             _unload_failures(day, state.trip, now_s)
     return day.pool.version != version
+
+
+@kernel
+def _check_trip_limits(day: Day, drone: int, now_s: float) -> None:
+    state, vehicle = day.vehicles[drone], day.world.vehicles[drone]
+    trip = day.trips[state.trip]
+    trip.overrun_s = now_s - trip.left_s - vehicle.max_trip_s
+    trip.overrun_m = state.distance_m - trip.left_at_m - vehicle.max_trip_m
+    state.overruns += int(trip.overrun_s > TOLERANCE) + int(trip.overrun_m > TOLERANCE)
 
 
 @kernel
@@ -83,6 +94,8 @@ def _give_up(day: Day, index: int, status: OrderStatus, now_s: float) -> None:
         if order == NONE or day.outcomes[order].status != OrderStatus.ASSIGNED:
             continue
         is_aboard = status == OrderStatus.LOST and day.world.orders[order].parcels > 0
+        if day.world.orders[order].pickup != NONE:
+            is_aboard &= not math.isnan(day.outcomes[order].picked_up_s)
         if day.is_dispatched and not is_aboard:
             hand_back(day, order, now_s)
         else:
@@ -100,9 +113,10 @@ def _unload_failures(day: Day, index: int, now_s: float) -> None:
 
 @kernel
 def unload_failure(day: Day, order: int, now_s: float) -> None:
-    """An order that failed at the door is back at the depot, and may be sent again."""
+    """An order that failed at the door is back at a depot, and may be sent again from there."""
     disruption = day.disruptions[order]
-    if disruption.attempts < day.world.uncertainty.attempts:
+    is_from_depot = day.world.orders[order].pickup == NONE
+    if is_from_depot and disruption.attempts < day.world.uncertainty.attempts:
         disruption.returned_s, day.has_incident = now_s, True
         day.outcomes[order].status = OrderStatus.RETURNED
         if day.is_dispatched:
@@ -115,5 +129,9 @@ def hand_back(day: Day, order: int, now_s: float) -> None:
     outcome = day.outcomes[order]
     outcome.status, outcome.vehicle, outcome.trip = OrderStatus.OPEN, NONE, NONE
     outcome.called_off = Failure.NONE
+    if day.world.has_fallback:
+        outcome.waiting_since_s = max(now_s, released_s(day, order))
+        overdue_s = outcome.waiting_since_s + day.world.fallback_after_s
+        day.next_overdue_s = min(day.next_overdue_s, overdue_s)
     if released_s(day, order) <= day.pool.now_s and not is_cancelled(day, order, now_s):
         put(day.pool, order)

@@ -18,10 +18,11 @@ from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
 from ..uncertainty.wind import is_too_windy
 from .battery import alarm_wh, drain
 from .flight import would_stay_down
+from .pickup import end_visit
 from .queue import await_opening
 from .service import start_service
 from .takeover import awaits_fetching, call_off, take_over_rest
-from .turnaround import begin_trip, setup_s
+from .turnaround import begin_trip, note_loading, set_off, setup_s
 
 _LAUNCH_DRAW, _RECOVERY_DRAW = 1, 2  # Draw 0 of an order's setup is its loading.
 
@@ -66,6 +67,8 @@ def load_truck(day: Day, truck: int, now_s: float) -> float:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
     state.began_s = min(state.began_s, now_s)
+    for order in day.cargo[task.first_cargo : task.end_cargo]:
+        note_loading(day, order, now_s, now_s + total_s)
     log_activity(day, truck, Activity.LOAD, now_s, now_s + total_s)
     return now_s + total_s
 
@@ -93,6 +96,8 @@ def _next_drive_factor(day: Day, truck: int) -> float:
 @kernel
 def drive(day: Day, truck: int, now_s: float) -> float:
     state, task = day.vehicles[truck], task_of(day, truck)
+    if state.visit_s > 0:
+        now_s = end_visit(day, truck, now_s, task.place)
     if state.place == task.place:
         return now_s
     if is_site(day.world, task.place):
@@ -202,6 +207,7 @@ def launch(day: Day, truck: int, now_s: float) -> float:
         return now_s
     gained_wh = _take_spare(day, truck, drone)
     begin_trip(day, drone)
+    set_off(day, drone, take_off_s)
     lag_by_meeting(day, truck, now_s, drone, state.back_s)
     state.place, state.load_kg = carrier.place, day.stops[state.stop].load_kg
     state.is_away, state.is_aboard, state.is_loaded = True, False, True

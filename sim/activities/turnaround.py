@@ -5,7 +5,7 @@ import math
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.turnaround import charge_s, is_full, recharge_s, shelve
-from ..state.day import Day
+from ..state.day import Day, ScheduledTrip
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
 from ..state.uncertainty import Stream
@@ -33,9 +33,14 @@ def begin_trip(day: Day, drone: int) -> bool:
 
 
 @kernel
-def has_stops(day: Day, drone: int) -> bool:
-    trip = day.trips[day.vehicles[drone].trip]
-    return trip.last_stop > trip.first_stop
+def moves(day: Day, drone: int) -> bool:
+    """Whether the drone's trip does more than recharge or wait."""
+    return day.trips[day.vehicles[drone].trip].moves
+
+
+@kernel
+def starts_in_bay(day: Day, drone: int) -> bool:
+    return day.trips[day.vehicles[drone].trip].takes_bay
 
 
 @kernel
@@ -89,7 +94,7 @@ def hold(day: Day, drone: int, now_s: float) -> float:
     """Wait for the trip's `not_before_s`, for the release of its orders, and for the wind."""
     trip = day.trips[day.vehicles[drone].trip]
     ready_s = trip.ready_s
-    may_slip = is_disrupted(day) and has_stops(day, drone)
+    may_slip = is_disrupted(day) and trip.moves
     if may_slip:
         for at in range(trip.first_stop, trip.last_stop):
             if day.stops[at].order != NONE:
@@ -111,10 +116,25 @@ def setup_s(day: Day, order: int) -> float:
 
 
 @kernel
+def note_loading(day: Day, order: int, start_s: float, end_s: float) -> None:
+    if day.world.times_loading:
+        day.outcomes[order].picked_up_s, day.outcomes[order].loaded_s = start_s, end_s
+
+
+@kernel
+def set_off(day: Day, drone: int, left_s: float) -> None:
+    """Start the count of the trip's time and distance."""
+    trip = day.trips[day.vehicles[drone].trip]
+    trip.left_s, trip.left_at_m = left_s, day.vehicles[drone].distance_m
+
+
+@kernel
 def load(day: Day, drone: int, now_s: float) -> float:
-    """Load the trip's orders, in a bay that the drone holds."""
-    state, total_s, loaded, dropped = day.vehicles[drone], 0.0, 0, 0
-    trip, now_s = day.trips[state.trip], await_opening(day, drone, now_s)
+    """Load the orders that start at the depot, in a bay that the drone holds if there are any."""
+    state, total_s, wanted, dropped = day.vehicles[drone], 0.0, 0, 0
+    trip = day.trips[state.trip]
+    if trip.takes_bay:
+        now_s = await_opening(day, drone, now_s)
     state.load_kg, state.is_loaded, state.nominal_end_s = 0.0, True, now_s
     state.nominal_used_wh = state.used_wh
     for at in range(trip.first_stop, trip.last_stop):
@@ -123,12 +143,26 @@ def load(day: Day, drone: int, now_s: float) -> float:
             continue
         if is_cancelled(day, order, now_s):
             dropped += 1
-        else:
-            loaded += 1
+            continue
+        wanted += 1
+        if day.world.orders[order].pickup == NONE:
             total_s += setup_s(day, order)
             state.nominal_end_s += day.world.orders[order].setup_s
-            state.load_kg += day.world.visits[day.stops[at].visit].unload_kg
-    if dropped > 0 and loaded == 0:
+            state.load_kg += day.world.visits[day.stops[at].visit].depot_kg
+    if dropped > 0 and wanted == 0:
         state.stop = trip.last_stop
-    log_activity(day, drone, Activity.LOAD, now_s, now_s + total_s)
+    if day.world.times_loading:
+        _note_depot_loading(day, trip, now_s, now_s + total_s)
+    set_off(day, drone, now_s + total_s)
+    if trip.takes_bay:
+        log_activity(day, drone, Activity.LOAD, now_s, now_s + total_s)
     return now_s + total_s
+
+
+@kernel
+def _note_depot_loading(day: Day, trip: ScheduledTrip, start_s: float, end_s: float) -> None:
+    for at in range(trip.first_stop, trip.last_stop):
+        order = day.stops[at].order
+        is_from_depot = order != NONE and day.world.orders[order].pickup == NONE
+        if is_from_depot and not is_cancelled(day, order, start_s):
+            note_loading(day, order, start_s, end_s)

@@ -32,7 +32,7 @@ _STRETCH = 12  # edges
 
 def build_sky(scenario: Scenario, places: Any) -> Sky:
     """`places` are the world's."""
-    chart, rows = Chart(scenario), (*scenario.orders, *scenario.depots, *scenario.stations)
+    chart, rows = Chart(scenario), scenario.stops()
     written = [(row.lon, row.lat) if scenario.geographic else (row.x_m, row.y_m) for row in rows]
     flat = chart.flat(np.array(written, float), "a place")
     spots = _spots(np.column_stack([places[axis] for axis in ("x_m", "y_m", "z_m")]), flat)

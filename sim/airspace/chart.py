@@ -25,7 +25,7 @@ class Chart:
     """Positions in degrees are mapped gnomonically, which keeps great circles straight."""
 
     def __init__(self, scenario: Scenario) -> None:
-        airspace, home = scenario.airspace or Airspace(), scenario.depots[0]
+        airspace, home = scenario.airspace or Airspace(), scenario.anchor
         self._name, self._lon = scenario.name, home.lon or 0.0
         self.radius_m = scenario.earth_radius_m if scenario.geographic else 0.0
         lon, lat = math.radians(self._lon), math.radians(home.lat or 0.0)

@@ -14,6 +14,7 @@ from ..state.day import Day
 from ..state.visits import site_at
 from ..uncertainty.disruptions import is_disrupted
 from ..uncertainty.wind import calm_s, is_too_windy
+from .fallback import outsource_overdue
 from .idle import wake_up
 from .release import withdraw_cancelled
 
@@ -33,7 +34,7 @@ def _is_needed_for_rescue(day: Day, drone: int) -> bool:
             return False
     trips, index = state.trips, state.next_trip
     while index != NONE:
-        trips += day.trips[index].last_stop > day.trips[index].first_stop
+        trips += day.trips[index].moves
         index = day.trips[index].following
     return trips < day.world.vehicles[drone].max_trips
 
@@ -52,7 +53,7 @@ def may_work(day: Day, drone: int) -> bool:
     vehicle = day.world.vehicles[drone]
     if not day.is_dispatched or day.vehicles[drone].trips >= vehicle.max_trips:
         return False
-    return site_at(day.world, day.vehicles[drone].place).is_open
+    return vehicle.stays_out or site_at(day.world, day.vehicles[drone].place).is_open
 
 
 @kernel
@@ -61,6 +62,8 @@ def prepare_to_ask(day: Day, drone: int, now_s: float) -> bool:
     state = day.vehicles[drone]
     wake_up(day, drone)
     state.was_asked, state.is_between_trips = True, True
+    if day.world.has_fallback:
+        outsource_overdue(day, now_s)
     if is_disrupted(day):
         withdraw_cancelled(day, now_s)
         may_only_fly = day.pool.waiting > 0 and not gains_from_recharge(day, drone)

@@ -7,9 +7,10 @@ how much energy. Nor does it know when the wind will drop.
 from ..activities.trip_end import is_operational
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..physics.trip import extend, take_off, travel
+from ..physics.trip import extend, finish_trip, take_off
 from ..physics.turnaround import Start, turnaround
 from ..state.day import Day
+from ..state.visits import is_same_location, site_at
 
 
 @kernel
@@ -19,8 +20,7 @@ def _expected_landing(day: Day, drone: int, start: Start, index: int, first_stop
     state = take_off(start, day.stops[min(first_stop, trip.last_stop)].load_kg, 0.0)
     for at in range(first_stop, trip.last_stop):
         state = extend(day.world, vehicle, state, day.stops[at].visit)
-    state = travel(day.world, vehicle, state, trip.end)
-    return Start(state.place, state.time_s, state.used_wh)
+    return finish_trip(day.world, vehicle, state, NONE if vehicle.stays_out else trip.end)
 
 
 @kernel
@@ -31,7 +31,7 @@ def _expected_take_off(day: Day, drone: int, free: Start, index: int) -> Start:
     time_s = max(free.time_s, trip.ready_s)
     for at in range(trip.first_stop, trip.last_stop):
         if day.stops[at].order != NONE:
-            time_s += day.world.orders[day.stops[at].order].setup_s
+            time_s += day.world.visits[day.stops[at].visit].depot_setup_s
     return Start(free.place, time_s, free.used_wh)
 
 
@@ -42,7 +42,12 @@ def _rest_of_trip(day: Day, drone: int, now_s: float) -> tuple[Start, int]:
     if now_s < state.held_until_s:
         # The rest of its state is already that of the leg after the wait.
         return Start(state.held_place, now_s, state.held_used_wh), state.held_stop
-    return Start(state.place, max(now_s, state.nominal_end_s), state.nominal_used_wh), state.stop
+    time_s, stop = max(now_s, state.nominal_end_s), day.stops[state.stop]
+    if state.visit_s > 0 and (
+        stop.visit == NONE or not is_same_location(day.world, state.place, stop.place)
+    ):
+        time_s += state.visit_s
+    return Start(state.place, time_s, state.nominal_used_wh), state.stop
 
 
 @kernel
@@ -85,3 +90,18 @@ def expected_rendezvous(day: Day, drone: int, now_s: float) -> Start:
 def is_known_lost(day: Day, drone: int) -> bool:
     """A forced landing is settled as its leg starts, and shows only when the trip has ended."""
     return day.vehicles[drone].is_between_trips and not is_operational(day, drone)
+
+
+@kernel
+def trips_left(day: Day, index: int) -> int:
+    """How many more trips a vehicle can be given, as far as a dispatcher can tell."""
+    state, vehicle = day.vehicles[index], day.world.vehicles[index]
+    if is_known_lost(day, index) or not (
+        vehicle.stays_out or site_at(day.world, vehicle.home).is_open
+    ):
+        return 0
+    trips, trip = state.trips, state.next_trip if state.is_between_trips else state.trip
+    while trip != NONE:
+        trips += day.trips[trip].moves
+        trip = day.trips[trip].following
+    return vehicle.max_trips - trips

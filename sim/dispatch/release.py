@@ -6,6 +6,7 @@ from ..jit.kernel import kernel
 from ..state.day import Day, OrderStatus
 from ..state.order_pool import is_waiting, put, take
 from ..uncertainty.disruptions import is_cancelled, released_s
+from .fallback import outsource
 
 
 @kernel
@@ -23,7 +24,11 @@ def release_orders(day: Day, now_s: float) -> None:
     while next_release_s(day) <= now_s:
         order = pool.by_release[pool.released]
         pool.released += 1
-        if day.outcomes[order].status == OrderStatus.OPEN:
+        if day.outcomes[order].status != OrderStatus.OPEN:
+            continue
+        if day.outcomes[order].is_uncarriable:
+            outsource(day, order, now_s)
+        else:
             put(pool, order)
 
 

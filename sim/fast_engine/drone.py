@@ -3,10 +3,11 @@
 import math
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.pickup import needs_bay, pick_up
 from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
-from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
+from ..activities.turnaround import begin_trip, hold, load, moves, recharge, starts_in_bay
 from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
 from ..dispatch.idle import go_idle, next_to_wake, wake_up
 from ..dispatch.trucks import next_truck_to_wake
@@ -86,6 +87,9 @@ def _land(engine: Engine, drone: int, actor: Actor) -> float:
     if arrival == Arrival.ORDER:
         actor.phase = Phase.SERVE
         return await_window(engine.day, drone, engine.now_s)
+    if arrival == Arrival.PICKUP:
+        actor.phase = Phase.QUEUE_FOR_PICKUP
+        return await_window(engine.day, drone, engine.now_s)
     if arrival == Arrival.END:
         return _finish(engine, drone, actor)
     if arrival == Arrival.CHARGER:
@@ -116,9 +120,12 @@ def step_drone(engine: Engine, drone: int) -> float:
         actor.phase = actor.then
         return now_s
     if phase == Phase.HOLD:
-        actor.phase = Phase.QUEUE_FOR_BAY if has_stops(day, drone) else Phase.NEXT
+        actor.phase = Phase.QUEUE_FOR_BAY if moves(day, drone) else Phase.NEXT
         return hold(day, drone, now_s)
     if phase == Phase.QUEUE_FOR_BAY:
+        if not starts_in_bay(day, drone):
+            actor.phase = Phase.FLY
+            return load(day, drone, now_s)
         actor.phase = Phase.LOAD
         return request(engine, drone, ResourceKind.BAY)
     if phase == Phase.LOAD:
@@ -129,4 +136,14 @@ def step_drone(engine: Engine, drone: int) -> float:
         release(engine, drone)
         actor.phase = Phase.FLY
         return now_s
+    if phase == Phase.QUEUE_FOR_PICKUP:
+        if not needs_bay(day, drone):
+            actor.phase = Phase.FLY
+            return pick_up(day, drone, now_s)
+        actor.phase = Phase.PICK_UP
+        return request(engine, drone, ResourceKind.BAY)
+    if phase == Phase.PICK_UP:
+        leave_queue(day, drone, now_s)
+        actor.phase = Phase.LOADED
+        return pick_up(day, drone, now_s)
     return _between_trips(engine, drone, actor)

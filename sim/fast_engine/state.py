@@ -32,6 +32,8 @@ class Phase(IntEnum):
     LAUNCHED = 13
     RECOVER = 14
     AWAIT_BATTERY = 15
+    QUEUE_FOR_PICKUP = 16
+    PICK_UP = 17
 
 
 class Actor(Row):

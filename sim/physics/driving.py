@@ -1,4 +1,4 @@
-"""Driving from one place to another: how far it is, and when the truck arrives.
+"""Driving from one place to another: how far it is, and when a truck or a courier arrives.
 
 Traffic follows Ichoua, Gendreau and Potvin (2003): a drive goes at each period's pace while it is
 in that period. Let F(t) be the free-flow seconds that a truck would cover from second 0 to t. A
@@ -13,7 +13,7 @@ import numpy as np
 from ...scenarios.model.clocks import DAY_S
 from ..jit.kernel import inline_kernel, kernel
 from ..jit.records import NONE, Floats
-from ..state.world import Vehicle, World
+from ..state.world import TOLERANCE, Vehicle, World
 from .distance import straight_m
 
 
@@ -51,7 +51,7 @@ def drive_m(world: World, truck: Vehicle, origin: int, place: int) -> float:
         if road != NONE and not math.isnan(world.road_m[road]):
             length_m: float = world.road_m[road]
             return length_m
-    return straight_m(world, origin, place)
+    return truck.detour * straight_m(world, origin, place)
 
 
 @kernel
@@ -60,12 +60,11 @@ def free_flow_s(world: World, truck: Vehicle, origin: int, place: int) -> float:
     if origin == place:
         return 0.0
     if truck.first_road == NONE:
-        return straight_m(world, origin, place) / truck.speed_mps
+        return _rounded_s(truck, truck.detour * straight_m(world, origin, place) / truck.speed_mps)
     road = _road(world, truck, origin, place)
     if road == NONE:
         return math.inf
-    time_s: float = world.road_s[road]
-    return time_s
+    return _rounded_s(truck, world.road_s[road])
 
 
 @inline_kernel
@@ -98,6 +97,13 @@ def traffic_curve(factors: dict[float, float], start_s: float) -> tuple[list[flo
         clock_s.append(end_s)
         factor = periods.get(end_s, factor)
     return clock_s, covered_s
+
+
+@inline_kernel
+def _rounded_s(truck: Vehicle, time_s: float) -> float:
+    if truck.round_up_s == 0:
+        return time_s
+    return float(truck.round_up_s * np.ceil((time_s - TOLERANCE) / truck.round_up_s)) + 0.0
 
 
 @inline_kernel

@@ -1,9 +1,9 @@
-"""Travel from one place to the next. `leg` is the one way in, for drones and trucks alike."""
+"""Travel from one place to the next. `leg` is the one way in, for every kind of vehicle."""
 
 from typing import NamedTuple
 
 from ..jit.kernel import inline_kernel, kernel
-from ..state.world import Vehicle, World
+from ..state.world import By, Vehicle, World
 from .distance import distance_m
 from .driving import drive_m, drive_s
 from .energy import leg_wh
@@ -18,7 +18,7 @@ class Leg(NamedTuple):
 @inline_kernel
 def leg(world: World, vehicle: Vehicle, origin: int, place: int, load_kg: float) -> Leg:
     """A leg at nominal times, in still air and with no traffic."""
-    if vehicle.is_truck:
+    if vehicle.by != By.DRONE:
         return Leg(
             drive_m(world, vehicle, origin, place), drive_s(world, vehicle, origin, place), 0.0
         )

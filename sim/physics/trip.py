@@ -5,7 +5,7 @@ Every planner that follows a trip does so as a loop over `extend`:
     state = take_off(start, start_load_kg(world, stops), 0.0)
     for visit in stops:
         state = extend(world, drone, state, visit)
-    state = travel(world, drone, state, end)
+    state = travel(world, drone, state, end)  # or `finish_trip`, for any vehicle
 
 A `TripState` is a plain value, so nothing is allocated. The kernels are inlined, and the compiler
 drops the fields that a caller does not read.
@@ -14,10 +14,12 @@ drops the fields that a caller does not read.
 from typing import NamedTuple
 
 from ..jit.kernel import inline_kernel, kernel
+from ..jit.records import NONE
 from ..state.objective import order_cost
-from ..state.visits import load_after
+from ..state.visits import is_same_location, load_after
 from ..state.world import TOLERANCE, Vehicle, VisitKind, World
 from .distance import refuge_m
+from .driving import arrival_s
 from .energy import leg_wh, service_wh
 from .leg import leg
 from .turnaround import Start, turnaround
@@ -31,7 +33,8 @@ class TripState(NamedTuple):
     load_kg: float
     used_wh: float  # since the battery was last full
     peak_wh: float  # the most that has been used, with what `safe_return` keeps in hand
-    served_s: float  # when the service at this stop started
+    served_s: float  # when the service or the loading at this stop started
+    visit_s: float  # that it must still spend here, unless its next stop is at the same location
     # The same two times if it had never waited for a window. Any other start shifts these evenly.
     unwaited_s: float
     unwaited_served_s: float
@@ -51,6 +54,7 @@ def take_off(start: Start, load_kg: float, unwaited_s: float) -> TripState:
         used_wh=start.used_wh,
         peak_wh=start.used_wh,
         served_s=start.time_s,
+        visit_s=0.0,
         unwaited_s=unwaited_s,
         unwaited_served_s=unwaited_s,
         distance_m=0.0,
@@ -64,6 +68,12 @@ def take_off(start: Start, load_kg: float, unwaited_s: float) -> TripState:
 def travel(world: World, vehicle: Vehicle, state: TripState, place: int) -> TripState:
     """The state on arriving at a place."""
     length_m, time_s, energy_wh = leg(world, vehicle, state.place, place, state.load_kg)
+    is_leaving = state.visit_s > 0 and not is_same_location(world, state.place, place)
+    stay_s = state.visit_s if is_leaving else 0.0
+    if vehicle.is_courier and len(world.traffic_clock_s) > 0:
+        left_s = state.time_s + stay_s
+        time_s = arrival_s(world, vehicle, state.place, place, left_s, 1.0) - left_s
+    time_s += stay_s
     return TripState(
         place=place,
         time_s=state.time_s + time_s,
@@ -71,6 +81,7 @@ def travel(world: World, vehicle: Vehicle, state: TripState, place: int) -> Trip
         used_wh=state.used_wh + energy_wh,
         peak_wh=max(state.peak_wh, state.used_wh + energy_wh),
         served_s=state.served_s,
+        visit_s=0.0,
         unwaited_s=state.unwaited_s + time_s,
         unwaited_served_s=state.unwaited_served_s,
         distance_m=state.distance_m + length_m,
@@ -88,7 +99,7 @@ def escape_wh(world: World, drone: Vehicle, place: int, load_kg: float) -> float
 
 @inline_kernel
 def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripState:
-    """The state after one more visit: the leg, any wait, and the service or the recharge."""
+    """The state after one more visit: the leg, any wait, and the work or the recharge."""
     visit = world.visits[index]
     arrival = travel(world, drone, state, visit.place)
     served_s = max(arrival.time_s, visit.earliest_s)
@@ -100,6 +111,9 @@ def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripSt
         used_wh = arrival.used_wh + hover_wh
         peak_wh = max(peak_wh, used_wh + escape_wh(world, drone, visit.place, load_kg))
         cost = order_cost(world.weights, world.orders[visit.order], served_s)
+    elif visit.kind == VisitKind.PICKUP:
+        stay_s, used_wh = visit.service_s, arrival.used_wh
+        peak_wh = max(peak_wh, used_wh + escape_wh(world, drone, visit.place, load_kg))
     else:
         _, stay_s, used_wh = turnaround(world, drone, Start(visit.place, 0.0, arrival.used_wh))
     return TripState(
@@ -109,6 +123,7 @@ def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripSt
         used_wh=used_wh,
         peak_wh=peak_wh,
         served_s=served_s,
+        visit_s=world.places[visit.place].visit_s,
         unwaited_s=arrival.unwaited_s + stay_s,
         unwaited_served_s=arrival.unwaited_s,
         distance_m=arrival.distance_m,
@@ -116,6 +131,15 @@ def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripSt
         order_cost=arrival.order_cost + cost,
         misses_window=arrival.misses_window or served_s > visit.latest_s + TOLERANCE,
     )
+
+
+@inline_kernel
+def finish_trip(world: World, vehicle: Vehicle, state: TripState, end: int) -> Start:
+    """How a trip ends: at the place `end`, or where it is if that is NONE."""
+    if end == NONE or end == state.place:
+        return Start(state.place, state.time_s + state.visit_s, state.used_wh)
+    state = travel(world, vehicle, state, end)
+    return Start(end, state.time_s, state.used_wh)
 
 
 @inline_kernel

@@ -37,6 +37,8 @@ def planned_day(world: World, plan: Plan) -> Day:
     validator = PlanValidator(world)
     for drone in plan.drones:
         validator.drone(drone)
+    for courier in plan.couriers:
+        validator.courier(courier)
     for truck in plan.trucks:
         validate_truck(validator, truck)
     validator.unserved(plan)
@@ -54,11 +56,11 @@ def _refuse(faults: list[str]) -> None:
 def listed_day(world: World, plan: Plan) -> Day:
     """The day of a plan whose structure is known to be sound."""
     day = new_day(world)
-    flights: list[Any] = [trip for entry in plan.drones for trip in entry.trips]
+    flights: list[Any] = [trip for _, trips in plan.trips_by_vehicle() for trip in trips]
     flights += [step for entry in plan.trucks for step in entry.steps if step.launch]
     day.make_room(sum(len(flight.stops) + 1 for flight in flights), len(flights))
-    for entry in plan.drones:
-        list_trips(day, world.vehicle_index[entry.drone], entry.trips)
+    for name, trips in plan.trips_by_vehicle():
+        list_trips(day, world.vehicle_index[name], trips)
     tasks = TaskList(day, [], [])
     steps = {world.vehicle_index[entry.truck]: entry.steps for entry in plan.trucks}
     for truck in np.flatnonzero(world.vehicles["is_truck"]).tolist():
@@ -100,7 +102,11 @@ def list_trips(day: Day, drone: int, trips: Sequence[Trip]) -> None:
     home = world.vehicles[drone].home
     for trip in trips:
         stops = visits_of(world, trip.stops)
-        add_trip(day, drone, stops, home, 0.0, trip.not_before_s, trip.recharge)
+        usual_end = home if trip.stops else NONE
+        end = usual_end if trip.to is None else world.place_index[trip.to]
+        add_trip(day, drone, stops, end, 0.0, trip.not_before_s, trip.recharge)
+    if world.vehicles[drone].is_courier:
+        return
     beyond_wh = 0.0
     for position in reversed(range(len(trips))):
         need_wh = look_ahead(day, first + position, beyond_wh)
@@ -188,7 +194,7 @@ class TaskList:
 
     def _load(self, position: int, first: int, depot: int, aboard: Collection[int]) -> None:
         if first < len(self.cargo):
-            ready_s = self.world.orders["release_s"][self.cargo[first:]].max()
+            ready_s = self.world.orders["ready_s"][self.cargo[first:]].max()
             self.add(TaskType.LOAD, depot, ready_s=ready_s, first_cargo=first)
             self.rows[-1]["end_cargo"] = len(self.cargo)
             kept = [at for at in aboard if self.day.outcomes[at].status != OrderStatus.SERVED]

@@ -111,8 +111,12 @@ def with_choices(world: World, plan: Plan) -> Plan:
 def capacity_faults(day: Day) -> Iterator[str]:
     """Of a day whose trips are listed."""
     world, vehicles = day.world, day.outcomes["vehicle"]
-    homes = world.home_sites[vehicles[vehicles != NONE]]
-    sent_kg = np.bincount(homes, world.orders["weight_kg"][vehicles != NONE], len(world.sites))
+    sent = np.flatnonzero((vehicles != NONE) & (world.orders["pickup"] == NONE))
+    depots, trips = world.vehicles["home"][vehicles[sent]], day.outcomes["trip"][sent]
+    roams = world.vehicles["roams"][vehicles[sent]]
+    depots[roams] = day.trips["origin"][trips[roams]]
+    sites = world.places["site"][depots]
+    sent_kg = np.bincount(sites, world.orders["weight_kg"][sent], len(world.sites))
     names = [*world.site_ids, *(row.id for row in world.scenario.facilities)]
     for name, load_kg, most_kg in zip(names, *_loads_kg(world, sent_kg), strict=True):
         if load_kg > most_kg + TOLERANCE:
@@ -122,7 +126,9 @@ def capacity_faults(day: Day) -> Iterator[str]:
 def has_tight_capacities(world: World) -> bool:
     """Whether a plan that keeps these homes and suppliers could overrun a capacity."""
     total_kg, sent_kg = world.orders["weight_kg"].sum(), np.zeros(len(world.sites))
-    sent_kg[world.home_sites] = total_kg
+    sent_kg[world.home_sites[world.home_sites != NONE]] = total_kg
+    if world.vehicles["roams"].any():
+        sent_kg[world.sites["is_depot"]] = total_kg
     loads_kg, most_kg = _loads_kg(world, sent_kg)
     return bool((np.minimum(loads_kg, total_kg) > most_kg + TOLERANCE).any())
 

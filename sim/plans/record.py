@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...scenarios import DronePlan, Plan, Trip, Unserved
+from ...scenarios import CourierPlan, DronePlan, Plan, Trip, Unserved
 from ..jit.records import NONE
 from ..state.day import Day
 from .network import with_choices
@@ -12,10 +12,13 @@ from .record_trucks import truck_plans_of
 def plan_of(day: Day, reasons: Mapping[int, str]) -> Plan:
     """The trips and steps that were given, each held back until the time of its decision."""
     world = day.world
-    drones = []
+    drones, couriers = [], []
     for drone, name in enumerate(world.vehicle_ids):
         if world.vehicles[drone].carrier == NONE and (trips := _trips_of(day, drone)):
-            drones.append(DronePlan(drone=name, trips=tuple(trips)))
+            if world.vehicles[drone].is_courier:
+                couriers.append(CourierPlan(courier=name, trips=tuple(trips)))
+            else:
+                drones.append(DronePlan(drone=name, trips=tuple(trips)))
     unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
     plan = Plan(
         open=world.opened(),
@@ -23,12 +26,14 @@ def plan_of(day: Day, reasons: Mapping[int, str]) -> Plan:
         trucks=truck_plans_of(day),
         unserved=tuple(unserved),
     )
+    if couriers:
+        plan = plan.model_copy(update={"couriers": tuple(couriers)})
     return with_choices(world, plan)
 
 
 def _trips_of(day: Day, drone: int) -> list[Trip]:
     ids, index = day.world.place_ids, day.rosters[drone].first_trip
-    trips: list[Trip] = []
+    vehicle, trips = day.world.vehicles[drone], list[Trip]()
     is_pending = False  # the last trip only recharges, so it can join the next one
     while index != NONE:
         flight = day.trips[index]
@@ -45,6 +50,10 @@ def _trips_of(day: Day, drone: int) -> list[Trip]:
             recharge |= trips.pop().recharge
         stops = tuple(ids[visit] for visit in visits)
         trips.append(Trip(stops=stops, not_before_s=float(start_s), recharge=recharge))
-        is_pending = not stops and flight.not_before_s <= flight.decided_s
+        stays = flight.end == flight.origin and (flight.end == vehicle.home or not stops)
+        is_elsewhere = vehicle.roams and not stays
+        if is_elsewhere:
+            trips[-1] = trips[-1].model_copy(update={"to": ids[flight.end]})
+        is_pending = not stops and not is_elsewhere and flight.not_before_s <= flight.decided_s
         index = flight.following
     return trips

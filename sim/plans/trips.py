@@ -6,7 +6,7 @@ from ..physics.energy import service_wh
 from ..physics.leg import leg
 from ..state.day import Day, OrderStatus
 from ..state.order_pool import is_waiting, take
-from ..state.visits import load_after, site_at, start_load_kg
+from ..state.visits import is_pickup, load_after, site_at, start_load_kg, takes_bay
 
 
 @kernel
@@ -30,7 +30,7 @@ def _list_stops(day: Day, index: int, stops: Ints) -> None:
         stop.leg_m, stop.leg_s, stop.leg_wh = nominal
         origin = stop.place
         if stop.order != NONE:
-            trip.ready_s = max(trip.ready_s, world.orders[stop.order].release_s)
+            trip.ready_s = max(trip.ready_s, world.orders[stop.order].ready_s)
             outcome = day.outcomes[stop.order]
             outcome.status = OrderStatus.ASSIGNED
             outcome.vehicle, outcome.trip = trip.vehicle, index
@@ -51,6 +51,8 @@ def add_flight(day: Day, drone: int, stops: Ints, origin: int, end: int) -> int:
     trip.following, trip.recharge = NONE, False
     trip.first_stop, trip.last_stop = day.stop_count, day.stop_count + len(stops)
     trip.decided_s, trip.not_before_s, trip.ready_s = 0.0, 0.0, 0.0
+    trip.moves, trip.takes_bay = len(stops) > 0 or end != origin, takes_bay(day.world, stops)
+    trip.overrun_s, trip.overrun_m = 0.0, 0.0
     day.stop_count = trip.last_stop + 1
     _list_stops(day, index, stops)
     look_ahead(day, index, 0.0)
@@ -64,6 +66,8 @@ def next_origin(day: Day, drone: int) -> int:
     next_trip, last_trip = day.vehicles[drone].next_trip, day.rosters[drone].last_trip
     if day.is_rescuing and next_trip != NONE:
         return day.trips[next_trip].origin
+    if day.vehicles[drone].is_between_trips and next_trip == NONE and last_trip != NONE:
+        return day.vehicles[drone].place  # A courier stops short if its last order is cancelled.
     return day.world.vehicles[drone].home if last_trip == NONE else day.trips[last_trip].end
 
 
@@ -77,9 +81,16 @@ def add_trip(
     not_before_s: float,
     recharge: bool,
 ) -> None:
-    """Give a drone one more trip, to the depot `end`. One with no stops stays where it is."""
+    """Give a drone or a courier one more trip, to the depot `end`.
+
+    If that is NONE, it ends at its last stop, and one with no stops stays where it is.
+    """
     origin = next_origin(day, drone)
-    trip = day.trips[add_flight(day, drone, stops, origin, end if len(stops) else origin)]
+    if end == NONE or day.world.vehicles[drone].stays_out:
+        end = day.world.visits[stops[-1]].place if len(stops) else origin
+    elif day.is_rescuing and day.vehicles[drone].next_trip != NONE:
+        end = origin  # The plan goes on from there.
+    trip = day.trips[add_flight(day, drone, stops, origin, end)]
     trip.decided_s, trip.not_before_s, trip.recharge = decided_s, not_before_s, recharge
     trip.ready_s = max(trip.ready_s, not_before_s)
     trip.is_after_rest = decided_s > day.vehicles[drone].back_s
@@ -116,7 +127,7 @@ def look_ahead(day: Day, index: int, beyond_wh: float) -> float:
     for at in range(trip.last_stop, trip.first_stop - 1, -1):
         stop = day.stops[at]
         if stop.order != NONE:
-            service_s = world.visits[stop.visit].service_s
+            service_s = 0.0 if is_pickup(world, stop.visit) else world.visits[stop.visit].service_s
             need_wh += service_wh(world.vehicles[trip.vehicle], service_s, stop.load_kg)
         elif stop.visit != NONE and site_at(world, stop.place).recharges:
             need_wh = 0.0

@@ -1,12 +1,17 @@
 """Why a plan cannot be flown, as far as that shows without running the day."""
 
+import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
-from ...scenarios import DronePlan, Plan, suggest
+from ...scenarios import CourierPlan, DronePlan, Plan, Trip, suggest
 from ..airspace.sky import is_sealed
 from ..jit.records import NONE
+from ..physics.driving import drive_s
 from ..state.visits import load_after
-from ..state.world import TOLERANCE, By, World
+from ..state.world import TOLERANCE, By, VisitKind, World
+
+_KINDS = By.DRONE, By.COURIER, By.TRUCK
 
 
 class PlanValidator:
@@ -28,14 +33,14 @@ class PlanValidator:
             self.refuse(where, f'the scenario has no order, depot or station "{name}".{hint}')
         return place
 
-    def vehicle(self, where: str, name: str, is_truck: bool) -> int:
-        world, kind = self.world, "truck" if is_truck else "drone"
+    def vehicle(self, where: str, name: str, by: By) -> int:
+        world = self.world
         index = world.vehicle_index.get(name, NONE)
-        if index != NONE and world.vehicles[index].is_truck == is_truck:
+        if index != NONE and world.vehicles[index].by == by:
             return index
-        pairs = zip(world.vehicle_ids, world.vehicles["is_truck"], strict=True)
-        hint = suggest(name, [other for other, flag in pairs if flag == is_truck])
-        self.refuse(where, f'the scenario has no {kind} "{name}".{hint}')
+        pairs = zip(world.vehicle_ids, world.vehicles["by"], strict=True)
+        hint = suggest(name, [other for other, own in pairs if own == by])
+        self.refuse(where, f'the scenario has no {by.name.lower()} "{name}".{hint}')
         return NONE
 
     def enlist(self, vehicle: int, has_work: bool) -> None:
@@ -43,7 +48,7 @@ class PlanValidator:
         if vehicle in self._listed:
             self.refuse(name, "it is in the plan twice. Join its two entries.")
         self._listed.add(vehicle)
-        if has_work:
+        if has_work and not world.vehicles[vehicle].stays_out:
             self.require_open(name, world.vehicles[vehicle].home)
 
     def require_open(self, where: str, place: int) -> None:
@@ -56,43 +61,92 @@ class PlanValidator:
             self.refuse(where, f"a no-fly zone keeps drones from {self.world.place_ids[place]}.")
         return not is_sealed(self.world.sky, place)
 
-    def serve(self, where: str, vehicle: int, place: int) -> None:
+    def serve(self, where: str, vehicle: int, place: int, start: int = NONE) -> None:
+        """`start` is where the vehicle's trip starts, if that is not its own depot."""
         world, name = self.world, self.world.place_ids[place]
         order, row = world.orders[place], world.vehicles[vehicle]
+        start = row.home if start == NONE else start
         if place in self._served_in:
             self.refuse(where, f"{name} is served twice, here and by {self._served_in[place]}.")
         self._served_in.setdefault(place, where)
-        if order.by == By.NEITHER:
+        if order.pickup != NONE and (row.is_truck or row.carrier != NONE):
+            self.refuse(
+                where, f"{name} has an origin, and trucks and their drones pick nothing up."
+            )
+        elif order.by == By.NEITHER and order.pickup == NONE:
             self.refuse(where, f"only a drone may serve {name}, and it is in a no-fly zone.")
-        elif order.by == (By.DRONE if row.is_truck else By.TRUCK):
-            self.refuse(where, f"only a {By(order.by).name.lower()} may serve {name}.")
-        if order.by != By.NEITHER and order.depot not in (NONE, row.home):
-            theirs, ours = world.place_ids[order.depot], world.place_ids[row.home]
+        elif not order.by & row.by:
+            kinds = [kind.name.lower() for kind in _KINDS if order.by & kind]
+            who = f"only a {' or a '.join(kinds)}" if kinds else "no vehicle"
+            self.refuse(where, f"{who} may serve {name}.")
+        if row.stays_out and order.pickup == NONE:
+            self.refuse(where, f"{name} is loaded at a depot, and this courier has none.")
+        elif order.by != By.NEITHER and order.depot not in (NONE, start):
+            theirs, ours = world.place_ids[order.depot], world.place_ids[start]
             self.refuse(where, f"{name} must be loaded at {theirs}, but this leaves from {ours}.")
 
-    def flight(self, where: str, drone: int, names: Sequence[str]) -> list[int]:
-        """Check the stops of one trip or sortie. Gives its orders."""
-        world, orders = self.world, []
+    def flight(self, where: str, drone: int, names: Sequence[str], start: int = NONE) -> list[int]:
+        """Check the stops of one trip or sortie. Gives its visits to orders, and their pickups."""
+        world, visits, flies = self.world, [], not self.world.vehicles[drone].is_courier
         for name in names:
-            if (place := self.place(where, name)) == NONE or not self.may_fly(where, place):
+            place = self.place(where, name)
+            if place == NONE or (flies and not self.may_fly(where, place)):
                 continue
+            kind = world.visits[place].kind
+            if kind == VisitKind.DELIVERY:
+                self.serve(where, drone, place, start)
             if world.has_order(place):
-                self.serve(where, drone, place)
-                orders.append(place)
-            elif world.site_of(place).is_depot:
+                visits.append(place)
+            elif kind == VisitKind.DEPOT:
                 self.refuse(where, f"{name} is a depot. Stops are orders and stations.")
-            else:
+            elif kind == VisitKind.STATION and flies:
                 self.require_open(where, place)
-        parcels = sum(world.orders[order].parcels for order in orders)
-        if parcels > (most := world.vehicles[drone].max_parcels):
-            self.refuse(where, f"it would carry {parcels} parcels, and its max_parcels is {most}.")
-        load_kg = sum(world.orders[order].weight_kg for order in orders)
-        if self.carries(where, drone, load_kg, world.place_ids[orders[0]] if orders else "", "to"):
-            for order in orders:
-                load_kg = load_after(world.visits[order], float(load_kg))
-                if not self.carries(where, drone, load_kg, world.place_ids[order], "from"):
+            else:
+                self.refuse(where, f"{name} is no stop for it. Its stops are orders and pickups.")
+        if self.pairs_pickups(where, visits):
+            self._check_loads(where, drone, visits)
+        return visits
+
+    def pairs_pickups(self, where: str, visits: list[int]) -> bool:
+        """Check that each order with an origin is picked up once, and then delivered."""
+        world, before, aboard = self.world, len(self.faults), dict[int, None]()
+        for visit in visits:
+            order = int(world.visits[visit].order)
+            name, pickup = world.place_ids[order], world.orders[order].pickup
+            if visit == pickup and order in aboard:
+                self.refuse(where, f"{name} is picked up twice.")
+            elif visit == pickup:
+                aboard[order] = None
+            elif pickup != NONE and aboard.pop(order, NONE) == NONE:
+                stop = world.place_ids[pickup]
+                self.refuse(where, f"{name} has an origin. Put the stop {stop} before it.")
+        for order in aboard:
+            name = world.place_ids[order]
+            self.refuse(where, f"{name} is picked up and not delivered. Put it after its pickup.")
+        return len(self.faults) == before
+
+    def _check_loads(self, where: str, vehicle: int, visits: list[int]) -> None:
+        world, row = self.world, self.world.vehicles[vehicle]
+        orders = [world.orders[world.visits[visit].order] for visit in visits]
+        parcels = most = sum(order.parcels for order in orders if order.pickup == NONE)
+        origins = {NONE for order in orders if order.pickup == NONE}
+        for visit, order in zip(visits, orders, strict=True):
+            parcels += order.parcels if visit == order.pickup else -order.parcels
+            most = max(most, parcels)
+            if visit == order.pickup:
+                origins.add(world.places[visit].location)
+        if most > row.max_parcels:
+            limit = f"its max_parcels is {row.max_parcels}"
+            self.refuse(where, f"it would carry {most} parcels, and {limit}.")
+        if len(origins) > row.max_origins:
+            limit = f"its max_origins is {row.max_origins}"
+            self.refuse(where, f"it would load at {len(origins)} origins, and {limit}.")
+        load_kg = sum(world.visits[visit].depot_kg for visit in visits)
+        if visits and self.carries(where, vehicle, load_kg, world.place_ids[visits[0]], "to"):
+            for visit in visits:
+                load_kg = load_after(world.visits[visit], float(load_kg))
+                if not self.carries(where, vehicle, load_kg, world.place_ids[visit], "from"):
                     break
-        return orders
 
     def carries(self, where: str, vehicle: int, load_kg: float, stop: str, way: str) -> bool:
         payload_kg = self.world.vehicles[vehicle].payload_kg
@@ -108,17 +162,55 @@ class PlanValidator:
             self.refuse(self.world.vehicle_ids[drone], problem)
 
     def drone(self, entry: DronePlan) -> None:
-        if (drone := self.vehicle("drones", entry.drone, is_truck=False)) == NONE:
+        if (drone := self.vehicle("drones", entry.drone, By.DRONE)) == NONE:
             return
-        flown = sum(bool(trip.stops) for trip in entry.trips)
-        self.enlist(drone, has_work=flown > 0)
         if entry.trips and (truck := self.world.vehicles[drone].carrier) != NONE:
+            self.enlist(drone, has_work=any(trip.stops for trip in entry.trips))
             carrier = self.world.vehicle_ids[truck]
             self.refuse(entry.drone, f"it rides on {carrier}. Launch it in that truck's steps.")
-            return
-        self.count_trips(drone, flown)
-        for number, trip in enumerate(entry.trips, 1):
-            self.flight(f"{entry.drone}, trip {number}", drone, trip.stops)
+        else:
+            self._trips(drone, entry.trips)
+
+    def courier(self, entry: CourierPlan) -> None:
+        if (courier := self.vehicle("couriers", entry.courier, By.COURIER)) != NONE:
+            self._trips(courier, entry.trips)
+
+    def _trips(self, vehicle: int, trips: Sequence[Trip]) -> None:
+        row, made = self.world.vehicles[vehicle], 0
+        self.enlist(vehicle, has_work=any(trip.stops or trip.to for trip in trips))
+        start = row.home
+        for number, trip in enumerate(trips, 1):
+            where = f"{self.world.vehicle_ids[vehicle]}, trip {number}"
+            visits = self.flight(where, vehicle, trip.stops, start)
+            end = self._end(where, vehicle, trip, start)
+            if row.stays_out:
+                end = visits[-1] if visits else start
+            if row.first_road != NONE:
+                self._check_roads(where, vehicle, [start, *visits, end])
+            made, start = made + bool(trip.stops or end != start), end
+        self.count_trips(vehicle, made)
+
+    def _end(self, where: str, vehicle: int, trip: Trip, start: int) -> int:
+        world, row = self.world, self.world.vehicles[vehicle]
+        if trip.to is None:
+            return row.home if trip.stops else start
+        depots = [depot.id for depot in world.scenario.depots]
+        if trip.to not in depots:
+            self.refuse(where, f'the scenario has no depot "{trip.to}".{suggest(trip.to, depots)}')
+            return row.home
+        end = world.place_index[trip.to]
+        if end != row.home and not row.roams:
+            fix = "Only drones roam." if row.is_courier else "Give it roams = true."
+            self.refuse(where, f"it cannot end a trip at {trip.to}. {fix}")
+        self.require_open(where, end)
+        return end
+
+    def _check_roads(self, where: str, vehicle: int, places: list[int]) -> None:
+        world = self.world
+        for origin, place in pairwise(places):
+            if drive_s(world, world.vehicles[vehicle], origin, place) == math.inf:
+                ends = world.location_ids[origin], world.location_ids[place]
+                self.refuse(where, "its road_times has no road from {} to {}.".format(*ends))
 
     def unserved(self, plan: Plan) -> None:
         """Check the orders that the plan leaves out, for good or for later."""
@@ -126,7 +218,7 @@ class PlanValidator:
         for where, names in (("unserved", left_out), ("later", plan.later)):
             for name in names:
                 place = self.place(where, name)
-                if place != NONE and not self.world.has_order(place):
+                if place >= len(self.world.orders):
                     self.refuse(where, f"{name} is not an order.")
                 elif place in self._served_in:
                     self.refuse(where, f"{name} is also served, by {self._served_in[place]}.")

@@ -5,6 +5,7 @@ import numpy as np
 from ...scenarios import Step, TruckPlan
 from ..jit.records import NONE
 from ..physics.driving import drive_s
+from ..state.world import By
 from .validate import PlanValidator
 
 
@@ -101,7 +102,7 @@ class TruckValidator:
         self.changes.append((where, order.weight_kg, order.pickup_kg))
 
     def _own_drone(self, where: str, name: str) -> int:
-        drone = self.validator.vehicle(where, name, is_truck=False)
+        drone = self.validator.vehicle(where, name, By.DRONE)
         if drone != NONE and self.world.vehicles[drone].carrier != self.index:
             self.validator.refuse(where, f"{name} does not ride on this truck.")
             return NONE
@@ -150,6 +151,6 @@ class TruckValidator:
 
 
 def validate_truck(validator: PlanValidator, entry: TruckPlan) -> None:
-    if (truck := validator.vehicle("trucks", entry.truck, is_truck=True)) != NONE:
+    if (truck := validator.vehicle("trucks", entry.truck, By.TRUCK)) != NONE:
         validator.enlist(truck, has_work=bool(entry.steps))
         TruckValidator(validator, truck).follow(entry)

@@ -37,7 +37,7 @@ class WrittenLoads:
     def store(self, cargo: list[int]) -> None:
         """End the round, and append what its loadings take to `cargo`."""
         for load in self._loads:
-            load.task["ready_s"] = self._world.orders["release_s"][load.cargo].max(initial=0.0)
+            load.task["ready_s"] = self._world.orders["ready_s"][load.cargo].max(initial=0.0)
             load.task["first_cargo"] = len(cargo)
             cargo += load.cargo
             load.task["end_cargo"] = len(cargo)

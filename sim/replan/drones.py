@@ -29,7 +29,7 @@ def take_back_trips(engine: Engine, drone: int, now_s: float) -> list[Trip]:
         trips.append(taken_back(day, state.trip))
         trip = day.trips[state.trip]
         trip.last_stop, trip.ready_s, trip.not_before_s = trip.first_stop, 0.0, 0.0
-        trip.end = trip.origin
+        trip.end, trip.moves, trip.takes_bay = trip.origin, False, False
     while index != NONE:
         trips.append(taken_back(day, index))
         index = day.trips[index].following
@@ -53,9 +53,9 @@ def taken_back(day: Day, index: int) -> Trip:
     """Free the orders of a trip or a sortie. Gives it as a plan would have it."""
     flight, stops = day.trips[index], []
     for stop in day.stops[flight.first_stop : flight.last_stop]:
-        if stop.order != NONE:
-            if day.outcomes[stop.order].status != OrderStatus.ASSIGNED:
-                continue
+        if stop.order != NONE and day.outcomes[stop.order].status != OrderStatus.ASSIGNED:
+            continue
+        if stop.order != NONE and stop.visit != day.world.orders[stop.order].pickup:
             free_order(day, stop.order)
         stops.append(day.world.place_ids[stop.visit])
     not_before_s, recharge = float(flight.not_before_s), bool(flight.recharge)

@@ -15,6 +15,7 @@ from ..plans.validate import PlanValidator
 from ..plans.validate_trucks import TruckValidator
 from ..results.kpis import Kpis, score
 from ..state.day import Day, Failure, OrderStatus
+from ..state.world import By
 from ..uncertainty.disruptions import is_disrupted
 from .drones import give_trips, take_back_trips, working_drones
 from .trucks import give_steps, take_back_steps
@@ -114,7 +115,7 @@ class Revision:
         for entry in plan.drones:
             validator.drone(entry)
         for steps in plan.trucks:
-            if (truck := validator.vehicle("trucks", steps.truck, is_truck=True)) != NONE:
+            if (truck := validator.vehicle("trucks", steps.truck, By.TRUCK)) != NONE:
                 validator.enlist(truck, has_work=bool(steps.steps))
                 validator.driver = TruckValidator(validator, truck)
                 validator.driver.place = self.halts[truck].place
@@ -144,8 +145,8 @@ class _RemainderValidator(PlanValidator):
         )
         self._free = {*revision.orders.tolist(), *np.flatnonzero(is_idle).tolist()}
 
-    def serve(self, where: str, vehicle: int, place: int) -> None:
-        super().serve(where, vehicle, place)
+    def serve(self, where: str, vehicle: int, place: int, start: int = NONE) -> None:
+        super().serve(where, vehicle, place, start)
         world, halts, name = self.world, self._revision.halts, self.world.place_ids[place]
         holder = next((truck for truck, halt in halts.items() if place in halt.aboard), None)
         truck = None if self.driver is None else self.driver.index
@@ -169,6 +170,6 @@ def trips_begun(day: Day, drone: int) -> int:
     """Of a revision's day, where no other trips are left."""
     count, index = 0, day.rosters[drone].first_trip
     while index != NONE:
-        count += int(day.trips[index].last_stop > day.trips[index].first_stop)
+        count += int(day.trips[index].moves)
         index = day.trips[index].following
     return count

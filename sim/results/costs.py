@@ -78,7 +78,8 @@ def fixed_costs(day: Day) -> tuple[float, float]:
             fleet_cost += vehicle.fleet_cost + vehicle.battery_cost * state.refills
     for index in range(len(day.outcomes) if len(world.facilities) else 0):
         outcome = day.outcomes[index]
-        if outcome.status == OrderStatus.SERVED:
+        is_from_depot = world.orders[index].pickup == NONE and not outcome.is_outsourced
+        if outcome.status == OrderStatus.SERVED and is_from_depot:
             facility = site_at(world, world.vehicles[outcome.vehicle].home).facility
             cost += world.orders[index].weight_kg * world.facilities[facility].cost_per_kg
     return cost, fleet_cost

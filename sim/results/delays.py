@@ -7,21 +7,39 @@ from typing import Any
 
 import numpy as np
 
+from ...scenarios import Scenario
 from ..jit.records import NONE, Floats
 from ..physics.leg import leg
 from ..physics.road_graph import depot_ways_s, soonest_arrival_s
+from ..physics.trip import extend, take_off
+from ..physics.turnaround import Start
 from ..state.day import Day, OrderStatus
 from ..state.events import Activity
 from ..state.resources import RESOURCE_KINDS
-from ..state.world import TOLERANCE, World
+from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_disrupted, released_s
 
 _QUEUES = [kind.delay_cause for kind in RESOURCE_KINDS.values()]
-DRONE_CAUSES = ("no free drone", "pad queue", "flying")
-TRUCK_CAUSES = ("no free truck", "driving")
-CAUSES = ("released too late", "no free drone", *_QUEUES, "flying", "disruptions", *TRUCK_CAUSES)
-_RELEASE, _NO_DRONE, *_, _FLYING, _DISRUPTIONS, _NO_TRUCK, _DRIVING = range(len(CAUSES))
+CAUSES = (
+    *("released too late", "no free drone", *_QUEUES, "flying", "disruptions"),
+    *("no free truck", "driving", "no free courier", "outsourced"),
+)
+_RELEASE, _NO_DRONE, *_, _FLYING, _DISRUPTIONS, _NO_TRUCK, _DRIVING, _NO_COURIER, _OUTSOURCED = (
+    range(len(CAUSES))
+)
 _HOLDUPS = (Activity.WIND, Activity.OUTAGE, Activity.REPAIR)
+
+
+def causes_in(scenario: Scenario) -> set[str]:
+    """Those that can arise with the scenario's fleet."""
+    needs = {
+        **dict.fromkeys(("no free drone", "pad queue", "flying"), scenario.drones),
+        "no free truck": scenario.trucks,
+        "driving": scenario.trucks or scenario.couriers,
+        "no free courier": scenario.couriers,
+        "outsourced": scenario.fallback,
+    }
+    return {cause for cause in CAUSES if needs.get(cause, True)}
 
 
 def delays_s(day: Day) -> Any:
@@ -42,17 +60,22 @@ def delays_s(day: Day) -> Any:
     ways_s = cache(partial(depot_ways_s, day.world))
     for index in np.flatnonzero(is_late).tolist():
         order, outcome = orders[index], outcomes[index]
-        release_s = released_s(day, index)
+        late_s, release_s = (
+            outcome.served_s - order.due_s,
+            max(released_s(day, index), order.ready_s),
+        )
+        if outcome.is_outsourced:
+            shares_s[index, _OUTSOURCED] = late_s
+            continue
         # All the time up to the return from a failed attempt was lost to that.
         again_s = max(release_s, day.disruptions[index].returned_s if is_disrupted(day) else 0.0)
-        spent_s = _journey_s(day.world, logs, outcome, again_s)
+        spent_s = _journey_s(day, logs, outcome, again_s)
         spent_s[_DISRUPTIONS] += again_s - release_s
         direct_s = _direct_s(day, index, release_s, ways_s)
         # The direct trip comes off the flight first, and any more off the ride.
         ridden_s = max(direct_s - spent_s[_FLYING], 0.0)
         spent_s[_FLYING] = max(spent_s[_FLYING] - direct_s, 0.0)
         spent_s[_DRIVING] = max(spent_s[_DRIVING] - ridden_s, 0.0)
-        late_s = outcome.served_s - order.due_s
         soonest_s = max(release_s + direct_s, order.earliest_s)
         forced_s = min(max(soonest_s - order.due_s, 0.0), late_s)
         if spent_s.sum() <= TOLERANCE:
@@ -63,21 +86,22 @@ def delays_s(day: Day) -> Any:
     return shares_s
 
 
-def _journey_s(world: World, logs: Sequence[Any], outcome: Any, release_s: float) -> Any:
+def _journey_s(day: Day, logs: Sequence[Any], outcome: Any, release_s: float) -> Any:
     """Where the time from an order's release to its service went, by cause.
 
     A sortie's parcel is with the truck until its launch.
     """
-    vehicle, own, served_s = (
-        world.vehicles[outcome.vehicle],
-        logs[outcome.vehicle],
-        outcome.served_s,
-    )
+    vehicle, own = day.world.vehicles[outcome.vehicle], logs[outcome.vehicle]
+    served_s = outcome.served_s
     if vehicle.is_truck:
         return _with_truck_s(own, release_s, served_s)
     takes_on = np.isin(own["activity"], (Activity.LOAD, Activity.LAUNCH))
     takes_on &= (own["trip"] == outcome.trip) & (own["start_s"] <= served_s)
-    loaded_s = float(own["start_s"][takes_on].max())
+    loaded_s = (
+        float(own["start_s"][takes_on].max()) if takes_on.any() else day.trips[outcome.trip].left_s
+    )
+    if vehicle.is_courier:
+        return _spent_s(own, release_s, loaded_s, served_s, _NO_COURIER, _DRIVING)
     if vehicle.carrier == NONE:
         return _spent_s(own, release_s, loaded_s, served_s, _NO_DRONE, _FLYING)
     ride_s = _with_truck_s(logs[vehicle.carrier], release_s, loaded_s)
@@ -117,7 +141,15 @@ def _direct_s(
     """Setup and the quickest way from the depot, for the vehicle that served the order."""
     world, setup_s = day.world, day.world.orders[order].setup_s
     vehicle = world.vehicles[day.outcomes[order].vehicle]
+    trip, pickup = day.outcomes[order].trip, world.orders[order].pickup
+    if pickup != NONE:
+        start = take_off(Start(day.trips[trip].origin, release_s, 0.0), 0.0, 0.0)
+        return (
+            extend(world, vehicle, extend(world, vehicle, start, pickup), order).served_s
+            - release_s
+        )
     if not vehicle.is_truck:
-        return setup_s + leg(world, vehicle, vehicle.home, order, 0.0).time_s
+        depot = day.trips[trip].origin if vehicle.roams else vehicle.home
+        return setup_s + leg(world, vehicle, depot, order, 0.0).time_s
     way_s = ways_s(int(vehicle.kind))[0][order]
     return soonest_arrival_s(world, vehicle, release_s + setup_s, way_s) - release_s

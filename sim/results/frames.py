@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...scenarios.model.origins import FALLBACK
 from ..jit.records import NONE, UNLIMITED
 from ..state.day import Day
 from ..state.events import Activity
@@ -22,16 +23,20 @@ def orders(day: Day, reasons: Mapping[str, str], delays_s: Any) -> "pd.DataFrame
     causes = {
         f"delay_{cause.replace(' ', '_')}_s": delays_s[:, at] for at, cause in enumerate(CAUSES)
     }
+    vehicles = _names(day.world.vehicle_ids, np.where(is_served, day.outcomes["vehicle"], NONE))
+    vehicles[day.outcomes["is_outsourced"]] = FALLBACK
+    loading = {"picked_up_s": day.outcomes["picked_up_s"]} if day.world.times_loading else {}
     return _frame(
         id=_names(ids, np.arange(len(ids))),
         served_s=served_s,
-        vehicle=_names(day.world.vehicle_ids, np.where(is_served, day.outcomes["vehicle"], NONE)),
+        vehicle=vehicles,
         trip=_trip_numbers(day, np.where(is_served, day.outcomes["trip"], NONE)),
         release_s=rows["release_s"],
         due_s=_finite(rows["due_s"]),
         priority=rows["priority"],
         on_time=served_s <= rows["due_s"] + TOLERANCE,
         late_s=np.maximum(served_s - rows["due_s"], 0.0),
+        **loading,
         **causes,
         reason=[reasons.get(name) for name in ids],
     )
@@ -57,10 +62,13 @@ def events(day: Day) -> "pd.DataFrame":
 
 
 def trips(day: Day) -> "pd.DataFrame":
-    """One row for each trip or sortie that was loaded, in fleet order."""
+    """One row for each trip or sortie that began, in fleet order."""
     world, rows = day.world, _logged(day)
     rows = rows[rows["trip"] != NONE]
-    starts = rows[np.isin(rows["activity"], (Activity.LOAD, Activity.LAUNCH))]
+    starts = np.concatenate(
+        [rows[np.isin(rows["activity"], (Activity.LOAD, Activity.LAUNCH))], _bare_starts(day, rows)]
+    )
+    starts = starts[np.argsort(starts["start_s"], kind="stable")]
     starts = starts[np.argsort(starts["vehicle"], kind="stable")]
     flown, flights = starts["trip"], day.trips[starts["trip"]]
 
@@ -84,7 +92,21 @@ def trips(day: Day) -> "pd.DataFrame":
         distance_m=by_trip(np.add, rows["distance_m"]),
         energy_wh=by_trip(np.add, np.maximum(rows["energy_wh"], 0.0)),
         lowest_battery_wh=_finite(_capacity_wh(day)[starts["vehicle"]] - peak_wh),
+        **(
+            {"to": _names(world.place_ids, flights["end"])} if world.vehicles["roams"].any() else {}
+        ),
     )
+
+
+def _bare_starts(day: Day, rows: Any) -> Any:
+    """For each trip that loaded nothing at a depot, a loading of no length as it left."""
+    trips = day.trips[rows["trip"]]
+    is_depot_trip = day.world.vehicles["carrier"][rows["vehicle"]] == NONE
+    rows = rows[is_depot_trip & trips["moves"] & ~trips["takes_bay"]]
+    starts = rows[np.unique(rows["trip"], return_index=True)[1]]
+    starts["start_s"] = starts["end_s"] = day.trips["left_s"][starts["trip"]]
+    starts["load_kg"] = 0.0
+    return starts
 
 
 def resources(day: Day) -> "pd.DataFrame":
@@ -93,11 +115,14 @@ def resources(day: Day) -> "pd.DataFrame":
     day_s = rows["end_s"].max(initial=0.0)
     # A driver who waits for a drone's battery holds no pad.
     rows = rows[(rows["activity"] != Activity.BATTERY_WAIT) | (rows["vehicle"] < day.first_truck)]
+    locations = world.places["location"]
     for resource in world.resources:
-        if resource.capacity > 0 and world.site_of(resource.place).is_open:
+        is_open = world.places[resource.place].site == NONE or world.site_of(resource.place).is_open
+        if resource.capacity > 0 and is_open:
             kind = RESOURCE_KINDS[resource.kind]
-            use = _use(rows[rows["place"] == resource.place], kind, resource.capacity, day_s)
-            found.append((world.place_ids[resource.place], kind.name, *use))
+            is_here = locations[rows["place"]] == locations[resource.place]
+            use = _use(rows[is_here], kind, resource.capacity, day_s)
+            found.append((world.location_ids[resource.place], kind.name, *use))
     names = "site resource capacity uses busy_s utilisation peak queued queue_s longest_wait_s"
     return _frame(**{name: [row[at] for row in found] for at, name in enumerate(names.split())})
 
@@ -130,8 +155,7 @@ def _trip_numbers(day: Day, indices: Any) -> Any:
     import pandas as pd
 
     flights = day.trips[: day.trip_count]
-    has_stops = flights["last_stop"] > flights["first_stop"]
-    counts = has_stops | (day.world.vehicles["carrier"][flights["vehicle"]] != NONE)
+    counts = flights["moves"] | (day.world.vehicles["carrier"][flights["vehicle"]] != NONE)
     # Trips are not always flown in the order that they were listed.
     began, logged = np.full(len(flights) + 1, day.event_count), _logged(day)["trip"]
     np.minimum.at(began, logged, np.arange(len(logged)))

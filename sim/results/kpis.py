@@ -2,6 +2,7 @@
 
 import math
 
+from ..dispatch.fallback import outsource_rest
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Row, Table
 from ..state.day import Day, Failure, OrderStatus
@@ -18,6 +19,7 @@ class Kpis(Row):
     served: int
     unserved: int
     cancelled: int  # of those
+    outsourced: int  # of the served
     late: int
     on_time_share: float  # of the orders that were not cancelled
     lateness_s: float
@@ -61,9 +63,25 @@ def unserved_sums(day: Day) -> tuple[float, float]:
 
 
 @kernel
+def loading_overruns_s(day: Day, index: int) -> tuple[float, float, float]:
+    """By how much an order missed `origin_latest_s`, its courier's `end_s` and `max_transit_s`.
+
+    Each is NaN or at most zero if it did not.
+    """
+    order, outcome = day.world.orders[index], day.outcomes[index]
+    if outcome.vehicle == NONE:
+        return 0.0, 0.0, 0.0
+    return (
+        outcome.picked_up_s - order.origin_latest_s,
+        outcome.picked_up_s - day.world.vehicles[outcome.vehicle].last_pickup_s,
+        outcome.served_s - outcome.loaded_s - order.max_transit_s,
+    )
+
+
+@kernel
 def _score_orders(day: Day, kpis: Kpis) -> None:
     served, late, missed, lateness_s, early_s, waiting_s = 0, 0, 0, 0.0, 0.0, 0.0
-    cost, cancelled, starts_s = 0.0, 0, 0.0
+    cost, cancelled, starts_s, kpis.outsourced = 0.0, 0, 0.0, 0
     for index in range(len(day.outcomes)):
         order, outcome = day.world.orders[index], day.outcomes[index]
         if outcome.status == OrderStatus.SERVED:
@@ -74,10 +92,14 @@ def _score_orders(day: Day, kpis: Kpis) -> None:
             late += terms[3]
             cost += order_cost(day.world.weights, order, outcome.served_s)
             served += 1
+            kpis.outsourced += outcome.is_outsourced
             starts_s += outcome.served_s
             missed += outcome.served_s > order.latest_s + TOLERANCE
         else:
             cancelled += was_cancelled(day, index)
+        if day.world.times_loading:
+            for overrun_s in loading_overruns_s(day, index):
+                missed += overrun_s > TOLERANCE
     kpis.orders, kpis.served, kpis.unserved = len(day.outcomes), served, len(day.outcomes) - served
     kpis.late, kpis.violations, kpis.objective = late, missed, cost
     kpis.lateness_s, kpis.early_s, kpis.waiting_s = lateness_s, early_s, waiting_s
@@ -93,7 +115,7 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
     kpis.breakdowns, kpis.failed_attempts, kpis.risk = 0, 0, 0.0
     for index in range(len(day.vehicles)):
         state, vehicle = day.vehicles[index], day.world.vehicles[index]
-        if vehicle.is_truck:
+        if vehicle.is_truck or vehicle.is_courier:
             kpis.driven_m += state.distance_m
         else:
             kpis.distance_m += state.distance_m
@@ -106,7 +128,7 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
         kpis.groundings += state.failure in (Failure.GROUNDED, Failure.WIND)
         kpis.breakdowns += state.breakdowns
         kpis.failed_attempts += state.failed_attempts
-        kpis.violations += is_home_late(day, index)
+        kpis.violations += is_home_late(day, index) + state.overruns
 
 
 @kernel
@@ -131,6 +153,8 @@ def _score_costs(day: Day, kpis: Kpis) -> None:
 @shared_kernel
 def score(day: Day, table: Table[Kpis], row: int) -> None:
     kpis, weights = table[row], day.world.weights
+    if day.world.has_fallback:
+        outsource_rest(day)
     _score_orders(day, kpis)
     _score_vehicles(day, kpis)
     _score_costs(day, kpis)

@@ -55,7 +55,6 @@ def flown_path(world: World, origin: str, place: str) -> list[Point]:
 
 
 def _position(world: World, place: int) -> Point:
-    scenario, site = world.scenario, world.places[place].site
-    row = scenario.orders[place] if site == NONE else (*scenario.depots, *scenario.stations)[site]
+    scenario, row = world.scenario, world.place_rows[place]
     x, y = (row.lon, row.lat) if scenario.geographic else (row.x_m, row.y_m)
     return x or 0.0, y or 0.0

@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...scenarios import Plan, Scenario
+from ...scenarios.model.origins import FALLBACK
+from ..jit.records import NONE
 from ..plans.record import plan_of
-from ..state.day import Day, Failure, OrderStatus
-from ..state.world import TOLERANCE
+from ..state.day import Day, OrderStatus
 from . import frames
 from .delays import CAUSES, delays_s
 from .kpis import Kpis, score
 from .notebook import Displayed
 from .reasons import why_unserved
 from .trucks import TruckTotals, truck_totals
+from .violations import violations_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,19 +76,8 @@ class Result(Displayed):
 
     @cached_property
     def violations(self) -> list[dict[str, Any]]:
-        """Each missed `latest_s` and `end_s`."""
-        world, found = self._day.world, []
-        served_s, latest_s = self._day.outcomes["served_s"], world.orders["latest_s"]
-        for order in np.flatnonzero(served_s > latest_s + TOLERANCE).tolist():
-            name = world.place_ids[order]
-            found.append(_missed("latest_s", name, "is served", served_s[order], latest_s[order]))
-        states = self._day.vehicles
-        comes_home = (states["failure"] == Failure.NONE) & (world.vehicles["carrier"] < 0)
-        end_s = world.vehicles["end_s"]
-        for index in np.flatnonzero(comes_home & (states["back_s"] > end_s + TOLERANCE)):
-            name = world.vehicle_ids[index]
-            found.append(_missed("end_s", name, "is home", states[index].back_s, end_s[index]))
-        return found
+        """Each hard limit that was missed."""
+        return violations_of(self._day)
 
     @cached_property
     def delay_causes(self) -> dict[str, float]:
@@ -156,17 +147,9 @@ class Result(Displayed):
                 reason = self.unserved[name]
                 entries.append({"id": name, "served_s": None, "vehicle": None, "reason": reason})
             else:
-                carrier = world.vehicle_ids[vehicle]
+                carrier = FALLBACK if vehicle == NONE else world.vehicle_ids[vehicle]
                 entries.append({"id": name, "served_s": served_s, "vehicle": carrier})
+        if world.times_loading:
+            for entry, at_s in zip(entries, outcomes["picked_up_s"].tolist(), strict=True):
+                entry["picked_up_s"] = None if math.isnan(at_s) else at_s
         return entries
-
-
-def _missed(rule: str, name: str, happens: str, at_s: float, limit_s: float) -> dict[str, Any]:
-    message = f"{name} {happens} at {at_s:.1f} s, {at_s - limit_s:.1f} s after its {rule}"
-    return {
-        "rule": rule,
-        "id": name,
-        "at_s": float(at_s),
-        "limit_s": float(limit_s),
-        "message": message,
-    }

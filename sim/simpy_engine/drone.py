@@ -1,9 +1,10 @@
-"""A drone's working day."""
+"""The working day of a drone, or of a courier, which never has a battery to recharge."""
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.pickup import needs_bay, pick_up
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
-from ..activities.turnaround import begin_trip, has_stops, hold, load, recharge
+from ..activities.turnaround import begin_trip, hold, load, moves, recharge, starts_in_bay
 from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
 from ..dispatch.idle import go_idle
 from ..jit.records import NONE
@@ -26,8 +27,9 @@ class DroneProcess(VehicleProcess):
         if begin_trip(self.day, self.index):
             yield from self.use(ResourceKind.PAD, recharge)
         yield from self.do(hold)
-        if has_stops(self.day, self.index):
-            yield from self.use(ResourceKind.BAY, load)
+        if moves(self.day, self.index):
+            in_bay = starts_in_bay(self.day, self.index)
+            yield from self.use(ResourceKind.BAY, load) if in_bay else self.do(load)
             yield from self.fly_stops()
 
     def fly_sortie(self) -> Steps:
@@ -43,6 +45,10 @@ class DroneProcess(VehicleProcess):
                 case Arrival.ORDER:
                     yield from self.do(await_window)
                     yield from self.do(serve)
+                case Arrival.PICKUP:
+                    yield from self.do(await_window)
+                    in_bay = needs_bay(self.day, self.index)
+                    yield from self.use(ResourceKind.BAY, pick_up) if in_bay else self.do(pick_up)
                 case Arrival.CHARGER:
                     yield from self.use(ResourceKind.PAD, recharge)
                 case Arrival.END:

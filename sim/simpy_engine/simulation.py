@@ -33,6 +33,10 @@ class Simulation:
         self.bays = {
             name: self.resources[site.bay_resource] for name, site in sites.items() if site.is_depot
         }
+        for row, resource in list(zip(world.resources, self.resources, strict=True))[
+            2 * len(sites) :
+        ]:
+            self.bays[world.location_ids[row.place]] = resource
         self.pads = {name: self.resources[site.pad_resource] for name, site in sites.items()}
         is_truck = world.vehicles["is_truck"].tolist()
         self.drones = [

@@ -88,6 +88,13 @@ class ScheduledTrip(Row):
     ready_s: float  # when it may queue for a bay
     recharge: bool
     is_after_rest: bool  # it was decided some time after the drone's last trip ended
+    moves: bool  # it has stops, or is a ferry flight
+    takes_bay: bool
+    # Once it is under way
+    left_s: float
+    left_at_m: float  # the vehicle's distance so far
+    overrun_s: float  # of `max_trip_s`, if that is positive
+    overrun_m: float
 
 
 class Task(Row):
@@ -136,6 +143,7 @@ class VehicleState(Row):
     used_wh: float
     health: float  # the share of its capacity that its battery still has
     load_kg: float
+    visit_s: float  # that it has yet to spend where it is
     random_key: np.uint64  # the key of the order that it served last, or its own
     legs: int  # since then
     recharges: int  # since then
@@ -163,6 +171,7 @@ class VehicleState(Row):
     breakdowns: int
     failed_attempts: int
     refills: int
+    overruns: int  # of the limits on one trip
     energy_wh: float
     distance_m: float
     risk: float
@@ -178,6 +187,11 @@ class Outcome(Row):
     vehicle: int
     trip: int
     served_s: float
+    picked_up_s: float  # when its latest loading started, if the world `times_loading`; else NaN
+    loaded_s: float  # and ended
+    waiting_since_s: float  # for a trip, on a day with a fallback
+    is_uncarriable: bool  # by any vehicle, so that the fallback gets it at once
+    is_outsourced: bool
     called_off: Failure  # why its sortie was not launched, while it is STRANDED on a truck
 
 
@@ -255,6 +269,9 @@ class Day(Bundle):
     wakes_in_turn: bool  # false if the policy has just named the drone to wake next
     named_to_wake: int  # that drone, or NONE
     drones_lost: int
+    # For the fallback
+    overdue_count: int  # of the released orders, those whose first wait would be over by now
+    next_overdue_s: float  # no wait of an order that was handed back is over before this
 
     def tasks_of(self, truck: int) -> Table[Task]:
         """A view of the truck's tasks, up to its FINISH."""

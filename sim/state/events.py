@@ -30,6 +30,8 @@ class Activity(IntEnum):
     BROKEN = 19
     FAILED = 20
     CANCELLED = 21
+    PICKUP = 22
+    VISIT = 23
 
 
 class Event(Row):

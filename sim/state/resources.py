@@ -40,7 +40,9 @@ class KindDescription(NamedTuple):
 
 
 RESOURCE_KINDS = {
-    ResourceKind.BAY: KindDescription("bays", "bay queue", Activity.BAY_QUEUE, (Activity.LOAD,)),
+    ResourceKind.BAY: KindDescription(
+        "bays", "bay queue", Activity.BAY_QUEUE, uses=(Activity.LOAD, Activity.PICKUP)
+    ),
     ResourceKind.PAD: KindDescription(
         "pads",
         "pad queue",

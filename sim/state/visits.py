@@ -2,13 +2,23 @@
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Ints
-from .world import By, Order, Site, Vehicle, Visit, World
+from .world import By, Order, Site, Vehicle, Visit, VisitKind, World
 
 
 @kernel
 def order_of(world: World, visit: int) -> int:
     """The order that a visit is for; NONE at a depot or a station."""
     return world.visits[visit].order
+
+
+@kernel
+def is_pickup(world: World, visit: int) -> bool:
+    return world.visits[visit].kind == VisitKind.PICKUP
+
+
+@kernel
+def is_same_location(world: World, place: int, other: int) -> bool:
+    return world.places[place].location == world.places[other].location
 
 
 @kernel
@@ -23,7 +33,7 @@ def site_at(world: World, place: int) -> Site:
 
 @kernel
 def allows(order: Order, vehicle: By) -> bool:
-    """Whether a drone, or a truck, may serve the order."""
+    """Whether a drone, a courier or a truck may serve the order."""
     return (order.by & vehicle.value) != 0
 
 
@@ -38,8 +48,21 @@ def start_load_kg(world: World, stops: Ints) -> float:
     """What a vehicle takes on at its depot for these visits."""
     load_kg = 0.0
     for visit in stops:
-        load_kg += world.visits[visit].unload_kg
+        load_kg += world.visits[visit].depot_kg
     return load_kg
+
+
+@kernel
+def takes_bay(world: World, stops: Ints) -> bool:
+    """Whether a trip starts with loading. One that only picks up, or ferries, does not."""
+    has_pickups = False
+    for visit in stops:
+        order = world.visits[visit].order
+        if order != NONE:
+            if world.orders[order].pickup == NONE:
+                return True
+            has_pickups = True
+    return len(stops) > 0 and not has_pickups
 
 
 @kernel

@@ -3,10 +3,11 @@
 A *place* is a position, an *order* is a request, and a *visit* is one piece of work at a place.
 A trip is a sequence of visits. Deliveries come first in all three tables, so order i is delivered
 by visit i at place i. Beyond that, ask the tables: `Visit.order`, `Visit.place`, `Place.site` and
-the accessors in `visits.py`. New kinds of visit go last, which keeps these indices and the random
-draws as they are.
+the accessors in `visits.py`. Depots and stations come next, then pickups, then the positions where
+couriers start. Each visit has a place of its own, with the same number, so several places may lie
+at one *location*, such as a restaurant.
 
-Vehicles are numbered in fleet order: drones, then trucks.
+Vehicles are numbered in fleet order: drones, couriers, then trucks.
 """
 
 import copy
@@ -32,13 +33,16 @@ class By(IntEnum):
     NEITHER = 0  # it must go by drone, and is in a no-fly zone
     DRONE = 1
     TRUCK = 2
-    ANY = 3
+    ANY = 3  # of those two
+    COURIER = 4  # set only on a day that has couriers, or if the order asks for one
 
 
 class VisitKind(IntEnum):
     DELIVERY = 0  # it may collect a parcel too
     DEPOT = 1
     STATION = 2
+    PICKUP = 3  # at an order's origin
+    START = 4  # of a courier. No trip lists it.
 
 
 class EnergyModel(IntEnum):
@@ -56,6 +60,9 @@ class Place(Row):
     z_m: float
     key: np.uint64  # a hash of the id, for random draws
     site: int  # the depot or station that is here, or NONE
+    location: int  # the first place at the same named place, or with the same origin
+    bay_resource: int  # NONE if loading here needs no bay
+    visit_s: float  # spent before leaving its location
 
 
 class Order(Row):
@@ -75,6 +82,10 @@ class Order(Row):
     parcels: int  # 0 for a pure pickup, else 1
     by: By
     depot: int  # the place where it must be loaded, or NONE
+    pickup: int  # the visit at which it is loaded, or NONE if that is at a depot
+    ready_s: float  # before which its trip cannot start
+    origin_latest_s: float
+    max_transit_s: float
 
 
 class Visit(Row):
@@ -83,11 +94,13 @@ class Visit(Row):
     kind: VisitKind
     place: int
     order: int  # NONE at a depot or a station
+    depot_kg: float  # that it needs to be loaded as the trip starts
+    depot_setup_s: float  # and how long that takes
     unload_kg: float
     collect_kg: float
     earliest_s: float  # the hard window for the start of its service
     latest_s: float
-    service_s: float
+    service_s: float  # at a pickup, the order's `setup_s`
 
 
 class Site(Row):
@@ -112,21 +125,37 @@ class Site(Row):
 
 
 class Vehicle(Row):
-    """One drone or truck."""
+    """One drone, courier or truck."""
 
     key: np.uint64
     kind: int  # the first vehicle that differs from this one only by its id
     home: int  # the place where its day starts, and where a trip ends unless it says otherwise
     start_s: float  # of its working day
     end_s: float
+    by: By  # its own bit
     is_truck: bool
+    is_courier: bool
     carrier: int  # the truck that a drone rides on, or NONE
     speed_mps: float
     payload_kg: float
     turn_s: float
-    # Drones
-    max_parcels: int
+    # Drones and couriers
+    max_parcels: int  # aboard at once
     max_trips: int
+    max_trip_s: float  # from leaving to the trip's end
+    max_trip_m: float
+    roams: bool  # a trip may end at any depot
+    stays_out: bool  # a trip ends at its last stop
+    # Couriers
+    max_origins: int
+    last_pickup_s: float
+    # Couriers and trucks
+    detour: float
+    round_up_s: float
+    first_road: int  # where its road times start, or NONE
+    first_road_node: int
+    road_nodes: int
+    # Drones
     climb_mps: float
     descent_mps: float
     climb_s: float
@@ -168,9 +197,6 @@ class Vehicle(Row):
     takes_over: bool  # its driver serves the orders of a sortie that cannot be flown
     spares: int  # for its drones
     charge_w: float  # zero if it has no charger
-    first_road: int  # where its road times start, or NONE
-    first_road_node: int
-    road_nodes: int
 
 
 class Facility(Row):
@@ -243,7 +269,13 @@ class World(Bundle):
     traffic_covered_s: Floats  # the free-flow seconds that can be driven from second 0 to each
     radius_m: float  # of the earth; zero on a plane
     end_s: float
+    times_loading: bool  # some rule depends on when an order is loaded, so the day notes that
+    has_fallback: bool
+    fallback_after_s: float
+    fallback_takes_s: float
     scenario: Scenario
+    place_rows: tuple[Any, ...]  # with their positions as the scenario writes them
+    location_ids: list[str]  # by place: the named place at which it lies, or else its own id
     place_ids: list[str]
     vehicle_ids: list[str]
     place_index: dict[str, int]
@@ -268,7 +300,7 @@ class World(Bundle):
 
     @property
     def home_sites(self) -> Ints:
-        """By vehicle, the row of its depot in `sites`."""
+        """By vehicle, the row of its depot in `sites`; NONE for a courier that has none."""
         return self.places["site"].take(self.vehicles["home"])
 
     @property
@@ -282,6 +314,18 @@ class World(Bundle):
         limits_s = np.append(self.visits["latest_s"], self.vehicles["end_s"])
         return bool(np.isfinite(limits_s).any())
 
+    @property
+    def has_pickup_rules(self) -> bool:
+        """Whether trips are more than a drone's round from its own depot, under windows alone."""
+        vehicles, orders = self.vehicles, self.orders
+        return bool(
+            self.times_loading
+            or (orders["ready_s"] > orders["release_s"]).any()
+            or self.places["visit_s"].any()
+            or np.isfinite([vehicles["max_trip_s"], vehicles["max_trip_m"]]).any()
+            or (vehicles["roams"].any() and self.sites["is_depot"].sum() > 1)
+        )
+
     def site_of(self, place: int) -> Site:
         """The depot or station at a place. Kernels call `site_at`."""
         return self.sites[self.places[place].site]
@@ -289,6 +333,12 @@ class World(Bundle):
     def has_order(self, visit: int) -> bool:
         """Whether a visit is for an order. Kernels call `order_of`."""
         return bool(self.visits[visit].order != NONE)
+
+    def without_fallback(self) -> Self:
+        """The world as a planner ranks it: an order that it leaves out is unserved."""
+        world = copy.copy(self)
+        world.has_fallback = False
+        return world
 
     def opening(self, ids: Iterable[str]) -> Self:
         """The same world with these candidate sites open too."""
@@ -308,4 +358,5 @@ class World(Bundle):
 
     def with_homes_open(self) -> Self:
         """The same world with every depot that has a vehicle open."""
-        return self.opening({self.place_ids[home] for home in self.vehicles["home"]})
+        homes = self.vehicles["home"][~self.vehicles["stays_out"]]
+        return self.opening({self.place_ids[home] for home in homes})

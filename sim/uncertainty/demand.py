@@ -15,7 +15,7 @@ from ..state.uncertainty import Stream, UncertaintyParameters
 from .parameters import build_uncertainty
 from .variates import day_key, draw, factor, uniform
 
-_WINDOWS = ("due_s", "from_s", "earliest_s", "latest_s")
+_WINDOWS = ("due_s", "from_s", "earliest_s", "latest_s", "origin_earliest_s", "origin_latest_s")
 _SHARES = 4  # for each order: its arrival, its model or its jitter, and two for its scatter
 
 
@@ -95,7 +95,7 @@ def _moved(scenario: Scenario, model: Order, release_s: float, offset_m: complex
     for key in _WINDOWS:
         if (at_s := getattr(model, key)) is not None:
             changes[key] = at_s + later_s
-    if not offset_m:
+    if not offset_m or model.destination is not None:
         return changes
     if model.lat is None or model.lon is None:
         x_m, y_m = model.x_m or 0.0, model.y_m or 0.0

@@ -30,3 +30,9 @@ def random_factor(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -
 def random_share(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -> float:
     """A uniform variate between 0 and 1, keyed as `random_factor` is."""
     return uniform(draw(day.key, owner, stream.value, occurrence))
+
+
+@kernel
+def noise_cv(day: Day, stream: Stream) -> float:
+    """The coefficient of variation that the scenario states for an activity."""
+    return day.world.uncertainty.noise[stream.value].cv if day.is_noisy else 0.0

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...scenarios import Drone, Scenario, Truck
+from ...scenarios import Courier, Drone, Scenario, Truck
 
 
 def padded(scenario: Scenario, slowness: float, battery_share: float) -> Scenario:
@@ -12,7 +12,8 @@ def padded(scenario: Scenario, slowness: float, battery_share: float) -> Scenari
         "depots": [_scaled(row, slowness, "swap_s") for row in scenario.depots],
         "stations": [_scaled(row, slowness, "swap_s") for row in scenario.stations],
         "drones": [_drone(row, slowness, battery_share) for row in scenario.drones],
-        "trucks": [_truck(row, slowness) for row in scenario.trucks],
+        "couriers": [_on_the_ground(row, slowness) for row in scenario.couriers],
+        "trucks": [_on_the_ground(row, slowness) for row in scenario.trucks],
     }
     return scenario.model_copy(update={name: tuple(rows) for name, rows in tables.items()})
 
@@ -34,8 +35,10 @@ def _drone(row: Drone, slowness: float, battery_share: float) -> Any:
     return _scaled(row, battery_share, "battery_wh")
 
 
-def _truck(row: Truck, slowness: float) -> Any:
-    slower = _scaled(row, slowness, "turn_s", "launch_s", "recover_s", "service_s")
+def _on_the_ground(row: Truck | Courier, slowness: float) -> Any:
+    slower = _scaled(
+        row, slowness, *{"turn_s", "launch_s", "recover_s", "service_s"} & set(vars(row))
+    )
     if row.road_times is None:
         return _scaled(slower, 1 / slowness, "speed_mps")
     times_s = tuple(

@@ -79,8 +79,8 @@ class _RobustSearch:
                     battery_share = trial
         for slowness in _SLOWNESSES:
             self._try_padded(slowness, battery_share, share)
-        if job.world.vehicles["is_truck"].any():
-            return  # The descent moves only drones' trips.
+        if job.world.vehicles["is_truck"].any() or job.world.has_pickup_rules:
+            return  # The descent moves only drones' trips from their own depots.
         for number in range(_DESCENTS):
             if not job.budget.is_interrupted:
                 self._descend(number)
@@ -116,7 +116,7 @@ class _RobustSearch:
         job, start = self.job, None
         if job.budget.is_interrupted:
             return False
-        world = build_world(padded(job.world.scenario, slowness, battery_share))
+        world = build_world(padded(job.world.scenario, slowness, battery_share)).without_fallback()
         with suppress(PlanRefused):
             planned_day(world, self.best)
             start = self.best if takes_start(job.name) else None
@@ -137,7 +137,10 @@ class _RobustSearch:
             scenario = scenario.vary(noise_times(scenario, _NOISE_FACTOR))
         # For the same reason the tail is wider than the one reported.
         measure = partial(cvar, level=0.85) if is_tail else np.mean
-        world, days = chosen(build_world(scenario), self.best), range(first, first + count)
+        world, days = (
+            chosen(build_world(scenario).without_fallback(), self.best),
+            range(first, first + count),
+        )
         descent = Descent(world, self.best, job.seed, days, measure, is_tail)
         budget = job.budget.part(job.budget.unshared / (_DESCENTS - number))
         if budget.iterations:

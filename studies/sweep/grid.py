@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -18,18 +19,19 @@ MOST_POINTS = 2_000
 Changes = dict[str, Any]
 
 
-def _drones(scenario: Scenario, total: Any) -> Changes:
+def _fleet(table: str, scenario: Scenario, total: Any) -> Changes:
     """Resize the fleet to `total`. Its rows keep their proportions, by largest remainders."""
-    total = whole("drones", total)
-    sizes = np.array([len(row.ids) for row in scenario.drones])
+    total = whole(table, total)
+    rows = getattr(scenario, table)
+    sizes = np.array([len(row.ids) for row in rows])
     if not sizes.any():
-        raise InputError(f"{scenario.name} has no drones to multiply. Add one.")
+        raise InputError(f"{scenario.name} has no {table} to multiply. Add one.")
     exact = total * sizes / sizes.sum()
     counts = exact.astype(int)
     by_remainder = np.argsort(counts - exact, kind="stable")
     counts[by_remainder[: total - counts.sum()]] += 1
-    pairs = zip(scenario.drones, counts.tolist(), strict=True)
-    return {f"drones.{row.id}.count": count for row, count in pairs if count != len(row.ids)}
+    pairs = zip(rows, counts.tolist(), strict=True)
+    return {f"{table}.{row.id}.count": count for row, count in pairs if count != len(row.ids)}
 
 
 def _pads(scenario: Scenario, pads: Any) -> Changes:
@@ -52,7 +54,8 @@ def _noise(scenario: Scenario, level: Any) -> Changes:
 
 
 SHORT_NAMES: dict[str, Callable[[Scenario, Any], Changes]] = {
-    "drones": _drones,
+    "drones": partial(_fleet, "drones"),
+    "couriers": partial(_fleet, "couriers"),
     "bays": lambda _, bays: {"depots.*.loading_bays": bays},
     "pads": _pads,
     "battery": lambda _, battery: {"drones.*.battery_wh": battery},

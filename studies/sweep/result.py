@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 SWEEP_FORMAT = 1
 # The keys that can be sized: more is better but dearer, so the smallest value on target is wanted.
-_FLEETS = ("drones", "count")
+_FLEETS = ("drones", "couriers", "count")
 _CAPACITIES = ("bays", "loading_bays", "pads", "battery", "battery_wh", "spare_batteries")
 
 

@@ -98,7 +98,7 @@ def sweep(
     about = {"scenario": day.name, "engine": engine, "seed": seed, "replications": count}
     result = SweepResult(point_runs, days, runner.wall_s, about | {"target": target})
     if result.sized is None:
-        note("To get a size, vary drones, bays, pads or battery, over plain numbers.")
+        note("To get a size, vary drones, couriers, bays, pads or battery, over plain numbers.")
     return result
 
 

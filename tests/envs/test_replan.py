@@ -15,9 +15,9 @@ REPLAN = "skyhaul/Replan-v1"
 KEEP, REPAIR, SEARCH = 0, 1, 5
 
 
-def make(scenario, plan=None, **options):
+def make(scenario, plan=None, env_id=REPLAN, **options):
     options = {"iterations": 100, "interval_s": 300} | options
-    return gymnasium.make(REPLAN, scenario=scenario, plan=plan, **options)
+    return gymnasium.make(env_id, scenario=scenario, plan=plan, **options)
 
 
 def test_gymnasiums_checker_passes():
@@ -75,7 +75,9 @@ def test_each_planner_takes_over_a_stranded_order_at_its_price(action, price_s):
     }
 
 
-def test_a_truck_serves_what_its_lost_drone_would_have():
+@pytest.mark.parametrize(("version", "served_s"), [("v0", 210), ("v1", 200)])
+def test_a_truck_serves_what_its_lost_drone_would_have(version, served_s):
+    """In v1 the driver takes over at once. In v0 that takes a repair, and its delay."""
     truck = {"trucks": [{"id": "t", "speed_mps": 5}], "orders.b.y_m": 500}
     scenario = skyhaul.load(BREAKDOWN).vary(
         {"drones": [{"id": "d", "truck": "t", "speed_mps": 10}]} | truck
@@ -86,11 +88,11 @@ def test_a_truck_serves_what_its_lost_drone_would_have():
         {"launch": "d", "stops": ["b"]},
         {"recover": "d"},
     ]
-    env = make(scenario, {"trucks": [{"truck": "t", "steps": steps}]})
+    env = make(scenario, {"trucks": [{"truck": "t", "steps": steps}]}, f"skyhaul/Replan-{version}")
     play(env, lambda: REPAIR, 0)
     assert env.unwrapped.result().to_dict()["orders"][1] == {
         "id": "b",
-        "served_s": 210,
+        "served_s": served_s,
         "vehicle": "t",
     }
 

@@ -82,6 +82,7 @@ def test_a_refusal_names_every_feature_and_advises_search_where_that_would_do():
 # Each of these is either a feature, or something that every planner and policy honours.
 CONSIDERED_KEYS = {
     skyhaul.Scenario: """
+        places couriers fallback
         format name objective start end_s unserved_penalty earth_radius_m uncertainty costs
         traffic speeds risk airspace facilities depots stations drones trucks orders
     """,
@@ -96,15 +97,21 @@ CONSIDERED_KEYS = {
         id count depot payload_kg preset truck speed_mps climb_mps descent_mps altitude_m turn_s
         mass_kg max_parcels max_trips battery_wh reserve safe_return energy data_sheet
         hover_service max_wind_mps any_depot risk_class use_cost amortised_cost maintenance_cost
-        battery_cost
+        battery_cost roams max_trip_s max_trip_m
     """,
+    skyhaul.Courier: """
+        id count depot payload_kg x_m y_m lat lon speed_mps detour road_times round_up_s turn_s
+        max_parcels max_trips max_origins max_trip_s max_trip_m start_s end_s
+    """,
+    skyhaul.NamedPlace: "id x_m y_m lat lon loading_bays visit_s",
     skyhaul.Truck: """
         id count depot payload_kg speed_mps road_times launch_s recover_s service_s loops
         revisits if_grounded spare_batteries charge_w turn_s
     """,
     skyhaul.Order: """
         id x_m y_m lat lon weight_kg pickup_kg release_s due_s from_s earliest_s latest_s
-        priority setup_s service_s by depot pad_swap_s unserved_penalty
+        priority setup_s service_s by depot pad_swap_s unserved_penalty destination origin
+        origin_x_m origin_y_m origin_lat origin_lon origin_earliest_s origin_latest_s max_transit_s
     """,
     Uncertainty: """
         flight drive setup service charge energy day wind breakdowns outages cancellations

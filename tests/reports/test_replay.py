@@ -9,6 +9,7 @@ from pytest import approx
 import skyhaul
 from skyhaul.reports import save
 from support.browser import chromium, drawn, runner, scrub
+from support.data import OWN_DATA
 
 DISRUPTIONS = {
     "uncertainty.breakdowns": {"every_h": 3, "repair_min": 20},
@@ -268,3 +269,17 @@ def test_a_notebook_shows_the_figures_and_the_replay(opened, truck_day):
     frame = page.frame_locator("iframe")
     frame.locator(".find").fill("wren")
     assert "Drone wren" in frame.locator(".story").inner_text()
+
+
+def test_a_restaurant_a_courier_and_a_meal_tell_their_stories(opened):
+    page = opened(skyhaul.simulate(OWN_DATA / "relay.json", OWN_DATA / "relay.plan.json"))
+    scrub(page, 500)
+    assert {"cafe", "lab", "bike"} <= drawn(page).keys()
+    for name, words in {
+        "cafe": "d-1: Picks up b at cafe",
+        "bike": "Serves 1 order in 1 trip",
+        "b": "From cafe. To lab.",
+        "f": "Served by the outside carrier",
+    }.items():
+        runner(page, f"it.find('{name}')")
+        assert words in page.locator(".replay").inner_text()

@@ -6,6 +6,7 @@ import pytest
 
 import skyhaul
 from support.days import flyable, on_the_globe, random_plan, random_scenario
+from support.origins import random_origins_day, random_origins_plan
 from support.recompute import Event, recompute
 from support.released import columns, differences
 from support.roads import with_held_drives, with_roads
@@ -114,3 +115,14 @@ def test_a_slightly_different_scenario_does_not_match(change):
     result = skyhaul.simulate(scenario, "queues", nominal=True)
     assert not disagreements(result, scenario)
     assert disagreements(result, scenario.vary(change))
+
+
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
+def test_origins_couriers_and_drones_that_roam(seeds):
+    seen = Counter()
+    for seed in seeds:
+        scenario = random_origins_day(seed)
+        result = skyhaul.simulate(scenario, random_origins_plan(scenario, seed), nominal=True)
+        assert not disagreements(result, scenario), seed
+        seen.update(result.events["activity"])
+    assert set(seen) >= TRIPS - {"battery_wait"} | {"pickup", "visit", "drive"}

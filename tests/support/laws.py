@@ -42,9 +42,10 @@ def _each_order_once(result, events):
             assert entry["reason"]
             assert serves[order.id] == 0
         else:
-            assert serves[order.id] == 1
-            assert entry["served_s"] >= max(order.release_s, order.earliest_s or 0)
-    assert result.kpis["served"] == len(serves)
+            assert serves[order.id] == (entry["vehicle"] != "fallback")
+            assert entry["served_s"] >= order.release_s
+            assert entry["served_s"] >= (order.earliest_s or 0) * serves[order.id]
+    assert result.kpis["served"] == len(serves) + result.kpis["outsourced"]
 
 
 def _one_thing_at_a_time(events):

@@ -15,6 +15,11 @@ from collections import namedtuple
 Event = namedtuple(
     "Event", "activity start_s end_s origin place distance_m energy_wh battery_wh load_kg"
 )
+Spot = namedtuple("Spot", "id x_m y_m lat lon")
+
+
+def spot(name, row, prefix=""):
+    return Spot(name, *(getattr(row, prefix + key) for key in Spot._fields[1:]))
 
 
 def distance_m(scenario, a, b):
@@ -134,8 +139,15 @@ class Vehicle:
         yield from self.wait(activity, lambda: queue.serves(self))
 
     def load(self, orders, not_before_s=0.0):
-        bay = self.day.bays[self.place.id]
-        yield from self.wait("wait", max([not_before_s, *(order.release_s for order in orders)]))
+        """A trip that has orders, and loads none of them here, takes no bay."""
+        here = [order for order in orders if f"{order.id}.pickup" not in self.day.origins]
+        times_s = [order.release_s for order in orders] + [
+            order.origin_earliest_s or 0 for order in here
+        ]
+        yield from self.wait("wait", max([not_before_s, *times_s]))
+        if orders and not here:
+            return
+        bay, orders = self.day.bays[self.place.id], here
         yield from self.join("bay_queue", bay)
         self.load_kg = sum(order.weight_kg for order in orders)
         yield from self.spend("load", sum(order.setup_s for order in orders))
@@ -143,17 +155,21 @@ class Vehicle:
 
 
 class Drone(Vehicle):
+    visited = None  # the named place that it has yet to leave
+
     def fly_trips(self, trips):
         home = self.place
         for trip in trips:
             if trip.recharge:
                 yield from self.recharge()
-            if not trip.stops:
+            if trip.stops:
+                yield from self.load(self.day.orders_among(trip.stops), trip.not_before_s)
+                yield from self.visit(trip.stops)
+            else:
                 yield from self.wait("wait", trip.not_before_s)
-                continue
-            yield from self.load(self.day.orders_among(trip.stops), trip.not_before_s)
-            yield from self.visit(trip.stops)
-            yield from self.fly_to(home)
+            yield from self.leave()
+            if trip.to or (trip.stops and home.id in self.day.bays):
+                yield from self.fly_to(self.day.places[trip.to] if trip.to else home)
             self.load_kg = 0.0
 
     def fly_sorties(self):
@@ -167,11 +183,29 @@ class Drone(Vehicle):
 
     def visit(self, stops):
         for name in stops:
+            if self.day.named.get(name) is not self.visited:
+                yield from self.leave()
             yield from self.fly_to(self.day.places[name])
             if name in self.day.orders:
                 yield from self.serve(self.day.orders[name])
+            elif name in self.day.origins:
+                yield from self.pick_up(self.day.origins[name])
             else:
                 yield from self.recharge()
+            self.visited = self.day.named.get(name)
+
+    def leave(self):
+        place, self.visited = self.visited, None
+        if place is not None:
+            yield from self.wait("visit", self.day.now_s + place.visit_s)
+
+    def pick_up(self, order):
+        bay = self.day.pickup_bays.get(order.origin, Queue(None))
+        yield from self.wait("wait", order.origin_earliest_s or 0.0)
+        yield from self.join("bay_queue", bay)
+        self.load_kg += order.weight_kg
+        yield from self.spend("pickup", order.setup_s)
+        bay.line.remove(self)
 
     def fly_to(self, place):
         metres = distance_m(self.day.scenario, self.place, place)
@@ -189,10 +223,14 @@ class Drone(Vehicle):
         yield from self.spend("serve", order.service_s, energy_wh=energy_wh)
 
     def recharge(self):
-        site, pads = self.place, self.day.pads[self.place.id]
         # Left open: a battery without a `battery_wh` is always full.
-        if self.used_wh == 0 or self.spec.battery_wh is None or not self.day.recharges_at(site):
+        if (
+            self.used_wh == 0
+            or self.spec.battery_wh is None
+            or not self.day.recharges_at(self.place)
+        ):
             return
+        site, pads = self.place, self.day.pads[self.place.id]
         yield from self.join("pad_queue", pads)
         if self.day.recharges_at(site):  # The last spare may have gone meanwhile.
             yield from self.refill(site)
@@ -219,6 +257,28 @@ class Drone(Vehicle):
             shelf.append(full_s + swap_s + charge_s)  # Left open: it charges once the swap is over.
             yield from self.wait("battery_wait", full_s)
         yield from self.spend("swap", swap_s, energy_wh=energy_wh)
+
+
+class Courier(Drone):
+    def fly_to(self, place):
+        metres = self.spec.detour * distance_m(self.day.scenario, self.place, place)
+        seconds, step_s = metres / self.spec.speed_mps, self.spec.round_up_s
+        if step_s:
+            seconds = step_s * math.ceil(round(seconds / step_s, 9))
+        if metres == 0:
+            self.place = place
+            return
+        end_s = road_arrival_s(self.day.scenario, self.spec, self.day.now_s, seconds)
+        yield from self.spend("drive", end_s - self.day.now_s, to=place, metres=metres)
+
+    def serve(self, order):
+        yield from self.wait("wait", order.earliest_s or 0.0)
+        self.load_kg += order.pickup_kg - order.weight_kg
+        yield from self.spend("serve", order.service_s)
+
+    def work(self, trips):
+        yield self.spec.start_s
+        yield from self.fly_trips(trips)
 
 
 class Truck(Vehicle):
@@ -309,10 +369,29 @@ class Day:
         self.pads = {site.id: Queue(site.pads) for site in sites}
         # A shelf has the time at which each spare battery is full.
         self.shelves = {site.id: [0.0] * (site.spare_batteries or 0) for site in sites}
-        for kind, rows in ((Drone, scenario.drones), (Truck, scenario.trucks)):
+        self.add_origins()
+        fleet = (Drone, scenario.drones), (Courier, scenario.couriers), (Truck, scenario.trucks)
+        for kind, rows in fleet:
             for row in rows:
-                home = self.places[row.depot or scenario.depots[0].id]
+                if kind is Courier and (row.x_m, row.lat) != (None, None):
+                    home = spot(f"{row.id}.start", row)
+                else:
+                    home = self.places[row.depot or scenario.depots[0].id]
                 self.vehicles |= {name: kind(self, row, home) for name in row.ids}
+
+    def add_origins(self):
+        """`origins` has the order of each pickup, and `named` the named place of a stop."""
+        places, self.origins, self.named = {row.id: row for row in self.scenario.places}, {}, {}
+        self.pickup_bays = {name: Queue(row.loading_bays) for name, row in places.items()}
+        for order in self.orders.values():
+            stop = f"{order.id}.pickup"
+            self.named |= {order.id: places.get(order.destination), stop: places.get(order.origin)}
+            if order.origin and order.origin not in self.bays:
+                self.places[stop] = spot(stop, (places | self.places)[order.origin])
+            elif (order.origin_x_m, order.origin_lat) != (None, None):
+                self.places[stop] = spot(stop, order, "origin_")
+            if stop in self.places:
+                self.origins[stop] = order
 
     def recharges_at(self, site):
         has_run_out = site.spare_batteries is not None and not self.shelves[site.id]
@@ -342,10 +421,13 @@ def recompute(scenario, plan):
     """The events of each vehicle that does anything, by its id."""
     day, processes = Day(scenario), []
     trips = {entry.drone: entry.trips for entry in plan.drones}
+    trips |= {entry.courier: entry.trips for entry in plan.couriers}
     steps = {entry.truck: entry.steps for entry in plan.trucks}
     for name, vehicle in day.vehicles.items():
         if isinstance(vehicle, Truck):
             processes.append(vehicle.follow(steps.get(name, ())))
+        elif isinstance(vehicle, Courier):
+            processes.append(vehicle.work(trips.get(name, ())))
         elif vehicle.spec.truck:
             processes.append(vehicle.fly_sorties())
         else:

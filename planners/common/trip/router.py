@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from ....sim.jit.kernel import kernel
-from ....sim.jit.records import UNLIMITED, Floats, Ints, Row, Table, floats, ints
+from ....sim.jit.records import NONE, UNLIMITED, Floats, Ints, Row, Table, floats, ints
 from ....sim.jit.struct import Bundle
 from ....sim.physics.turnaround import Start
 from ....sim.state.visits import site_at
@@ -69,7 +69,8 @@ class Router(Bundle):
 
 
 def new_router(world: World) -> Router:
-    sites, orders, weights = world.sites, len(world.orders), world.weights
+    sites, weights = world.sites, world.weights
+    orders = int(np.sum(world.visits["order"] != NONE))  # and their pickups
     stations = np.ascontiguousarray(sites["visit"][sites["recharges"] & ~sites["is_depot"]])
     most_stops = orders + min((orders + 1) * len(stations), 2 * orders + _MOST_RELAYS)
     has_time_cost = weights.lateness_s + weights.waiting_s + weights.late > 0

@@ -156,12 +156,9 @@ def route_direct(router: Router, orders: Ints) -> Feasibility:
     return feasibility
 
 
-@shared_kernel
-def route_trip(router: Router, orders: Ints) -> Feasibility:
-    """Try these orders in sequence, through stations if need be."""
-    feasibility = route_direct(router, orders)
-    if feasibility != Feasibility.BATTERY or len(router.stations) == 0:
-        return feasibility
+@kernel
+def add_stations(router: Router, orders: Ints) -> bool:
+    """Make the router's `stops` these visits with the best stations, leaving at its `takeoff_s`."""
     router.is_hurried = False
     for station in range(len(router.stations)):
         router.is_banned[station] = 0
@@ -170,6 +167,17 @@ def route_trip(router: Router, orders: Ints) -> Feasibility:
         if last == NONE and router.keeps_time and router.has_deadlines and not router.is_hurried:
             router.is_hurried = True
         elif last == NONE or not _trace(router, last):
-            return Feasibility.BATTERY
+            return False
         elif not _ban_overdrawn(router):
-            return evaluate_trip(router, router.stops[: router.stop_count])
+            return True
+
+
+@shared_kernel
+def route_trip(router: Router, orders: Ints) -> Feasibility:
+    """Try these orders in sequence, through stations if need be."""
+    feasibility = route_direct(router, orders)
+    if feasibility != Feasibility.BATTERY or len(router.stations) == 0:
+        return feasibility
+    if not add_stations(router, orders):
+        return Feasibility.BATTERY
+    return evaluate_trip(router, router.stops[: router.stop_count])

@@ -14,7 +14,7 @@ from .answer import answer
 from .parameters import AUTO
 from .state import AutoState, new_auto_state, reset_auto_state
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback"}
 
 
 class AutoDispatcher:

@@ -8,9 +8,9 @@ from ....sim.physics.turnaround import Start, turnaround
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import Site, Vehicle
+from ....sim.uncertainty.draws import noise_cv
 from ....sim.uncertainty.wind import is_windy, wind_mps
 from ..dispatcher import is_short_of_spares, send_to_recharge
-from .demand import noise_cv
 from .state import FleetState
 
 _BATTERY_RISK = 30.0  # mean trips of lateness, for overrunning the alarm level by a whole battery

@@ -14,6 +14,7 @@ from ....sim.state.objective import flying_cost
 from ....sim.state.order_pool import is_waiting
 from ....sim.state.uncertainty import Stream
 from ....sim.state.world import TOLERANCE
+from ....sim.uncertainty.draws import noise_cv
 from .orders import can_fly, screen
 from .state import FleetState
 
@@ -90,12 +91,6 @@ def _idle_drones(day: Day) -> int:
             word &= word - 1
             count += 1
     return count
-
-
-@kernel
-def noise_cv(day: Day, stream: Stream) -> float:
-    """The coefficient of variation that the scenario states for an activity."""
-    return day.world.uncertainty.noise[stream.value].cv if day.is_noisy else 0.0
 
 
 @kernel

@@ -26,7 +26,7 @@ def _listed_work(day: Day, drone: int) -> tuple[int, int]:
     index = state.next_trip if state.is_between_trips else state.trip
     while index != NONE:
         trip = day.trips[index]
-        trips += trip.last_stop > trip.first_stop
+        trips += trip.moves
         stops += trip.last_stop - trip.first_stop
         index = trip.following
     return trips, stops

@@ -150,12 +150,14 @@ def _has_work(routes: TruckRoutes, drive_at: int, end: int) -> bool:
 
 
 @kernel
-def _perhaps_join_trips(state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int) -> None:
+def _perhaps_join_trips(
+    state: SearchState, routes: TruckRoutes, route: TruckRoute, at: int
+) -> None:
     """Turn the drive to the depot at step `at` into one with no work, which is then dropped."""
     is_between_trips = route.first < at < last_drive(routes, route) - 1
-    if is_between_trips and routes.steps[at + 1].step_type == StepType.DRIVE:
-        if uniform(state.rng) < _JOINED_TRIPS:
-            routes.steps[at].place = routes.steps[at + 1].place
+    is_bare = is_between_trips and routes.steps[at + 1].step_type == StepType.DRIVE
+    if is_bare and uniform(state.rng) < _JOINED_TRIPS:
+        routes.steps[at].place = routes.steps[at + 1].place
 
 
 @kernel

@@ -51,6 +51,15 @@ class Day {
     this.zones = data.zones.map((zone) => ({ ...zone, rings: zone.rings.map(points) }));
     this.vehicles = rowsOf(data.vehicles);
     for (const place of places) Object.assign(place, { rides: [], visits: [], outages: [] });
+    this.origins = data.origins.map(({ id, stops }) => {
+      const origin = { kind: "origin", id, x: places[stops[0]].x, y: places[stops[0]].y };
+      for (const stop of stops) places[stop].location = origin;
+      return Object.assign(origin, { stops: stops.map((stop) => places[stop]) });
+    });
+    for (const order of this.orders) {
+      order.origin = places[order.origin];
+      if (order.origin) order.origin.order = order;
+    }
     for (const vehicle of this.vehicles) {
       const carrier = this.vehicles[vehicle.carrier];
       Object.assign(vehicle, { kind: "vehicle", home: places[vehicle.home], carrier, events: [] });
@@ -87,7 +96,7 @@ class Day {
     }
     for (const order of this.orders) {
       start = Math.min(start, order.release);
-      end = Math.max(end, order.release, order.cancelled ?? 0);
+      end = Math.max(end, order.release, order.cancelled ?? 0, order.served ?? 0);
     }
     start = Math.floor(Math.min(start, end));
     return [start, Math.max(Math.ceil(end), start + 1)];

@@ -39,7 +39,7 @@ class Backdrop {
 function drawGround(pen, view, day) {
   box(pen, 0, 0, view.width, view.height, "#fbfcfd");
   const step = gridStep(view) * view.scale;
-  const [x0, y0] = view.pixel(day.sites[0]).map((pixel) => ((pixel % step) + step) % step);
+  const [x0, y0] = view.pixel({ x: 0, y: 0 }).map((pixel) => ((pixel % step) + step) % step);
   for (let x = x0; x < view.width; x += step) box(pen, Math.round(x), 0, 1, view.height, RULE);
   for (let y = y0; y < view.height; y += step) box(pen, 0, Math.round(y), view.width, 1, RULE);
   const worst = day.zones.reduce((most, zone) => Math.max(most, zone.risk), 0) || 1;

@@ -8,7 +8,8 @@ class DayMap {
   constructor(canvas, day, onChange, onPick) {
     Object.assign(this, { canvas, day, targets: [], backdrop: new Backdrop() });
     const corners = day.events.flatMap((event) => (event.path?.length > 2 ? event.path : []));
-    const points = [...day.orders, ...day.sites, ...corners];
+    const homes = day.vehicles.map((vehicle) => vehicle.home);
+    const points = [...day.orders, ...day.sites, ...day.origins, ...homes, ...corners];
     this.view = new View(canvas, points, onChange, (x, y) => onPick(this.nearest(x, y)));
     canvas.addEventListener("mousemove", (event) => {
       const found = this.nearest(event.offsetX, event.offsetY);
@@ -48,6 +49,7 @@ class DayMap {
     this.pen.drawImage(backdrop, 0, 0, this.view.width, this.view.height);
     this.drawLegs(now, picked);
     this.drawHandlings(now, orderSize);
+    this.drawOrigins(orderSize + 2);
     const orders = this.drawOrders(now, orderSize);
     this.drawSites(sized(this.day.sites.length, 0.08, 5, 10));
     const vehicles = this.drawVehicles(now, sized(this.day.vehicles.length, 0.1, 6, 10));
@@ -71,7 +73,8 @@ class DayMap {
     for (const state of now.vehicles.values()) {
       const path = state.event?.path;
       if (!path) continue;
-      const [colour, width] = state.vehicle.isTruck ? [SOFT, 3] : ["#0065a3a0", 1.3];
+      const { isTruck, isCourier } = state.vehicle;
+      const [colour, width] = [isTruck || isCourier ? SOFT : "#0065a3a0", isTruck ? 3 : 1.3];
       line(pen, pixels([...path.slice(0, state.next), state]), colour, width);
       line(pen, pixels([state, ...path.slice(state.next)]), colour, 1, [3, 4]);
     }
@@ -112,6 +115,10 @@ class DayMap {
     return shown;
   }
 
+  drawOrigins(size) {
+    for (const origin of this.day.origins) drawOrigin(this.pen, ...this.put(origin, origin, 1), size);
+  }
+
   drawSites(size) {
     for (const site of this.day.sites) {
       const [x, y] = this.put(site, site, site.isOpen ? size / 2 : -2);
@@ -136,6 +143,7 @@ class DayMap {
         radius = vehicle.isTruck ? size / 2 : size / 2 + 1, // A drone wins a tie with its truck.
         [x, y] = this.put(vehicle, state, radius);
       if (vehicle.isTruck) drawTruck(this.pen, x, y, size + 2, riders.get(vehicle));
+      else if (vehicle.isCourier) drawCourier(this.pen, x, y, size, state);
       else drawDrone(this.pen, x, y, size, state);
       this.labels.reserve(x, y, size + 3);
       return [state, x, y];
@@ -155,8 +163,13 @@ class DayMap {
       ];
       this.labels.place(lines, x, y, vehicle === picked ? 23 : 18);
     }
+    for (const origin of this.day.origins) {
+      if (this.day.origins.length > MOST_NAMED && origin !== picked) continue;
+      const [x, y] = this.view.pixel(origin);
+      this.labels.place([[clipped(origin.id, 14), { colour: SOFT }]], x, y, 11);
+    }
     for (const [order, x, y] of orders) {
-      if (orders.length > MOST_NAMED && order !== picked) continue;
+      if ((orders.length > MOST_NAMED || order.location) && order !== picked) continue;
       this.labels.place(
         [[clipped(order.id, 14), { colour: SOFT }]],
         x,
@@ -173,10 +186,16 @@ class DayMap {
       const here = now.sites.get(site),
         [x, top] = this.view.pixel(site);
       const countOf = (...kinds) => here.filter((state) => kinds.includes(state.event?.activity)).length;
-      const drones = here.filter((state) => !state.vehicle.isTruck).length;
+      const couriers = here.filter((state) => state.vehicle.isCourier).length;
+      const drones = here.filter((state) => !state.vehicle.isTruck).length - couriers;
       const isDown = site.outages.some(({ start, end }) => start <= now.time && now.time < end);
       if (open.length > MOST_NAMED && !drones && !isDown) continue;
-      const facts = [clipped(site.id, 18), drones && counted(drones, "drone"), isDown && "OUTAGE"];
+      const facts = [
+        clipped(site.id, 18),
+        drones && counted(drones, "drone"),
+        couriers && counted(couriers, "courier"),
+        isDown && "OUTAGE",
+      ];
       let y = top + 21;
       this.drawCaption(facts.filter(Boolean).join(" · "), x, y, isDown ? RED : INK, 0);
       const queues = { bay: countOf("bay_queue"), pad: countOf("pad_queue", "battery_wait") };

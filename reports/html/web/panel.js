@@ -100,7 +100,7 @@ class Panel {
   }
 
   help() {
-    const { vehicles, sites, zones, handlings } = this.day,
+    const { vehicles, sites, origins, zones, handlings } = this.day,
       open = sites.filter((site) => site.isOpen);
     const site = (isDepot) => (pen) => drawSite(pen, 10, 11, 7, { isDepot, isOpen: true });
     const handling = (isLaunch) => (pen) => drawHandling(pen, 10, 10, 5, isLaunch);
@@ -109,15 +109,18 @@ class Panel {
       paintZone(pen, noFly, 1);
     };
     const entries = [
-      vehicles.some((one) => !one.isTruck) &&
+      vehicles.some((one) => !one.isTruck && !one.isCourier) &&
         legendEntry("Drone, with its parcels and battery", (pen) =>
           drawDrone(pen, 10, 7, 6, { battery: 0.7, load: 1 }),
         ),
+      vehicles.some((one) => one.isCourier) &&
+        legendEntry("Courier, with its parcels", (pen) => drawCourier(pen, 10, 10, 7, {})),
       vehicles.some((one) => one.isTruck) &&
         legendEntry("Truck, with the drones on it", (pen) => drawTruck(pen, 10, 10, 7)),
       handlings.length > 0 && legendEntry("Launch", handling(true)),
       handlings.length > 0 && legendEntry("Recovery", handling(false)),
-      legendEntry("Depot", site(true)),
+      sites.length > 0 && legendEntry("Depot", site(true)),
+      origins.length > 0 && legendEntry("Place or origin", (pen) => drawOrigin(pen, 10, 10, 6)),
       open.some((one) => !one.isDepot) && legendEntry("Charging station", site(false)),
       zones.some((one) => one.noFly) && legendEntry("No-fly zone", zone(true)),
       zones.some((one) => !one.noFly) && legendEntry("Risk zone: darker is riskier", zone(false)),

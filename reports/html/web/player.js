@@ -65,8 +65,8 @@ class Player {
 
   find(typed) {
     const wanted = typed.trim().toLowerCase(),
-      { orders, vehicles, sites } = this.day;
-    const things = wanted ? [...orders, ...vehicles, ...sites] : [];
+      { orders, vehicles, sites, origins } = this.day;
+    const things = wanted ? [...orders, ...vehicles, ...sites, ...origins] : [];
     const found =
       things.find((thing) => thing.id === typed) ??
       things.find((thing) => thing.id.toLowerCase() === wanted) ??

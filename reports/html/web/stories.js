@@ -17,8 +17,11 @@ function orderStory(day, order) {
     if (visit.activity === "serve")
       moments.push([visit.start, `Served by ${visit.vehicle.id}${margin(order)}`]);
   }
+  if (order.isOutsourced) moments.push([order.served, `Served by the outside carrier${margin(order)}`]);
   if (order.cancelled !== null) moments.push([order.cancelled, "Cancelled"]);
   const summary = [
+    order.origin && `From ${order.origin.location.id}.`,
+    order.location && `To ${order.location.id}.`,
     order.weight > 0 && `${weight(order.weight)} to deliver.`,
     order.pickup > 0 && `${weight(order.pickup)} to collect.`,
     order.reason && `Not served: ${order.reason}.`,
@@ -57,7 +60,8 @@ function vehicleStory(day, vehicle) {
     durationOf,
   );
   const lowest = 1 - events.reduce((most, event) => Math.max(most, event.used), 0) / capacity;
-  const trips = vehicle.isTruck ? "" : ` in ${counted(count("load", "launch"), "trip")}`;
+  const made = new Set(events.filter((e) => e.path || e.activity === "serve").map((e) => e.trip));
+  const trips = vehicle.isTruck ? "" : ` in ${counted(made.size, "trip")}`;
   const summary = [
     `Serves ${counted(count("serve"), "order")}${trips}, over ${distance(sum(events, (e) => e.length))}.`,
     vehicle.isTruck && count("launch") > 0 && `Launches ${counted(count("launch"), "sortie")}.`,
@@ -82,7 +86,7 @@ function vehicleStory(day, vehicle) {
     return [event ? describeEvent(event) : idle, ...facts].filter(Boolean).join(" · ");
   };
   return {
-    title: `${vehicle.isTruck ? "Truck" : "Drone"} ${vehicle.id}`,
+    title: `${vehicle.isTruck ? "Truck" : vehicle.isCourier ? "Courier" : "Drone"} ${vehicle.id}`,
     summary,
     moments,
     status,
@@ -113,8 +117,29 @@ function siteStory(day, site) {
   return { title: `${site.isDepot ? "Depot" : "Station"} ${site.id}`, summary, moments, status };
 }
 
+function originStory(day, origin) {
+  const visits = origin.stops.flatMap((stop) => stop.visits),
+    count = (activity) => visits.filter((event) => event.activity === activity).length;
+  const queued = sum(
+    visits.filter((event) => event.activity === "bay_queue"),
+    durationOf,
+  );
+  const summary = [
+    `${counted(count("pickup"), "order")} picked up, and ${count("serve")} delivered.`,
+    queued > 0 && `Vehicles queue for ${duration(queued)} in all.`,
+  ];
+  const moments = visits
+    .filter((event) => ["pickup", "serve", "failed"].includes(event.activity))
+    .map((event) => [event.start, `${event.vehicle.id}: ${describeEvent(event)}`]);
+  const status = ({ time }) => {
+    const here = visits.filter((event) => event.start <= time && time < event.end);
+    return `${counted(here.length, "vehicle")} here`;
+  };
+  return { title: `Place ${origin.id}`, summary, moments, status };
+}
+
 function storyOf(day, thing) {
-  const builders = { order: orderStory, vehicle: vehicleStory, site: siteStory };
+  const builders = { order: orderStory, vehicle: vehicleStory, site: siteStory, origin: originStory };
   const story = builders[thing.kind](day, thing);
   const moments = story.moments
     .map(([start, text]) => ({ start, text }))

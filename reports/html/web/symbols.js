@@ -69,6 +69,24 @@ function drawDrone(pen, x, y, size, { battery = null, parcels = 0, load = 0, isO
   box(pen, x - size, y + size + 3, 2 * size * battery, 4, battery < 0.25 ? RED : GREEN);
 }
 
+// A disc with the number of parcels, on two wheels.
+function drawCourier(pen, x, y, size, { parcels = 0 }) {
+  for (const across of [-0.7, 0.7]) {
+    pen.beginPath();
+    pen.arc(x + across * size, y + 0.5 * size, 0.42 * size, 0, TURN);
+    paint(pen, "#fff", INK, 1.2);
+  }
+  pen.beginPath();
+  pen.arc(x, y - 0.15 * size, 0.68 * size, 0, TURN);
+  paint(pen, parcels ? INK : "#fff", INK, 1.2);
+  const look = { colour: "#fff", size: 1.1 * size, bold: true, align: "center" };
+  if (parcels) write(pen, parcels > 9 ? "+" : parcels, x, y - 0.1 * size, look);
+}
+
+function drawOrigin(pen, x, y, size) {
+  box(pen, x - size, y - size, 2 * size, 2 * size, "#fbe3f0", "#8a3f68", 1.2);
+}
+
 function drawTruck(pen, x, y, size, riders = 0) {
   pen.beginPath();
   polygon(

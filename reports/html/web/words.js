@@ -48,11 +48,16 @@ const ACTIVITIES = {
   broken: ["trouble", "Breaks down for the day at"],
   failed: ["trouble", "Fails to deliver"],
   cancelled: ["waiting", "Arrives after the cancellation of"],
+  pickup: ["loading", "Picks up"],
+  visit: ["loading", "Gets ready to leave"],
 };
 
 function describeEvent({ activity, drone, place }) {
   if (drone) return `${activity === "launch" ? "Launches" : "Recovers"} ${drone.id} at ${place.id}`;
-  return `${ACTIVITIES[activity][1]} ${place.id}`;
+  const words = ACTIVITIES[activity][1];
+  if (activity === "pickup") return `${words} ${place.order.id} at ${place.location.id}`;
+  const isAboutOrder = ["serve", "failed", "cancelled"].includes(activity);
+  return `${words} ${((isAboutOrder ? place.order : place.location) ?? place).id}`;
 }
 
 // Text only ever enters the page this way, so no name is read as markup.

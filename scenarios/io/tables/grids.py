@@ -101,3 +101,8 @@ def _records(name: str, text: str, delimiter: str, strict: bool) -> Iterator[Row
         raise InputError(
             f'{name}, row {line}: a quote (") is not closed, or a cell is far too long. Mend it.'
         ) from None
+
+
+def as_text(cell: Cell) -> str:
+    """A workbook's 7.0 is the id 7."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

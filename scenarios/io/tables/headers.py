@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 
 from pydantic import BaseModel
@@ -13,7 +13,7 @@ from ...model.energy import MODELS
 from ...model.flights import LoggedFlight
 from ...model.rows import TABLES
 from ...units import MOMENTS, UNITS, Key, keys_of, usual_keys
-from .grids import Cell
+from .grids import Cell, as_text
 
 _ROWS = TABLES | {"flights": LoggedFlight}
 _ALIASES = {
@@ -26,13 +26,24 @@ _ALIASES = {
     "depot": "depot_id",
     "distance_m": "cruise length",
     "energy_wh": "energy_used",
+    "origin": "origin_id restaurant restaurant_id pickup_place pickup_location",
+    "destination": "destination_id",
+    "origin_lat": "origin_latitude",
+    "origin_lon": "origin_longitude origin_lng origin_long",
 }
+_AXES = {"x_m": "x", "y_m": "y", "lat": "lat latitude", "lon": "lon longitude long lng"}
+_ORIGINS = {"origin", "origin_x_m", "origin_lat"}
+_PLACED = "placed placement ordered order_placed created"
 # A table from before these keys existed may use such a header for something else. So a column that
 # cannot be the key is ignored, and a header that is nearly the key is no misspelling.
 LATER_KEYS = frozenset({"unserved_penalty"})
+# Nor is one that is nearly one of these.
+_NEVER_MISSPELT = ("origin", "destination", "max_transit", "max_trip_", "roams", "if_grounded")
 # Low enough for two swapped letters, and high enough that "late" is not taken for "latest".
 _LEAST_SIMILARITY = 0.82
 _MAPPED_RANK = -1  # A header that the user maps to a key outranks every built-in spelling.
+
+Spellings = dict[str, tuple[int, Key]]
 
 
 def normalised(header: Cell) -> str:
@@ -45,7 +56,7 @@ def normalised(header: Cell) -> str:
 def _columns_of(table: str) -> dict[str, Key]:
     """Return the keys that a cell can hold. An energy model's are written `energy.w_per_kg`."""
     keys = {name: key for name, key in keys_of(_ROWS[table]).items() if key.kind != "nested"}
-    if table == "trucks":
+    if table in ("trucks", "couriers"):
         keys["road_times"] = Key("road_times", "text")
     if table == "drones":
         parts = [*(("energy", model) for model in MODELS.values()), ("data_sheet", DataSheet)]
@@ -56,7 +67,7 @@ def _columns_of(table: str) -> dict[str, Key]:
 
 
 @cache
-def _spellings(table: str) -> dict[str, tuple[int, Key]]:
+def _spellings(table: str) -> Spellings:
     """Map each normalised header to a rank and a key.
 
     Of two columns for one key, the lower rank wins. A key's own name has rank 0, and its aliases
@@ -67,15 +78,34 @@ def _spellings(table: str) -> dict[str, tuple[int, Key]]:
     for rank, words in enumerate((f"{row}id", f"{row}no {row}nr {row}number {row}ref", row), 1):
         found |= dict.fromkeys(words.split(), (rank, Key("id", "text")))
     for key in {key._replace(size=None) for key in _columns_of(table).values()}:
-        stems = [key.stem, *_ALIASES.get(key.name, "").split()]
-        endings = ["", "time"] if key.base == "s" else [""]
-        if key.name in MOMENTS:
-            endings += ["at", "by", "date", "datetime"]
-        for name in (stem + ending for stem in stems for ending in endings):
-            found.setdefault(normalised(name), (1, key))
-            for unit, size in UNITS.get(key.base or "", {}).items():
-                for link in ("", "in"):
-                    found.setdefault(normalised(name + link + unit), (1, key._replace(size=size)))
+        found = _spelt(key, [key.stem, *_ALIASES.get(key.name, "").split()]) | found
+    return found
+
+
+def _spelt(key: Key, stems: Iterable[str], rank: int = 1) -> Spellings:
+    """The headers that give a key by one of these stems, with or without a unit."""
+    found: Spellings = {}
+    endings = ["", "time"] if key.base == "s" else [""]
+    if key.name in MOMENTS:
+        endings += ["at", "by", "date", "datetime"]
+    for name in (stem + ending for stem in stems for ending in endings):
+        found.setdefault(normalised(name), (rank, key))
+        for unit, size in UNITS.get(key.base or "", {}).items():
+            for link in ("", "in"):
+                found.setdefault(normalised(name + link + unit), (rank, key._replace(size=size)))
+    return found
+
+
+def _order_key(name: str) -> Key:
+    return _columns_of("orders")[name]._replace(size=None)
+
+
+def _ends(key_prefix: str, header_prefixes: str) -> Spellings:
+    """Headers for the position of one end of an order, such as `pickup_lat`."""
+    found: Spellings = {}
+    for axis, words in _AXES.items():
+        stems = [prefix + word for prefix in header_prefixes.split() for word in words.split()]
+        found |= _spelt(_order_key(key_prefix + axis), stems, rank=2)
     return found
 
 
@@ -100,6 +130,56 @@ class Headers:
     def score(self, cells: Sequence[Cell]) -> int:
         """Return how many known headers there are among the cells."""
         return len({normalised(cell) for cell in cells[:1000]} & self._known.keys())
+
+    def allow_for_origins(
+        self,
+        where: str,
+        header: Sequence[Cell],
+        columns: Sequence[Sequence[Cell]],
+        places: Collection[str],
+    ) -> None:
+        """Settle what the headers of a table of orders mean, where that depends on one another.
+
+        `places` are the ids that an origin may name.
+        """
+        cells = {normalised(title): column for title, column in zip(header, columns, strict=True)}
+
+        def giving(*names: str) -> list[str]:
+            return [at for at in cells if at in self._known and self._known[at][1].name in names]
+
+        def add(spellings: Spellings) -> None:
+            kept = {at: found for at, found in self._known.items() if found[0] == _MAPPED_RANK}
+            self._known |= {at: spellings[at] for at in spellings.keys() - self._dropped} | kept
+
+        def ignore(at: str, why: str) -> None:
+            if self._known[at][0] != _MAPPED_RANK:
+                title = next(title for title in header if normalised(title) == at)
+                note(f"{where}: ignored the column {show(title)}, since {why}.")
+                self._dropped.add(at)
+                del self._known[at]
+
+        # A table with a plain position may be from before there were origins.
+        has_plain_position = bool(giving("x_m", "lat"))
+        add(_ends("origin_", "pickup restaurant"))
+        if not has_plain_position:
+            add(_ends("origin_", "from"))
+            add(_ends("", "dropoff delivery destination customer to"))
+        if any(all(cell != "" for cell in cells[at]) for at in giving("x_m", "lat")):
+            for at in giving("destination"):
+                ignore(at, "every order has a position")
+        for at in giving("origin"):
+            if any(
+                all(cell != "" for cell in cells[each])
+                for each in giving("origin_x_m", "origin_lat")
+            ):
+                ignore(at, "every order's origin has a position")
+            elif has_plain_position and not any(as_text(cell) in places for cell in cells[at]):
+                ignore(at, "it names none of the scenario's places")
+        if giving(*_ORIGINS):
+            add(_spelt(_order_key("release_s"), _PLACED.split(), rank=2))
+            ready = _spelt(_order_key("origin_earliest_s"), ["ready"], rank=2)
+            if set(giving("release_s")) - ready.keys():
+                add(ready)
 
     def match(
         self, where: str, header: Sequence[Cell], columns: Sequence[Sequence[Cell]]
@@ -143,7 +223,11 @@ class Headers:
     def _likely_key(self, title: Cell, given: Mapping[str, object]) -> str | None:
         """Return the key, of those not `given`, that an unknown header seems to misspell."""
         keys = keys_of(self._model)
-        unwanted = {*given, *LATER_KEYS}
+        unwanted = {
+            *given,
+            *LATER_KEYS,
+            *(key.name for key in keys.values() if key.name.startswith(_NEVER_MISSPELT)),
+        }
         wanted = {normalised(n): n for n in usual_keys(self._model) if keys[n].name not in unwanted}
         word = normalised(title)
         if match := nearest(word, wanted, _LEAST_SIMILARITY):
@@ -166,7 +250,8 @@ def _listed(titles: Sequence[Cell]) -> str:
 
 def _missing(given: Mapping[str, object], table: str, ignored: Sequence[Cell]) -> list[str]:
     needed = ["id"] if table in TABLES else ["speed_mps", "distance_m", "energy_wh"]
-    if "lat" in _ROWS[table].model_fields:
+    is_optional = table == "couriers" or "destination" in given
+    if "lat" in _ROWS[table].model_fields and (not is_optional or given.keys() & _AXES.keys()):
         needed += ["x_m", "y_m"] if given.keys() & {"x_m", "y_m"} else ["lat", "lon"]
     others = f", or map one of {_listed(ignored)} under columns" if ignored else ""
     return [f"there is no column for {key}. Add one{others}." for key in needed if key not in given]

@@ -1,7 +1,7 @@
 """Reads a table file into rows in canonical keys and units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +13,29 @@ from ...model.rows import MOST_ORDERS
 from ...units import Key
 from ..numerals import DecimalSeparator
 from ..values import read_value
-from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, is_total
+from .grids import PLACEHOLDERS, Cell, CellGrid, Row, as_text, best_header, is_total
 from .headers import LATER_KEYS, Headers
 from .sources import TableFile
 
 _COMMENT = re.compile(r"(?:#\s.*)?")
-_POSITIONS = ("x_m", "y_m", "lat", "lon")
+_POSITIONS = ("x_m", "y_m", "lat", "lon", "destination")
 
 
 def read_table(
-    source: TableFile, folder: Path, table: str
+    source: TableFile, folder: Path, table: str, places: Collection[str] = ()
 ) -> tuple[list[dict[str, Any]], TableOrigin, list[Fault]]:
-    """The rows, where each came from, and the cells that could not be read."""
+    """The rows, where each came from, and the cells that could not be read.
+
+    `places` are the ids that an order's origin may name.
+    """
     headers = Headers(table, source.columns, source.file)
     grid = source.grid(folder, table, headers.score)
     (line, header), body = _split(grid, headers)
-    keys = headers.match(f"{grid.name}, row {line}", header, _columns(body, len(header)))
+    where, columns = f"{grid.name}, row {line}", _columns(body, len(header))
+    if table == "orders":
+        full = [row for row in body if not _is_remark(row[1])]
+        headers.allow_for_origins(where, header, _columns(full, len(header)), places)
+    keys = headers.match(where, header, columns)
     body = _without_remarks(grid.name, body, keys)
     if not body:
         note(f"{grid.name} has no rows below its header.")
@@ -100,12 +107,19 @@ def _columns(body: list[Row], width: int) -> list[Sequence[Cell]]:
     return list(zip(*(cells for _, cells in body), strict=True)) or [()] * width
 
 
+def _is_remark(cells: list[Cell]) -> bool:
+    """Whether a row looks like a total or a comment."""
+    return is_total(cells) or bool(
+        _COMMENT.fullmatch(str(next((cell for cell in cells if cell != ""), "")))
+    )
+
+
 def _without_remarks(name: str, body: list[Row], keys: dict[int, Key]) -> list[Row]:
     """Drop totals and comments. A row with a position is dropped only if it is a final total."""
     positions = [at for at, key in keys.items() if key.name in _POSITIONS]
     kept = []
     for line, cells in body:
-        has_no_position = not positions or cells[positions[0]] == "" == cells[positions[-1]]
+        has_no_position = all(cells[at] == "" for at in positions)
         if has_no_position or line == body[-1][0]:
             first = str(next((cell for cell in cells if cell != ""), ""))
             if is_total(cells) or (has_no_position and _COMMENT.fullmatch(first)):
@@ -125,7 +139,7 @@ def _read_column(
         if key.name != "id" and isinstance(cell, str) and cell.lower() in PLACEHOLDERS:
             continue
         try:
-            value = read_value(key, _as_text(cell) if key.kind == "text" else cell, decimals)
+            value = read_value(key, as_text(cell) if key.kind == "text" else cell, decimals)
         except ValueError as error:
             problems[cell] = str(error)
         else:
@@ -144,10 +158,6 @@ def _why_no_amounts(
         if not (isinstance(value, float) and 0 <= value <= LARGEST):
             return f"{show(cell)} is not a number from 0 to {LARGEST:g}."
     return None
-
-
-def _as_text(cell: Cell) -> str:
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
 
 def _note_missing_weights(origin: TableOrigin, rows: list[dict[str, Any]]) -> None:

@@ -22,8 +22,8 @@ def order(**keys):
 
 
 def test_the_bundled_names():
-    days = "coot demo dispatch-large dispatch-medium dispatch-small network queues stormy tight"
-    assert bundled() == [*days.split(), "town", "truck", "weighted"]
+    days = "coot demo dispatch-large dispatch-medium dispatch-small meals medical network queues"
+    assert bundled() == [*days.split(), "stormy", "tight", "town", "truck", "weighted"]
     assert len(load("demo").orders) == 400
 
 

@@ -1,0 +1,194 @@
+"""`search` on a day with origins, couriers, drones that roam, or limits on a trip or a transit."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...scenarios import Plan
+from ...sim.jit.records import NONE, Ints
+from ...sim.physics.distance import with_distance_table
+from ...sim.physics.turnaround import Start
+from ...sim.plans.load import listed_day, planned_day
+from ...sim.plans.trips import next_origin
+from ...sim.state.objective import order_cost
+from ...sim.state.world import World
+from ..common.finalize import finished_plan, plan_with, trips_by_index
+from ..common.initial_state import InitialState, start_of_day
+from ..common.ranking import best_plan, sound
+from ..common.rng import new_rng
+from ..common.unserved import hopeless
+from ..job import Found, Job
+from ..pickup_delivery.annealing import accept, anneal, new_annealer, restore_best, score_trial
+from ..pickup_delivery.convert import give_trips, trips_of
+from ..pickup_delivery.insertion import insert
+from ..pickup_delivery.legs import least_leg
+from ..pickup_delivery.simulating import (
+    anneal_simulating,
+    begin_simulating,
+    new_simulator,
+    shares_resources,
+)
+from ..pickup_delivery.state import add_pending, clear_routes, new_routes, set_start
+from .candidate_stations import SearchSettings, closing_unused
+from .pacing import Stage, on_threads
+from .planner import passes_of, usual_seconds
+
+# Temperatures, as shares of the cost of an average order
+_HOT, _COLD = 1.0, 0.03
+_SIMULATED_HOT = 0.1
+_SKIP_RATE = 0.02
+# Shares of a pass
+_SEEKING = 0.7  # at most, for fitting in the pending orders
+_SIMULATED = 0.5
+_SIMULATED_REMOVED = 5  # orders. With queues, a large change is seldom accepted.
+_MOST_NODES = 20_000_000  # in all routes
+
+
+def route_with_pickups(job: Job) -> Found:
+    job.settings(SearchSettings)
+    world = with_distance_table(_with_sites_open(job))
+    initial = job.initial or start_of_day(world)
+    beyond = hopeless(world, initial.orders.tolist())
+    orders = np.setdiff1d(initial.orders, list(beyond)).astype(np.int64)
+    plans = [initial.carried_on] if initial.carried_on else []
+    start = sound(world, job.start) if job.start is not None and job.initial is None else None
+    if start is not None:
+        plans.append(start)
+    searches = [_Search(world, initial, orders, job.seed, n) for n in range(job.workers)]
+    job.budget.start(seconds=usual_seconds(len(orders)))
+    for stage in passes_of(job.budget):
+        on_threads(lambda search, is_first: search.run(stage, start, is_first), searches)  # noqa: B023
+        plans = [best_plan(world, [*plans, *(each for s in searches for each in s.plans)])]
+        start = plans[0] if job.initial is None else None
+        if job.budget.is_over():
+            break
+    details = {"iterations": searches[0].annealer.iterations}
+    return Found(closing_unused(job, plans[0]), details=details)
+
+
+def _with_sites_open(job: Job) -> World:
+    """Every candidate station may be used. Those that are not get closed again."""
+    world = job.world.with_homes_open()
+    if job.start is not None:
+        planned_day(job.world, job.start)
+        world = world.opening(job.start.open)
+    return world if job.initial else world.opening(row.id for row in world.scenario.stations)
+
+
+class _Search:
+    """One thread's work."""
+
+    def __init__(
+        self, world: World, initial: InitialState, orders: Ints, seed: int, stream: int
+    ) -> None:
+        self.world, self.initial, self.orders = world, initial, orders
+        room = 4 * len(orders) + 16 + 2 * len(world.sites)
+        room = min(room, max(_MOST_NODES // max(len(world.vehicles), 1), 64))
+        self.routes = new_routes(world, new_rng(seed, stream), room)
+        self.annealer = new_annealer(self.routes, keeps_best=True)
+        self.routes.skip_rate = _SKIP_RATE
+        self.is_simulated = shares_resources(world) and not initial.trips
+        self.plans: list[Plan] = []
+        self._sunk_cost = self._least_cost()
+
+    def run(self, stage: Stage, start: Plan | None, is_first: bool) -> None:
+        annealer = self.annealer
+        self._load(start)
+        self._insert_rest(stage)
+        report = self._best_objective if is_first else None
+        estimated = stage.part(0, 1 - _SIMULATED) if self.is_simulated else stage
+        spent = 0.0
+        if self.routes.pending_count:
+            spent = _SEEKING * self._seek_service(estimated.part(0, _SEEKING), report)
+        for count, share in estimated.part(spent, 1).slices(report):
+            self._cool(_HOT, share)
+            anneal(annealer, count, NONE)
+        self.plans = [self._plan()]
+        if self.is_simulated:
+            self._simulate(stage.part(1 - _SIMULATED, 1), report)
+
+    def _load(self, plan: Plan | None) -> None:
+        routes, initial = self.routes, self.initial
+        clear_routes(routes)
+        begun = listed_day(self.world, plan_with(self.world, initial.trips))
+        for vehicle in range(len(routes.routes)):
+            free_s = max(initial.free_s[vehicle], self.world.vehicles[vehicle].start_s)
+            start = Start(int(next_origin(begun, vehicle)), free_s, initial.used_wh[vehicle])
+            set_start(routes, vehicle, start)
+            routes.routes[vehicle].max_trips -= initial.trips_done[vehicle]
+        for vehicle, trips in trips_by_index(self.world, plan or Plan()).items():
+            give_trips(routes, vehicle, trips)
+        routes.pending_count = 0
+
+    def _unrouted(self) -> list[int]:
+        """The most urgent first."""
+        orders = self.orders[self.routes.vehicle_of[self.orders] == NONE]
+        rows = self.world.orders[orders]
+        urgency_s = np.minimum(rows["due_s"], rows["latest_s"])
+        return list(orders[np.lexsort((urgency_s, rows["ready_s"]))].tolist())
+
+    def _insert_rest(self, stage: Stage) -> None:
+        for order in self._unrouted():
+            if stage.budget.is_interrupted or not insert(self.routes, order):
+                add_pending(self.routes, order)
+        score_trial(self.annealer)
+        accept(self.annealer, True)
+
+    def _seek_service(self, stage: Stage, report: Callable[[], float | None] | None) -> float:
+        """Gives the share of the stage that it took."""
+        annealer, share = self.annealer, 1.0
+        annealer.seeks_service = True
+        for count, share in stage.slices(report):  # noqa: B007
+            self._cool(_HOT, 0.0)
+            anneal(annealer, count, NONE)
+            if annealer.best[0].unserved == 0:
+                break
+        annealer.seeks_service = False
+        restore_best(annealer)
+        return share
+
+    def _simulate(self, stage: Stage, report: Callable[[], float | None] | None) -> None:
+        annealer, simulator = self.annealer, new_simulator(self.world)
+        usual = annealer.most_removed, annealer.most_retried
+        self._load(self.plans[0])
+        for order in self._unrouted():
+            add_pending(self.routes, order)
+        annealer.most_removed = _SIMULATED_REMOVED
+        begin_simulating(annealer, simulator)
+        for count, share in stage.slices(report):
+            self._cool(_SIMULATED_HOT, share)
+            anneal_simulating(annealer, simulator, count)
+        self.plans.append(self._plan())
+        annealer.most_removed, annealer.most_retried = usual
+
+    def _cool(self, hot: float, share: float) -> None:
+        avoidable = max(self.annealer.best[0].cost - self._sunk_cost, 0.0)
+        order_cost = avoidable / max(len(self.orders), 1)
+        self.annealer.temperature = order_cost * hot * (_COLD / hot) ** share
+
+    def _least_cost(self) -> float:
+        """Roughly, the part of the objective that no plan changes."""
+        world, total = self.world, 0.0
+        kinds = np.unique(world.vehicles["kind"])[:4].tolist()
+        for index in self.orders.tolist():
+            order = world.orders[index]
+            served_s = order.ready_s + order.setup_s
+            if order.pickup != NONE:
+                legs = (least_leg(self.routes.legs, kind, order.pickup, index) for kind in kinds)
+                served_s = max(served_s, world.visits[order.pickup].earliest_s)
+                served_s += min(leg.time_s for leg in legs)
+            total += order_cost(world.weights, order, max(served_s, order.earliest_s, order.from_s))
+        return total if math.isfinite(total) else 0.0
+
+    def _best_objective(self) -> float | None:
+        best = self.annealer.best[0]
+        return float(best.cost + best.penalty)
+
+    def _plan(self) -> Plan:
+        restore_best(self.annealer)
+        begun, trips = self.initial.trips, {}
+        for vehicle in range(len(self.routes.routes)):
+            later = trips_of(self.routes, vehicle, self.initial.now_s)
+            trips[vehicle] = [*begun.get(vehicle, ()), *later]
+        return finished_plan(self.world, trips, begun=begun)

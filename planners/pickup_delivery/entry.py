@@ -6,14 +6,9 @@ from typing import Any
 from ...sim.state.day import Day
 
 # `dispatch/state.py` says what each means.
-QUICK = {
-    "iterations": 2,
-    "most_removed": 4,
-    "idle_price": 0.1,
-    "busy_price": 0.3,
-    "waiting_price": 0.05,
-}
-THOROUGH = QUICK | {"iterations": 50, "most_removed": 8}
+_PRICES = {"idle_price": 0.0, "busy_price": 0.12, "waiting_price": 0.05}
+QUICK = _PRICES | {"iterations": 16, "full_effort_fleet": 60}
+THOROUGH = _PRICES | {"iterations": 60, "full_effort_fleet": 200}
 
 
 def dispatcher_for(usual: Callable[[Day], Any], parameters: Mapping[str, float], day: Day) -> Any:

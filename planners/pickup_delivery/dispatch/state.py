@@ -14,12 +14,13 @@ from ..annealing import Annealer, new_annealer
 from ..state import Routes, clear_routes, new_routes
 
 _MOST_VISITS = 400  # on one route
+_MOST_REMOVED = 8  # orders, in one iteration
 _ORDERS_A_VEHICLE, _LEAST_HORIZON = 8, 200
 
 
 class Parameters(Bundle):
     iterations: int  # of ruin and recreate, for each new order
-    most_removed: int  # orders, in one iteration
+    full_effort_fleet: int  # A larger fleet gets fewer, since each takes longer.
     # The price of a vehicle's second, as a share of that of a late order's second
     idle_price: float  # when all are idle
     busy_price: float  # when none is
@@ -61,12 +62,14 @@ def new_schedule(day: Day, parameters: Mapping[str, float]) -> Schedule:
     weights.waiting_s += parameters["waiting_price"] * weights.lateness_s
     routes = new_routes(world, new_rng(0), min(4 * len(world.orders) + 16, _MOST_VISITS))
     annealer = new_annealer(routes, keeps_best=False)
-    annealer.most_removed, annealer.most_retried = int(parameters["most_removed"]), 1
+    tuned = Parameters(**parameters)
+    tuned.iterations = max(tuned.iterations * tuned.full_effort_fleet // max(fleet, tuned.full_effort_fleet), 1)
+    annealer.most_removed, annealer.most_retried = min(2 + tuned.iterations, _MOST_REMOVED), 1
     return Schedule(
         day=day,
         routes=routes,
         annealer=annealer,
-        parameters=Parameters(**parameters),
+        parameters=tuned,
         horizon=max(_ORDERS_A_VEHICLE * fleet, _LEAST_HORIZON),
         listed=ints(len(world.orders)),
         retried=ints(len(world.orders)),

@@ -87,11 +87,11 @@ class PickupTrials:
             start = turnaround(world, vehicle, start)
         start = start._replace(time_s=max(start.time_s, attempt.not_before_s))
         timer.keeps_time = router.keeps_time = attempt.keeps_time
-        with_any_stations(timer, router, index, start, attempt.stops, attempt.end)
+        feasibility = with_any_stations(timer, router, index, start, attempt.stops, attempt.end)
         stops = router.stops[: router.stop_count]
         trip = time_trip(timer, vehicle, start, stops, attempt.end, False)
         is_as_written = attempt.adds_stations or len(stops) == len(attempt.stops)
-        if trip.feasibility != Feasibility.OK or not is_as_written:
+        if feasibility != Feasibility.OK or not is_as_written:
             return None
         self._held_s = trip.loading_s if trip.is_held else attempt.not_before_s
         served_s = {

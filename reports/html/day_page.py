@@ -58,7 +58,7 @@ def _tiles(result: Result) -> list[Tile]:
     delay = f"by {duration(sum(result.delay_causes.values()) / late)} on average" if late else ""
     cancelled = f"{kpis['cancelled']:,} of them cancelled" if kpis["cancelled"] else ""
     trips = f"in {counted(kpis['trips'], 'trip')}"
-    if result.scenario.trucks:
+    if result.scenario.trucks or result.scenario.couriers:
         trips += f"; {length(kpis['driven_m'])} driven"
     each = f"{energy(kpis['energy_wh'] / kpis['served'])} an order" if kpis["served"] else ""
     end = without_seconds(result.scenario.clock(kpis["makespan_s"]))

@@ -9,7 +9,13 @@ from ..wording import counted, duration, hours, length, number, share
 from .day import MOST_TRUCKS
 
 _ALWAYS_SHOWN = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
-_SHOWN_IF_NONZERO = ("driven_m", *PROBABILITIES.values(), "failed_attempts", "cancelled")
+_SHOWN_IF_NONZERO = (
+    "driven_m",
+    *PROBABILITIES.values(),
+    "failed_attempts",
+    "cancelled",
+    "outsourced",
+)
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
 

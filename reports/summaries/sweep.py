@@ -26,6 +26,11 @@ def sweep_sections(result: SweepResult) -> list[Section]:
     else:
         heading += f", with {points[0]['run']}"
     notes = [f"A good day is at least {goal}. In brackets are 95% intervals.", *plan_faults[:1]]
+    if any(
+        outsourced := [point["kpis"]["outsourced"]["mean"] for point in points if "kpis" in point]
+    ):
+        means = ", ".join(f"{mean:.1f}" for mean in outsourced)
+        notes.append(f"The fallback's orders count as served. It gets, by row: {means} a day.")
     if runs <= RULES.keys():
         notes.append("Try --policy auto too: it weighs the whole fleet, and may need fewer drones.")
     head = Section(

@@ -96,7 +96,7 @@ class _Converter:
         self.faults: list[Fault] = []
         self.trucks_with_new_roads: list[int] = []  # not those that `vary` hands on
         self._unnamed_replies: list[tuple[Path, dict[str, Any]]] = []
-        self._places: set[str] = set()
+        self._scenario: dict[str, Any] = {}  # as far as it is converted
         self._folder = folder
         self._has_clock = has_clock
         self._decimals = DecimalSeparator()
@@ -108,11 +108,7 @@ class _Converter:
         for name, value in sorted(written.items(), key=lambda entry: entry[0] == "orders"):
             key = keys.get(name)
             if model is Scenario and name == "orders":
-                self._places = {
-                    str(at)
-                    for table in ("depots", "stations", "places")
-                    for at in _ids(row.get(table))
-                }
+                self._scenario = row
             if model in (Truck, Courier) and name in _ROAD_UNITS:
                 key = Key("road_times", "nested", "s", _ROAD_UNITS[name])
             if key is None:
@@ -222,10 +218,12 @@ class _Converter:
                 )
             roads["ids"] = depots + orders
 
+    def _ids_in(self, *tables: str) -> set[str]:
+        return {str(name) for table in tables for name in _ids(self._scenario.get(table))}
+
     def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
-        rows, self.origin.tables[table], faults = read_table(
-            source, self._folder, table, self._places
-        )
+        named = self._ids_in("places"), self._ids_in("depots", "stations")
+        rows, self.origin.tables[table], faults = read_table(source, self._folder, table, *named)
         self.faults += faults
         for index, row in enumerate(rows):
             if table in ("trucks", "couriers") and "road_times" in row:

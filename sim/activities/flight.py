@@ -11,7 +11,7 @@ from ..physics.driving import arrival_s, drive_m, drive_s
 from ..physics.energy import leg_wh, service_wh
 from ..physics.leg import Leg, leg_s
 from ..physics.trip import escape_wh
-from ..state.day import DRAWS_A_TRY, Day, Failure, Shortfall, Stop, VehicleState
+from ..state.day import DRAWS_A_TRY, Day, Failure, OrderStatus, Shortfall, Stop, VehicleState
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
 from ..state.uncertainty import Stream
@@ -90,7 +90,10 @@ def would_stay_down(day: Day, drone: int, stop: Stop, now_s: float) -> bool:
 def _skip_cancelled(day: Day, state: VehicleState, now_s: float) -> None:
     while state.stop < day.trips[state.trip].last_stop:
         order = day.stops[state.stop].order
-        if order == NONE or not is_cancelled(day, order, now_s):
+        # One that has failed before its door had no room at its pickup.
+        if order == NONE or not (
+            is_cancelled(day, order, now_s) or day.outcomes[order].status == OrderStatus.FAILED
+        ):
             return
         state.stop += 1
 

@@ -3,10 +3,11 @@
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.trip import escape_wh
-from ..state.day import Day, Shortfall
+from ..state.day import Day, OrderStatus, Shortfall
 from ..state.event_log import log_activity, wait
 from ..state.events import Activity
 from ..state.visits import is_same_location
+from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled
 from .battery import check_battery
 from .turnaround import note_loading, setup_s
@@ -28,6 +29,12 @@ def pick_up(day: Day, vehicle: int, now_s: float) -> float:
     state.nominal_end_s, state.nominal_used_wh = now_s, state.used_wh
     if is_cancelled(day, visit.order, now_s):
         log_activity(day, vehicle, Activity.CANCELLED, now_s, now_s)
+        return now_s
+    if state.load_kg + visit.collect_kg > world.vehicles[vehicle].payload_kg + TOLERANCE:
+        # Parcels that are going back have left no room for it.
+        day.outcomes[visit.order].status = OrderStatus.FAILED
+        state.failed_attempts += 1
+        log_activity(day, vehicle, Activity.FAILED, now_s, now_s)
         return now_s
     end_s = now_s + setup_s(day, visit.order)
     note_loading(day, visit.order, now_s, end_s)

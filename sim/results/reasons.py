@@ -1,7 +1,9 @@
 """What became of an order that was not served, in words."""
 
+import math
 from collections.abc import Mapping
 
+from ..jit.records import NONE
 from ..state.day import Day, Failure, OrderStatus
 from .kpis import was_cancelled
 
@@ -21,6 +23,8 @@ def why_unserved(day: Day, order: int, left_out: Mapping[int, str]) -> str:
     if outcome.status in (OrderStatus.OPEN, OrderStatus.WITHHELD):
         return left_out.get(order, "the plan leaves it out")
     if outcome.status in (OrderStatus.FAILED, OrderStatus.RETURNED):
+        if world.orders[order].pickup != NONE and math.isnan(outcome.picked_up_s):
+            return "its vehicle had no room at the pickup, with other parcels going back"
         attempts = day.disruptions[order].attempts
         if attempts > 1:
             return f"all {attempts} attempts at the door failed"

@@ -12,9 +12,9 @@ DAY = {
 
 @pytest.fixture
 def read(tmp_path):
-    def first_order(text, **options):
+    def first_order(text, **changes):
         (tmp_path / "orders.csv").write_text(text)
-        day = skyhaul.load({"orders": {"file": tmp_path / "orders.csv", **options}} | DAY)
+        day = skyhaul.load({"orders": {"file": tmp_path / "orders.csv"}} | DAY | changes)
         return day.orders[0].to_dict()
 
     return first_order
@@ -54,11 +54,16 @@ def test_origins_are_read(read, text, expected):
     ],
 )
 def test_a_table_from_before_origins_reads_as_it_did(read, caplog, columns, cells):
-    order = read(f"id,x_m,y_m,ready,{columns}\na,1,2,00:09,{cells}")
+    order = read(f"id,x_m,y_m,ready,{columns}\na,1,2,00:09,{cells}", places=[])
     assert order == {"id": "a", "x_m": 1, "y_m": 2, "release_s": 540}
     assert "ignored the column" in caplog.text
 
 
 def test_a_misspelt_origin_is_an_error_with_its_row(read):
-    with pytest.raises(skyhaul.InputError, match=r'row 3.*"lav" is not a place'):
-        read("id,x_m,y_m,origin\na,1,2,lab\nb,1,2,lav")
+    with pytest.raises(skyhaul.InputError, match=r'row 2.*"lav" is not a place'):
+        read("id,x_m,y_m,origin\nb,1,2,lav")
+
+
+def test_an_unknown_column_of_places_is_not_dropped(read):
+    with pytest.raises(skyhaul.InputError, match='"Shop" names places'):
+        read("id,x_m,y_m,Shop\nb,1,2,lab")

@@ -164,6 +164,15 @@ def _keeps_trip_limits(
 
 
 @kernel
+def _takes_too_many_spares(world: World, stops: Ints) -> bool:
+    """At the station that is the last of these stops."""
+    site, swaps = site_at(world, stops[-1]), 0
+    for visit in stops:
+        swaps += visit == stops[-1]
+    return site.recharges and site.charge_w == 0 and swaps > site.spares
+
+
+@kernel
 def _failed(feasibility: Feasibility, start: Start) -> TimedTrip:
     return TimedTrip(feasibility, start, math.inf, start.time_s, False, False)
 
@@ -196,6 +205,8 @@ def _time_from(
             if order.from_s > state.served_s:
                 on_time_s = loading_s + order.from_s - state.unwaited_served_s
                 timer.early_s = max(on_time_s, timer.early_s)
+        elif _takes_too_many_spares(world, stops[: at + 1]):
+            return _failed(Feasibility.BATTERY, start)
         if state.load_kg > vehicle.payload_kg + TOLERANCE or parcels > vehicle.max_parcels:
             return _failed(Feasibility.LOAD, start)
         if timer.keeps_time and (state.misses_window or not is_in_time):

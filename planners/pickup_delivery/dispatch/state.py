@@ -63,7 +63,9 @@ def new_schedule(day: Day, parameters: Mapping[str, float]) -> Schedule:
     routes = new_routes(world, new_rng(0), min(4 * len(world.orders) + 16, _MOST_VISITS))
     annealer = new_annealer(routes, keeps_best=False)
     tuned = Parameters(**parameters)
-    tuned.iterations = max(tuned.iterations * tuned.full_effort_fleet // max(fleet, tuned.full_effort_fleet), 1)
+    tuned.iterations = max(
+        tuned.iterations * tuned.full_effort_fleet // max(fleet, tuned.full_effort_fleet), 1
+    )
     annealer.most_removed, annealer.most_retried = min(2 + tuned.iterations, _MOST_REMOVED), 1
     return Schedule(
         day=day,

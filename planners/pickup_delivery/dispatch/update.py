@@ -81,6 +81,7 @@ def _refresh_conditions(schedule: Schedule) -> None:
     for site in day.world.sites:
         if site.charge_w == 0:
             spares = min(schedule.spares[site.number], day.spares_left[site.number])
+            routes.world.sites[site.number].spares = spares
             routes.world.sites[site.number].recharges = site.recharges and spares > 0
     for station in range(len(routes.router.stations)):
         site = site_at(routes.world, routes.router.stations[station])

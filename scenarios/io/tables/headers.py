@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cache
 
 from pydantic import BaseModel
@@ -27,6 +27,9 @@ _ALIASES = {
     "distance_m": "cruise length",
     "energy_wh": "energy_used",
     "origin": "origin_id restaurant restaurant_id pickup_place pickup_location",
+    "max_transit_s": "transit_limit",
+    "start_s": "shift_start",
+    "end_s": "shift_end",
     "destination": "destination_id",
     "origin_lat": "origin_latitude",
     "origin_lon": "origin_longitude origin_lng origin_long",
@@ -136,11 +139,12 @@ class Headers:
         where: str,
         header: Sequence[Cell],
         columns: Sequence[Sequence[Cell]],
-        places: Collection[str],
+        places: Set[str],
+        sites: Set[str],
     ) -> None:
         """Settle what the headers of a table of orders mean, where that depends on one another.
 
-        `places` are the ids that an origin may name.
+        `places` has the ids of the scenario's places, and `sites` those of its depots and stations.
         """
         cells = {normalised(title): column for title, column in zip(header, columns, strict=True)}
 
@@ -167,14 +171,27 @@ class Headers:
         if any(all(cell != "" for cell in cells[at]) for at in giving("x_m", "lat")):
             for at in giving("destination"):
                 ignore(at, "every order has a position")
+        for at, column in cells.items():
+            is_unknown = at not in self._known and at not in self._dropped
+            if (
+                is_unknown
+                and not giving(*_ORIGINS, "destination")
+                and {as_text(cell) for cell in column} <= places
+                and column
+            ):
+                title = show(next(title for title in header if normalised(title) == at))
+                raise InputError(
+                    f"{where}: the column {title} names places. Map it under columns: "
+                    'to "origin" if the orders start there, or to "" to ignore it.'
+                )
         for at in giving("origin"):
             if any(
                 all(cell != "" for cell in cells[each])
                 for each in giving("origin_x_m", "origin_lat")
             ):
                 ignore(at, "every order's origin has a position")
-            elif has_plain_position and not any(as_text(cell) in places for cell in cells[at]):
-                ignore(at, "it names none of the scenario's places")
+            elif has_plain_position and not places and sites.isdisjoint(map(as_text, cells[at])):
+                ignore(at, "the scenario has no places for it to name")
         if giving(*_ORIGINS):
             add(_spelt(_order_key("release_s"), _PLACED.split(), rank=2))
             ready = _spelt(_order_key("origin_earliest_s"), ["ready"], rank=2)

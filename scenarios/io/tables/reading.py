@@ -1,7 +1,7 @@
 """Reads a table file into rows in canonical keys and units."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
 from typing import Any
 
@@ -22,19 +22,20 @@ _POSITIONS = ("x_m", "y_m", "lat", "lon", "destination")
 
 
 def read_table(
-    source: TableFile, folder: Path, table: str, places: Collection[str] = ()
+    source: TableFile,
+    folder: Path,
+    table: str,
+    places: Set[str] = frozenset(),
+    sites: Set[str] = frozenset(),
 ) -> tuple[list[dict[str, Any]], TableOrigin, list[Fault]]:
-    """The rows, where each came from, and the cells that could not be read.
-
-    `places` are the ids that an order's origin may name.
-    """
+    """The rows, where each came from, and the cells that could not be read."""
     headers = Headers(table, source.columns, source.file)
     grid = source.grid(folder, table, headers.score)
     (line, header), body = _split(grid, headers)
     where, columns = f"{grid.name}, row {line}", _columns(body, len(header))
     if table == "orders":
         full = [row for row in body if not _is_remark(row[1])]
-        headers.allow_for_origins(where, header, _columns(full, len(header)), places)
+        headers.allow_for_origins(where, header, _columns(full, len(header)), places, sites)
     keys = headers.match(where, header, columns)
     body = _without_remarks(grid.name, body, keys)
     if not body:

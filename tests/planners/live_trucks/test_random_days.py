@@ -88,7 +88,7 @@ def test_no_policy_sees_an_order_before_its_release(seed):
 
 def _begun(result, before_s):
     """The work that began before then. A wait is logged only once its end is known."""
-    events = result.events.query("start_s < @before_s and activity != 'wait'")
+    events = result.events.query("start_s < @before_s and activity not in ('wait', 'wind')")
     return sorted(events[["vehicle", "start_s", "activity", "place"]].to_numpy().tolist())
 
 
@@ -111,8 +111,14 @@ def test_a_nominal_day_is_replanned_with_its_past_and_is_no_worse(seed):
     carried_on = running.finish()
     assert_lawful(revised)
     served = [result.orders.query(f"served_s < {now_s}") for result in (revised, carried_on)]
-    assert served[0]["served_s"].to_dict() == pytest.approx(served[1]["served_s"].to_dict())
+    revised_s, flown_s = (each["served_s"].to_dict() for each in served)
     if not carried_on.violations:
+        # A plan does not load a parcel that a truck then brings back, so its past may be sooner.
+        assert all(revised_s[order] <= time_s + 1e-6 for order, time_s in flown_s.items())
+        by_depot_drones = served[1]["vehicle"].str.startswith("d")
+        assert all(
+            revised_s[at] == pytest.approx(flown_s[at]) for at in served[1].index[by_depot_drones]
+        )
         assert revised.kpis["objective"] <= carried_on.kpis["objective"] + 1e-6
 
 

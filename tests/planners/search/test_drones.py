@@ -153,7 +153,9 @@ def test_a_seed_and_a_worker_count_give_one_plan(name):
 def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch):
     def in_passes(*ends):
         shares = list(pairwise([0, *ends]))
-        monkeypatch.setattr(planner, "passes_of", lambda budget: [Stage(budget, *s) for s in shares])
+        monkeypatch.setattr(
+            planner, "passes_of", lambda budget: [Stage(budget, *s) for s in shares]
+        )
 
     gains = 0
     for seed in range(20):

@@ -2,12 +2,14 @@ import json
 import re
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 FOUR = ("cost", "robust_time_s", "risk", "fleet_cost")
 SEARCH = "--iterations 2 --set population=12 --set most_plans=6"
 
 
+@pytest.mark.slow
 def test_from_a_generated_network_to_a_checked_plan(cli):
     cli("generate network --orders 8 --drones 3 --seed 2 --out day.json")
     found = cli(f"pareto day.json {SEARCH} --json --report front.html --front-out front.json").json

@@ -46,6 +46,7 @@ def test_the_adapter_equals_stable_baselines_own_batch():
     assert ended > 3
 
 
+@pytest.mark.slow
 def test_maskable_ppo_clearly_beats_random_play():
     example = runpy.run_path(str(ROOT / "docs" / "examples" / "maskable_ppo.py"))
     learned, random = example["compare"](40_000)

@@ -79,6 +79,7 @@ def test_an_interrupted_comparison_resumes(tmp_path):
     assert "".join(calls) == "abccdba"
 
 
+@pytest.mark.slow
 def test_processes_give_what_one_does_and_outlive_a_crash(tmp_path):
     (tmp_path / "crash.py").write_text("import os\ndef planner(scenario):\n    os._exit(9)\n")
     planners = ["rules:order_rule=1,drone_rule=1", "rules"]

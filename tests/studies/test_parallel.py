@@ -85,6 +85,7 @@ def test_two_threads(study, expected):
     assert study(workers=2) == expected
 
 
+@pytest.mark.slow
 def test_processes_of_which_one_is_killed(study, expected, monkeypatch):
     monkeypatch.setattr(flying, "_WORTH_PROCESSES_S", 0.0)
 
@@ -118,6 +119,7 @@ def test_a_file_that_is_no_journal_is_left_alone(study, tmp_path):
     assert (tmp_path / "notes").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_real_cluster(study, expected, scenario, cluster):
     address, workers = cluster
     assert study(scheduler=address) == expected

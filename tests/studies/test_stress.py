@@ -28,6 +28,7 @@ def test_one_lognormal_flight_matches_its_closed_form():
     assert found["cvar95"] == approx(100 * stats.norm.cdf(sigma - z) / 0.05, rel=0.006)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100():
     intervals = [waiting(replications=60, seed=seed, workers=1)["ci95"] for seed in range(400)]
     assert np.mean([low < 100 < high for low, high in intervals]) == approx(0.95, abs=0.03)

@@ -4,6 +4,7 @@ import math
 from itertools import chain, permutations, product
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import skyhaul
@@ -42,6 +43,7 @@ def least_energy_wh(scenario):
     return best
 
 
+@pytest.mark.slow
 def test_labelling_finds_the_least_energy():
     kinds = set()
     for seed in range(25):

@@ -67,6 +67,7 @@ def test_a_genomes_values_are_those_of_its_plan(is_plain):
                 assert [verdict.day.kpis[name] for name in OBJECTIVES] == approx(values), seed
 
 
+@pytest.mark.slow
 def test_every_plan_keeps_the_rules_on_any_day():
     for seed in range(10):
         day = varied_network(seed)

@@ -75,7 +75,7 @@ def best_of_all_plans(day):
     )
 
 
-@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 50), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 50), marks=pytest.mark.slow)])
 def test_search_equals_brute_force(seeds):
     for seed in seeds:
         day = small_day(seed)

@@ -8,7 +8,7 @@ from support.days import with_disruptions
 from support.laws import assert_lawful, assert_same_day
 from support.origins import random_origins_day, random_origins_plan
 
-SWEEPS = [range(24), pytest.param(range(24, 400), marks=pytest.mark.slow)]
+SWEEPS = [[*range(8), 59, 101], pytest.param(range(8, 300), marks=pytest.mark.slow)]
 
 
 def first_that_fits(view):

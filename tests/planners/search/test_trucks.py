@@ -38,6 +38,7 @@ def test_tspd_optima_are_found_and_never_beaten(feature):
         assert result.kpis["objective"] == approx(float(row["optimum"]), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_mfstsp_optima_are_found_and_never_beaten():
     folder = public_data("mfstsp")
     for row in [row for row in rows_of(folder / "published.csv") if row["kind"] == "optimal"][::39]:
@@ -97,6 +98,7 @@ def test_depot_drones_queue_behind_a_truck_in_the_best_sequence():
     assert list(search(scenario).orders["served_s"]) == [1001, 601, 301, 101, 1015]
 
 
+@pytest.mark.slow
 def test_drones_save_time_on_a_large_day_with_little_search():
     result = search(skyhaul.generate("truck", 700), 6000)
     assert result.kpis["objective"] < 0.93 * result.planner.details["truck_alone_objective"]

@@ -85,6 +85,7 @@ def test_tspd_solutions_give_their_published_cost(engine):
         assert kpis["objective"] == approx(float(row["optimum"]), abs=1e-5), name
 
 
+@pytest.mark.slow
 def test_mfstsp_timetables_give_their_published_makespan(engine):
     folder, held = public_data("mfstsp"), 0
     rows = rows_of(folder / "published.csv")

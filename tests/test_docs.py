@@ -94,7 +94,11 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=page_id)
+def slow_if_a_guide(page):
+    return pytest.param(page, marks=[pytest.mark.slow] * (page.parent.name == "guides"))
+
+
+@pytest.mark.parametrize("page", [*map(slow_if_a_guide, PAGES)], ids=page_id)
 def test_examples_run(page):
     run_page(page.read_text(encoding="utf-8"), str(page))
 

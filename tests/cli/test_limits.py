@@ -59,6 +59,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_a_file_past_a_limit(tmp_path, name):
     content, message = FILES[name]
     (tmp_path / name).write_text(content())
@@ -89,6 +90,7 @@ def test_too_many_orders_to_generate(tmp_path):
 
 
 @pytest.mark.parametrize("planner", {module: name for name, module in PLANNERS.items()}.values())
+@pytest.mark.slow
 def test_too_many_orders_for_a_planner(tmp_path, planner):
     most = PLANNERS[planner].most_orders
     rows = "".join(f"{number},{number},0\n" for number in range(most + 1))

@@ -25,6 +25,7 @@ def test_gymnasiums_checker_passes():
 
 
 @pytest.mark.parametrize("trucks", [False, True])
+@pytest.mark.slow
 def test_keeping_the_plan_or_handing_it_in_again_gives_the_day_of_simulate(trucks):
     for seed in range(20):
         calm = random_scenario(seed, 10, trucks)
@@ -39,6 +40,7 @@ def test_keeping_the_plan_or_handing_it_in_again_gives_the_day_of_simulate(truck
 
 
 @pytest.mark.parametrize("trucks", [False, True])
+@pytest.mark.slow
 def test_random_play_keeps_the_invariants_and_its_rewards_add_up(trucks):
     changes = 0
     for seed in range(14):

@@ -54,6 +54,7 @@ def test_policies():
 
 
 @pytest.mark.parametrize("how", ["plan", "trucks", "policy"])
+@pytest.mark.slow
 def test_days_with_zones_speeds_and_costs(how):
     seen = Counter()
     for seed in range(24):

@@ -56,6 +56,7 @@ def test_a_far_order_goes_by_a_chain_of_stations(policy):
 
 
 @pytest.mark.parametrize("policy", [*COMPILED, "replan:rules"], ids=str)
+@pytest.mark.slow
 def test_a_nominal_day_replays_as_a_plan(policy, tmp_path):
     for seed in range(15 if policy == "replan:rules" else 60):
         scenario = random_scenario(seed)
@@ -151,6 +152,7 @@ def test_a_simple_policy_names_those_that_take_trucks():
 
 
 @pytest.mark.parametrize("policy", ["auto", *REPLANS], ids=str)
+@pytest.mark.slow
 def test_a_fleet_policy_serves_what_insertion_serves_on_both_engines(policy):
     for seed in range(10 if policy == "replan:rules" else 40):
         depots = [

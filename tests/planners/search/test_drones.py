@@ -91,6 +91,7 @@ def test_no_order_is_left_out_that_could_simply_be_added():
 
 
 @pytest.mark.parametrize("trucks", [False, True])
+@pytest.mark.slow
 def test_a_start_is_never_made_worse(trucks):
     for seed in range(14):
         scenario = random_scenario(seed, 10, trucks)

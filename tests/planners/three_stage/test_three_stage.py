@@ -46,6 +46,7 @@ def unlimited(day):
 
 
 @pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.slow
 def test_plans_keep_every_rule_and_serve_all_within_reach(planner):
     for seed in range(PLANNERS.index(planner), 100, len(PLANNERS)):
         limited = random_scenario(seed, most_orders=16)

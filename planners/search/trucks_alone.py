@@ -43,7 +43,7 @@ def _is_a_plain_tour(world: World) -> bool:
     has_times = (
         world.has_deadlines
         or len(world.traffic_clock_s) > 0
-        or orders["earliest_s"].any()
+        or (orders["earliest_s"] > 0).any()
         or orders["release_s"].any()
     )
     all_fit = math.fsum(orders["weight_kg"] + orders["pickup_kg"]) <= trucks[0].payload_kg

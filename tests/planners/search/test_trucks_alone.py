@@ -83,3 +83,18 @@ def test_an_interrupted_search_claims_no_saving(day, when):
     result = search(day, progress=interrupt_once)
     assert result.planner.details.keys() == {"iterations", "interrupted"}
     assert not result.unserved
+
+
+@pytest.mark.parametrize(("keys", "is_shared"), [({}, False), ({"earliest_s": 5}, True)])
+def test_a_plain_tour_takes_none_of_the_time(monkeypatch, keys, is_shared):
+    twins, twin = [], Budget.twin
+    monkeypatch.setattr(Budget, "twin", lambda budget: twins.append(budget) or twin(budget))
+    day = {
+        "objective": "makespan",
+        "depots": [{"id": "hub", "x_m": 0, "y_m": 0}],
+        "trucks": [{"id": "van", "speed_mps": 5}],
+        "drones": [{"id": "d", "truck": "van", "speed_mps": 10}],
+        "orders": [{"id": "a", "x_m": 50, "y_m": 0} | keys],
+    }
+    skyhaul.plan(day, seconds=0.05, workers=1)
+    assert bool(twins) == is_shared

@@ -1,6 +1,7 @@
 """A plan with no hindsight: only for the orders that are released by some time."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from ..planners.common.finalize import truck_without, without_orders
@@ -50,8 +51,8 @@ def with_later(scenario: Scenario, found: Found, known_at_s: float) -> Found:
     penalty = sum(scenario.penalty_of(order) for order in scenario.orders if is_later(order.id))
     added = {"objective": penalty, "penalty": penalty, "unserved": len(later)}
     details = dict(found.details)
-    for name, amount in added.items():
-        if f"truck_alone_{name}" in details:
-            details[f"truck_alone_{name}"] += amount
+    for side, name in product(("truck_alone", "with_drones"), added):
+        if f"{side}_{name}" in details:
+            details[f"{side}_{name}"] += added[name]
     bound = None if found.bound is None else found.bound + penalty
     return replace(found, plan=plan, bound=bound, details=details)

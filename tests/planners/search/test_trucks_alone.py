@@ -98,3 +98,11 @@ def test_a_plain_tour_takes_none_of_the_time(monkeypatch, keys, is_shared):
     }
     skyhaul.plan(day, seconds=0.05, workers=1)
     assert bool(twins) == is_shared
+
+
+def test_orders_that_are_left_for_later_count_on_both_sides():
+    day = skyhaul.generate("parcels", orders=20)
+    found = skyhaul.plan(day, known_at_s=0, iterations=200, workers=1)
+    details = found.planner.details
+    assert details["truck_alone_unserved"] == details["with_drones_unserved"] == 3
+    assert details["with_drones_objective"] == approx(found.kpis["objective"])

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ...sim.state.day import Day
+from ..features import GROUND_TRAVEL
 
-SUPPORTS = frozenset(
-    {"trucks", "traffic", "road_distances", "missing_roads", "truck_batteries", "if_grounded"}
-)
+SUPPORTS = GROUND_TRAVEL | {"trucks", "truck_batteries", "if_grounded"}
 
 DispatcherFor = Callable[[Day], Any]
 Wrap = Callable[[Day, DispatcherFor], Any]

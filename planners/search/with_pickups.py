@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
-from ...scenarios import Plan
+from ...scenarios import Plan, Trip
 from ...sim.jit.records import NONE, Ints
 from ...sim.physics.distance import with_distance_table
 from ...sim.physics.turnaround import Start
@@ -23,6 +24,8 @@ from ..pickup_delivery.annealing import accept, anneal, new_annealer, restore_be
 from ..pickup_delivery.convert import give_trips, trips_of
 from ..pickup_delivery.insertion import insert
 from ..pickup_delivery.legs import least_leg
+from ..pickup_delivery.plain.problem import plain_problem
+from ..pickup_delivery.plain.search import PlainSearch
 from ..pickup_delivery.simulating import (
     anneal_simulating,
     begin_simulating,
@@ -41,6 +44,7 @@ _SKIP_RATE = 0.02
 # Shares of a pass
 _SEEKING = 0.7  # at most, for fitting in the pending orders
 _SIMULATED = 0.5
+_PLAIN_TRIAL, _PLAIN = 0.1, 0.95  # where the two runs on a plain problem end
 _SIMULATED_REMOVED = 5  # orders. With queues, a large change is seldom accepted.
 _MOST_NODES = 20_000_000  # in all routes
 
@@ -63,7 +67,7 @@ def route_with_pickups(job: Job) -> Found:
         start = plans[0] if job.initial is None else None
         if job.budget.is_over():
             break
-    details = {"iterations": searches[0].annealer.iterations}
+    details = {"iterations": searches[0].iterations}
     return Found(closing_unused(job, plans[0]), details=details)
 
 
@@ -91,10 +95,21 @@ class _Search:
         self.is_simulated = shares_resources(world) and not initial.trips
         self.plans: list[Plan] = []
         self._sunk_cost = self._least_cost()
+        is_whole_day = not (initial.trips or initial.now_s or shares_resources(world))
+        problem = plain_problem(self.routes.legs, orders) if is_whole_day else None
+        self._plain = None if problem is None else PlainSearch(problem, self.routes.rng)
+
+    @property
+    def iterations(self) -> int:
+        return self.annealer.iterations + (self._plain.iterations if self._plain else 0)
 
     def run(self, stage: Stage, start: Plan | None, is_first: bool) -> None:
         annealer = self.annealer
         self._load(start)
+        if self._plain is not None:
+            share = self._run_plain(self._plain, stage, is_first)
+            self._load_visits(self._plain.visits())
+            stage = stage.part(share, 1)
         self._insert_rest(stage)
         report = self._best_objective if is_first else None
         estimated = stage.part(0, 1 - _SIMULATED) if self.is_simulated else stage
@@ -107,6 +122,26 @@ class _Search:
         self.plans = [self._plan()]
         if self.is_simulated:
             self._simulate(stage.part(1 - _SIMULATED, 1), report)
+
+    def _run_plain(self, plain: PlainSearch, stage: Stage, is_first: bool) -> float:
+        """A short run and, if that is promising, a long one. Gives the share that they took."""
+        budget, report = stage.budget, (lambda: plain.best_cost) if is_first else None
+        seconds = (budget.seconds or math.inf) * (stage.end - stage.start) * (1 - _PLAIN)
+        for start, end in pairwise((0.0, _PLAIN_TRIAL, _PLAIN)):
+            for count, share in stage.part(start, end).slices(report):
+                plain.run(count, share)
+            if budget.is_over() or not plain.is_promising:
+                return end
+            plain.recombine(seconds)
+        return _PLAIN
+
+    def _load_visits(self, visits: list[Ints]) -> None:
+        """Each as one trip. A vehicle whose trip misses a window stays at home."""
+        self._load(None)
+        ids = self.world.place_ids
+        for vehicle, route in enumerate(visits):
+            give_trips(self.routes, vehicle, [Trip(stops=tuple(ids[visit] for visit in route))])
+        self.routes.pending_count = 0
 
     def _load(self, plan: Plan | None) -> None:
         routes, initial = self.routes, self.initial

@@ -14,6 +14,8 @@ Floats = np.ndarray[tuple[int], np.dtype[np.float64]]
 Ints = np.ndarray[tuple[int], np.dtype[np.int64]]
 FloatGrid = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 IntGrid = np.ndarray[tuple[int, int], np.dtype[np.int64]]
+Singles = np.ndarray[tuple[int], np.dtype[np.float32]]
+SingleGrid = np.ndarray[tuple[int, int], np.dtype[np.float32]]
 
 AnyRow = TypeVar("AnyRow", bound="Row")
 

@@ -70,6 +70,11 @@ def _has_trip_limits(world: World) -> bool:
     return bool(np.isfinite([world.vehicles["max_trip_s"], world.vehicles["max_trip_m"]]).any())
 
 
+def _has_shifts(world: World) -> bool:
+    vehicles = world.vehicles[~world.vehicles["is_courier"]]
+    return bool(vehicles["start_s"].any() or np.isfinite(vehicles["shift_end_s"]).any())
+
+
 FEATURES = {
     "trucks": Feature("trucks", lambda world: world.vehicles["is_truck"].any()),
     "traffic": Feature(
@@ -135,6 +140,16 @@ FEATURES = {
         lambda world: world.vehicles["roams"].any() and world.sites["is_depot"].sum() > 1,
     ),
     "couriers": Feature("couriers", lambda world: world.vehicles["is_courier"].any()),
+    "pilots": Feature("pilots", lambda world: world.has_pilots),
+    "hours": Feature("hours", lambda world: world.has_hours),
+    "shifts": Feature("a drone's or a truck's start_s or end_s", _has_shifts),
+    "partial_charging": Feature(
+        "charge_curve or charge_to", lambda world: world.vehicles["charges_in_part"].any()
+    ),
+    "power_tables": Feature("a table of power", lambda world: world.vehicles["power_rows"].any()),
+    "operating_objective": Feature(
+        "total_cost or another operating KPI in the objective", lambda world: world.weighs_operation
+    ),
     # A planner never meets this one: to it, an order that it leaves out is unserved.
     "fallback": Feature("a fallback carrier", lambda world: world.has_fallback),
     "order_penalties": Feature(
@@ -180,11 +195,15 @@ PICKUP_RULES = frozenset(
         "couriers",
     }
 )
+# And `World.has_operating_rules`
+OPERATING_RULES = frozenset(
+    {"pilots", "hours", "shifts", "partial_charging", "power_tables", "operating_objective"}
+)
 GROUND_TRAVEL = frozenset({"traffic", "road_distances", "missing_roads"})
 # What the default planner supports. It is here so that a refusal can tell when to advise it.
 SEARCH_SUPPORTS = DEPOT_DRONES | {"trucks", "capacities", "order_penalties"}
 SEARCH_SUPPORTS |= GROUND_TRAVEL
-SEARCH_SUPPORTS |= {"truck_batteries", "if_grounded", *PICKUP_RULES}
+SEARCH_SUPPORTS |= {"truck_batteries", "if_grounded", *PICKUP_RULES, *OPERATING_RULES}
 
 
 def unsupported(supports: Set[str], world: World) -> list[str]:

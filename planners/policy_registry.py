@@ -13,7 +13,7 @@ from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
-from .features import PICKUP_RULES
+from .features import OPERATING_RULES, PICKUP_RULES
 from .live_trucks import entry
 from .pickup_delivery import entry as pickups
 from .plugins import defined_in, function_of, name_of, source_of
@@ -63,7 +63,7 @@ def named_policy(policy: Any) -> NamedPolicy:
         named = NamedPolicy(
             policy, auto.AutoDispatcher, auto.SUPPORTS, is_compiled=True, source=repr(AUTO)
         )
-        return _with_pickups(_with_trucks(named, entry.quick_dispatcher), pickups.QUICK)
+        return _with_pickups(_with_trucks(named, entry.quick_dispatcher), pickups.QUICK, False)
     if isinstance(policy, str) and policy in RULES:
         return NamedPolicy(
             policy,
@@ -86,7 +86,7 @@ def named_policy(policy: Any) -> NamedPolicy:
         scale = policy.iterations / Replan().iterations
         named = _with_trucks(named, partial(entry.thorough_dispatcher, scale=scale))
         iterations = math.ceil(scale * pickups.THOROUGH["iterations"])
-        return _with_pickups(named, pickups.THOROUGH | {"iterations": iterations})
+        return _with_pickups(named, pickups.THOROUGH | {"iterations": iterations}, True)
     if isinstance(policy, Agent):
         return _agent("agent", policy)
     if isinstance(policy, str | Path) and not re.search(r"\.py(:\w*)?$", str(policy)):
@@ -135,11 +135,15 @@ def _with_trucks(named: NamedPolicy, wrap: entry.Wrap) -> NamedPolicy:
     )
 
 
-def _with_pickups(named: NamedPolicy, parameters: Mapping[str, float]) -> NamedPolicy:
+def _with_pickups(
+    named: NamedPolicy, parameters: Mapping[str, float], takes_operations: bool
+) -> NamedPolicy:
     return replace(
         named,
-        dispatcher_for=partial(pickups.dispatcher_for, named.dispatcher_for, parameters),
-        supports={*named.supports, *PICKUP_RULES},
+        dispatcher_for=partial(
+            pickups.dispatcher_for, named.dispatcher_for, parameters, takes_operations
+        ),
+        supports={*named.supports, *PICKUP_RULES, *OPERATING_RULES},
         source=named.source + repr(parameters),
     )
 

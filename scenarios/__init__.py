@@ -5,7 +5,14 @@ from .files import replacing, write_text
 from .generators import generate
 from .importers import import_scenario, import_solution
 from .io.load import bundled, load, load_plan
-from .model.energy import Energy, LiftDragEnergy, LinearEnergy, PhasedEnergy, RotorEnergy
+from .model.energy import (
+    Energy,
+    LiftDragEnergy,
+    LinearEnergy,
+    PhasedEnergy,
+    RotorEnergy,
+    TableEnergy,
+)
 from .model.plan import CourierPlan, DronePlan, Plan, Step, Trip, TruckPlan, Unserved
 from .model.roads import RoadTimes
 from .model.rows import (
@@ -15,6 +22,7 @@ from .model.rows import (
     Fallback,
     NamedPlace,
     Order,
+    Pilot,
     Place,
     Site,
     Station,
@@ -38,6 +46,7 @@ __all__ = [
     "Noise",
     "Order",
     "PhasedEnergy",
+    "Pilot",
     "Place",
     "Plan",
     "PlanRefused",
@@ -48,6 +57,7 @@ __all__ = [
     "SkyhaulError",
     "Station",
     "Step",
+    "TableEnergy",
     "Trip",
     "Truck",
     "TruckPlan",

@@ -1,13 +1,16 @@
 """Reading and writing whole files, with errors that a user can act on."""
 
 import codecs
+import gzip
 import json
 import os
 import uuid
+import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from .errors import InputError, show, suggest
 
@@ -18,13 +21,26 @@ MOST_LINES = 5_000_000
 MOST_VALUES = 20_000_000  # cells of a table, or values of a document
 
 
+def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
+    if path.suffix.lower() == ".gz":
+        return gzip.open(path)
+    if path.suffix.lower() != ".zip":
+        return path.open("rb")
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        names = [name for name in names if not name.endswith("/")]
+        if len(names) != 1:
+            raise InputError(f"{path} holds {len(names)} files. Unpack it, and name one.")
+        return archive.open(names[0])
+
+
 def read_bytes(path: PathLike) -> bytes:
     path = Path(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         if path.stat().st_size <= MOST_BYTES:
-            with path.open("rb") as file:
+            with _opened(path) as file:
                 raw = file.read(MOST_BYTES + 1)  # A pipe states no size.
             if len(raw) <= MOST_BYTES:
                 return raw
@@ -32,8 +48,9 @@ def read_bytes(path: PathLike) -> bytes:
     except FileNotFoundError:
         beside = [other.name for other in path.parent.glob("*")]
         raise InputError(f"{path}: there is no such file.{suggest(path.name, beside)}") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read: {reason}.") from None
     except InputError:
         raise
     except ValueError:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from .errors import show, suggest
-from .units import models_in, usual_keys
+from .units import field_keys, models_in, usual_keys
 
 # The keys and row indices that lead to a value, such as ("orders", 13, "weight_kg").
 Loc = tuple[str | int, ...]
@@ -29,6 +29,7 @@ _PROBLEMS = {
     "string_too_long": "is over the limit of {max_length} characters. Shorten it",
     "string_unicode": "is not valid text",
     "literal_error": "is not known. Write {expected}",
+    "too_short": "is empty",
     "tuple_type": "is not a list. Write it in [brackets]",
     "model_type": "is not a set of keys and values",
     "model_attributes_type": "is not a set of keys and values",
@@ -160,7 +161,7 @@ def _row_of(loc: Loc) -> tuple[str, int]:
 
 def _unknown_model(name: str | None) -> str:
     problem = "this key is required" if name is None else f"{show(name)} is not an energy model"
-    return f"{problem}. Write linear, rotor, lift_drag or phased."
+    return f"{problem}. Write linear, rotor, lift_drag, phased or table."
 
 
 @lru_cache(maxsize=256)
@@ -169,7 +170,7 @@ def _unknown_key(key: str, model: type[BaseModel]) -> str:
     if key in usual_keys(model):
         return "only files, load and vary take other units. Use the canonical key here."
     hint = suggest(key, usual_keys(model), cutoff=0.65)
-    hint = hint or f" The keys here are {', '.join(model.model_fields)}."
+    hint = hint or f" The keys here are {', '.join(field_keys(model))}."
     return f"this key is not known.{hint}"
 
 

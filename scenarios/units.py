@@ -79,7 +79,8 @@ def keys_of(model: type[BaseModel]) -> dict[str, Key]:
     for name, field in model.model_fields.items():
         stem, _, base = name.rpartition("_")
         if base not in UNITS or stem.endswith("_per"):
-            keys[name] = Key(name, _kind(field.annotation))
+            key = Key(field.alias or name, _kind(field.annotation))
+            keys[key.name] = keys[name] = key
             continue
         keys[stem] = Key(name, "number", base)
         for word, size in UNITS[base].items():
@@ -87,12 +88,18 @@ def keys_of(model: type[BaseModel]) -> dict[str, Key]:
     return keys
 
 
+def field_keys(model: type[BaseModel]) -> list[str]:
+    """The canonical keys. That of the field `class_` is `class`."""
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
 def usual_keys(model: type[BaseModel]) -> list[str]:
     """The spellings worth suggesting for a misspelt key."""
     return [
         written
         for written, key in keys_of(model).items()
-        if key.base is None or written.removeprefix(key.stem)[1:] in ("", *USUAL_UNITS[key.base])
+        if written == key.name
+        or (key.base and written.removeprefix(key.stem)[1:] in ("", *USUAL_UNITS[key.base]))
     ]
 
 

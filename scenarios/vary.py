@@ -8,11 +8,13 @@ from pydantic import BaseModel
 
 from .errors import InputError, show, suggest
 from .io.convert import to_scenario
+from .io.tables import TableFile
 from .model.base import Frozen
 from .model.energy import MODELS
 from .model.objectives import NAMED
 from .model.rows import TABLES, Drone
 from .model.scenario import Scenario
+from .model.weather import Weather
 from .units import keys_of, models_in
 
 
@@ -69,6 +71,8 @@ def _changed(old: object, model: type[BaseModel], path: str, value: object) -> d
     else:
         row = {}
     name, _, rest = path.partition(".")
+    if model is Weather and name in TableFile.model_fields and not rest:
+        return {key: each for key, each in row.items() if key != "readings"} | {name: value}
     keys = keys_of(MODELS.get(str(row.get("model")), model))
     key = keys.get(name)
     if key is None and name.startswith("road_times_"):

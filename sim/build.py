@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ from .. import scenarios
 from ..scenarios import Scenario
 from ..scenarios.model.clocks import after_midnight_s
 from ..scenarios.model.globe import on_sphere_m
+from ..scenarios.model.objectives import OPERATING_KPIS
 from ..scenarios.model.origins import pickups
 from .airspace.sky import open_sky
-from .build_fleet import count_of, fill_roads, fill_vehicles, fleet_rows, given_or
+from .build_fleet import count_of, fill_roads, fleet_rows, given_or, vehicles_of
+from .build_operation import CalendarList, fill_curves, pilot_rows, pilots_of, tariff_of
 from .jit.records import NONE, UNLIMITED, Floats, Table, floats
 from .physics.driving import traffic_curve
+from .physics.hours import may_start_s
 from .plans.network import number_kinds
 from .results.costs import (
     facilities_of,
@@ -23,8 +27,9 @@ from .results.costs import (
     speed_scenarios_of,
     usual_facility,
 )
+from .results.guide import add_guide
 from .state.resources import RESOURCE_KINDS, Resource, ResourceKind
-from .state.world import By, Order, Place, Site, Vehicle, Visit, VisitKind, World
+from .state.world import By, Order, Place, Site, Visit, VisitKind, Weights, World
 from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
@@ -39,19 +44,21 @@ def build_world(scenario: Scenario) -> World:
     vehicle_index = {name: index for index, name in enumerate(vehicle_ids)}
 
     end_s = given_or(scenario.end_s, math.inf)
-    vehicles = Vehicle.table(len(vehicle_ids), carrier=NONE, first_road=NONE, end_s=end_s)
-    fill_vehicles(vehicles, scenario, place_index, vehicle_index)
+    calendars = CalendarList(scenario)
+    vehicles = vehicles_of(scenario, place_index, vehicle_index, calendars)
+    curve_points = fill_curves(vehicles, scenario)
     picked_up = [index for index, _ in pickups(scenario)]
     locations = _locations(scenario, place_ids, picked_up)
     road_s, road_m, road_node = fill_roads(vehicles, scenario, locations, vehicle_index)
     traffic_clock_s, traffic_covered_s = _traffic(scenario)
-    number_kinds(vehicles)
     vehicles["key"] = _keys(vehicle_ids, b"vehicle")
 
     prices = prices_of(scenario)
     orders, sites = _orders(scenario, place_index, picked_up), _sites(scenario)
     places, fallback = _places(scenario, rows, sites), scenario.fallback
     _join_locations(places, scenario, locations, picked_up)
+    _add_hours(places, scenario, locations, calendars)
+    pilots = pilots_of(scenario, place_index, calendars)
     world = World(
         places=places,
         orders=orders,
@@ -62,7 +69,14 @@ def build_world(scenario: Scenario) -> World:
         vehicles=vehicles,
         uncertainty=build_uncertainty(scenario, place_index),
         weights=linear_weights(prices, scenario.weights, scenario.unserved_penalty),
+        stated_weights=Weights(**scenario.weights),
+        weighs_operation=any(scenario.weights.get(kpi) for kpi in OPERATING_KPIS),
         prices=prices,
+        tariff=tariff_of(scenario, fleet_rows(scenario), calendars),
+        calendars=calendars.calendars(),
+        has_hours=bool((vehicles["calendar"] != NONE).any() or (places["calendar"] != NONE).any()),
+        pilots=pilots,
+        curve_points=curve_points,
         facilities=facilities_of(scenario),
         speed_scenarios=speed_scenarios_of(scenario),
         sky=open_sky(),
@@ -82,12 +96,24 @@ def build_world(scenario: Scenario) -> World:
         location_ids=list(locations.values()),
         place_ids=place_ids,
         vehicle_ids=vehicle_ids,
+        pilot_ids=[name for row in pilot_rows(scenario) for name in row.ids],
         place_index=place_index,
         vehicle_index=vehicle_index,
     )
+    if world.weighs_operation:
+        add_guide(world)
+    if world.has_hours:
+        _start_trucks_at_opening(world)
+    number_kinds(world.vehicles)
     if scenario.has_risk:
         _add_sky(world)
     return world.opening(())
+
+
+def _start_trucks_at_opening(world: World) -> None:
+    """Their planners know a shift, and no hours."""
+    for truck in world.vehicles[len(world.vehicles) - int(world.vehicles["is_truck"].sum()) :]:
+        truck.start_s = may_start_s(world, truck, truck.home, truck.start_s)
 
 
 def _add_sky(world: World) -> None:
@@ -146,6 +172,18 @@ def _join_locations(
         is_unnamed_origin = name == location and index >= _first_pickup(scenario)
         key = (place.x_m, place.y_m, place.z_m) if is_unnamed_origin else location
         place.location, place.visit_s = first.setdefault(key, index), visit_s.get(location, 0.0)
+
+
+def _add_hours(
+    places: Table[Place], scenario: Scenario, locations: dict[str, str], calendars: CalendarList
+) -> None:
+    """To the depots and the pickups. A delivery needs no open hours."""
+    rows: tuple[Any, ...] = (*scenario.depots, *scenario.places)
+    numbers = {row.id: calendars.number(row.hours) for row in rows if row.hours}
+    places["calendar"], first = NONE, len(scenario.orders)
+    if numbers:
+        names = islice(locations.values(), first, None)
+        places["calendar"][first:] = [numbers.get(name, NONE) for name in names]
 
 
 def _times_loading(scenario: Scenario, orders: Table[Order]) -> bool:

@@ -8,12 +8,27 @@ import numpy as np
 from .. import scenarios
 from ..scenarios import Scenario
 from ..scenarios.model.costs import Costs
+from ..scenarios.model.energy import MOST_POWER_ROWS
 from ..scenarios.model.origins import start_id
+from .build_operation import CalendarList
 from .jit.records import NONE, UNLIMITED, Floats, Ints, Table
 from .state.world import By, EnergyModel, Vehicle
 
 _LARGEST_TRUCK_SHELF = 10_000
 _MOST_WIND = 0.8  # of a drone's speed: in more, it would hardly make headway
+_WEATHER_LIMITS = {
+    "max_gust_mps": math.inf,
+    "max_rain_mm_h": math.inf,
+    "min_visibility_m": -math.inf,
+    "min_temperature_c": -math.inf,
+}
+# For the vehicles that do not have these keys
+_UNSET = {
+    **dict.fromkeys(("carrier", "first_road", "first_curve_point"), NONE),
+    **dict.fromkeys(("last_pickup_s", "max_trip_s", "max_trip_m", "max_wind_mps"), math.inf),
+    **dict.fromkeys(("detour", "charge_to"), 1.0),
+    **_WEATHER_LIMITS,
+}
 
 
 def given_or(value: Any, default: Any) -> Any:
@@ -29,9 +44,10 @@ def fleet_rows(scenario: Scenario) -> tuple[Any, ...]:
     return (*scenario.drones, *scenario.couriers, *scenario.trucks)
 
 
-def fill_vehicles(
-    vehicles: Table[Vehicle], scenario: Scenario, places: dict[str, int], index: dict[str, int]
-) -> None:
+def vehicles_of(
+    scenario: Scenario, places: dict[str, int], index: dict[str, int], calendars: CalendarList
+) -> Table[Vehicle]:
+    vehicles = Vehicle.table(len(index), end_s=given_or(scenario.end_s, math.inf), **_UNSET)
     classes = scenario.risk_classes()
     for row in fleet_rows(scenario):
         if not row.ids:
@@ -41,8 +57,10 @@ def fill_vehicles(
         alike["home"] = places[_home_id(row, scenario)]
         alike["speed_mps"] = given_or(row.speed_mps, 0.0)
         alike["payload_kg"] = given_or(row.payload_kg, math.inf)
-        alike["detour"], alike["last_pickup_s"] = 1.0, math.inf
-        alike["max_trip_s"], alike["max_trip_m"] = math.inf, math.inf
+        alike["start_s"], alike["shift_end_s"] = row.start_s, given_or(row.end_s, math.inf)
+        alike["calendar"] = calendars.number(row.hours)
+        if not isinstance(row, scenarios.Courier):
+            alike["end_s"] = np.minimum(alike["end_s"], alike["shift_end_s"])
         if isinstance(row, scenarios.Truck):
             fields = _truck(row)
         elif isinstance(row, scenarios.Courier):
@@ -53,7 +71,9 @@ def fill_vehicles(
             alike[key] = value
     for drone, truck in scenario.carriers().items():
         vehicles[index[drone]].carrier = index[truck]
-        vehicles[index[drone]].home = vehicles[index[truck]].home
+        for key in ("home", "start_s", "shift_end_s", "calendar"):
+            vehicles[key][index[drone]] = vehicles[key][index[truck]]
+    return vehicles
 
 
 def _home_id(row: Any, scenario: Scenario) -> str:
@@ -76,7 +96,6 @@ def _courier(row: scenarios.Courier) -> dict[str, Any]:
         "by": By.COURIER,
         "is_courier": True,
         "stays_out": row.has_position,
-        "start_s": row.start_s,
         "last_pickup_s": given_or(row.end_s, math.inf),
         "max_origins": count_of(row.max_origins),
         "detour": row.detour,
@@ -84,7 +103,6 @@ def _courier(row: scenarios.Courier) -> dict[str, Any]:
         "turn_s": row.turn_s,
         "battery_wh": math.inf,
         "usable_wh": math.inf,
-        "max_wind_mps": math.inf,
         **_trip_limits(row),
     }
 
@@ -118,12 +136,20 @@ def _drone(row: scenarios.Drone, scenario: Scenario, classes: list[str | None]) 
         "max_wind_mps": min(
             _MOST_WIND * row.speed_mps, *(given_or(x, math.inf) for x in limits_mps)
         ),
+        **{key: given_or(getattr(row, key), unset) for key, unset in _WEATHER_LIMITS.items()},
+        "needs_pilot": bool(scenario.pilots) and row.truck is None,
+        "charge_to": given_or(row.charge_to, 1.0),
+        "charges_in_part": bool(row.battery_wh and (row.charge_curve or row.charge_to)),
         "hover_w": -1.0,
     }
     if row.energy is not None:
         fields |= {key: value for key, value in row.energy if value is not None}
         fields["model"] = EnergyModel[fields["model"].upper()]
         fields["cos_tilt"] = math.cos(math.radians(fields.pop("tilt_deg", 0.0)))
+    if isinstance(row.energy, scenarios.TableEnergy):
+        fields["power_rows"] = rows = len(row.energy.load_kg)
+        for column, key in (("table_kg", "load_kg"), ("table_w", "cruise_w")):
+            fields[column] = np.pad(fields.pop(key), (0, MOST_POWER_ROWS - rows))
     return fields
 
 

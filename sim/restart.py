@@ -32,8 +32,12 @@ def restart(day: Day, seed: int, replication: int) -> None:
         outcome.waiting_since_s, outcome.is_outsourced = 0.0, False
     for index in range(len(day.spares_left)):
         day.spares_left[index] = day.world.sites[index].spares
+        day.pilot_queued_s[index] = 0.0
     for index in range(len(day.queued_s)):
         day.queued_s[index] = 0.0
+    day.first_for_pilot = NONE
+    for pilot in day.pilots:
+        pilot.flying, pilot.last_s = 0, 0.0
     for index in range(len(day.shelves)):
         day.shelves[index] = 0.0
     for truck in range(len(day.truck_shelves)):
@@ -98,4 +102,6 @@ def _send_home(day: Day, index: int) -> None:
     state.is_parked, state.charged_s, state.spares_left = False, 0.0, vehicle.spares
     state.mended_s, state.windy_s, state.calm_s = 0.0, 0.0, 0.0
     state.back_s, state.wake_s, state.risk, state.refills = 0.0, math.inf, 0.0, 0
-    state.visit_s, state.overruns = 0.0, 0
+    state.visit_s, state.overruns, state.pilot, state.lacks_pilot = 0.0, 0, NONE, False
+    state.loadings, state.breaches, state.breached_trip = 0, 0, NONE
+    state.busy_s, state.driving_s = 0.0, 0.0

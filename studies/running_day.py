@@ -99,7 +99,7 @@ class DayRunner:
     def run_simpy(self, processes: Sequence[Any] = ()) -> None:
         from ..sim.simpy_engine.simulation import Simulation
 
-        Simulation(self.day, self.dispatcher.decide if self.dispatcher else None).run(processes)
+        Simulation(self.day, self.dispatcher.decide if self.dispatcher else None, processes).run()
 
     def result(self, run: Mapping[str, Any]) -> Result:
         return Result(self.day, self.plan, left_out(self.day, self.plan), run)
@@ -168,5 +168,8 @@ def left_out(day: Day, plan: Plan | None) -> dict[int, str]:
     reasons = reasons_for(world, open_orders)
     if np.isinf(day.vehicles["calm_s"]).any():
         windbound = set(open_orders) - set(hopeless(world, open_orders))
-        reasons |= dict.fromkeys(windbound, "the wind never dropped below the drones' limit")
+        why = "the wind never dropped below the drones' limit"
+        if world.scenario.uncertainty.weather:
+            why = "the weather never let a drone take off again"
+        reasons |= dict.fromkeys(windbound, why)
     return given | reasons

@@ -72,6 +72,8 @@ def run_page(text, name):
             with open(mark.removeprefix("file: "), "w", encoding="utf-8") as file:
                 file.write(body)
         elif language in ("python", "py"):
+            for name in re.findall(r"\$SKYHAUL_DATA/(\w+)", body):
+                body = body.replace(f"$SKYHAUL_DATA/{name}", public_data(name).as_posix())
             lines_above = "\n" * text.count("\n", 0, block.start("body"))
             exec(compile(lines_above + body, name, "exec"), namespace)
         elif language in ("sh", "bash", "shell", "console", ""):

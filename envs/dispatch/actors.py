@@ -21,7 +21,7 @@ from ...planners.replan.policy import Replan
 from ...scenarios import InputError
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
-from ...sim.uncertainty.wind import is_too_windy
+from ...sim.uncertainty.wind import is_weatherbound
 from ...studies.running_day import DayRunner
 from .env import DispatchEnv
 
@@ -111,7 +111,7 @@ def _intent_of_rule(builder: TripBuilder, rule: Rule) -> Intent:
 
 def _lazy_intent(builder: TripBuilder) -> Intent:
     dispatch, day, drone = builder.dispatch, builder.dispatch.day, builder.drone
-    if not is_too_windy(day, day.world.vehicles[drone], dispatch.now_s):
+    if not is_weatherbound(day, day.world.vehicles[drone], dispatch.now_s):
         fits = _choose(builder, Rule.INSERTION_LAZY)
         if dispatch.chosen_count > 0:
             return dispatch.chosen[: dispatch.chosen_count].tolist() if fits else Action.RECHARGE

@@ -58,14 +58,22 @@ def limits_on(world: World, index: int) -> list[str]:
         limits.append(f"its max_transit_s ({order.max_transit_s:g} s)")
     if world.end_s < math.inf:
         limits.append(f"the day's end ({clock(world.end_s)})")
-    for key, words in (
-        ("last_pickup_s", "the couriers' shifts"),
-        ("max_trip_s", "max_trip_s"),
-        ("max_trip_m", "max_trip_m"),
-    ):
-        if np.isfinite(vehicles[key]).any():
-            limits.append(words)
-    return limits
+    for by in (By.DRONE, By.COURIER, By.TRUCK):
+        if np.isfinite(vehicles["shift_end_s"][vehicles["by"] == by]).any():
+            limits.append(f"the {by.name.lower()}s' shifts")
+    if world.has_hours and limits:
+        limits.append("the opening hours")
+    if world.has_pilots and (limits or _may_run_out_of_pilots(world)):
+        limits.append("the pilots' shifts")
+    return limits + [
+        key for key in ("max_trip_s", "max_trip_m") if np.isfinite(vehicles[key]).any()
+    ]
+
+
+def _may_run_out_of_pilots(world: World) -> bool:
+    staffed = set(world.pilots["depot"][np.isinf(world.pilots["end_s"])].tolist())
+    depots = world.sites["place"][world.sites["is_depot"]]
+    return NONE not in staffed and not staffed.issuperset(depots.tolist())
 
 
 @kernel
@@ -74,7 +82,7 @@ def with_any_stations(
 ) -> Feasibility:
     """Time a trip, through stations if it needs them. Its stops are then the router's."""
     vehicle = timer.world.vehicles[index]
-    feasibility = time_trip(timer, vehicle, start, stops, end, False).feasibility
+    feasibility = time_trip(timer, vehicle, start, stops, end, 0.0).feasibility
     for at in range(len(stops)):
         router.stops[at] = stops[at]
     router.stop_count = len(stops)
@@ -85,9 +93,7 @@ def with_any_stations(
     router.takeoff_s = max(start.time_s, loading.ready_s) + loading.setup_s
     if not add_stations(router, stops):
         return Feasibility.BATTERY
-    return time_trip(
-        timer, vehicle, start, router.stops[: router.stop_count], end, False
-    ).feasibility
+    return time_trip(timer, vehicle, start, router.stops[: router.stop_count], end, 0.0).feasibility
 
 
 @shared_kernel

@@ -68,8 +68,10 @@ def new_listing(
 
 
 def has_queues(world: World) -> bool:
-    """Whether one drone can delay another, so that only an engine can time a plan."""
+    """Whether only an engine can score a plan, as where one drone can delay another."""
     sites, fleet = world.sites, len(world.vehicles)
+    if world.has_pilots or world.has_hours or world.weighs_operation:
+        return True
     based = np.array([np.sum(world.vehicles["home"] == place) for place in sites["place"]])
     if world.orders["setup_s"].any() and (sites["is_depot"] & (world.bay_counts < based)).any():
         return True

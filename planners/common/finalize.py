@@ -11,7 +11,7 @@ from ...sim.physics.driving import drive_s
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.network import with_choices
 from ...sim.results.kpis import loading_overruns_s
-from ...sim.state.day import Day
+from ...sim.state.day import Day, OrderStatus
 from ...sim.state.world import TOLERANCE, Vehicle, World
 from .unserved import reasons_for
 
@@ -89,6 +89,8 @@ def offenders(day: Day) -> list[int]:
             first_stops = day.trips["first_stop"][outcomes["trip"][own]]
             own = own[: max(np.sum(first_stops <= states[vehicle].short_stop), 1)]
         found += own[-1:].tolist()
+    # No pilot had a shift left for these.
+    found += np.flatnonzero(outcomes["status"] == OrderStatus.STRANDED).tolist()
     # A sortie from or to a truck in a no-fly zone, which a search takes only as its last resort.
     for at in np.flatnonzero(day.stops["leg_m"][: day.stop_count] >= NO_WAY_M):
         trip = np.searchsorted(day.trips["last_stop"][: day.trip_count], at)
@@ -116,7 +118,8 @@ def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> li
         elif trip.to is not None:
             kept.append(trip.model_copy(update={"stops": ()}))  # The next trip starts there.
         elif trip.recharge:
-            kept.append(Trip())  # The trips after it may count on its recharge.
+            # The trips after it may count on its recharge.
+            kept.append(Trip() if trip.recharge is True else Trip(recharge=trip.recharge))
     return kept
 
 

@@ -30,7 +30,7 @@ def flyable_trips(
         if not battery_faults(nominal):
             return trips, dropped
         drone = int(np.flatnonzero(nominal.vehicles["shortfall"])[0])
-        if not all(trip.recharge for trip in trips[drone]):
+        if not all(trip.recharge is True for trip in trips[drone]):
             trips[drone] = [trip.model_copy(update={"recharge": True}) for trip in trips[drone]]
             continue
         own = np.flatnonzero(nominal.outcomes["vehicle"] == drone).tolist()

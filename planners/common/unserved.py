@@ -29,7 +29,7 @@ def reasons_for(
 
 def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
     """Those of the orders that could not be served even alone, and why."""
-    if world.has_pickup_rules and not world.scenario.trucks:
+    if (world.has_pickup_rules or world.has_operating_rules) and not world.scenario.trucks:
         alone = Alone(world)
         return {at: why for at in orders if (why := _why_sealed(world, at) or alone.why_not(at))}
     router, vehicles = new_router(world), world.vehicles

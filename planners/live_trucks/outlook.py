@@ -10,14 +10,16 @@ import numpy as np
 from ...sim.dispatch.availability import expected_rendezvous, expected_sortie_end, is_known_lost
 from ...sim.jit.records import Floats, Ints
 from ...sim.physics.batteries_aboard import recharge_aboard, runs_out
+from ...sim.physics.charging import charge_s
 from ...sim.physics.driving import arrival_s
 from ...sim.physics.energy import hover_w
-from ...sim.physics.turnaround import Start, charge_s, is_full
+from ...sim.physics.turnaround import Start, is_full
 from ...sim.replan.appending import last_cargo
 from ...sim.state.day import Day, OrderStatus, Task, TaskType
 from ...sim.state.uncertainty import Stream
 from ...sim.state.visits import truck_service_s
-from ...sim.uncertainty.wind import HOUR_S, is_too_windy
+from ...sim.state.world import Vehicle
+from ...sim.uncertainty.wind import HOUR_S, is_weatherbound
 
 _STAYS_ABOARD = (OrderStatus.OPEN, OrderStatus.STRANDED, OrderStatus.FAILED, OrderStatus.CANCELLED)
 
@@ -32,7 +34,7 @@ class DroneOutlook:
 
 def can_fly(day: Day, drone: int, now_s: float) -> bool:
     """Whether a drone is neither known to be lost, nor grounded by the present wind."""
-    return not (is_known_lost(day, drone) or is_too_windy(day, day.world.vehicles[drone], now_s))
+    return not (is_known_lost(day, drone) or is_weatherbound(day, day.world.vehicles[drone], now_s))
 
 
 def crew_of(day: Day, truck: int) -> Ints:
@@ -72,8 +74,13 @@ class Outlook:
         if not day.is_noisy or not (noise.cv or noise.is_shared):
             return full_s.copy()
         usable_wh = day.world.vehicles["usable_wh"]
-        half_wh = usable_wh[np.isfinite(usable_wh)].max(initial=0.0) / 2
-        return np.where(full_s > self._now_s, self._now_s + charge_s(self._truck, half_wh), 0.0)
+        limited_wh = np.where(np.isfinite(usable_wh), usable_wh, 0.0)
+        largest = day.world.vehicles[int(limited_wh.argmax())]
+        left_s = self._charging_s(largest, float(limited_wh.max()) / 2)
+        return np.where(full_s > self._now_s, self._now_s + left_s, 0.0)
+
+    def _charging_s(self, drone: Vehicle, used_wh: float) -> float:
+        return charge_s(self._day.world, drone, self._truck.charge_w, used_wh, 0.0, 1.0)
 
     def _drone_now(self, drone: int) -> DroneOutlook:
         day, state, now_s = self._day, self._day.vehicles[drone], self._now_s
@@ -82,7 +89,7 @@ class Outlook:
             return DroneOutlook(int(state.trips), float(state.used_wh), charged_s)
         _, landing_s, used_wh = expected_rendezvous(day, drone, now_s)
         takes_off = now_s < state.held_until_s or state.stop < day.trips[state.trip].last_stop
-        if takes_off and is_too_windy(day, day.world.vehicles[drone], now_s):
+        if takes_off and is_weatherbound(day, day.world.vehicles[drone], now_s):
             landing_s += HOUR_S - now_s % HOUR_S  # The wind cannot drop sooner.
         return DroneOutlook(int(state.trips) + 1, used_wh, charged_s, landing_s)
 
@@ -120,7 +127,8 @@ class Outlook:
         end_s = max(start_s, drone.landing_s) + self._truck.recover_s
         needs_battery = not is_full(vehicle, drone.used_wh)
         if needs_battery and self._truck.charge_w > 0:
-            drone.charged_s = recharge_aboard(self._truck, self.shelf, drone.used_wh, end_s, 1.0)
+            charging_s = self._charging_s(vehicle, drone.used_wh)
+            drone.charged_s = recharge_aboard(self._truck, self.shelf, charging_s, end_s)
         if not (needs_battery and runs_out(self._truck)):
             drone.used_wh = 0.0
         return end_s

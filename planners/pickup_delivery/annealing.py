@@ -14,7 +14,8 @@ from ...sim.jit.records import UNLIMITED, Floats, IntGrid, Ints, Row, Table, flo
 from ...sim.jit.struct import Bundle
 from ..common.ranking import EQUAL_SUMS, compare
 from ..common.rng import below, uniform
-from .editing import claim_orders, copy_into, keep, undo
+from ..common.trip.timing import TripChoice
+from .editing import claim_orders, copy_choices, copy_into, keep, undo
 from .ruin_recreate import recreate, ruin
 from .sites import shake, tidy
 from .state import Routes, add_pending
@@ -43,6 +44,7 @@ class Annealer(Bundle):
     best_visits: IntGrid
     best_lengths: Ints
     best_pending: Ints
+    best_choices: Table[TripChoice]
     keeps_best: bool
     seeks_service: bool
     absences: Floats  # by order
@@ -63,6 +65,7 @@ def new_annealer(routes: Routes, keeps_best: bool) -> Annealer:
         best_visits=np.zeros(routes.visits.shape if keeps_best else (0, 0), np.int64),
         best_lengths=ints(len(routes.routes)),
         best_pending=ints(len(orders)),
+        best_choices=routes.timer.choices.copy(),
         keeps_best=keeps_best,
         absences=floats(len(orders)),
         has_own_penalties=len(np.unique(orders["unserved_penalty"])) > 1,
@@ -120,6 +123,7 @@ def accept(annealer: Annealer, is_first: bool) -> None:
     if is_first or sign < 0 or (sign == 0 and trial.cost < annealer.best[0].cost):
         annealer.best[0] = trial
         if annealer.keeps_best:
+            copy_choices(annealer.best_choices, routes.timer.choices)
             copy_into(annealer.best_pending, 0, routes.pending[: routes.pending_count])
             for vehicle in range(len(routes.routes)):
                 visits = routes.visits[vehicle, : routes.routes[vehicle].length]
@@ -129,6 +133,7 @@ def accept(annealer: Annealer, is_first: bool) -> None:
 @kernel
 def restore_best(annealer: Annealer) -> None:
     routes = annealer.routes
+    copy_choices(routes.timer.choices, annealer.best_choices)
     for vehicle in range(len(routes.routes)):
         visits = annealer.best_visits[vehicle, : annealer.best_lengths[vehicle]]
         routes.routes[vehicle].length = copy_into(routes.visits[vehicle], 0, visits)

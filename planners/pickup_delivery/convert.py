@@ -30,21 +30,23 @@ def give_trips(routes: Routes, vehicle: int, trips: Sequence[Trip]) -> None:
 
 def trips_of(routes: Routes, vehicle: int, not_before_s: float = 0.0) -> list[Trip]:
     world, visits, row = routes.world, routes.visits[vehicle], routes.world.vehicles[vehicle]
-    trips, first, is_due_a_recharge = list[Trip](), 1, False
+    trips, first, level = list[Trip](), 1, 0.0
     while first < routes.routes[vehicle].length:
         last = end_of_trip(world, visits, first)
         origin, node = node_at(routes, vehicle, first - 1).place, node_at(routes, vehicle, last)
         stops = tuple(world.place_ids[visit] for visit in visits[first:last].tolist())
-        first, is_due_a_recharge = last + 1, is_due_a_recharge or bool(node.recharges)
+        first, level = last + 1, max(level, float(node.level))
         if not stops and node.place == origin:
             continue
         trip: dict[str, object] = {"stops": stops}
         if held_s := max(float(node.loading_s) * bool(node.is_held), not_before_s):
             trip["not_before_s"] = held_s
-        if trips and row.battery_wh < np.inf and not is_due_a_recharge:
+        if 0 < level < row.charge_to:
+            trip["recharge"] = level
+        elif trips and row.battery_wh < np.inf and not level:
             trip["recharge"] = False
         if row.roams and not origin == node.place == row.home:
             trip["to"] = world.place_ids[node.place]
         trips.append(Trip.model_validate(trip))
-        is_due_a_recharge = False
+        level = 0.0
     return trips

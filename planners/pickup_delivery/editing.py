@@ -1,8 +1,9 @@
 """Changes to routes, which can be kept or undone."""
 
 from ...sim.jit.kernel import kernel, shared_kernel
-from ...sim.jit.records import NONE, Ints
+from ...sim.jit.records import NONE, Ints, Table
 from ...sim.state.world import VisitKind
+from ..common.trip.timing import TripChoice
 from .state import Routes, add_pending, end_of_trip, is_trip_end
 from .timing import time_route
 
@@ -16,7 +17,13 @@ def copy_into(target: Ints, at: int, source: Ints) -> int:
 
 
 @kernel
-def _note_change(routes: Routes, vehicle: int) -> None:
+def copy_choices(target: Table[TripChoice], source: Table[TripChoice]) -> None:
+    for visit in range(len(source)):
+        target[visit] = source[visit]
+
+
+@kernel
+def note_change(routes: Routes, vehicle: int) -> None:
     route = routes.routes[vehicle]
     if not route.is_changed:
         route.is_changed, route.kept_length = True, route.length
@@ -35,7 +42,7 @@ def claim_orders(routes: Routes, vehicle: int, visits: Ints) -> None:
 @shared_kernel
 def splice(routes: Routes, vehicle: int, first: int, stop: int, trips: Ints) -> None:
     """Put `trips` in place of the positions `first` to `stop - 1`. The route is not timed."""
-    _note_change(routes, vehicle)
+    note_change(routes, vehicle)
     route, visits = routes.routes[vehicle], routes.visits[vehicle]
     shift = len(trips) - (stop - first)
     if shift > 0:
@@ -69,7 +76,7 @@ def remove_marked(routes: Routes, vehicle: int) -> None:
 
     A trip that loses all its orders goes too, unless the next one may need to start at its end.
     """
-    _note_change(routes, vehicle)
+    note_change(routes, vehicle)
     world, route, visits = routes.world, routes.routes[vehicle], routes.visits[vehicle]
     length, first, has_orders, had_orders = 1, 1, False, False
     for at in range(1, route.length):
@@ -99,6 +106,7 @@ def keep(routes: Routes) -> None:
     for vehicle in routes.changed[: routes.changed_count]:
         routes.routes[vehicle].is_changed = False
     routes.changed_count = 0
+    copy_choices(routes.kept_choices, routes.timer.choices)
     routes.kept_pending_count = copy_into(
         routes.kept_pending, 0, routes.pending[: routes.pending_count]
     )
@@ -106,6 +114,7 @@ def keep(routes: Routes) -> None:
 
 @kernel
 def undo(routes: Routes) -> None:
+    copy_choices(routes.timer.choices, routes.kept_choices)
     for vehicle in routes.changed[: routes.changed_count]:
         route = routes.routes[vehicle]
         kept = routes.kept_visits[vehicle, : route.kept_length]

@@ -11,8 +11,12 @@ QUICK = _PRICES | {"iterations": 16, "full_effort_fleet": 60}
 THOROUGH = _PRICES | {"iterations": 60, "full_effort_fleet": 200}
 
 
-def dispatcher_for(usual: Callable[[Day], Any], parameters: Mapping[str, float], day: Day) -> Any:
-    if not day.world.has_pickup_rules:
+def dispatcher_for(
+    usual: Callable[[Day], Any], parameters: Mapping[str, float], takes_operations: bool, day: Day
+) -> Any:
+    """`takes_operations`: it is also for the days with operating rules, and no trucks."""
+    is_operation = takes_operations and day.world.has_operating_rules
+    if not (day.world.has_pickup_rules or (is_operation and not day.world.scenario.trucks)):
         return usual(day)
     from .dispatch.dispatcher import PickupDispatcher
 

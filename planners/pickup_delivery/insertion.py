@@ -43,7 +43,7 @@ def _least_order_cost(routes: Routes, order: Order, served_s: float) -> float:
 
 
 @shared_kernel
-def _timed_cost(
+def timed_cost(
     routes: Routes, vehicle: int, first: int, stop: int, length: int
 ) -> tuple[float, int]:
     """Of `routes.trial` in place of some trips, and its length with any stations that it needs."""
@@ -64,7 +64,7 @@ def _offer(routes: Routes, vehicle: int, first: int, stop: int, length: int, cos
     if best.vehicle != NONE and uniform(routes.rng) < routes.skip_rate:
         return
     if not best.trusts_bounds:
-        cost, length = _timed_cost(routes, vehicle, first, stop, length)
+        cost, length = timed_cost(routes, vehicle, first, stop, length)
     if cost < best.cost:
         best.cost, best.vehicle, best.first, best.stop = cost - _TIE, vehicle, first, stop
         best.length = copy_into(routes.best, 0, routes.trial[:length])
@@ -262,6 +262,7 @@ def _try_routes(routes: Routes, index: int) -> None:
         vehicle = likely if turn == 0 else turn - (turn <= likely)
         row = world.vehicles[vehicle]
         is_working = routes.routes[vehicle].max_trips > 0 and order.ready_s <= row.last_pickup_s
+        is_working &= routes.opens_routes or routes.routes[vehicle].length > 1
         if is_working and may_take(row, order) and not _is_like_previous(routes, vehicle):
             _try_route(routes, vehicle, index)
 

@@ -13,7 +13,7 @@ from ...sim.state.world import Vehicle, VisitKind, World
 from ..common.trip.timing import travel_cost
 
 _MOST_TABLED = 4_000_000  # legs, of all ways of travelling
-_NOT_ABOUT_TRAVEL = ("key", "kind", "home", "start_s", "last_pickup_s")
+_NOT_ABOUT_TRAVEL = ("key", "kind", "home", "start_s", "shift_end_s", "calendar", "last_pickup_s")
 
 
 class TabledLeg(Row):

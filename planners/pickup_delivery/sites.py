@@ -9,9 +9,10 @@ from ...sim.physics.turnaround import turnaround
 from ...sim.state.visits import site_at
 from ...sim.state.world import VisitKind, World
 from ..common.rng import below
+from ..common.trip.recharging import time_next_trip
 from ..common.trip.router import depart
 from ..common.trip.stations import add_stations
-from ..common.trip.timing import loading_of, time_next_trip
+from ..common.trip.timing import loading_of
 from .editing import copy_into, splice, time_or_cut
 from .state import (
     Routes,

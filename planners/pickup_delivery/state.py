@@ -16,7 +16,7 @@ from ...sim.physics.turnaround import Start
 from ...sim.state.world import VisitKind, World
 from ..common.rng import Rng
 from ..common.trip.router import Router, new_router
-from ..common.trip.timing import TripTimer, new_trip_timer
+from ..common.trip.timing import Recharging, TripChoice, TripTimer, new_trip_timer
 from .legs import Legs, new_legs
 
 _TIE_SHARE = 1e-6  # of the price of a second to an order, for a second of a vehicle's work
@@ -47,7 +47,7 @@ class Node(Row):
     takeoff_s: float
     depot_kg: float
     is_held: bool
-    recharges: bool
+    level: float  # to which it recharges first; 0 if it does not
 
 
 class Route(Row):
@@ -89,7 +89,9 @@ class Routes(Bundle):
     makespan_s: float
     inexact_share: float  # of the recent insertions whose least bound was not their cost
     skip_rate: float  # the probability that a position is ignored, for diversity
+    opens_routes: bool  # whether an order may go to a vehicle that has none
     # As they were at the last `keep`
+    kept_choices: Table[TripChoice]
     kept_visits: IntGrid
     kept_pending: Ints
     kept_pending_count: int
@@ -104,10 +106,11 @@ class Routes(Bundle):
     keys: Floats  # by order or by vehicle
 
 
-def new_routes(world: World, rng: Rng, most_visits: int) -> Routes:
+def new_routes(world: World, rng: Rng, most_visits: int, makes_choices: bool = False) -> Routes:
     """Empty routes from the start of the day, each with room for so many visits."""
     fleet, orders, weights = len(world.vehicles), len(world.orders), world.weights
     sites, timer = world.sites, new_trip_timer(world, most_visits)
+    timer.choices = TripChoice.table(len(world.visits) * makes_choices)
     timer.time_price = _TIE_SHARE * (weights.lateness_s + weights.waiting_s + weights.makespan_s)
     timer.time_price += _TIE_PRICE
     has_batteries = np.isfinite(world.vehicles["battery_wh"]).any()
@@ -126,6 +129,8 @@ def new_routes(world: World, rng: Rng, most_visits: int) -> Routes:
         depots=sites["visit"][sites["is_depot"] & sites["is_open"]],
         has_site_choices=has_batteries or world.vehicles["roams"].any(),
         late_price=weights.lateness_s * world.orders["priority"].min(initial=1.0),
+        opens_routes=True,
+        kept_choices=timer.choices.copy(),
         kept_visits=np.zeros((fleet, most_visits), np.int64),
         kept_pending=ints(orders),
         changed=ints(fleet),
@@ -145,6 +150,8 @@ def clear_routes(routes: Routes) -> None:
     world = routes.world
     routes.pending_count, routes.changed_count, routes.makespan_s = 0, 0, 0.0
     routes.inexact_share = 0.0
+    for choice in routes.timer.choices:
+        choice.not_before_s, choice.recharging = 0.0, Recharging.BY_RULE
     for order in range(len(routes.vehicle_of)):
         routes.vehicle_of[order], routes.last_vehicle[order] = NONE, 0
     for index in range(len(routes.routes)):

@@ -6,8 +6,9 @@ from ...sim.jit.kernel import inline_kernel, kernel, shared_kernel
 from ...sim.jit.records import NONE, Ints
 from ...sim.physics.turnaround import Start
 from ...sim.state.world import TOLERANCE, VisitKind
+from ..common.trip.recharging import time_next_trip
 from ..common.trip.router import Feasibility
-from ..common.trip.timing import TimedTrip, time_next_trip
+from ..common.trip.timing import TimedTrip
 from .legs import LeastLeg, least_leg
 from .state import (
     Routes,
@@ -64,7 +65,7 @@ def time_route(routes: Routes, vehicle: int) -> int:
         end.served_s, end.unwaited_s, end.load_kg = end.left_s, timer.unwaited_s, 0.0
         end.cost, end.trips = before.cost + trip.cost, trips
         end.loading_s, end.takeoff_s, end.depot_kg = trip.loading_s, timer.takeoff_s, timer.depot_kg
-        end.is_held, end.recharges = trip.is_held, trip.recharges
+        end.is_held, end.level = trip.is_held, trip.level
         first = last + 1
     _look_back(routes, vehicle)
     return NONE
@@ -135,6 +136,7 @@ def change_cost(
     old = node_at(routes, vehicle, stop - 1)
     if count - old.trips + last_node(routes, vehicle).trips > route.max_trips:
         return Feasibility.OK, math.inf
+    cost += routes.world.weights.vehicles_used * (route.length == 1)
     return Feasibility.OK, cost - old.cost + _makespan_cost(routes, start.time_s)
 
 
@@ -145,5 +147,6 @@ def total_cost(routes: Routes) -> float:
     for vehicle in range(len(routes.routes)):
         if routes.routes[vehicle].length > 1:
             node = last_node(routes, vehicle)
-            cost, routes.makespan_s = cost + node.cost, max(routes.makespan_s, node.left_s)
+            cost += node.cost + routes.world.weights.vehicles_used
+            routes.makespan_s = max(routes.makespan_s, node.left_s)
     return cost + routes.world.weights.makespan_s * routes.makespan_s

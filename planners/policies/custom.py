@@ -7,14 +7,14 @@ from typing import Any
 from ...scenarios import Courier, Drone, InputError, Order, PlanRefused, Trip
 from ...scenarios.errors import note, show
 from ...sim.activities.turnaround import gains_from_recharge
-from ...sim.dispatch.ask_policy import wait_for_wind
+from ...sim.dispatch.ask_policy import cannot_start, wait_to_start
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE
+from ...sim.plans.trips import set_charge_level
 from ...sim.plans.validate import PlanValidator
 from ...sim.state.day import Day
-from ...sim.uncertainty.wind import is_too_windy
-from ..features import DEPOT_DRONES, GROUND_TRAVEL, PICKUP_RULES
+from ..features import DEPOT_DRONES, GROUND_TRAVEL, OPERATING_RULES, PICKUP_RULES
 from .dispatcher import (
     Rule,
     new_dispatch_state,
@@ -26,6 +26,7 @@ from .trials import Attempt, trials_for
 from .view import NoOrderWaiting, Recharge, View, Wait
 
 SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback", *PICKUP_RULES, *GROUND_TRAVEL}
+SUPPORTS |= OPERATING_RULES
 
 _TOO_LATE = (
     "answered recharge=False for a drone that had already recharged. "
@@ -85,13 +86,13 @@ class CustomDispatcher:
             self._ask(drone, is_grounded=False)
 
     def _ask_before_recharge(self, day: Day, drone: int, now_s: float) -> None:
-        """In a storm the drone may only recharge, which leaves the orders to those that can fly."""
+        """A drone that cannot start may only recharge, which leaves the orders to others."""
         state, trip_count = day.vehicles[drone], day.trip_count
-        is_grounded = is_too_windy(day, day.world.vehicles[drone], now_s)
+        is_grounded = cannot_start(day, drone, int(state.place), now_s)
         self._ask(drone, is_grounded)
         if is_grounded and day.pool.waiting > 0 and day.trip_count == trip_count:
             asked_for_s = float(state.wake_s)
-            wait_for_wind(day, drone, now_s)
+            wait_to_start(day, drone, now_s)
             state.wake_s = min(state.wake_s, asked_for_s)
 
     def _ask(self, drone: int, is_grounded: bool) -> None:
@@ -134,8 +135,10 @@ class CustomDispatcher:
             raise InputError("A trip needs an order. To send none, answer None, Wait or Recharge.")
         if not trip.recharge and drone in self._recharged_unasked:
             self.policy.note_once(_TOO_LATE)
-        recharge = trip.recharge and view.can_recharge
-        self._send(drone, Attempt(stops, end, recharge, trip.not_before_s, adds_stations=False))
+        recharge = bool(trip.recharge) and view.can_recharge
+        attempt = Attempt(stops, end, recharge, trip.not_before_s, adds_stations=False)
+        level = None if isinstance(trip.recharge, bool) else trip.recharge
+        self._send(drone, attempt._replace(level=level))
 
     def _send(self, drone: int, attempt: Attempt) -> None:
         day, trials = self.dispatch.day, self._trials
@@ -155,4 +158,6 @@ class CustomDispatcher:
                 validator.faults or f"{lack} for {', '.join(names) or 'the ferry flight'}."
             )
         trials.send(drone, attempt)
+        if attempt.level is not None:
+            set_charge_level(day, attempt.level)
         self._recharged_unasked.discard(drone)

@@ -1,10 +1,11 @@
 """What a dispatcher keeps track of, and the steps that every policy shares."""
 
+import math
 from enum import IntEnum
 
 import numpy as np
 
-from ...sim.activities.turnaround import gains_from_recharge
+from ...sim.activities.turnaround import gains_from_recharge, used_after_recharge_wh
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, UNLIMITED, FloatGrid, Floats, Ints, floats, ints
 from ...sim.jit.struct import Bundle
@@ -14,6 +15,7 @@ from ...sim.state.day import Day
 from ...sim.state.order_pool import next_order, take
 from ...sim.state.visits import site_at
 from ...sim.state.world import TOLERANCE
+from ..common.pilots import PilotOutlook, look_at_pilots, new_pilot_outlook, pilot_turn_s
 from ..common.trip.router import (
     Feasibility,
     Router,
@@ -46,6 +48,7 @@ class DispatchState(Bundle):
     kind_of: Ints  # by drone, its position in `kinds`
     is_infeasible: Flags  # by kind and order: it cannot be flown, now or later
     bay_free_s: FloatGrid  # by depot and bay, at nominal times
+    pilots: PilotOutlook
     # The trip being put together
     chosen: Ints
     chosen_count: int
@@ -73,6 +76,7 @@ def new_dispatch_state(day: Day, rule: Rule) -> DispatchState:
         kind_of=kind_of,
         is_infeasible=np.zeros((len(kinds), orders), np.bool_),
         bay_free_s=np.zeros((len(bays), bays[bays < len(kind_of)].max(initial=0))),
+        pilots=new_pilot_outlook(day),
         chosen=ints(orders + 1),
         trial=ints(orders + 1),
         shortlist=ints(orders + 1),
@@ -84,6 +88,7 @@ def new_dispatch_state(day: Day, rule: Rule) -> DispatchState:
 @kernel
 def reset_dispatch_state(dispatch: DispatchState) -> None:
     restock(dispatch.router)
+    dispatch.pilots.now_s = -math.inf
     dispatch.trip_s, dispatch.trip_orders = 0.0, 0.0
     for kind in range(len(dispatch.is_infeasible)):
         for order in range(dispatch.is_infeasible.shape[1]):
@@ -119,6 +124,13 @@ def loading_s(dispatch: DispatchState, drone: int) -> float:
 
 
 @kernel
+def next_pilot_s(dispatch: DispatchState, drone: int) -> float:
+    """When the drone would get a pilot, if it joined the queue now; perhaps never."""
+    look_at_pilots(dispatch.pilots, dispatch.now_s)
+    return pilot_turn_s(dispatch.pilots, next_origin(dispatch.day, drone), 0)
+
+
+@kernel
 def saves_spares(day: Day, drone: int) -> bool:
     """Whether the depot's batteries run out, so that one is taken only when it is needed."""
     depot = site_at(day.world, next_origin(day, drone))
@@ -142,7 +154,10 @@ def send_to_recharge(dispatch: DispatchState, drone: int) -> None:
 @kernel
 def depart_next(dispatch: DispatchState, drone: int, loading_s: float, used_wh: float) -> None:
     """Try trips from where the drone's next one will start, to its own depot."""
-    start = Start(next_origin(dispatch.day, drone), loading_s, used_wh)
+    start, dispatch.router.pilot_s = (
+        Start(next_origin(dispatch.day, drone), loading_s, used_wh),
+        0.0,
+    )
     depart(dispatch.router, drone, start, dispatch.day.world.vehicles[drone].home)
 
 
@@ -151,9 +166,15 @@ def begin_decision(dispatch: DispatchState, drone: int) -> None:
     """Try trips for this drone from now on, with the best battery that it can get."""
     day = dispatch.day
     used_wh = day.vehicles[drone].used_wh
-    if gains_from_recharge(day, drone) or is_full(day.world.vehicles[drone], used_wh):
+    if is_full(day.world.vehicles[drone], used_wh):
         used_wh = 0.0
+    elif gains_from_recharge(day, drone):
+        used_wh = used_after_recharge_wh(day, drone)
     depart_next(dispatch, drone, loading_s(dispatch, drone), used_wh)
+    if day.world.vehicles[drone].needs_pilot:
+        # If every place is taken until its shift ends, a trip can only hope for an early landing.
+        pilot_s = next_pilot_s(dispatch, drone)
+        dispatch.router.pilot_s = pilot_s if pilot_s < math.inf else 0.0
     dispatch.chosen_count = 0
 
 
@@ -193,7 +214,7 @@ def is_feasible_alone(dispatch: DispatchState, order: int) -> bool:
     dispatch.trial[0] = order
     if route_trip(router, dispatch.trial[:1]) == Feasibility.OK:
         return True
-    is_hopeless = True
+    is_hopeless, pilot_s = True, router.pilot_s
     for kind in range(len(dispatch.kinds)):
         other = dispatch.kinds[kind]
         if not dispatch.is_infeasible[kind, order]:
@@ -205,6 +226,7 @@ def is_feasible_alone(dispatch: DispatchState, order: int) -> bool:
     if is_hopeless:
         take(dispatch.day.pool, order)
     depart_next(dispatch, drone, start_s, used_wh)
+    router.pilot_s = pilot_s
     return False
 
 

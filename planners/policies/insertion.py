@@ -9,7 +9,7 @@ import math
 
 from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE, Ints
-from ...sim.physics.turnaround import recharge_s
+from ...sim.physics.turnaround import recharge_s, recharged_wh
 from ...sim.state.objective import order_cost
 from ...sim.state.order_pool import Rank, scan
 from ...sim.state.visits import site_at
@@ -40,7 +40,10 @@ def _cycle_s(dispatch: DispatchState) -> float:
     world, router = dispatch.day.world, dispatch.router
     depot = site_at(world, router.end)
     # Unlike `turnaround`, this counts a swap for an unlimited battery too. The policy is fixed.
-    refill_s = recharge_s(depot, router.back_wh) if depot.recharges and router.back_wh > 0 else 0.0
+    refill_s, drone = 0.0, world.vehicles[router.drone]
+    if depot.recharges and router.back_wh > 0:
+        after_wh = recharged_wh(drone, depot, router.back_wh, drone.charge_to, 1.0)
+        refill_s = recharge_s(world, drone, depot, router.back_wh, after_wh, 1.0)
     return router.back_s - router.loading_s + refill_s + 1.0
 
 

@@ -1,7 +1,7 @@
 """The simple policies, each a fixed rule for one drone at a time, as dispatchers."""
 
 from ...sim.activities.turnaround import gains_from_recharge
-from ...sim.dispatch.ask_policy import wait_for_wind
+from ...sim.dispatch.ask_policy import cannot_start, wait_to_start
 from ...sim.dispatch.idle import decline_for_kind
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine
@@ -10,8 +10,7 @@ from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE
 from ...sim.plans.trips import has_room
 from ...sim.state.day import Day
-from ...sim.uncertainty.wind import is_too_windy
-from ..features import DEPOT_DRONES
+from ..features import DEPOT_DRONES, OPERATING_RULES
 from .dispatcher import (
     DispatchState,
     Rule,
@@ -26,7 +25,7 @@ from .dispatcher import (
 from .greedy import choose_greedily
 from .insertion import choose_by_insertion
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback", *OPERATING_RULES}
 
 RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 
@@ -60,9 +59,9 @@ def _decide(dispatch: DispatchState, drone: int, now_s: float) -> bool:
     if may_recharge and not is_lazy and not saves_spares(day, drone):
         send_to_recharge(dispatch, drone)
         return True
-    dispatch.chosen_count = 0
-    if is_lazy and day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s):
-        wait_for_wind(day, drone, now_s)
+    dispatch.chosen_count, place = 0, day.vehicles[drone].place
+    if is_lazy and day.pool.waiting > 0 and cannot_start(day, drone, place, now_s):
+        wait_to_start(day, drone, now_s)
     elif day.pool.waiting > 0:
         begin_decision(dispatch, drone)
         choose(dispatch)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...sim.activities.turnaround import gains_from_recharge
 from ...sim.jit.records import NONE, Ints
-from ...sim.physics.turnaround import Start, turnaround
+from ...sim.physics.turnaround import Start, turnaround_to
 from ...sim.plans.trips import add_trip
 from ...sim.state.visits import is_pickup
 from ..common.alone import with_any_stations
@@ -23,6 +23,7 @@ class Attempt(NamedTuple):
     not_before_s: float = 0.0
     adds_stations: bool = True
     keeps_time: bool = True
+    level: float | None = None  # of its recharge, if that is not the drone's `charge_to`
 
 
 class Tried(NamedTuple):
@@ -40,7 +41,7 @@ class DepotTrials:
 
     def tried(self, drone: int, attempt: Attempt) -> Tried | None:
         router, world = self.dispatch.router, self.dispatch.day.world
-        self._depart(drone, attempt.recharge)
+        self._depart(drone, attempt)
         router.loading_s = max(router.loading_s, attempt.not_before_s)
         router.keeps_time = attempt.keeps_time
         feasibility = (route_trip if attempt.adds_stations else route_direct)(router, attempt.stops)
@@ -59,16 +60,16 @@ class DepotTrials:
         """The attempt must be the one that was tried last."""
         send_routed(self.dispatch, drone, attempt.not_before_s, attempt.recharge)
 
-    def _depart(self, drone: int, recharges: bool) -> None:
+    def _depart(self, drone: int, attempt: Attempt) -> None:
         dispatch, router, day = self.dispatch, self.dispatch.router, self.dispatch.day
         used_wh, can_recharge = float(day.vehicles[drone].used_wh), gains_from_recharge(day, drone)
         begin_decision(dispatch, drone)
-        if can_recharge and not recharges:
+        if can_recharge and not attempt.recharge:
             router.start_wh = used_wh
         elif can_recharge and self.asks_before_recharge:
-            landing = Start(router.origin, dispatch.now_s, used_wh)
-            full = turnaround(day.world, day.world.vehicles[drone], landing)
-            router.loading_s = max(router.loading_s, full.time_s)
+            landing, row = Start(router.origin, dispatch.now_s, used_wh), day.world.vehicles[drone]
+            ready = turnaround_to(day.world, row, landing, attempt.level or row.charge_to)
+            router.loading_s, router.start_wh = max(router.loading_s, ready.time_s), ready.used_wh
 
 
 class PickupTrials:
@@ -84,12 +85,12 @@ class PickupTrials:
         world, state, vehicle = day.world, day.vehicles[index], day.world.vehicles[index]
         start = Start(int(state.place), self.dispatch.now_s, float(state.used_wh))
         if attempt.recharge:
-            start = turnaround(world, vehicle, start)
+            start = turnaround_to(world, vehicle, start, attempt.level or vehicle.charge_to)
         start = start._replace(time_s=max(start.time_s, attempt.not_before_s))
         timer.keeps_time = router.keeps_time = attempt.keeps_time
         feasibility = with_any_stations(timer, router, index, start, attempt.stops, attempt.end)
         stops = router.stops[: router.stop_count]
-        trip = time_trip(timer, vehicle, start, stops, attempt.end, False)
+        trip = time_trip(timer, vehicle, start, stops, attempt.end, 0.0)
         is_as_written = attempt.adds_stations or len(stops) == len(attempt.stops)
         if feasibility != Feasibility.OK or not is_as_written:
             return None

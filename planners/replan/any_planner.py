@@ -13,7 +13,7 @@ from ...sim.fast_engine.state import Engine
 from ...sim.jit.records import NONE, Ints, floats
 from ...sim.physics.turnaround import Start, turnaround
 from ...sim.state.day import Day, Failure
-from ...sim.uncertainty.wind import is_too_windy
+from ...sim.uncertainty.wind import is_weatherbound
 from ..budget import Budget
 from ..common.trip.router import Feasibility
 from ..common.trip.stations import route_trip
@@ -95,7 +95,7 @@ class AnyPlannerDispatcher:
         state = day.vehicles[drone]
         if state.failure != Failure.NONE:
             return False
-        if drone != asking and is_too_windy(day, day.world.vehicles[drone], now_s):
+        if drone != asking and is_weatherbound(day, day.world.vehicles[drone], now_s):
             return False
         # Idle drones later in the fleet are asked next. The others wait for the time that they set.
         if drone < asking and is_idle(day, drone):

@@ -8,6 +8,7 @@ from ...scenarios.errors import show
 from ...sim.state.day import Day
 from ..features import DEPOT_DRONES
 from ..plugins import name_of
+from ..policies.auto.dispatcher import AutoDispatcher
 from ..registry import planner_named
 from .any_planner import AnyPlannerDispatcher
 from .schedule.dispatcher import ScheduleDispatcher
@@ -33,7 +34,9 @@ class Replan:
         planner = self.planner if isinstance(self.planner, str) else name_of(self.planner)
         return "replan" if planner == "search" else f"replan:{planner}"
 
-    def dispatcher_for(self, day: Day) -> ScheduleDispatcher | AnyPlannerDispatcher:
+    def dispatcher_for(self, day: Day) -> Any:
+        if self.planner == "search" and day.world.has_operating_rules:
+            return AutoDispatcher(day)  # for the depots' drones beside trucks
         if self.planner == "search":
             return ScheduleDispatcher(day, self.iterations)
         return AnyPlannerDispatcher(day, self.planner, self.iterations)

@@ -71,7 +71,7 @@ class Searcher:
         for drone, trips in initial.trips.items():
             for trip in trips:
                 stops = visits_of(world, trip.stops)
-                list_trip(self.listing, drone, stops, trip.not_before_s, trip.recharge)
+                list_trip(self.listing, drone, stops, trip.not_before_s, bool(trip.recharge))
         self.state.fixed_trips = self.listing.trip_count
         self.state.fixed_stops = self.listing.stop_count
         self.load(Plan())

@@ -1,4 +1,4 @@
-"""`search` on a day with origins, couriers, drones that roam, or limits on a trip or a transit."""
+"""`search` on a day with pickup rules, such as origins, or operating rules, such as pilots."""
 
 import math
 from collections.abc import Callable
@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from ...scenarios import Plan, Trip
-from ...sim.jit.records import NONE, Ints
+from ...sim.jit.records import NONE, Ints, ints
 from ...sim.physics.distance import with_distance_table
 from ...sim.physics.turnaround import Start
 from ...sim.plans.load import listed_day, planned_day
 from ...sim.plans.trips import next_origin
 from ...sim.state.objective import order_cost
 from ...sim.state.world import World
+from ..budget import Budget
 from ..common.finalize import finished_plan, plan_with, trips_by_index
 from ..common.initial_state import InitialState, start_of_day
 from ..common.ranking import best_plan, sound
@@ -27,14 +28,18 @@ from ..pickup_delivery.legs import least_leg
 from ..pickup_delivery.plain.problem import plain_problem
 from ..pickup_delivery.plain.search import PlainSearch
 from ..pickup_delivery.simulating import (
+    Simulator,
+    anneal_choosing,
     anneal_simulating,
     begin_simulating,
     new_simulator,
     shares_resources,
+    try_charging_fully,
 )
 from ..pickup_delivery.state import add_pending, clear_routes, new_routes, set_start
 from .candidate_stations import SearchSettings, closing_unused
 from .pacing import Stage, on_threads
+from .pilot_bound import pilot_bound_start
 from .planner import passes_of, usual_seconds
 
 # Temperatures, as shares of the cost of an average order
@@ -46,6 +51,8 @@ _SEEKING = 0.7  # at most, for fitting in the pending orders
 _SIMULATED = 0.5
 _PLAIN_TRIAL, _PLAIN = 0.1, 0.95  # where the two runs on a plain problem end
 _SIMULATED_REMOVED = 5  # orders. With queues, a large change is seldom accepted.
+_SMALL_DAY = 25  # Over its orders squared, this is how hot a small day is simulated.
+_MOST_REFILLED = 500  # orders, each of which takes a simulated day
 _MOST_NODES = 20_000_000  # in all routes
 
 
@@ -59,10 +66,15 @@ def route_with_pickups(job: Job) -> Found:
     start = sound(world, job.start) if job.start is not None and job.initial is None else None
     if start is not None:
         plans.append(start)
+    dispatched, left_out = pilot_bound_start(world)
+    if dispatched is not None and job.initial is None:
+        plans.append(dispatched)
     searches = [_Search(world, initial, orders, job.seed, n) for n in range(job.workers)]
+    for search in searches:
+        search.left_out = left_out
     job.budget.start(seconds=usual_seconds(len(orders)))
     for stage in passes_of(job.budget):
-        on_threads(lambda search, is_first: search.run(stage, start, is_first), searches)  # noqa: B023
+        on_threads(lambda search, is_first: search.run(stage, start, plans, is_first), searches)  # noqa: B023
         plans = [best_plan(world, [*plans, *(each for s in searches for each in s.plans)])]
         start = plans[0] if job.initial is None else None
         if job.budget.is_over():
@@ -89,10 +101,12 @@ class _Search:
         self.world, self.initial, self.orders = world, initial, orders
         room = 4 * len(orders) + 16 + 2 * len(world.sites)
         room = min(room, max(_MOST_NODES // max(len(world.vehicles), 1), 64))
-        self.routes = new_routes(world, new_rng(seed, stream), room)
+        self.makes_choices = world.has_operating_rules and not initial.trips
+        self.left_out = ints(0)  # vehicles, until the engine scores the trials
+        self.routes = new_routes(world, new_rng(seed, stream), room, self.makes_choices)
         self.annealer = new_annealer(self.routes, keeps_best=True)
         self.routes.skip_rate = _SKIP_RATE
-        self.is_simulated = shares_resources(world) and not initial.trips
+        self.is_simulated = self.makes_choices or (shares_resources(world) and not initial.trips)
         self.plans: list[Plan] = []
         self._sunk_cost = self._least_cost()
         is_whole_day = not (initial.trips or initial.now_s or shares_resources(world))
@@ -103,9 +117,9 @@ class _Search:
     def iterations(self) -> int:
         return self.annealer.iterations + (self._plain.iterations if self._plain else 0)
 
-    def run(self, stage: Stage, start: Plan | None, is_first: bool) -> None:
+    def run(self, stage: Stage, start: Plan | None, known: list[Plan], is_first: bool) -> None:
         annealer = self.annealer
-        self._load(start)
+        self._load(start, self.left_out)
         if self._plain is not None:
             share = self._run_plain(self._plain, stage, is_first)
             self._load_visits(self._plain.visits())
@@ -121,7 +135,9 @@ class _Search:
             anneal(annealer, count, NONE)
         self.plans = [self._plan()]
         if self.is_simulated:
-            self._simulate(stage.part(1 - _SIMULATED, 1), report)
+            rivals = known if self.makes_choices and not self.initial.now_s else []
+            best = best_plan(self.world, [*self.plans, *rivals])
+            self._simulate(stage.part(1 - _SIMULATED, 1), best, report)
 
     def _run_plain(self, plain: PlainSearch, stage: Stage, is_first: bool) -> float:
         """A short run and, if that is promising, a long one. Gives the share that they took."""
@@ -143,7 +159,7 @@ class _Search:
             give_trips(self.routes, vehicle, [Trip(stops=tuple(ids[visit] for visit in route))])
         self.routes.pending_count = 0
 
-    def _load(self, plan: Plan | None) -> None:
+    def _load(self, plan: Plan | None, left_out: Ints | None = None) -> None:
         routes, initial = self.routes, self.initial
         clear_routes(routes)
         begun = listed_day(self.world, plan_with(self.world, initial.trips))
@@ -152,6 +168,8 @@ class _Search:
             start = Start(int(next_origin(begun, vehicle)), free_s, initial.used_wh[vehicle])
             set_start(routes, vehicle, start)
             routes.routes[vehicle].max_trips -= initial.trips_done[vehicle]
+        if left_out is not None:
+            routes.routes["max_trips"][left_out] = 0
         for vehicle, trips in trips_by_index(self.world, plan or Plan()).items():
             give_trips(routes, vehicle, trips)
         routes.pending_count = 0
@@ -183,22 +201,43 @@ class _Search:
         restore_best(annealer)
         return share
 
-    def _simulate(self, stage: Stage, report: Callable[[], float | None] | None) -> None:
+    def _simulate(
+        self, stage: Stage, start: Plan, report: Callable[[], float | None] | None
+    ) -> None:
         annealer, simulator = self.annealer, new_simulator(self.world)
-        usual = annealer.most_removed, annealer.most_retried
-        self._load(self.plans[0])
+        usual, estimate = (annealer.most_removed, annealer.most_retried), annealer.best[0].cost
+        self._load(start)
         for order in self._unrouted():
             add_pending(self.routes, order)
         annealer.most_removed = _SIMULATED_REMOVED
         begin_simulating(annealer, simulator)
+        # What is paid whatever the plan would heat the search for nothing.
+        fixed_cost = max(annealer.best[0].cost - 2 * estimate, 0.0) * self.world.weighs_operation
+        hot = _SIMULATED_HOT
+        if self.makes_choices:
+            hot = min(max(_SMALL_DAY / max(len(self.orders), 1) ** 2, _SIMULATED_HOT), _HOT)
         for count, share in stage.slices(report):
-            self._cool(_SIMULATED_HOT, share)
-            anneal_simulating(annealer, simulator, count)
-        self.plans.append(self._plan())
+            self._cool(hot, share, fixed_cost)
+            (anneal_choosing if self.makes_choices else anneal_simulating)(
+                annealer, simulator, count
+            )
+        if self.makes_choices:
+            self._charge_fully_where_free(simulator, stage.budget)
+        self.plans.insert(0, self._plan())  # It wins a tie.
         annealer.most_removed, annealer.most_retried = usual
+        self.routes.skip_rate = _SKIP_RATE
 
-    def _cool(self, hot: float, share: float) -> None:
-        avoidable = max(self.annealer.best[0].cost - self._sunk_cost, 0.0)
+    def _charge_fully_where_free(self, simulator: Simulator, budget: Budget) -> None:
+        """A battery that is charged no more than it must be has no margin for a bad day."""
+        routes = self.routes
+        restore_best(self.annealer)
+        orders = self.orders[routes.vehicle_of[self.orders] != NONE][:_MOST_REFILLED]
+        for order in orders[self.world.vehicles["charges_in_part"][routes.vehicle_of[orders]]]:
+            if not budget.is_interrupted:
+                try_charging_fully(self.annealer, simulator, order)
+
+    def _cool(self, hot: float, share: float, fixed_cost: float = 0.0) -> None:
+        avoidable = max(self.annealer.best[0].cost - self._sunk_cost - fixed_cost, 0.0)
         order_cost = avoidable / max(len(self.orders), 1)
         self.annealer.temperature = order_cost * hot * (_COLD / hot) ** share
 

@@ -6,6 +6,7 @@ from ...sim.results.result import Result
 from ..sections import Section, with_most_rows
 from ..sorties import sorties
 from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, describe_run, end_label
+from ..summaries.operation import harm, money
 from ..wording import counted, duration, energy, length, share, some, without_seconds
 from .page import Tile, page
 
@@ -62,7 +63,7 @@ def _tiles(result: Result) -> list[Tile]:
         trips += f"; {length(kpis['driven_m'])} driven"
     each = f"{energy(kpis['energy_wh'] / kpis['served'])} an order" if kpis["served"] else ""
     end = without_seconds(result.scenario.clock(kpis["makespan_s"]))
-    return [
+    tiles = [
         Tile("On time", share(kpis["on_time_share"]), on_time),
         Tile("Late", f"{late:,}", delay),
         Tile("Not served", f"{kpis['unserved']:,}", cancelled),
@@ -70,6 +71,14 @@ def _tiles(result: Result) -> list[Tile]:
         Tile("Energy", energy(kpis["energy_wh"]), each),
         Tile(end_label(result), end, f"after {duration(kpis['makespan_s'])}"),
     ]
+    if result.scenario.has_prices:
+        whole, each = (
+            money(result.scenario, kpis[key]) for key in ("total_cost", "cost_per_delivery")
+        )
+        tiles.insert(1, Tile("A delivery", each if kpis["served"] else "-", f"{whole} in all"))
+    if result._months:
+        tiles.insert(1, Tile("Flyable", share(kpis["availability"]), "of the working time"))
+    return tiles
 
 
 def _verdict(result: Result) -> list[str]:
@@ -81,6 +90,8 @@ def _verdict(result: Result) -> list[str]:
         sentences = [f"Bottleneck: {meaning}.", f"That caused {part} of the delay. Try {remedy}."]
     if missed := result.kpis["unserved"] - result.kpis["cancelled"]:
         sentences.append(f"{counted(missed, 'order')} could not be served: the reasons are below.")
+    if warnings := harm(result):
+        sentences.append(f"Warning: {'; '.join(warnings)}.")
     if result.violations:
         sentences.append(f"The day missed {counted(len(result.violations), 'hard time limit')}.")
     return sentences

@@ -26,7 +26,9 @@ _ACTIVITIES = (
     ("hovering", style.PINK, ("hover",)),
     ("bay queue", "#b2182b", ("bay_queue",)),
     ("pad queue", "#6a3d9a", ("pad_queue", "battery_wait")),
-    ("wind, outage, repair", style.INK, ("wind", "outage", "repair")),
+    ("pilot queue", "#8c510a", ("pilot_queue",)),
+    ("closed", "#aaaaaa", ("closed",)),
+    ("weather, outage, repair", style.INK, ("wind", "outage", "repair")),
     ("waiting", "#dddddd", ("wait",)),
 )
 

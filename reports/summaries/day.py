@@ -17,6 +17,7 @@ from ...sim.state.day import OrderStatus
 from ...sim.state.world import By
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, energy, hours, length, number, share, some
+from .operation import harm, operating_figures, operating_sections
 
 MOST_LISTED = 8
 MOST_TRUCKS = 20
@@ -38,14 +39,26 @@ BOTTLENECKS = {
     ),
     "pad queue": (
         "drones queue to recharge",
-        "more pads, more spare batteries, a stronger charger or battery swaps",
+        "more pads, a stronger charger or battery swaps",
+    ),
+    "no charged battery": (
+        "drones wait for a battery to finish charging",
+        "more spare batteries, or a stronger charger",
+    ),
+    "pilot queue": (
+        "drones wait for a pilot",
+        "more pilots at those hours, more drones to each pilot, or more parcels on a trip",
+    ),
+    "closed": (
+        "orders wait for opening hours or for a shift to start",
+        "longer hours, or promises that count from the next opening",
     ),
     "flying": (
         "parcels spend too long on board, behind other stops",
         "fewer parcels on a trip (max_parcels), faster vehicles or a nearer depot",
     ),
     "disruptions": (
-        "vehicles wait out the wind, outages and repairs, or deliveries fail",
+        "vehicles wait out the weather, outages and repairs, or deliveries fail",
         "spare drones, a second site, or --rescue to hand a plan's stranded orders to a policy",
     ),
     "no free truck": (
@@ -57,7 +70,7 @@ BOTTLENECKS = {
         "more trucks or couriers, quicker stops (service_s, turn_s), or drones for some stops",
     ),
     "no free courier": (
-        "orders wait for a courier to finish other trips, or to start a shift",
+        "orders wait for a courier to finish other trips",
         "more couriers at those hours, or drones for the far orders",
     ),
     "outsourced": (
@@ -79,6 +92,7 @@ def day_sections(result: Result) -> list[Section]:
     found = [
         Section(f"{result.scenario.name}: {describe(result.scenario)}", _figures(result)),
         _trucks(result) if result.scenario.trucks else None,
+        *operating_sections(result),
         _planner(result.planner, result) if result.planner else None,
         reasons_section("Unserved", result.unserved),
         listed_section("Violations", [entry["message"] for entry in result.violations]),
@@ -92,6 +106,7 @@ def describe(scenario: Scenario) -> str:
         "drone": sum(len(row.ids) for row in scenario.drones),
         "courier": sum(len(row.ids) for row in scenario.couriers),
         "truck": sum(len(row.ids) for row in scenario.trucks),
+        "pilot": sum(len(row.ids) for row in scenario.pilots),
         "depot": len(scenario.depots),
         "station": len(scenario.stations),
         "place": len(scenario.places),
@@ -147,6 +162,9 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         rows.append(("Outsourced", f"{kpis['outsourced']:,}"))
     if failures:
         rows.append(("Failures", ", ".join(failures)))
+    if warnings := harm(result):
+        rows.append(("Warning", "; ".join(warnings)))
+    rows += operating_figures(result)
     if is_network or "cost" in scenario.weights:
         rows.append(("Network", _network(result)))
     rows.append((end_label(result), f"{scenario.clock(end_s)}, after {duration(end_s)}"))
@@ -284,10 +302,11 @@ def _delays(result: Result) -> Section | None:
     total_s = sum(causes.values())
     if bottleneck is None or total_s <= 0:
         return None
+    possible = causes_in(result.scenario)
     rows = [
         (cause, duration(delay_s), share(delay_s / total_s))
         for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
-        if cause in causes_in(result.scenario)
+        if delay_s > 0 or cause in possible
     ]
     meaning, remedy = BOTTLENECKS[bottleneck]
     notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...studies.stress.result import PROBABILITIES, StressResult
+from ...studies.stress.statistics import SHARES
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, hours, length, number, share
 from .day import MOST_TRUCKS
@@ -15,6 +16,11 @@ _SHOWN_IF_NONZERO = (
     "failed_attempts",
     "cancelled",
     "outsourced",
+    "lost_drones",
+    "reserve_breaches",
+    "total_cost",
+    "cost_per_delivery",
+    "co2_kg",
 )
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
@@ -27,6 +33,10 @@ def stress_sections(result: StressResult) -> list[Section]:
         *_ALWAYS_SHOWN,
         *(kpi for kpi in _SHOWN_IF_NONZERO if any(run["kpis"][kpi]["mean"] for run in runs)),
     ]
+    if result.scenario.uncertainty.weather:
+        kpis.append("availability")
+    if result.scenario.pilots:
+        kpis.append("utilisation")
     notes = ["One day in 20 is worse than p95. cvar95 is the mean of those worst days."]
     if "rescue" in found:
         notes.append(f"Plans hand their stranded orders to {found['rescue']}.")
@@ -47,7 +57,18 @@ def stress_sections(result: StressResult) -> list[Section]:
 
 def _run_sections(run: Mapping[str, Any], kpis: list[str]) -> list[Section]:
     trucks = [_trucks(run)] if run["trucks"] else []
-    return [_run(run, kpis), *trucks, _weak_points(run)]
+    months = [_months(run)] if len(run.get("months", ())) > 1 else []
+    return [_run(run, kpis), *trucks, *months, _weak_points(run)]
+
+
+def _months(run: Mapping[str, Any]) -> Section:
+    keys = ("availability", "on_time_share")
+    rows = [
+        (row["month"], f"{row['days']:,}", *(share(row[key]) for key in keys))
+        for row in run["months"]
+    ]
+    title = f"{run['name']}: by the month in which a run starts"
+    return Section(title, rows, header=("month", "runs", "flyable", "on time"))
 
 
 def _trucks(run: Mapping[str, Any]) -> Section:
@@ -123,4 +144,4 @@ def _estimate(found: Mapping[str, Any], show: Callable[[float], str]) -> tuple[s
 
 
 def _formatter(kpi: str) -> Callable[[float], str]:
-    return "{:.2%}".format if kpi.endswith("_share") else number
+    return "{:.2%}".format if kpi in SHARES else number

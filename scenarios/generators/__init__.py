@@ -11,6 +11,7 @@ from ..errors import InputError, show, unknown
 from ..model.rows import MOST_ORDERS, MOST_VEHICLES
 from ..model.scenario import Scenario
 from .city import city
+from .hub import hub
 from .lateness import lateness
 from .meals import meals
 from .medical import medical
@@ -24,6 +25,7 @@ __all__ = ["KINDS", "generate"]
 # Each kind's generator, and its usual number of orders.
 _GENERATORS = {
     "city": (city, 400),
+    "hub": (hub, 300),
     "lateness": (lateness, 20),
     "meals": (meals, 150),
     "medical": (medical, 60),

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from ..errors import InputError, show
+from ..errors import InputError, note, show
 from ..messages import Fault, Loc, Origin
 from ..model.clocks import Moment
 from ..model.energy import MODELS
@@ -19,6 +19,7 @@ from ..model.risk.zones import Zone
 from ..model.roads import RoadTimes
 from ..model.rows import MOST_ORDERS, TABLES, Courier, Drone, Truck
 from ..model.scenario import Scenario
+from ..model.weather import Weather
 from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
 from .geojson import zone_rows
@@ -28,10 +29,12 @@ from .tables import (
     RoadFile,
     SampleFile,
     TableFile,
+    WeatherFile,
     is_no_road,
     read_roads,
     read_samples,
     read_table,
+    read_weather,
 )
 from .timing import resolve_clocks
 from .values import read_value
@@ -62,11 +65,20 @@ def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenari
     scenario = Scenario.from_document(converted, converter.origin, faults)
     if scenario.risk is not None and scenario.risk is not document.get("risk"):
         scenario.risk.warn_if_inconsistent()
+    if not isinstance(document.get("classes", ()), tuple):  # as it is from `vary`
+        _note_unlisted_classes(scenario, name)
     for index in converter.trucks_with_new_roads:
         if roads := scenario.trucks[index].road_times:
             where = converter.origin.describe(("trucks", index, "road_times"), converted)
             note_doubtful_roads(scenario, roads, where)
     return scenario
+
+
+def _note_unlisted_classes(scenario: Scenario, name: str) -> None:
+    listed = {row.id for row in scenario.classes}
+    labels = {order.class_ for order in scenario.orders if order.class_} - listed
+    if listed and labels:
+        note(f"{name}: classes has no {', '.join(map(show, sorted(labels)[:5]))}: only a label.")
 
 
 def to_plan(document: Mapping[str, Any], name: str) -> Plan:
@@ -169,6 +181,8 @@ class _Converter:
             self._add_new_roads(loc)
         if parent is Scenario and key.name in TABLES and names_a_file(value):
             return self._table(key.name, self._file(value, loc, TableFile))
+        if model is Weather and names_a_file(value):
+            return read_weather(self._file(value, loc, WeatherFile), self._folder)
         if model is Node and names_a_file(value):
             return read_bif(self._folder / self._file(value, loc, TableFile).file)
         if model is Zone:
@@ -223,7 +237,10 @@ class _Converter:
 
     def _table(self, table: str, source: TableFile) -> list[dict[str, Any]]:
         named = self._ids_in("places"), self._ids_in("depots", "stations")
-        rows, self.origin.tables[table], faults = read_table(source, self._folder, table, *named)
+        has_defaults = bool(self._scenario.keys() & {"classes", "order_defaults"})
+        rows, self.origin.tables[table], faults = read_table(
+            source, self._folder, table, *named, has_default_weights=has_defaults
+        )
         self.faults += faults
         for index, row in enumerate(rows):
             if table in ("trucks", "couriers") and "road_times" in row:

@@ -16,8 +16,12 @@ from .convert import to_plan, to_scenario
 from .documents import read_document
 
 _BUNDLED = Path(__file__).parents[1] / "bundled"
-_FILES = {name: f"{name}.json" for name in ("coot", "queues", "weighted")} | {"town": "town.toml"}
-_GENERATED = {"demo": "city", **{kind: kind for kind in ("meals", "medical", "network", "truck")}}
+_FILES = {name: f"{name}.json" for name in ("coot", "queues", "relay", "weighted")}
+_FILES |= {"relay-priced": "relay.priced.json", "town": "town.toml"}
+_GENERATED = {
+    "demo": "city",
+    **{kind: kind for kind in ("hub", "meals", "medical", "network", "truck")},
+}
 
 # A table's file; the file with options, as in a scenario; or the rows themselves.
 Orders = PathLike | Mapping[str, Any] | Sequence[Mapping[str, Any] | Order]

@@ -7,14 +7,15 @@ import json
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
+from pydantic.fields import FieldInfo
 
 from ..model.objectives import KPIS, NAMED
 from ..model.plan import Plan
 from ..model.presets import PRESETS
 from ..model.rows import TABLES, Courier, Drone, Truck
 from ..model.scenario import Scenario
-from ..units import UNITS, USUAL_UNITS, Key, keys_of, models_in
-from .tables import RoadFile, SampleFile, TableFile
+from ..units import UNITS, USUAL_UNITS, Key, field_keys, keys_of, models_in
+from .tables import RoadFile, SampleFile, TableFile, WeatherFile
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
@@ -47,7 +48,7 @@ def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
             base = "s" if model in (Truck, Courier) and key.name == "road_times" else key.base
             if base is None:
                 properties[key.name] = value
-                if model.model_fields[key.name].is_required():
+                if _field(model, key).is_required():
                     required.append(key.name)
                 continue
             usual = [key.stem, *(f"{key.stem}_{unit}" for unit in USUAL_UNITS[base])]
@@ -59,9 +60,13 @@ def _define(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
     return {"$ref": f"#/$defs/{name}"}
 
 
+def _field(model: type[BaseModel], key: Key) -> FieldInfo:
+    return dict(zip(field_keys(model), model.model_fields.values(), strict=True))[key.name]
+
+
 def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> Schema:
     """Return the schema of one key's value, in each form that a file may give it."""
-    annotation: Any = model.model_fields[key.name].annotation
+    annotation: Any = _field(model, key).annotation
     if key.kind == "nested":
         options = [_define(inner, definitions) for inner in models_in(annotation)]
         if key.name == "zones":  # or GeoJSON, or files of it
@@ -71,6 +76,8 @@ def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> 
             options = [{"type": "array", "items": options[0]}]
         if key.name == "road_times":
             options += [_TEXT, _define(RoadFile, definitions)]
+        elif key.name == "weather":
+            options += [_TEXT, _define(WeatherFile, definitions)]
         elif (model is Scenario and key.name in TABLES) or key.name == "network":
             options += [_TEXT, _define(TableFile, definitions)]
         return options[0] if len(options) == 1 else {"anyOf": options}
@@ -80,7 +87,11 @@ def _value(model: type[BaseModel], key: Key, definitions: dict[str, Schema]) -> 
         return {"anyOf": [{"enum": sorted({*NAMED, *KPIS})}, {"type": "object"}]}
     plain: Schema = TypeAdapter(annotation).json_schema()
     options = [one for one in plain.get("anyOf", [plain]) if one.get("type") != "null"]
-    if key.name == "samples":
+    if key.name == "hours":
+        options += [_TEXT]
+    elif key.name == "recharge":
+        options += [{"type": "number"}]
+    elif key.name == "samples":
         options += [_TEXT, _define(SampleFile, definitions)]
     elif key.kind == "number" and options[0].get("type") in ("number", "integer"):
         return _QUANTITY

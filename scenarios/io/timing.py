@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import note, show
 from ..messages import Fault, Loc, Origin
 from ..model.clocks import DAY_S, ClockResolver, Moment, checked_start
+from ..model.rows import TABLES
 
 
 def resolve_clocks(document: dict[str, Any], origin: Origin) -> list[Fault]:
@@ -24,6 +25,8 @@ def resolve_clocks(document: dict[str, Any], origin: Origin) -> list[Fault]:
             del row[str(loc[-1])]
         return []  # The schema reports the start, and nothing can be counted from it.
     resolver = ClockResolver(start, {moment for _, _, moment in found})
+    if _takes_actual_weather(document) and resolver.first_date and len(start.split()) == 1:
+        document["start"] = f"{resolver.first_date} {start}"
     seconds = cache(resolver.seconds)
     problems: list[tuple[Loc, str]] = []
     tomorrow = []
@@ -59,7 +62,7 @@ def _moments(document: dict[str, Any]) -> Iterator[tuple[Loc, dict[str, Any], Mo
         yield ("end_s",), document, document["end_s"]
     uncertainty = document.get("uncertainty")
     outages = uncertainty.get("outages") if isinstance(uncertainty, dict) else None
-    tables: dict[Loc, Any] = {(name,): document.get(name) for name in ("orders", "couriers")}
+    tables: dict[Loc, Any] = {(name,): document.get(name) for name in TABLES}
     tables["uncertainty", "outages"] = outages
     for loc, rows in tables.items():
         if not isinstance(rows, list):
@@ -70,6 +73,13 @@ def _moments(document: dict[str, Any]) -> Iterator[tuple[Loc, dict[str, Any], Mo
             for key, value in row.items():
                 if type(value) is Moment:
                     yield (*loc, index, key), row, value
+
+
+def _takes_actual_weather(document: dict[str, Any]) -> bool:
+    """Such a scenario must keep its date, which may be known only from its orders."""
+    uncertainty = document.get("uncertainty")
+    weather = uncertainty.get("weather") if isinstance(uncertainty, dict) else None
+    return isinstance(weather, dict) and weather.get("days") == "actual"
 
 
 def _is_long_before_release(row: dict[str, Any], key: str) -> bool:

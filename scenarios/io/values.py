@@ -1,6 +1,7 @@
 """Turns one written value into what its key holds. A ValueError says what is wrong with it."""
 
 import datetime as dt
+import json
 import re
 from contextlib import suppress
 from numbers import Real
@@ -21,6 +22,8 @@ _EXAMPLES = {
     "wh": 'an energy. Write 220 or "220 Wh"',
 }
 _SIGNS = {"lat": {"": 1, "n": 1, "s": -1}, "lon": {"": 1, "e": 1, "w": -1}}
+_LISTS = ("charge_curve", "energy.load_kg", "energy.cruise_w")  # that a cell may hold
+_CURRENCY = re.compile(r"^(?:[$€£¥]|[A-Z]{3}) ?| ?(?:[$€£¥]|[A-Z]{3})$")
 _DURATION = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _SEXAGESIMAL = re.compile(
     r"""(\d{1,3})°\s*([0-5]?\d(?:\.\d+)?)['\u2032]\s*"""
@@ -30,10 +33,19 @@ _SEXAGESIMAL = re.compile(
 
 def read_value(key: Key, value: object, decimals: DecimalSeparator) -> object:
     """Return the value in canonical units, or a `Moment`. A wrong type is left for pydantic."""
+    if key.name == "recharge" and isinstance(value, str) and value.endswith("%"):
+        return _from_text(key, value.strip(), decimals)
     if key.kind == "switch":
         return _SWITCHES.get(str(value).strip().lower(), value)
     if key.kind != "number":
         return value.lower() if key.name == "by" and isinstance(value, str) else value
+    if isinstance(value, str) and key.name in _LISTS:
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
+        if not isinstance(value, list):
+            raise ValueError("is not a list. Write it in [brackets], with commas.")
+    if isinstance(value, list | tuple) and key.base and key.size != (1, 1):
+        return [read_value(key._replace(name=key.stem), each, decimals) for each in value]
     if isinstance(value, str | dt.time | dt.date):
         return _from_text(key, str(value).strip(), decimals)
     if isinstance(value, dt.timedelta) and key.base == "s":
@@ -45,6 +57,8 @@ def read_value(key: Key, value: object, decimals: DecimalSeparator) -> object:
 
 
 def _from_text(key: Key, text: str, decimals: DecimalSeparator) -> float | Moment:
+    if key.name.removeprefix("prices.").startswith("per_"):
+        text = _CURRENCY.sub("", text)
     if key.name in MOMENTS and key.is_bare and (moment := read_moment(text)):
         return moment
     number = read_number(text, decimals)
@@ -52,7 +66,11 @@ def _from_text(key: Key, text: str, decimals: DecimalSeparator) -> float | Momen
         return _degrees(key, text, number)
     if number and (not number[1] or number[1] in UNITS.get(key.base or "", ())):
         return _scaled(key, *number)
-    if key.name in ("reserve", "chance", "loss") and number and number[1] == "%":
+    if (
+        key.name in ("reserve", "chance", "loss", "charge_to", "recharge")
+        and number
+        and number[1] == "%"
+    ):
         return number[0] / 100
     if key.base == "s" and key.name not in MOMENTS and (found := _DURATION.fullmatch(text)):
         return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3])

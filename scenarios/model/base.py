@@ -50,6 +50,7 @@ class Frozen(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        populate_by_name=True,
     )
 
     if not TYPE_CHECKING:
@@ -88,4 +89,4 @@ class Frozen(BaseModel):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as in a file: no nulls and no unset keys."""
-        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True, by_alias=True)

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 
 from ..errors import show, suggest, unknown
 from ..messages import Fault
+from .hours import overlap
 from .origins import FALLBACK, has_pickup, named_places, origin_faults, pickup_id, start_id
 from .pads import pad_id, pads_at
 from .risk.model import DRONE, Risk
 from .rows import MOST_ORDERS, MOST_VEHICLES, Courier, Place, Vehicle
+from .weather import coverage_problem
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -20,6 +22,8 @@ def cross_faults(scenario: "Scenario") -> list[Fault]:
     fleet = sum(1 if row.count is None else row.count for _, _, row in _vehicles(scenario))
     if fleet > MOST_VEHICLES:
         return [(("drones",), f"{fleet:,} vehicles is over the limit of {MOST_VEHICLES:,}.")]
+    if sum(1 if row.count is None else row.count for row in scenario.pilots) > MOST_VEHICLES:
+        return [(("pilots",), f"there are more than the limit of {MOST_VEHICLES:,}.")]
     checks = (
         _duplicates,
         _mixed_positions,
@@ -32,6 +36,8 @@ def cross_faults(scenario: "Scenario") -> list[Fault]:
         _unknown_sites,
         _invalid_demand,
         _unknown_risks,
+        _clashing_hours,
+        _uncovered_run,
     )
     return [fault for check in checks for fault in check(scenario)]
 
@@ -64,6 +70,8 @@ def _duplicates(scenario: "Scenario") -> Iterator[Fault]:
     places = [(table, index, row.id) for table, index, row in _places(scenario)]
     vehicles = [(table, i, name) for table, i, row in _vehicles(scenario) for name in row.ids]
     facilities = [("facilities", index, row.id) for index, row in enumerate(scenario.facilities)]
+    pilots = [("pilots", i, name) for i, row in enumerate(scenario.pilots) for name in row.ids]
+    classes = [("classes", index, row.id) for index, row in enumerate(scenario.classes)]
     stations = {row.id for row in scenario.stations}
     places += [
         ("orders", index, pad_id(row))
@@ -76,7 +84,7 @@ def _duplicates(scenario: "Scenario") -> Iterator[Fault]:
     places += [("couriers", i, start_id(row)) for i, row in couriers if row.has_position]
     if scenario.fallback is not None:
         vehicles.insert(0, ("the outside carrier", 0, FALLBACK))
-    for names in (places, vehicles, facilities):
+    for names in (places, vehicles, facilities, pilots, classes):
         owners: dict[str, str] = {}
         for table, index, name in names:
             if name in owners:
@@ -119,7 +127,7 @@ def _unknown(name: str, kind: str, known: Sequence[str]) -> str:
 
 def _unknown_depots(scenario: "Scenario") -> Iterator[Fault]:
     depots = {depot.id for depot in scenario.depots}
-    for table in ("drones", "couriers", "trucks", "orders"):
+    for table in ("drones", "couriers", "trucks", "pilots", "orders"):
         for index, row in enumerate(getattr(scenario, table)):
             if row.depot is not None and row.depot not in depots:
                 yield (table, index, "depot"), _unknown(row.depot, "depot", sorted(depots))
@@ -208,3 +216,22 @@ def _invalid_demand(scenario: "Scenario") -> Iterator[Fault]:
     mean = demand.scale * (sum(demand.per_hour) if demand.per_hour else len(scenario.orders))
     if mean > MOST_ORDERS:
         yield loc, f"{mean:,.0f} orders a day is over the limit of {MOST_ORDERS:,}."
+
+
+def _clashing_hours(scenario: "Scenario") -> Iterator[Fault]:
+    """A vehicle could wait for ever at a depot that is never open while it works."""
+    for table, index, row in _vehicles(scenario):
+        if not row.hours or getattr(row, "has_position", False):
+            continue
+        goes_anywhere = getattr(row, "roams", False) or getattr(row, "any_depot", False)
+        for depot in scenario.depots:
+            is_used = goes_anywhere or depot.id == (row.depot or scenario.depots[0].id)
+            if is_used and not overlap(row.hours, depot.hours):
+                own, theirs = (show(", ".join(hours or ())) for hours in (row.hours, depot.hours))
+                yield (table, index, "hours"), f"{own} never meets {depot.id}'s hours, {theirs}."
+
+
+def _uncovered_run(scenario: "Scenario") -> Iterator[Fault]:
+    weather = scenario.uncertainty.weather
+    if weather is not None and (problem := coverage_problem(scenario, weather)):
+        yield ("uncertainty", "weather"), problem

@@ -96,6 +96,11 @@ def after_midnight_s(clock: str) -> float:
     return moment.seconds if moment else 0.0
 
 
+def zone_offset_h(zone: str) -> float:
+    """From a moment's `zone`, such as `-0330`."""
+    return (int(zone[1:3]) + int(zone[3:]) / 60) * (-1 if zone[0] == "-" else 1)
+
+
 def checked_start(value: object) -> str:
     """A scenario's `start` as `11:00`, or `2025-03-14 11:00` if it has a date."""
     moment = read_moment(value)
@@ -139,6 +144,12 @@ class ClockResolver:
             return self._start.days[0] or 0
         day, seconds = min(moments)
         return day - 1 if seconds < self._start.seconds - _AMBIGUOUS_S else day
+
+    @property
+    def first_date(self) -> dt.date | None:
+        """The date of the start, if the moments settle it."""
+        days = set(self._first_days.values())
+        return dt.date.fromordinal(days.pop()) if len(days) == 1 else None
 
     def is_tomorrow(self, moment: Moment) -> bool:
         """Whether a time with no date is taken to be after midnight."""

@@ -1,10 +1,15 @@
 """The parameters of each energy model. The simulator evaluates the formulas."""
 
-from typing import Annotated, Any, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from ..errors import show
+from ..messages import Faults
 from .base import Amount, Frozen, Positive
+
+MOST_POWER_ROWS = 32
 
 
 class BaseEnergy(Frozen):
@@ -61,8 +66,29 @@ class PhasedEnergy(BaseEnergy):
     gravity_mps2: Positive = 9.81
 
 
+class TableEnergy(BaseEnergy):
+    """Measured power by load, from no load to the payload, and linear between the rows."""
+
+    model: Literal["table"] = "table"
+    load_kg: tuple[Amount, ...]
+    cruise_w: tuple[Amount, ...]
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        loads_kg = self.load_kg
+        if len(loads_kg) != len(self.cruise_w):
+            counts = f"{len(loads_kg)} values of load_kg and {len(self.cruise_w)} of cruise_w"
+            raise ValueError(f"it has {counts}. Give one power for each load.")
+        if loads_kg[:1] != (0,) or any(more <= less for less, more in pairwise(loads_kg)):
+            raise Faults([(("load_kg",), f"{show(list(loads_kg))} must start at 0, and rise.")])
+        if len(loads_kg) > MOST_POWER_ROWS:
+            raise ValueError(f"it is over the limit of {MOST_POWER_ROWS} rows. Keep fewer.")
+        return self
+
+
 Energy = Annotated[
-    LinearEnergy | RotorEnergy | LiftDragEnergy | PhasedEnergy, Field(discriminator="model")
+    LinearEnergy | RotorEnergy | LiftDragEnergy | PhasedEnergy | TableEnergy,
+    Field(discriminator="model"),
 ]
 
 MODELS: dict[str, type[BaseEnergy]] = {
@@ -70,4 +96,5 @@ MODELS: dict[str, type[BaseEnergy]] = {
     "rotor": RotorEnergy,
     "lift_drag": LiftDragEnergy,
     "phased": PhasedEnergy,
+    "table": TableEnergy,
 }

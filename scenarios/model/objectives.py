@@ -17,8 +17,14 @@ NAMED = {
     "robust_time": "robust_time_s",
     "risk": "risk",
     "fleet_cost": "fleet_cost",
+    "total_cost": "total_cost",
 }
-KPIS = (*NAMED.values(), "early_s", "driven_m", "late", "trips")
+# Those that no planner can add up trip by trip
+OPERATING_KPIS = (
+    *("total_cost", "cost_per_delivery", "co2_kg", "max_late_s", "vehicles_used", "driving_s"),
+    *("outsourced", "lost_drones", "reserve_breaches"),
+)
+KPIS = (*NAMED.values(), "early_s", "driven_m", "late", "trips", *OPERATING_KPIS[1:])
 
 
 def checked_objective(objective: object) -> str | dict[str, float]:

@@ -5,7 +5,8 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from ..files import PathLike, write_json
-from .base import FORMAT, Amount, Format, Frozen, Id, Switch
+from .base import FORMAT, Amount, Format, Frozen, Id
+from .charging import RechargeChoice
 from .risk.zones import Caution
 
 
@@ -14,7 +15,7 @@ class Trip(Frozen):
 
     stops: tuple[Id, ...] = ()
     not_before_s: Amount = 0.0
-    recharge: Switch = True
+    recharge: RechargeChoice = True  # or the share of the battery at which plug-in charging stops
     to: Id | None = None
 
 

@@ -10,10 +10,14 @@ from pydantic import Field, ValidatorFunctionWrapHandler, model_validator
 from ..errors import show, unknown
 from ..messages import Faults
 from .base import Amount, Count, Frozen, Id, Name, Number, Positive, PositiveCount, Switch
+from .charging import ChargeCurve, Share
+from .classes import OrderClass
 from .costs import Facility
 from .data_sheets import DataSheet, derived
-from .energy import Energy
+from .energy import Energy, TableEnergy
+from .hours import Hours
 from .presets import PRESETS
+from .prices import PilotPrices, SitePrices, VehiclePrices
 from .roads import RoadTimes
 
 MOST_ORDERS = 200_000
@@ -60,7 +64,15 @@ class NamedPlace(Place):
     """A restaurant, a clinic or a lab, which orders name as their `origin` or `destination`."""
 
     loading_bays: PositiveCount | None = None
+    hours: Hours | None = None
     visit_s: Amount = 0.0
+
+
+_PRICED_COUNTS = {
+    "per_bay_day": "loading_bays",
+    "per_pad_day": "pads",
+    "per_spare_day": "spare_batteries",
+}
 
 
 class Site(Place):
@@ -72,12 +84,27 @@ class Site(Place):
     spare_batteries: Count | None = None
     candidate: Switch = False
     open_cost: Amount = 0.0
+    prices: SitePrices | None = None
+
+    def priced_counts(self) -> dict[str, int]:
+        """By key of its `prices`, how many it pays for each day."""
+        counts = {price: getattr(self, key, None) or 0 for price, key in _PRICED_COUNTS.items()}
+        return {"per_day": 1, **counts}
+
+    @model_validator(mode="after")
+    def _counts_what_is_priced(self) -> Self:
+        for price, key in _PRICED_COUNTS.items():
+            if getattr(self.prices, price, 0) and getattr(self, key, None) is None:
+                fix = f"Give {key}." if hasattr(self, key) else "A station has none."
+                raise Faults([(("prices", price), f"this price needs a number of them. {fix}")])
+        return self
 
 
 class Depot(Site):
     """Where vehicles start, load and end."""
 
     loading_bays: PositiveCount | None = None
+    hours: Hours | None = None
     capacity_kg: Amount | None = None
 
 
@@ -115,6 +142,7 @@ class Order(Place):
     origin_earliest_s: Number | None = None
     origin_latest_s: Number | None = None
     max_transit_s: Amount | None = None
+    class_: Annotated[Name | None, Field(alias="class")] = None
 
     @property
     def has_origin_position(self) -> bool:
@@ -149,20 +177,43 @@ def _check_window(opens: float | None, closes: float | None, prefix: str = "") -
         raise Faults([((f"{prefix}earliest_s",), f"{problem} Change one of them.")])
 
 
-class Vehicle(Frozen):
-    """One vehicle or, with `count`, several alike. Without a `depot` it uses the first."""
+class Worker(Frozen):
+    """A vehicle or a pilot or, with `count`, several alike, within a shift and daily hours."""
 
     id: Name
     count: Annotated[Count, Field(le=MOST_VEHICLES)] | None = None
     depot: Id | None = None
-    payload_kg: Amount | None = None
+    start_s: Amount = 0.0
+    end_s: Amount | None = None
+    hours: Hours | None = None
 
     @property
     def ids(self) -> tuple[str, ...]:
-        """The id of each vehicle in this row."""
+        """The id of each one in this row."""
         if self.count is None:
             return (self.id,)
         return tuple(f"{self.id}-{number}" for number in range(1, self.count + 1))
+
+    @model_validator(mode="after")
+    def _has_a_shift(self) -> Self:
+        if self.end_s is not None and self.start_s > self.end_s:
+            problem = f"{show(self.start_s)} s is after end_s, {show(self.end_s)} s."
+            raise Faults([(("start_s",), f"{problem} Change one of them.")])
+        return self
+
+
+class Pilot(Worker):
+    """Flies up to `drones_each` drones at once: those of a `depot`, or else any."""
+
+    drones_each: PositiveCount = 1
+    prices: PilotPrices | None = None
+
+
+class Vehicle(Worker):
+    """Without a `depot` it uses the first."""
+
+    payload_kg: Amount | None = None
+    prices: VehiclePrices | None = None
 
 
 class Drone(Vehicle):
@@ -186,11 +237,17 @@ class Drone(Vehicle):
     roams: Switch = False
     battery_wh: Positive | None = None
     reserve: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.2
+    charge_curve: ChargeCurve | None = None
+    charge_to: Share | None = None
     safe_return: Switch = False
     energy: Energy | None = None
     data_sheet: DataSheet | None = None
     hover_service: Switch = False
     max_wind_mps: Amount | None = None
+    max_gust_mps: Amount | None = None
+    max_rain_mm_h: Amount | None = None
+    min_visibility_m: Amount | None = None
+    min_temperature_c: Number | None = None
     any_depot: Switch = False
     risk_class: Id | None = None
     use_cost: Amount = 0.0
@@ -207,9 +264,22 @@ class Drone(Vehicle):
         given = self.model_fields_set
         if "energy" in given and self.energy and self.data_sheet:
             raise ValueError("it has both energy and data_sheet. Keep one of them.")
-        if self.energy and not ("mass_kg" in given or self.preset or self.data_sheet):
+        if isinstance(self.energy, TableEnergy):
+            self._check_power_table(self.energy)
+        elif self.energy and not ("mass_kg" in given or self.preset or self.data_sheet):
             raise Faults([(("mass_kg",), "energy needs the drone's mass with battery. Add it.")])
+        if self.truck is not None and (self.start_s or self.end_s is not None or self.hours):
+            raise ValueError("a drone on a truck works when its truck does. Give that the hours.")
+        if self.charge_to is not None and self.battery_wh and self.charge_to <= self.reserve:
+            problem = f"{show(self.charge_to)} is no more than the reserve, {show(self.reserve)}."
+            raise Faults([(("charge_to",), f"{problem} Raise it.")])
         return self
+
+    def _check_power_table(self, table: TableEnergy) -> None:
+        most_kg = table.load_kg[-1]
+        if self.payload_kg is None or self.payload_kg > most_kg + 1e-9:
+            fix = f"Give a payload_kg of at most {most_kg:g}, or more rows."
+            raise Faults([(("energy", "load_kg"), f"it ends at {most_kg:g} kg. {fix}")])
 
     @model_validator(mode="wrap")
     @classmethod
@@ -270,8 +340,6 @@ class Courier(Vehicle):
     max_origins: PositiveCount | None = None
     max_trip_s: Positive | None = None
     max_trip_m: Positive | None = None
-    start_s: Amount = 0.0
-    end_s: Amount | None = None
 
     @property
     def has_position(self) -> bool:
@@ -287,9 +355,6 @@ class Courier(Vehicle):
             if self.depot is not None:
                 raise ValueError("it has both a depot and a position. Keep one of them.")
             _check_position(self)
-        if self.end_s is not None and self.start_s > self.end_s:
-            problem = f"{show(self.start_s)} s is after end_s, {show(self.end_s)} s."
-            raise Faults([(("start_s",), f"{problem} Change one of them.")])
         return self
 
 
@@ -308,6 +373,8 @@ TABLES: dict[str, type[Frozen]] = {
     "drones": Drone,
     "couriers": Courier,
     "trucks": Truck,
+    "pilots": Pilot,
+    "classes": OrderClass,
     "orders": Order,
     "facilities": Facility,
 }

@@ -11,15 +11,17 @@ from ..files import PathLike, write_json
 from ..messages import Faults
 from .base import FORMAT, Amount, Format, Frozen, Positive
 from .checks import cross_faults
+from .classes import OrderClass, OrderDefaults, with_defaults
 from .clocks import after_midnight_s, checked_start, format_clock
 from .costs import Costs, Facility, Speeds
 from .objectives import NAMED, checked_objective
 from .origins import courier_starts, pickups, with_destinations
 from .pads import pads_at
+from .prices import ScenarioPrices
 from .risk.model import Risk
 from .risk.zones import Airspace
 from .roads import checked_traffic
-from .rows import Courier, Depot, Drone, Fallback, NamedPlace, Order, Place, Station, Truck
+from .rows import Courier, Depot, Drone, Fallback, NamedPlace, Order, Pilot, Place, Station, Truck
 from .uncertainty import Uncertainty
 
 
@@ -40,6 +42,8 @@ class Scenario(Frozen):
     risk: Risk | None = None
     airspace: Airspace | None = None
     fallback: Fallback | None = None
+    prices: ScenarioPrices | None = None
+    order_defaults: OrderDefaults | None = None
     facilities: tuple[Facility, ...] = ()
     depots: tuple[Depot, ...] = ()
     stations: tuple[Station, ...] = ()
@@ -47,10 +51,13 @@ class Scenario(Frozen):
     drones: tuple[Drone, ...] = ()
     couriers: tuple[Courier, ...] = ()
     trucks: tuple[Truck, ...] = ()
+    pilots: tuple[Pilot, ...] = ()
+    classes: tuple[OrderClass, ...] = ()
     orders: tuple[Order, ...] = ()
 
     @model_validator(mode="after")
     def _rows_agree(self) -> Self:
+        self.__dict__["orders"] = with_defaults(self)
         if any(order.destination is not None for order in self.orders):
             self.__dict__["orders"] = with_destinations(self)
         if faults := cross_faults(self):
@@ -82,6 +89,18 @@ class Scenario(Frozen):
         """Wherever a vehicle can be: orders, depots, stations, pickups and couriers' starts."""
         at_origins = (place for _, place in pickups(self))
         return (*self.orders, *self.depots, *self.stations, *at_origins, *courier_starts(self))
+
+    @property
+    def working_s(self) -> float:
+        """How long the run is meant to be: to its end, or to the last release or due time."""
+        times_s = (max(order.release_s, order.due_s or 0.0) for order in self.orders)
+        return max(times_s, default=0.0) if self.end_s is None else self.end_s
+
+    @property
+    def has_prices(self) -> bool:
+        tables = self.depots, self.stations, self.drones, self.couriers, self.trucks, self.pilots
+        is_priced = any(row.prices for rows in tables for row in rows)
+        return bool(is_priced or self.prices or (self.fallback and self.fallback.price))
 
     @property
     def has_risk(self) -> bool:
@@ -152,6 +171,7 @@ class Scenario(Frozen):
             "drones": sum(len(row.ids) for row in self.drones),
             "couriers": sum(len(row.ids) for row in self.couriers),
             "trucks": sum(len(row.ids) for row in self.trucks),
+            "pilots": sum(len(row.ids) for row in self.pilots),
             "orders": len(self.orders),
         }
         listed = ", ".join(f"{table}={size}" for table, size in sizes.items() if size)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from ..messages import Faults
 from .base import Amount, Frozen, Id, Positive, PositiveCount
+from .weather import Weather
 
 Spread = Annotated[float, Field(strict=True, ge=0, le=10)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
@@ -138,6 +139,7 @@ class Uncertainty(Frozen):
     energy: Noise | None = None
     day: DayNoise | None = None
     wind: Wind | None = None
+    weather: Weather | None = None
     breakdowns: Breakdowns | None = None
     outages: tuple[Outage, ...] = ()
     cancellations: Cancellations | None = None
@@ -145,3 +147,9 @@ class Uncertainty(Frozen):
     worn_batteries: WornBatteries | None = None
     late_releases: LateReleases | None = None
     demand: Demand | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source_of_wind(self) -> Self:
+        if self.wind is not None and self.weather is not None:
+            raise ValueError("it has both weather and wind. Keep one of them.")
+        return self

@@ -161,6 +161,7 @@ def _ride(day: Day, courier: int, now_s: float) -> float:
     end_s = arrival_s(world, vehicle, origin, stop.place, now_s, noise)
     state.nominal_end_s = arrival_s(world, vehicle, origin, stop.place, now_s, 1.0)
     state.distance_m += length_m
+    state.driving_s += end_s - now_s
     log_activity(day, courier, Activity.DRIVE, now_s, end_s)
     log_effort(day, origin, length_m, 0.0)
     return end_s

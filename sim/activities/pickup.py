@@ -10,6 +10,7 @@ from ..state.visits import is_same_location
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled
 from .battery import check_battery
+from .hours import await_hours
 from .turnaround import note_loading, setup_s
 
 
@@ -24,6 +25,7 @@ def pick_up(day: Day, vehicle: int, now_s: float) -> float:
     """Load the order whose origin the vehicle has come to."""
     world, state = day.world, day.vehicles[vehicle]
     visit = world.visits[state.visit]
+    now_s = await_hours(day, vehicle, now_s)  # It may have closed while the vehicle queued.
     state.stop += 1
     state.visit_s = world.places[visit.place].visit_s
     state.nominal_end_s, state.nominal_used_wh = now_s, state.used_wh

@@ -6,10 +6,11 @@ from ..state.event_log import wait
 from ..state.events import Activity
 from ..state.uncertainty import Stream
 from ..state.visits import load_after
-from ..state.world import TOLERANCE
+from ..state.world import TOLERANCE, VisitKind
 from ..uncertainty.disruptions import fails, is_cancelled, is_disrupted
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait, lag_service
+from .hours import await_hours, await_own_hours
 
 
 @kernel
@@ -17,7 +18,12 @@ def await_window(day: Day, vehicle: int, now_s: float) -> float:
     """Wait until the visit that the vehicle has come to may start."""
     visit = day.world.visits[day.vehicles[vehicle].visit]
     lag_by_wait(day, vehicle, now_s, visit.earliest_s)
-    return wait(day, vehicle, Activity.WAIT, now_s, visit.earliest_s)
+    now_s = wait(day, vehicle, Activity.WAIT, now_s, visit.earliest_s)
+    if not day.world.has_hours:
+        return now_s
+    if visit.kind == VisitKind.PICKUP:
+        return await_hours(day, vehicle, now_s)
+    return await_own_hours(day, vehicle, now_s) if day.world.vehicles[vehicle].is_truck else now_s
 
 
 @kernel

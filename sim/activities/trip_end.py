@@ -20,7 +20,13 @@ def end_trip(day: Day, drone: int, now_s: float) -> bool:
     """Close a trip that was flown. Gives whether idle drones should look for work."""
     state, version = day.vehicles[drone], day.pool.version
     state.back_s, state.is_away, state.is_between_trips = now_s, False, True
+    trip = day.trips[state.trip]
     state.trips += 1
+    state.busy_s += now_s - trip.loading_s
+    trip.ended_s = now_s
+    if state.pilot != NONE:
+        day.pilots[state.pilot].flying -= 1
+        day.pilots[state.pilot].last_s, state.pilot = now_s, NONE
     if state.failure != Failure.NONE:
         if not awaits_fetching(day, drone):
             log_activity(day, drone, _last_event(state.failure), now_s, now_s)
@@ -48,7 +54,18 @@ def _check_trip_limits(day: Day, drone: int, now_s: float) -> None:
 
 @kernel
 def is_operational(day: Day, drone: int) -> bool:
-    return day.vehicles[drone].failure == Failure.NONE
+    return day.vehicles[drone].failure == Failure.NONE and not day.vehicles[drone].lacks_pilot
+
+
+@kernel
+def stand_down(day: Day, drone: int, now_s: float) -> None:
+    """No pilot has a shift left, so the drone unloads, and flies no more."""
+    state = day.vehicles[drone]
+    state.lacks_pilot, state.is_between_trips, state.load_kg = True, True, 0.0
+    day.drones_lost += 1
+    day.has_incident = True
+    _give_up(day, state.trip, OrderStatus.STRANDED, now_s)
+    _strand_later_trips(day, drone, now_s)
 
 
 @kernel

@@ -3,6 +3,7 @@
 from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..physics.batteries_aboard import recharge_aboard, runs_out
+from ..physics.charging import charge_s, used_at_wh
 from ..physics.driving import arrival_s, drive_m
 from ..physics.energy import hover_w
 from ..physics.turnaround import is_full
@@ -15,11 +16,11 @@ from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import released_s
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_meeting, lag_by_wait
-from ..uncertainty.wind import is_too_windy
+from ..uncertainty.wind import is_weatherbound
 from .battery import alarm_wh, drain
 from .flight import would_stay_down
+from .hours import await_hours, await_open_bay, await_own_hours
 from .pickup import end_visit
-from .queue import await_opening
 from .service import start_service
 from .takeover import awaits_fetching, call_off, take_over_rest
 from .turnaround import begin_trip, note_loading, set_off, setup_s
@@ -30,6 +31,15 @@ _LAUNCH_DRAW, _RECOVERY_DRAW = 1, 2  # Draw 0 of an order's setup is its loading
 @kernel
 def task_of(day: Day, truck: int) -> Task:
     return day.tasks[day.vehicles[truck].task]
+
+
+@kernel
+def await_next_task(day: Day, truck: int, now_s: float) -> float:
+    """No step starts outside the truck's hours."""
+    state = day.vehicles[truck]
+    if not day.world.has_hours or day.tasks[state.task + 1].task_type == TaskType.FINISH:
+        return now_s
+    return await_own_hours(day, truck, now_s)
 
 
 @kernel
@@ -56,13 +66,17 @@ def hold_truck(day: Day, truck: int, now_s: float) -> float:
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         ready_s = max(ready_s, released_s(day, order))
     lag_by_wait(day, truck, now_s, ready_s)
-    return wait(day, truck, Activity.WAIT, now_s, ready_s)
+    now_s = wait(day, truck, Activity.WAIT, now_s, ready_s)
+    if task.task_type == TaskType.LOAD:
+        return await_hours(day, truck, now_s)
+    return now_s if task.task_type == TaskType.WAIT else await_own_hours(day, truck, now_s)
 
 
 @kernel
 def load_truck(day: Day, truck: int, now_s: float) -> float:
     state, task, total_s = day.vehicles[truck], task_of(day, truck), 0.0
-    state.load_kg, now_s = task.kept_kg, await_opening(day, truck, now_s)
+    state.load_kg, now_s = task.kept_kg, await_open_bay(day, truck, now_s)
+    state.loadings += 1
     for order in day.cargo[task.first_cargo : task.end_cargo]:
         total_s += setup_s(day, order)
         state.load_kg += day.world.orders[order].weight_kg
@@ -80,6 +94,7 @@ def _drive_to(day: Day, truck: int, place: int, time_factor: float, now_s: float
     end_s = arrival_s(day.world, vehicle, origin, place, now_s, time_factor)
     length_m = drive_m(day.world, vehicle, origin, place)
     state.distance_m += length_m
+    state.driving_s += end_s - now_s
     log_activity(day, truck, Activity.DRIVE, now_s, end_s)
     log_effort(day, origin, length_m, 0.0)
     return end_s
@@ -146,7 +161,7 @@ def _handle_drone(day: Day, truck: int, activity: Activity, now_s: float) -> flo
 @kernel
 def _is_windbound(day: Day, truck: int, now_s: float) -> bool:
     drone = day.world.vehicles[task_of(day, truck).drone]
-    return day.has_takeovers and is_too_windy(day, drone, now_s)
+    return day.has_takeovers and is_weatherbound(day, drone, now_s)
 
 
 @kernel
@@ -155,7 +170,7 @@ def await_battery(day: Day, truck: int, now_s: float) -> float:
     charged_s = day.vehicles[task_of(day, truck).drone].charged_s
     if charged_s <= now_s or _is_windbound(day, truck, now_s):
         return now_s
-    return wait(day, truck, Activity.BATTERY_WAIT, now_s, charged_s)
+    return await_own_hours(day, truck, wait(day, truck, Activity.BATTERY_WAIT, now_s, charged_s))
 
 
 @kernel
@@ -207,6 +222,7 @@ def launch(day: Day, truck: int, now_s: float) -> float:
         return now_s
     gained_wh = _take_spare(day, truck, drone)
     begin_trip(day, drone)
+    day.trips[state.trip].loading_s = now_s
     set_off(day, drone, take_off_s)
     lag_by_meeting(day, truck, now_s, drone, state.back_s)
     state.place, state.load_kg = carrier.place, day.stops[state.stop].load_kg
@@ -250,11 +266,16 @@ def _hover(day: Day, drone: int, now_s: float) -> None:
 
 
 @kernel
-def _start_charging(day: Day, truck: int, drone: int, used_wh: float, now_s: float) -> None:
+def _start_charging(day: Day, truck: int, drone: int, gained_wh: float, now_s: float) -> None:
+    world, carrier = day.world, day.world.vehicles[truck]
     state, shelf = day.vehicles[drone], day.truck_shelves[truck - day.first_truck]
     time_factor = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
     state.recharges += 1
-    state.charged_s = recharge_aboard(day.world.vehicles[truck], shelf, used_wh, now_s, time_factor)
+    used_wh = state.used_wh + gained_wh
+    charging_s = charge_s(
+        world, world.vehicles[drone], carrier.charge_w, used_wh, state.used_wh, state.health
+    )
+    state.charged_s = recharge_aboard(carrier, shelf, time_factor * charging_s, now_s)
 
 
 @kernel
@@ -263,6 +284,9 @@ def _take_aboard(day: Day, truck: int, drone: int, now_s: float) -> float:
     carrier, state, vehicle = day.vehicles[truck], day.vehicles[drone], day.world.vehicles[truck]
     needs_battery = not is_full(day.world.vehicles[drone], state.used_wh)
     gained_wh = 0.0 if needs_battery and runs_out(vehicle) else state.used_wh
+    if needs_battery and vehicle.charge_w > 0 and vehicle.spares == 0:
+        row = day.world.vehicles[drone]
+        gained_wh = max(state.used_wh - used_at_wh(row, row.charge_to, state.health), 0.0)
     state.used_wh -= gained_wh
     state.refills += gained_wh > 0
     carrier.load_kg += state.load_kg

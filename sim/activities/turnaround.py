@@ -4,7 +4,8 @@ import math
 
 from ..jit.kernel import kernel
 from ..jit.records import NONE
-from ..physics.turnaround import charge_s, is_full, recharge_s, shelve
+from ..physics.charging import charge_s
+from ..physics.turnaround import is_full, plugs_in, recharge_s, recharged_wh, shelve
 from ..state.day import Day, ScheduledTrip
 from ..state.event_log import log_activity, log_effort, wait
 from ..state.events import Activity
@@ -14,7 +15,7 @@ from ..state.world import Site
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
 from ..uncertainty.draws import random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait
-from ..uncertainty.wind import calm_s
+from .hours import await_hours, await_open_bay, open_and_calm_s
 from .queue import await_opening
 
 
@@ -50,27 +51,39 @@ def can_recharge(day: Day, site: Site) -> bool:
 
 
 @kernel
+def used_after_recharge_wh(day: Day, drone: int) -> float:
+    """At the site where the drone is. Only the recharge before a trip may have its own level."""
+    state, vehicle = day.vehicles[drone], day.world.vehicles[drone]
+    is_before_trip = not (state.is_loaded or state.is_between_trips)
+    level = day.trips[state.trip].charge_to if is_before_trip else vehicle.charge_to
+    site = site_at(day.world, state.place)
+    return recharged_wh(vehicle, site, state.used_wh, level, state.health)
+
+
+@kernel
 def gains_from_recharge(day: Day, drone: int) -> bool:
     state = day.vehicles[drone]
     if is_full(day.world.vehicles[drone], state.used_wh):
         return False
-    return can_recharge(day, site_at(day.world, state.place))
+    has_energy = can_recharge(day, site_at(day.world, state.place))
+    return has_energy and used_after_recharge_wh(day, drone) < state.used_wh
 
 
 @kernel
 def recharge(day: Day, drone: int, now_s: float) -> float:
-    """Fill or swap the battery, on a pad that the drone holds."""
-    state = day.vehicles[drone]
-    site, used_wh = site_at(day.world, state.place), state.used_wh
+    """Charge or swap the battery, on a pad that the drone holds."""
+    world, state, vehicle = day.world, day.vehicles[drone], day.world.vehicles[drone]
+    site, used_wh = site_at(world, state.place), state.used_wh
     if not can_recharge(day, site):
         return now_s  # The last spare went while it queued.
     now_s = await_opening(day, drone, now_s)
     time_factor = random_factor(day, Stream.CHARGE, state.random_key, state.recharges)
     state.recharges += 1
     state.refills += 1
-    nominal_s = recharge_s(site, used_wh)
+    after_wh = used_after_recharge_wh(day, drone)
+    nominal_s = recharge_s(world, vehicle, site, used_wh, after_wh, state.health)
     # Before any wait for a spare, since the end of that wait is random.
-    state.nominal_end_s, state.nominal_used_wh = now_s + nominal_s, 0.0
+    state.nominal_end_s, state.nominal_used_wh = now_s + nominal_s, after_wh
     is_shelved = site.first_spare != NONE and site.swaps and site.spares > 0
     if is_shelved:
         full_s = max(day.shelves[site.first_spare], now_s)
@@ -79,19 +92,19 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
     end_s = now_s + time_factor * nominal_s
     if is_shelved:
         shelf = day.shelves[site.first_spare : site.first_spare + site.spares]
-        shelve(shelf, end_s + time_factor * charge_s(site, used_wh))
+        charging_s = charge_s(world, vehicle, site.charge_w, used_wh, 0.0, state.health)
+        shelve(shelf, end_s + time_factor * charging_s)
     elif site.charge_w == 0:
         day.spares_left[site.number] -= 1
-    state.used_wh = 0.0
-    plugs_in = site.charge_w > 0 and not (site.swaps and site.spares > 0)
-    log_activity(day, drone, Activity.CHARGE if plugs_in else Activity.SWAP, now_s, end_s)
-    log_effort(day, state.place, 0.0, -used_wh)
+    state.used_wh = after_wh
+    log_activity(day, drone, Activity.CHARGE if plugs_in(site) else Activity.SWAP, now_s, end_s)
+    log_effort(day, state.place, 0.0, after_wh - used_wh)
     return end_s
 
 
 @kernel
 def hold(day: Day, drone: int, now_s: float) -> float:
-    """Wait for the trip's `not_before_s`, for the release of its orders, and for the wind."""
+    """Wait for the trip's `not_before_s`, its orders' release, the hours and the weather."""
     trip = day.trips[day.vehicles[drone].trip]
     ready_s = trip.ready_s
     may_slip = is_disrupted(day) and trip.moves
@@ -101,9 +114,11 @@ def hold(day: Day, drone: int, now_s: float) -> float:
                 ready_s = max(ready_s, released_s(day, day.stops[at].order))
     lag_by_wait(day, drone, now_s, ready_s)
     now_s = wait(day, drone, Activity.WAIT, now_s, ready_s)
+    if trip.moves:
+        now_s = await_hours(day, drone, now_s)
     if not may_slip:
         return now_s
-    ready_s = calm_s(day, day.world.vehicles[drone], now_s)
+    ready_s = open_and_calm_s(day, drone, now_s)
     return now_s if ready_s == math.inf else wait(day, drone, Activity.WIND, now_s, ready_s)
 
 
@@ -134,7 +149,7 @@ def load(day: Day, drone: int, now_s: float) -> float:
     state, total_s, wanted, dropped = day.vehicles[drone], 0.0, 0, 0
     trip = day.trips[state.trip]
     if trip.takes_bay:
-        now_s = await_opening(day, drone, now_s)
+        now_s = await_open_bay(day, drone, now_s)
     state.load_kg, state.is_loaded, state.nominal_end_s = 0.0, True, now_s
     state.nominal_used_wh = state.used_wh
     for at in range(trip.first_stop, trip.last_stop):
@@ -153,6 +168,7 @@ def load(day: Day, drone: int, now_s: float) -> float:
         state.stop = trip.last_stop
     if day.world.times_loading:
         _note_depot_loading(day, trip, now_s, now_s + total_s)
+    trip.loading_s, trip.loaded_s = now_s, now_s + total_s
     set_off(day, drone, now_s + total_s)
     if trip.takes_bay:
         log_activity(day, drone, Activity.LOAD, now_s, now_s + total_s)

@@ -7,13 +7,15 @@ the policy's dispatcher in `planners/policies/`. A drone that gets no trip goes 
 
 import math
 
+from ..activities.hours import open_and_calm_s
 from ..activities.turnaround import gains_from_recharge
 from ..jit.kernel import kernel
 from ..jit.records import NONE
+from ..physics.hours import first_on_duty_s, may_start_s
 from ..state.day import Day
 from ..state.visits import site_at
 from ..uncertainty.disruptions import is_disrupted
-from ..uncertainty.wind import calm_s, is_too_windy
+from ..uncertainty.wind import is_weatherbound
 from .fallback import outsource_overdue
 from .idle import wake_up
 from .release import withdraw_cancelled
@@ -66,17 +68,37 @@ def prepare_to_ask(day: Day, drone: int, now_s: float) -> bool:
         outsource_overdue(day, now_s)
     if is_disrupted(day):
         withdraw_cancelled(day, now_s)
-        may_only_fly = day.pool.waiting > 0 and not gains_from_recharge(day, drone)
-        if may_only_fly and is_too_windy(day, day.world.vehicles[drone], now_s):
-            wait_for_wind(day, drone, now_s)
-            return False
+    is_held = day.pool.waiting > 0 and cannot_start(day, drone, state.place, now_s)
+    if is_held and not gains_from_recharge(day, drone):
+        wait_to_start(day, drone, now_s)
+        return False
     return day.pool.waiting > 0 or not day.is_rescuing
 
 
 @kernel
-def wait_for_wind(day: Day, drone: int, now_s: float) -> None:
-    """Have a drone that the wind keeps down ask again when it drops."""
-    state, take_off_s = day.vehicles[drone], calm_s(day, day.world.vehicles[drone], now_s)
-    if state.calm_s != take_off_s:
-        state.windy_s, state.calm_s = now_s, take_off_s
+def _lacks_pilots(day: Day, drone: int, place: int, now_s: float) -> bool:
+    needs_pilot = day.world.vehicles[drone].needs_pilot
+    return needs_pilot and first_on_duty_s(day.world, place, now_s) == math.inf
+
+
+@kernel
+def cannot_start(day: Day, drone: int, place: int, now_s: float) -> bool:
+    """Whether the weather, the hours or the end of the pilots' shifts rule out a trip there."""
+    world, vehicle = day.world, day.world.vehicles[drone]
+    if world.has_hours and may_start_s(world, vehicle, place, now_s) > now_s:
+        return True
+    return is_weatherbound(day, vehicle, now_s) or _lacks_pilots(day, drone, place, now_s)
+
+
+@kernel
+def wait_to_start(day: Day, drone: int, now_s: float) -> None:
+    """Have a drone that `cannot_start` ask again when it can."""
+    state = day.vehicles[drone]
+    if _lacks_pilots(day, drone, state.place, now_s):
+        state.wake_s = math.inf
+        return
+    open_s = may_start_s(day.world, day.world.vehicles[drone], state.place, now_s)
+    take_off_s = open_and_calm_s(day, drone, open_s)
+    if take_off_s > open_s and state.calm_s != take_off_s:
+        state.windy_s, state.calm_s = open_s, take_off_s
     state.wake_s = take_off_s if state.next_trip == NONE else math.inf

@@ -7,8 +7,9 @@ how much energy. Nor does it know when the wind will drop.
 from ..activities.trip_end import is_operational
 from ..jit.kernel import kernel
 from ..jit.records import NONE
+from ..physics.hours import may_start_s
 from ..physics.trip import extend, finish_trip, take_off
-from ..physics.turnaround import Start, turnaround
+from ..physics.turnaround import Start, turnaround_to
 from ..state.day import Day
 from ..state.visits import is_same_location, site_at
 
@@ -27,8 +28,10 @@ def _expected_landing(day: Day, drone: int, start: Start, index: int, first_stop
 def _expected_take_off(day: Day, drone: int, free: Start, index: int) -> Start:
     trip = day.trips[index]
     if trip.recharge:
-        free = turnaround(day.world, day.world.vehicles[drone], free)
+        free = turnaround_to(day.world, day.world.vehicles[drone], free, trip.charge_to)
     time_s = max(free.time_s, trip.ready_s)
+    if day.world.has_hours and trip.moves:
+        time_s = may_start_s(day.world, day.world.vehicles[drone], trip.origin, time_s)
     for at in range(trip.first_stop, trip.last_stop):
         if day.stops[at].order != NONE:
             time_s += day.world.visits[day.stops[at].visit].depot_setup_s

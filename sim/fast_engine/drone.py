@@ -3,7 +3,9 @@
 import math
 
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.hours import await_hours, gives_way
 from ..activities.pickup import needs_bay, pick_up
+from ..activities.pilots import assign_pilot, await_pilot, join_pilot_queue
 from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
@@ -43,6 +45,38 @@ def _queue_for_pad(engine: Engine, drone: int, then: Phase) -> float:
 
 
 @kernel
+def _assign_pilots(engine: Engine) -> None:
+    drone = assign_pilot(engine.day, engine.now_s)
+    while drone != NONE:
+        schedule(engine, drone, engine.now_s)
+        drone = assign_pilot(engine.day, engine.now_s)
+
+
+@kernel
+def _get_pilot(engine: Engine, drone: int, actor: Actor) -> float:
+    day, now_s = engine.day, engine.now_s
+    if actor.phase == Phase.AWAIT_PILOT or join_pilot_queue(day, drone, now_s):
+        actor.phase = Phase.AWAIT_PILOT
+        _assign_pilots(engine)
+        again_s = await_pilot(day, drone, now_s)
+        if again_s > now_s:
+            return again_s
+    if is_operational(day, drone):
+        actor.phase = Phase.FLY
+        return now_s
+    actor.phase = Phase.NEXT
+    wake_next(engine, NONE)
+    return math.inf
+
+
+@kernel
+def leave_bay_until_open(engine: Engine, vehicle: int, again: Phase) -> float:
+    release(engine, vehicle)
+    engine.actors[vehicle].phase = again
+    return await_hours(engine.day, vehicle, engine.now_s)
+
+
+@kernel
 def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
     day = engine.day
     if actor.phase == Phase.ANSWERED:
@@ -67,6 +101,8 @@ def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
 def _finish(engine: Engine, drone: int, actor: Actor) -> float:
     day, truck = engine.day, engine.day.world.vehicles[drone].carrier
     has_work_for_others = end_trip(day, drone, engine.now_s)
+    if day.first_for_pilot != NONE:
+        _assign_pilots(engine)
     actor.phase = Phase.NEXT
     if actor.is_awaited:
         actor.is_awaited = False
@@ -115,7 +151,7 @@ def step_drone(engine: Engine, drone: int) -> float:
         leave_queue(day, drone, now_s)
         actor.phase = Phase.RECHARGED
         return recharge(day, drone, now_s)
-    if phase == Phase.RECHARGED:
+    if phase == Phase.RECHARGED or phase == Phase.LOADED:
         release(engine, drone)
         actor.phase = actor.then
         return now_s
@@ -123,19 +159,18 @@ def step_drone(engine: Engine, drone: int) -> float:
         actor.phase = Phase.QUEUE_FOR_BAY if moves(day, drone) else Phase.NEXT
         return hold(day, drone, now_s)
     if phase == Phase.QUEUE_FOR_BAY:
+        actor.then = Phase.QUEUE_FOR_PILOT if day.world.vehicles[drone].needs_pilot else Phase.FLY
         if not starts_in_bay(day, drone):
-            actor.phase = Phase.FLY
+            actor.phase = actor.then
             return load(day, drone, now_s)
         actor.phase = Phase.LOAD
         return request(engine, drone, ResourceKind.BAY)
     if phase == Phase.LOAD:
         leave_queue(day, drone, now_s)
+        if gives_way(day, drone, now_s):
+            return leave_bay_until_open(engine, drone, Phase.QUEUE_FOR_BAY)
         actor.phase = Phase.LOADED
         return load(day, drone, now_s)
-    if phase == Phase.LOADED:
-        release(engine, drone)
-        actor.phase = Phase.FLY
-        return now_s
     if phase == Phase.QUEUE_FOR_PICKUP:
         if not needs_bay(day, drone):
             actor.phase = Phase.FLY
@@ -144,6 +179,10 @@ def step_drone(engine: Engine, drone: int) -> float:
         return request(engine, drone, ResourceKind.BAY)
     if phase == Phase.PICK_UP:
         leave_queue(day, drone, now_s)
-        actor.phase = Phase.LOADED
+        if gives_way(day, drone, now_s):
+            return leave_bay_until_open(engine, drone, Phase.QUEUE_FOR_PICKUP)
+        actor.phase, actor.then = Phase.LOADED, Phase.FLY
         return pick_up(day, drone, now_s)
+    if phase == Phase.QUEUE_FOR_PILOT or phase == Phase.AWAIT_PILOT:
+        return _get_pilot(engine, drone, actor)
     return _between_trips(engine, drone, actor)

@@ -34,13 +34,16 @@ class Phase(IntEnum):
     AWAIT_BATTERY = 15
     QUEUE_FOR_PICKUP = 16
     PICK_UP = 17
+    QUEUE_FOR_PILOT = 18
+    AWAIT_PILOT = 19
+    BEGIN_TASK = 20
 
 
 class Actor(Row):
     """A vehicle's state machine."""
 
     phase: Phase
-    then: Phase  # after a recharge
+    then: Phase  # after a recharge or a loading
     behind: int  # the next vehicle in its queue
     is_awaited: bool  # by its truck
 

@@ -2,10 +2,12 @@
 
 import math
 
+from ..activities.hours import gives_way
 from ..activities.queue import leave_queue
 from ..activities.service import await_window
 from ..activities.truck import (
     await_battery,
+    await_next_task,
     awaited_drone,
     drive,
     hold_truck,
@@ -21,13 +23,17 @@ from ..jit.kernel import kernel
 from ..jit.records import NONE
 from ..state.day import TaskType
 from ..state.resources import ResourceKind
-from .drone import wake_next, wake_trucks
+from .drone import leave_bay_until_open, wake_next, wake_trucks
 from .state import Actor, Engine, Phase, release, request, schedule
 
 
 @kernel
 def _begin_task(engine: Engine, truck: int, actor: Actor) -> float:
     day, now_s = engine.day, engine.now_s
+    open_s = await_next_task(day, truck, now_s)
+    if open_s > now_s:
+        actor.phase = Phase.BEGIN_TASK
+        return open_s
     task_type = next_task(day, truck, now_s)
     if task_type == TaskType.DRIVE:
         return drive(day, truck, now_s)
@@ -77,8 +83,12 @@ def step_truck(engine: Engine, truck: int) -> float:
         return request(engine, truck, ResourceKind.BAY)
     if phase == Phase.LOAD:
         leave_queue(day, truck, now_s)
+        if gives_way(day, truck, now_s):
+            return leave_bay_until_open(engine, truck, Phase.QUEUE_FOR_BAY)
         actor.phase = Phase.LOADED
         return load_truck(day, truck, now_s)
+    if phase == Phase.BEGIN_TASK:
+        return _begin_task(engine, truck, actor)
     if phase == Phase.ANSWERED:
         return _follow_answer(engine, truck, actor)
     if phase == Phase.LOADED:

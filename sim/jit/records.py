@@ -2,7 +2,19 @@
 
 from collections.abc import Iterator
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, cast, overload
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    ClassVar,
+    Generic,
+    Self,
+    TypeVar,
+    cast,
+    get_args,
+    get_origin,
+    overload,
+)
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +37,13 @@ def scalar_dtype(annotation: Any) -> np.dtype[Any] | None:
     if isinstance(annotation, type) and issubclass(annotation, IntEnum):
         return np.dtype(np.int64)
     return np.dtype(annotation) if annotation in (float, int, bool, np.uint64) else None
+
+
+def _field_dtype(annotation: Any) -> Any:
+    """A number or, as `Annotated[Floats, 8]`, so many of them."""
+    if get_origin(annotation) is Annotated:
+        return np.dtype((np.float64, get_args(annotation)[1:]))
+    return scalar_dtype(annotation)
 
 
 class Table(Generic[AnyRow]):
@@ -51,7 +70,7 @@ class Row:
     dtype: ClassVar[np.dtype[Any]]
 
     def __init_subclass__(cls) -> None:
-        fields = [(name, scalar_dtype(kind)) for name, kind in cls.__annotations__.items()]
+        fields = [(name, _field_dtype(kind)) for name, kind in cls.__annotations__.items()]
         # The interpreter would find np.record's own attribute first, and kernels the field.
         if clashes := [name for name, _ in fields if hasattr(np.record, name)]:
             raise TypeError(f"{cls.__name__} cannot have fields named {clashes}")

@@ -3,7 +3,7 @@
 from ..jit.kernel import kernel
 from ..jit.records import UNLIMITED, Floats
 from ..state.world import Vehicle
-from .turnaround import charge_s, shelve
+from .turnaround import shelve
 
 
 @kernel
@@ -13,14 +13,12 @@ def runs_out(truck: Vehicle) -> bool:
 
 
 @kernel
-def recharge_aboard(
-    truck: Vehicle, shelf: Floats, used_wh: float, now_s: float, time_factor: float
-) -> float:
+def recharge_aboard(truck: Vehicle, shelf: Floats, charging_s: float, now_s: float) -> float:
     """When a drone that is recovered now is full, on a truck with a charger.
 
-    `shelf` starts with a min-heap of the times when the spares are full, which this updates.
+    Its battery takes `charging_s`. `shelf` starts with a min-heap of the times when the spares are
+    full, which this updates.
     """
-    charging_s = time_factor * charge_s(truck, used_wh)
     if truck.spares == 0:
         return now_s + charging_s
     swapped_s = max(float(shelf[0]), now_s)

@@ -23,6 +23,16 @@ def _phased_w(drone: Vehicle, mass_kg: float, forward_mps: float, vertical_mps: 
 
 
 @kernel
+def _tabled_w(drone: Vehicle, load_kg: float) -> float:
+    loads_kg, powers_w = drone.table_kg, drone.table_w
+    for row in range(1, drone.power_rows):
+        if load_kg <= loads_kg[row]:
+            share = (load_kg - loads_kg[row - 1]) / (loads_kg[row] - loads_kg[row - 1])
+            return float(powers_w[row - 1] + share * (powers_w[row] - powers_w[row - 1]))
+    return float(powers_w[drone.power_rows - 1])
+
+
+@kernel
 def cruise_w(drone: Vehicle, load_kg: float) -> float:
     mass_kg = drone.mass_kg + load_kg
     if drone.model == EnergyModel.LINEAR:
@@ -34,7 +44,7 @@ def cruise_w(drone: Vehicle, load_kg: float) -> float:
         return drag_n * drone.speed_mps / drone.efficiency
     if drone.model == EnergyModel.PHASED:
         return _phased_w(drone, mass_kg, drone.speed_mps, 0.0)
-    return 0.0
+    return _tabled_w(drone, load_kg) if drone.model == EnergyModel.TABLE else 0.0
 
 
 @kernel

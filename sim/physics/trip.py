@@ -21,6 +21,7 @@ from ..state.world import TOLERANCE, Vehicle, VisitKind, World
 from .distance import refuge_m
 from .driving import arrival_s
 from .energy import leg_wh, service_wh
+from .hours import may_start_s
 from .leg import leg
 from .turnaround import Start, turnaround
 
@@ -112,6 +113,8 @@ def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripSt
         peak_wh = max(peak_wh, used_wh + escape_wh(world, drone, visit.place, load_kg))
         cost = order_cost(world.weights, world.orders[visit.order], served_s)
     elif visit.kind == VisitKind.PICKUP:
+        if world.has_hours:
+            served_s = may_start_s(world, drone, visit.place, served_s)
         stay_s, used_wh = visit.service_s, arrival.used_wh
         peak_wh = max(peak_wh, used_wh + escape_wh(world, drone, visit.place, load_kg))
     else:

@@ -17,7 +17,7 @@ from ..restart import restart
 from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
 from .network import capacity_faults, choice_faults, chosen
-from .trips import add_flight, add_trip, look_ahead
+from .trips import add_flight, add_trip, look_ahead, set_charge_level
 from .validate import PlanValidator
 from .validate_trucks import validate_truck
 from .written_loads import WrittenLoads
@@ -104,7 +104,9 @@ def list_trips(day: Day, drone: int, trips: Sequence[Trip]) -> None:
         stops = visits_of(world, trip.stops)
         usual_end = home if trip.stops else NONE
         end = usual_end if trip.to is None else world.place_index[trip.to]
-        add_trip(day, drone, stops, end, 0.0, trip.not_before_s, trip.recharge)
+        add_trip(day, drone, stops, end, 0.0, trip.not_before_s, bool(trip.recharge))
+        if not isinstance(trip.recharge, bool):
+            set_charge_level(day, trip.recharge)
     if world.vehicles[drone].is_courier:
         return
     beyond_wh = 0.0

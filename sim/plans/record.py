@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...scenarios import CourierPlan, DronePlan, Plan, Trip, Unserved
 from ..jit.records import NONE
-from ..state.day import Day
+from ..state.day import Day, ScheduledTrip
 from .network import with_choices
 from .record_trucks import truck_plans_of
 
@@ -31,6 +31,12 @@ def plan_of(day: Day, reasons: Mapping[int, str]) -> Plan:
     return with_choices(world, plan)
 
 
+def written_recharge(day: Day, trip: ScheduledTrip) -> bool | float:
+    """A trip's `recharge`, as a plan has it."""
+    has_own_level = trip.charge_to != day.world.vehicles[trip.vehicle].charge_to
+    return float(trip.charge_to) if trip.recharge and has_own_level else bool(trip.recharge)
+
+
 def _trips_of(day: Day, drone: int) -> list[Trip]:
     ids, index = day.world.place_ids, day.rosters[drone].first_trip
     vehicle, trips = day.world.vehicles[drone], list[Trip]()
@@ -42,12 +48,15 @@ def _trips_of(day: Day, drone: int) -> list[Trip]:
         visits = [
             at.visit for at in listed if at.order == NONE or day.outcomes[at.order].trip == index
         ]
-        recharge, start_s = bool(flight.recharge), max(flight.decided_s, flight.not_before_s)
+        recharge, start_s = (
+            written_recharge(day, flight),
+            max(flight.decided_s, flight.not_before_s),
+        )
         if recharge and flight.is_after_rest:
             # A trip recharges before it waits, so the wait needs a trip of its own.
             trips.append(Trip(not_before_s=float(flight.decided_s), recharge=False))
-        elif is_pending:
-            recharge |= trips.pop().recharge
+        elif is_pending and not (recharge and trips[-1].recharge and vehicle.charges_in_part):
+            recharge = trips.pop().recharge or recharge
         stops = tuple(ids[visit] for visit in visits)
         trips.append(Trip(stops=stops, not_before_s=float(start_s), recharge=recharge))
         stays = flight.end == flight.origin and (flight.end == vehicle.home or not stops)

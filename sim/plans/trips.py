@@ -48,7 +48,8 @@ def add_flight(day: Day, drone: int, stops: Ints, origin: int, end: int) -> int:
     trip = day.trips[index]
     day.trip_count += 1
     trip.vehicle, trip.origin, trip.end = drone, origin, end
-    trip.following, trip.recharge = NONE, False
+    trip.following, trip.recharge, trip.pilot = NONE, False, NONE
+    trip.charge_to = day.world.vehicles[drone].charge_to
     trip.first_stop, trip.last_stop = day.stop_count, day.stop_count + len(stops)
     trip.decided_s, trip.not_before_s, trip.ready_s = 0.0, 0.0, 0.0
     trip.moves, trip.takes_bay = len(stops) > 0 or end != origin, takes_bay(day.world, stops)
@@ -97,11 +98,19 @@ def add_trip(
 
 
 @kernel
+def set_charge_level(day: Day, level: float) -> None:
+    """Of the recharge before the trip that was added last."""
+    day.trips[day.trip_count - 1].charge_to = level
+
+
+@kernel
 def _join_roster(day: Day, drone: int, index: int) -> None:
     roster, state = day.rosters[drone], day.vehicles[drone]
     if day.is_rescuing and state.next_trip != NONE and day.world.vehicles[drone].carrier == NONE:
         # A rescue goes ahead of the plan, which then cannot count on the battery being full.
-        day.trips[state.next_trip].recharge = True
+        planned = day.trips[state.next_trip]
+        planned.recharge = True
+        planned.charge_to = max(planned.charge_to, day.world.vehicles[drone].charge_to)
         day.trips[index].following, state.next_trip = state.next_trip, index
         if state.trip == NONE:
             roster.first_trip = index

@@ -9,6 +9,7 @@ from ...scenarios import Trip
 from ..fast_engine.state import Engine, Phase, schedule
 from ..jit.records import NONE
 from ..plans.load import list_trips
+from ..plans.record import written_recharge
 from ..state.day import Day, Failure, OrderStatus
 
 
@@ -58,7 +59,7 @@ def taken_back(day: Day, index: int) -> Trip:
         if stop.order != NONE and stop.visit != day.world.orders[stop.order].pickup:
             free_order(day, stop.order)
         stops.append(day.world.place_ids[stop.visit])
-    not_before_s, recharge = float(flight.not_before_s), bool(flight.recharge)
+    not_before_s, recharge = float(flight.not_before_s), written_recharge(day, flight)
     return Trip(stops=tuple(stops), not_before_s=not_before_s, recharge=recharge)
 
 

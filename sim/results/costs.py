@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from ...scenarios import Scenario
 from ...scenarios.model.costs import Costs
+from ...scenarios.model.objectives import OPERATING_KPIS
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Table
 from ..state.day import Day, OrderStatus
@@ -58,7 +59,7 @@ def prices_of(scenario: Scenario) -> Prices:
 
 def linear_weights(prices: Prices, wanted: Mapping[str, float], unserved: float) -> Weights:
     """`wanted` is an objective as weights by KPI."""
-    weights = dict(wanted)
+    weights = {kpi: weight for kpi, weight in wanted.items() if kpi not in OPERATING_KPIS}
     for name in ("distance_m", "driven_m", "early_s", "lateness_s", "energy_wh"):
         whole = wanted.get("fleet_cost" if name == "energy_wh" else "cost", 0.0)
         weights[name] = wanted.get(name, 0.0) + whole * getattr(prices, name)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Scenario
-from ..jit.records import NONE, Floats
+from ..jit.records import NONE, Floats, Ints
 from ..physics.leg import leg
 from ..physics.road_graph import depot_ways_s, soonest_arrival_s
 from ..physics.trip import extend, take_off
@@ -17,27 +17,41 @@ from ..state.day import Day, OrderStatus
 from ..state.events import Activity
 from ..state.resources import RESOURCE_KINDS
 from ..state.world import TOLERANCE
-from ..uncertainty.disruptions import is_disrupted, released_s
+from ..uncertainty.disruptions import is_disrupted
+from .spans import Spans, pilot_shortage, working_spans
 
-_QUEUES = [kind.delay_cause for kind in RESOURCE_KINDS.values()]
+_QUEUES = {kind.delay_cause: (kind.queue,) for kind in RESOURCE_KINDS.values()}
 CAUSES = (
     *("released too late", "no free drone", *_QUEUES, "flying", "disruptions"),
     *("no free truck", "driving", "no free courier", "outsourced"),
+    *("pilot queue", "closed", "no charged battery"),
 )
-_RELEASE, _NO_DRONE, *_, _FLYING, _DISRUPTIONS, _NO_TRUCK, _DRIVING, _NO_COURIER, _OUTSOURCED = (
-    range(len(CAUSES))
-)
-_HOLDUPS = (Activity.WIND, Activity.OUTAGE, Activity.REPAIR)
+_AT = {cause: at for at, cause in enumerate(CAUSES)}
+# The causes that a vehicle's own events show
+_WAITS = _QUEUES | {
+    "disruptions": (Activity.WIND, Activity.OUTAGE, Activity.REPAIR),
+    "pilot queue": (Activity.PILOT_QUEUE,),
+    "closed": (Activity.CLOSED,),
+    "no charged battery": (Activity.BATTERY_WAIT,),
+}
 
 
 def causes_in(scenario: Scenario) -> set[str]:
     """Those that can arise with the scenario's fleet."""
+    sites = (*scenario.depots, *scenario.stations)
+    fleet: tuple[Any, ...] = (*scenario.drones, *scenario.couriers, *scenario.trucks)
+    places: tuple[Any, ...] = (*scenario.depots, *scenario.places)
     needs = {
         **dict.fromkeys(("no free drone", "pad queue", "flying"), scenario.drones),
         "no free truck": scenario.trucks,
         "driving": scenario.trucks or scenario.couriers,
         "no free courier": scenario.couriers,
         "outsourced": scenario.fallback,
+        "pilot queue": scenario.pilots,
+        "closed": any(row.hours for row in fleet + places)
+        or any(row.start_s or row.end_s for row in fleet),
+        "no charged battery": any(row.charge_w and row.spare_batteries for row in sites)
+        or any(row.charge_w for row in scenario.trucks),
     }
     return {cause for cause in CAUSES if needs.get(cause, True)}
 
@@ -49,90 +63,108 @@ def delays_s(day: Day) -> Any:
     shared in proportion to where the order's time went, beyond that direct trip.
     """
     orders, outcomes = day.world.orders, day.outcomes
-    shares_s = np.zeros((len(orders), len(CAUSES)))
+    shares_s, late_s = np.zeros((len(orders), len(CAUSES))), outcomes["served_s"] - orders["due_s"]
     is_late = (outcomes["status"] == OrderStatus.SERVED) & (
         outcomes["served_s"] > orders["due_s"] + TOLERANCE
     )
-    events = day.events[: day.event_count]
-    events = events[np.argsort(events["vehicle"], kind="stable")]
-    bounds = np.searchsorted(events["vehicle"], np.arange(len(day.vehicles) + 1))
-    logs = [events[first:end] for first, end in pairwise(bounds)]
-    ways_s = cache(partial(depot_ways_s, day.world))
-    for index in np.flatnonzero(is_late).tolist():
-        order, outcome = orders[index], outcomes[index]
-        late_s, release_s = (
-            outcome.served_s - order.due_s,
-            max(released_s(day, index), order.ready_s),
-        )
-        if outcome.is_outsourced:
-            shares_s[index, _OUTSOURCED] = late_s
-            continue
+    is_outsourced = is_late & outcomes["is_outsourced"]
+    shares_s[is_outsourced, _AT["outsourced"]] = late_s[is_outsourced]
+    late = np.flatnonzero(is_late & ~is_outsourced)
+    if len(late) == 0:
+        return shares_s
+    release_s = again_s = orders["ready_s"][late]
+    if is_disrupted(day):
+        release_s = np.maximum(release_s, day.disruptions["release_s"][late])
         # All the time up to the return from a failed attempt was lost to that.
-        again_s = max(release_s, day.disruptions[index].returned_s if is_disrupted(day) else 0.0)
-        spent_s = _journey_s(day, logs, outcome, again_s)
-        spent_s[_DISRUPTIONS] += again_s - release_s
-        direct_s = _direct_s(day, index, release_s, ways_s)
-        # The direct trip comes off the flight first, and any more off the ride.
-        ridden_s = max(direct_s - spent_s[_FLYING], 0.0)
-        spent_s[_FLYING] = max(spent_s[_FLYING] - direct_s, 0.0)
-        spent_s[_DRIVING] = max(spent_s[_DRIVING] - ridden_s, 0.0)
-        soonest_s = max(release_s + direct_s, order.earliest_s)
-        forced_s = min(max(soonest_s - order.due_s, 0.0), late_s)
-        if spent_s.sum() <= TOLERANCE:
-            forced_s = late_s
-        else:
-            shares_s[index] = (late_s - forced_s) * spent_s / spent_s.sum()
-        shares_s[index, _RELEASE] = forced_s
+        again_s = np.maximum(release_s, day.disruptions["returned_s"][late])
+    spent_s, journeys = np.zeros((len(late), len(CAUSES))), _Journeys(day)
+    for vehicle in np.unique(outcomes["vehicle"][late]).tolist():
+        is_own = outcomes["vehicle"][late] == vehicle
+        spent_s[is_own] = journeys.spent_s(vehicle, late[is_own], again_s[is_own])
+    spent_s[:, _AT["disruptions"]] += again_s - release_s
+    ways_s = cache(partial(depot_ways_s, day.world))
+    pairs = zip(late.tolist(), release_s.tolist(), strict=True)
+    direct_s = np.array([_direct_s(day, order, at_s, ways_s) for order, at_s in pairs])
+    # The direct trip comes off the flight first, and any more off the ride.
+    flying_s, driving_s = spent_s[:, _AT["flying"]], spent_s[:, _AT["driving"]]
+    driving_s[:] = np.maximum(driving_s - np.maximum(direct_s - flying_s, 0.0), 0.0)
+    flying_s[:] = np.maximum(flying_s - direct_s, 0.0)
+    soonest_s = np.maximum(release_s + direct_s, orders["earliest_s"][late])
+    forced_s = np.clip(soonest_s - orders["due_s"][late], 0.0, late_s[late])
+    total_s = spent_s.sum(axis=1)
+    forced_s[total_s <= TOLERANCE] = late_s[late][total_s <= TOLERANCE]
+    shares_s[late] = spent_s * ((late_s[late] - forced_s) / np.maximum(total_s, TOLERANCE))[:, None]
+    shares_s[late, _AT["released too late"]] = forced_s
     return shares_s
 
 
-def _journey_s(day: Day, logs: Sequence[Any], outcome: Any, release_s: float) -> Any:
-    """Where the time from an order's release to its service went, by cause.
+class _Journeys:
+    """Where the time from orders' releases to their services went, by cause."""
 
-    A sortie's parcel is with the truck until its launch.
-    """
-    vehicle, own = day.world.vehicles[outcome.vehicle], logs[outcome.vehicle]
-    served_s = outcome.served_s
-    if vehicle.is_truck:
-        return _with_truck_s(own, release_s, served_s)
-    takes_on = np.isin(own["activity"], (Activity.LOAD, Activity.LAUNCH))
-    takes_on &= (own["trip"] == outcome.trip) & (own["start_s"] <= served_s)
-    loaded_s = (
-        float(own["start_s"][takes_on].max()) if takes_on.any() else day.trips[outcome.trip].left_s
-    )
-    if vehicle.is_courier:
-        return _spent_s(own, release_s, loaded_s, served_s, _NO_COURIER, _DRIVING)
-    if vehicle.carrier == NONE:
-        return _spent_s(own, release_s, loaded_s, served_s, _NO_DRONE, _FLYING)
-    ride_s = _with_truck_s(logs[vehicle.carrier], release_s, loaded_s)
-    return ride_s + _spent_s(own, loaded_s, loaded_s, served_s, _NO_DRONE, _FLYING)
+    def __init__(self, day: Day) -> None:
+        events = day.events[: day.event_count]
+        in_turn = np.argsort(events["vehicle"], kind="stable")
+        bounds = np.searchsorted(events["vehicle"][in_turn], np.arange(len(day.vehicles) + 1))
+        self._day, self._events = day, events
+        self._logs = [in_turn[first:end] for first, end in pairwise(bounds)]
+        self._until_s = float(events["end_s"].max(initial=0.0))
+        self._hours_of = cache(self._hours)
 
+    def spent_s(self, index: int, orders: Ints, release_s: Any) -> Any:
+        """For orders of one vehicle. A sortie's parcel is with the truck until its launch."""
+        day, vehicle = self._day, self._day.world.vehicles[index]
+        served_s = day.outcomes["served_s"][orders]
+        if vehicle.is_truck:
+            return self._with_truck_s(index, release_s, served_s)
+        loading_s = day.trips["loading_s"][day.outcomes["trip"][orders]]
+        causes = (
+            ("no free courier", "driving") if vehicle.is_courier else ("no free drone", "flying")
+        )
+        if vehicle.carrier == NONE:
+            return self._part_s(index, (release_s, loading_s, served_s), *causes)
+        ride_s = self._with_truck_s(vehicle.carrier, release_s, loading_s)
+        return ride_s + self._part_s(index, (loading_s, loading_s, served_s), *causes)
 
-def _with_truck_s(events: Any, release_s: float, end_s: float) -> Any:
-    """The same, up to the time when the order leaves its truck."""
-    loads_s = events["start_s"][events["activity"] == Activity.LOAD]
-    loaded_s = float(loads_s[loads_s <= end_s].max(initial=release_s))
-    return _spent_s(events, release_s, loaded_s, end_s, _NO_TRUCK, _DRIVING)
+    def _spans(self, vehicle: int, activities: Sequence[Activity]) -> Spans:
+        rows = self._logs[vehicle]
+        rows = rows[np.isin(self._events["activity"][rows], activities)]
+        return Spans(self._events["start_s"][rows], self._events["end_s"][rows])
 
+    def _with_truck_s(self, truck: int, release_s: Any, end_s: Any) -> Any:
+        """Up to the time when each order leaves its truck."""
+        loads_s = np.append(-np.inf, self._spans(truck, (Activity.LOAD,)).starts_s)
+        loading_s = np.maximum(loads_s[np.searchsorted(loads_s, end_s, "right") - 1], release_s)
+        return self._part_s(truck, (release_s, loading_s, end_s), "no free truck", "driving")
 
-def _spent_s(
-    events: Any, release_s: float, loaded_s: float, end_s: float, before: int, aboard: int
-) -> Any:
-    """One vehicle's part. What no queue or disruption took goes to `before` or to `aboard`."""
+    def _part_s(self, vehicle: int, times_s: tuple[Any, ...], before: str, aboard: str) -> Any:
+        """One vehicle's part. What no wait took goes to the cause `before` loading, or `aboard`."""
+        release_s, loading_s, end_s = times_s
+        spent_s, aboard_s = np.zeros((len(end_s), len(CAUSES))), end_s - loading_s
+        for cause, activities in _WAITS.items():
+            spans = self._spans(vehicle, activities)
+            since_s = loading_s if cause == "closed" else release_s
+            spent_s[:, _AT[cause]] = spans.within_s(since_s, end_s)
+            aboard_s -= spans.within_s(loading_s, end_s)
+        spent_s[:, _AT[aboard]] = aboard_s
+        rest_s = np.maximum(end_s - release_s - spent_s.sum(axis=1), 0.0)
+        # An idle vehicle logs nothing, so these come from the hours and from the pilots' trips.
+        working, shortage = self._hours_of(int(self._day.world.vehicles[vehicle].kind))
+        closed_s = np.clip(
+            loading_s - release_s - working.within_s(release_s, loading_s), 0, rest_s
+        )
+        short_s = np.minimum(shortage.within_s(release_s, loading_s), rest_s - closed_s)
+        spent_s[:, _AT["closed"]] += closed_s
+        spent_s[:, _AT["pilot queue"]] += short_s
+        spent_s[:, _AT[before]] = rest_s - closed_s - short_s
+        return spent_s
 
-    def time_in_s(activities: Sequence[Activity], since_s: float) -> float:
-        rows = events[np.isin(events["activity"], activities)]
-        overlap_s = np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], since_s)
-        return float(np.maximum(overlap_s, 0.0).sum())
-
-    spent_s, waits = np.zeros(len(CAUSES)), list(_HOLDUPS)
-    spent_s[_DISRUPTIONS] = time_in_s(_HOLDUPS, release_s)
-    for kind in RESOURCE_KINDS.values():
-        spent_s[CAUSES.index(kind.delay_cause)] = time_in_s(kind.waits, release_s)
-        waits += kind.waits
-    spent_s[aboard] = end_s - loaded_s - time_in_s(waits, loaded_s)
-    spent_s[before] = max(end_s - release_s - spent_s.sum(), 0.0)
-    return spent_s
+    def _hours(self, kind: int) -> tuple[Spans, Spans]:
+        """When such a vehicle works, and when a policy has no pilot for it."""
+        day, vehicle = self._day, self._day.world.vehicles[kind]
+        working = working_spans(day.world, kind, vehicle.home, self._until_s)
+        if vehicle.needs_pilot and day.is_dispatched:
+            return working, pilot_shortage(day, kind, working, self._until_s)
+        return working, Spans((), ())
 
 
 def _direct_s(

@@ -12,6 +12,7 @@ from ..state.events import Activity
 from ..state.resources import RESOURCE_KINDS, KindDescription
 from ..state.world import TOLERANCE
 from .delays import CAUSES
+from .spans import Spans, duty_spans
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +27,7 @@ def orders(day: Day, reasons: Mapping[str, str], delays_s: Any) -> "pd.DataFrame
     vehicles = _names(day.world.vehicle_ids, np.where(is_served, day.outcomes["vehicle"], NONE))
     vehicles[day.outcomes["is_outsourced"]] = FALLBACK
     loading = {"picked_up_s": day.outcomes["picked_up_s"]} if day.world.times_loading else {}
+    classes = [order.class_ for order in day.world.scenario.orders]
     return _frame(
         id=_names(ids, np.arange(len(ids))),
         served_s=served_s,
@@ -37,6 +39,7 @@ def orders(day: Day, reasons: Mapping[str, str], delays_s: Any) -> "pd.DataFrame
         on_time=served_s <= rows["due_s"] + TOLERANCE,
         late_s=np.maximum(served_s - rows["due_s"], 0.0),
         **loading,
+        **({"class": classes} if any(classes) else {}),
         **causes,
         reason=[reasons.get(name) for name in ids],
     )
@@ -87,7 +90,7 @@ def trips(day: Day) -> "pd.DataFrame":
         served=by_trip(np.add, rows["activity"] == Activity.SERVE).astype(int),
         load_kg=starts["load_kg"],
         load_s=starts["start_s"],
-        depart_s=starts["end_s"],
+        depart_s=flights["left_s"],
         return_s=by_trip(np.maximum, rows["end_s"]),
         distance_m=by_trip(np.add, rows["distance_m"]),
         energy_wh=by_trip(np.add, np.maximum(rows["energy_wh"], 0.0)),
@@ -95,6 +98,7 @@ def trips(day: Day) -> "pd.DataFrame":
         **(
             {"to": _names(world.place_ids, flights["end"])} if world.vehicles["roams"].any() else {}
         ),
+        **({"pilot": _names(world.pilot_ids, flights["pilot"])} if world.has_pilots else {}),
     )
 
 
@@ -104,7 +108,7 @@ def _bare_starts(day: Day, rows: Any) -> Any:
     is_depot_trip = day.world.vehicles["carrier"][rows["vehicle"]] == NONE
     rows = rows[is_depot_trip & trips["moves"] & ~trips["takes_bay"]]
     starts = rows[np.unique(rows["trip"], return_index=True)[1]]
-    starts["start_s"] = starts["end_s"] = day.trips["left_s"][starts["trip"]]
+    starts["start_s"] = starts["end_s"] = day.trips["loading_s"][starts["trip"]]
     starts["load_kg"] = 0.0
     return starts
 
@@ -123,8 +127,28 @@ def resources(day: Day) -> "pd.DataFrame":
             is_here = locations[rows["place"]] == locations[resource.place]
             use = _use(rows[is_here], kind, resource.capacity, day_s)
             found.append((world.location_ids[resource.place], kind.name, *use))
+    found += _pilots(day, day_s) if world.has_pilots else []
     names = "site resource capacity uses busy_s utilisation peak queued queue_s longest_wait_s"
     return _frame(**{name: [row[at] for row in found] for at, name in enumerate(names.split())})
+
+
+def _pilots(day: Day, day_s: float) -> list[tuple[Any, ...]]:
+    """A row for each depot's own pilots, and one with no site for the shared ones."""
+    world, trips, found = day.world, day.trips[: day.trip_count], []
+    trips = trips[trips["pilot"] != NONE]
+    for depot in dict.fromkeys(world.pilots["depot"].tolist()):
+        pilots = world.pilots[world.pilots["depot"] == depot]
+        own = trips[world.pilots["depot"][trips["pilot"]] == depot]
+        flying, waits_s = Spans(own["left_s"], own["ended_s"]), own["left_s"] - own["loaded_s"]
+        busy_s = float(np.sum(flying.ends_s - flying.starts_s))
+        duties = ((duty_spans(world, pilot, day_s), pilot.drones_each) for pilot in pilots)
+        duty_s = sum(each * np.sum(spans.ends_s - spans.starts_s) for spans, each in duties)
+        use = len(own), busy_s, busy_s / duty_s if duty_s else np.nan
+        peak = int(flying.count_at(flying.starts_s).max(initial=0))
+        queue = int(np.sum(waits_s > 0)), waits_s.sum(), waits_s.max(initial=0.0)
+        site = None if depot == NONE else world.place_ids[depot]
+        found.append((site, "pilots", float(pilots["drones_each"].sum()), *use, peak, *queue))
+    return found
 
 
 def _use(rows: Any, kind: KindDescription, capacity: int, day_s: float) -> tuple[Any, ...]:

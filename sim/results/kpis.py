@@ -7,9 +7,12 @@ from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Row, Table
 from ..state.day import Day, Failure, OrderStatus
 from ..state.objective import flying_cost, order_cost, order_terms
-from ..state.world import TOLERANCE
+from ..state.world import TOLERANCE, Weights
 from ..uncertainty.disruptions import is_disrupted
 from .costs import fixed_costs, robust_time_s
+from .money import Totals, cost_and_co2_kg, days_begun, is_used
+from .percentiles import p50_and_p95
+from .working_time import availability, utilisation
 
 
 class Kpis(Row):
@@ -40,6 +43,18 @@ class Kpis(Row):
     robust_time_s: float
     risk: float
     fleet_cost: float
+    max_late_s: float
+    response_p50_s: float
+    response_p95_s: float
+    vehicles_used: int
+    driving_s: float
+    lost_drones: int
+    reserve_breaches: int
+    utilisation: float
+    availability: float
+    total_cost: float
+    cost_per_delivery: float
+    co2_kg: float
     objective: float
 
 
@@ -81,7 +96,7 @@ def loading_overruns_s(day: Day, index: int) -> tuple[float, float, float]:
 @kernel
 def _score_orders(day: Day, kpis: Kpis) -> None:
     served, late, missed, lateness_s, early_s, waiting_s = 0, 0, 0, 0.0, 0.0, 0.0
-    cost, cancelled, starts_s, kpis.outsourced = 0.0, 0, 0.0, 0
+    cost, cancelled, starts_s, outsourced, max_late_s = 0.0, 0, 0.0, 0, 0.0
     for index in range(len(day.outcomes)):
         order, outcome = day.world.orders[index], day.outcomes[index]
         if outcome.status == OrderStatus.SERVED:
@@ -91,8 +106,10 @@ def _score_orders(day: Day, kpis: Kpis) -> None:
             waiting_s += terms[2]
             late += terms[3]
             cost += order_cost(day.world.weights, order, outcome.served_s)
+            max_late_s = max(max_late_s, outcome.served_s - order.due_s)
+            day.responses_s[served] = outcome.served_s - order.release_s
             served += 1
-            kpis.outsourced += outcome.is_outsourced
+            outsourced += outcome.is_outsourced
             starts_s += outcome.served_s
             missed += outcome.served_s > order.latest_s + TOLERANCE
         else:
@@ -103,6 +120,7 @@ def _score_orders(day: Day, kpis: Kpis) -> None:
     kpis.orders, kpis.served, kpis.unserved = len(day.outcomes), served, len(day.outcomes) - served
     kpis.late, kpis.violations, kpis.objective = late, missed, cost
     kpis.lateness_s, kpis.early_s, kpis.waiting_s = lateness_s, early_s, waiting_s
+    kpis.outsourced, kpis.max_late_s = outsourced, max_late_s
     kpis.robust_time_s = robust_time_s(day, starts_s)
     kpis.cancelled, wanted = cancelled, kpis.orders - cancelled
     kpis.on_time_share = (served - late) / wanted if wanted else 1.0
@@ -113,6 +131,7 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
     kpis.energy_wh, kpis.distance_m, kpis.driven_m, kpis.makespan_s = 0.0, 0.0, 0.0, 0.0
     kpis.trips, kpis.diversions, kpis.forced_landings, kpis.groundings = 0, 0, 0, 0
     kpis.breakdowns, kpis.failed_attempts, kpis.risk = 0, 0, 0.0
+    kpis.vehicles_used, kpis.driving_s, kpis.lost_drones, kpis.reserve_breaches = 0, 0.0, 0, 0
     for index in range(len(day.vehicles)):
         state, vehicle = day.vehicles[index], day.world.vehicles[index]
         if vehicle.is_truck or vehicle.is_courier:
@@ -128,6 +147,10 @@ def _score_vehicles(day: Day, kpis: Kpis) -> None:
         kpis.groundings += state.failure in (Failure.GROUNDED, Failure.WIND)
         kpis.breakdowns += state.breakdowns
         kpis.failed_attempts += state.failed_attempts
+        kpis.vehicles_used += is_used(day, index)
+        kpis.driving_s += state.driving_s
+        kpis.lost_drones += state.failure != Failure.NONE
+        kpis.reserve_breaches += state.breaches
         kpis.violations += is_home_late(day, index) + state.overruns
 
 
@@ -150,6 +173,41 @@ def _score_costs(day: Day, kpis: Kpis) -> None:
     kpis.fleet_cost += prices.energy_wh * kpis.energy_wh
 
 
+@kernel
+def priced_totals(kpis: Kpis) -> Totals:
+    missed = float(kpis.unserved - kpis.cancelled)
+    return Totals(kpis.energy_wh / 1000, float(kpis.late), missed, float(kpis.outsourced))
+
+
+@kernel
+def _score_operation(day: Day, kpis: Kpis) -> None:
+    kpis.total_cost, kpis.co2_kg = 0.0, 0.0
+    if day.world.tariff.is_priced:
+        days = days_begun(day, kpis.makespan_s)
+        kpis.total_cost, kpis.co2_kg = cost_and_co2_kg(day, days, priced_totals(kpis))
+    kpis.cost_per_delivery = kpis.total_cost / max(kpis.served, 1)
+    if not day.is_check:  # A planner that is trying a plan has no use for these.
+        kpis.response_p50_s, kpis.response_p95_s = p50_and_p95(day.responses_s[: kpis.served])
+        kpis.utilisation = utilisation(day, kpis.makespan_s)
+        kpis.availability = availability(day, kpis.makespan_s)
+
+
+@kernel
+def _weighted_sum(weights: Weights, kpis: Kpis) -> float:
+    total = weights.lateness_s * kpis.lateness_s + weights.early_s * kpis.early_s
+    total += weights.waiting_s * kpis.waiting_s + weights.late * kpis.late
+    total += flying_cost(weights, kpis.distance_m, kpis.energy_wh) + weights.trips * kpis.trips
+    total += weights.driven_m * kpis.driven_m + weights.makespan_s * kpis.makespan_s
+    total += weights.cost * kpis.cost + weights.fleet_cost * kpis.fleet_cost
+    total += weights.robust_time_s * kpis.robust_time_s + weights.risk * kpis.risk
+    total += weights.total_cost * kpis.total_cost + weights.co2_kg * kpis.co2_kg
+    total += weights.cost_per_delivery * kpis.cost_per_delivery
+    total += weights.max_late_s * kpis.max_late_s + weights.driving_s * kpis.driving_s
+    total += weights.vehicles_used * kpis.vehicles_used + weights.outsourced * kpis.outsourced
+    total += weights.lost_drones * kpis.lost_drones
+    return total + weights.reserve_breaches * kpis.reserve_breaches
+
+
 @shared_kernel
 def score(day: Day, table: Table[Kpis], row: int) -> None:
     kpis, weights = table[row], day.world.weights
@@ -158,10 +216,13 @@ def score(day: Day, table: Table[Kpis], row: int) -> None:
     _score_orders(day, kpis)
     _score_vehicles(day, kpis)
     _score_costs(day, kpis)
+    _score_operation(day, kpis)
     kpis.objective += flying_cost(weights, kpis.distance_m, kpis.energy_wh)
     kpis.objective += weights.driven_m * kpis.driven_m + weights.makespan_s * kpis.makespan_s
     penalty = unserved_sums(day)[0] if kpis.unserved else 0.0
     kpis.objective += weights.trips * kpis.trips + penalty
+    if day.world.weighs_operation:
+        kpis.objective = _weighted_sum(day.world.stated_weights, kpis) + penalty
 
 
 @kernel

@@ -10,7 +10,7 @@ from .kpis import was_cancelled
 _FAILURES = {
     Failure.FORCED_LANDING: "{drone} ran out of battery and made a forced landing at {when}",
     Failure.GROUNDED: "{drone} stayed on the ground at {place} at {when}, short of battery",
-    Failure.WIND: "{drone} stayed on the ground at {place} from {when}, in too much wind",
+    Failure.WIND: "{drone} stayed on the ground at {place} from {when}, in {weather}",
     Failure.BREAKDOWN: "{drone} broke down at {place} at {when}",
 }
 
@@ -30,11 +30,15 @@ def why_unserved(day: Day, order: int, left_out: Mapping[int, str]) -> str:
             return f"all {attempts} attempts at the door failed"
         return "the attempt at the door failed, and no other was made"
     state, drone = day.vehicles[outcome.vehicle], world.vehicle_ids[outcome.vehicle]
+    if state.lacks_pilot:
+        return f"no pilot had a shift left for {drone} at {world.place_ids[state.place]}"
+    weather = "bad weather" if world.scenario.uncertainty.weather else "too much wind"
     if outcome.status == OrderStatus.STRANDED and outcome.called_off != Failure.NONE:
-        why = "in too much wind" if outcome.called_off == Failure.WIND else "short of battery"
+        why = f"in {weather}" if outcome.called_off == Failure.WIND else "short of battery"
         return f"it rode home on the truck: {drone} could not take off, {why}"
     failure = _FAILURES[Failure(state.failure)].format(
         drone=drone,
+        weather=weather,
         place=world.place_ids[state.place],
         when=world.scenario.clock(state.back_s),
     )

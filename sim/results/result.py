@@ -13,9 +13,10 @@ from ...scenarios.model.origins import FALLBACK
 from ..jit.records import NONE
 from ..plans.record import plan_of
 from ..state.day import Day, OrderStatus
-from . import frames
+from . import frames, months
 from .delays import CAUSES, delays_s
-from .kpis import Kpis, score
+from .kpis import Kpis, priced_totals, score
+from .money import CostItem, cost_items, days_begun
 from .notebook import Displayed
 from .reasons import why_unserved
 from .trucks import TruckTotals, truck_totals
@@ -57,7 +58,7 @@ class Result(Displayed):
         self.scenario: Scenario = day.world.scenario
         self.run = dict(run)
         self.planner: PlannerRun | None = None
-        table = Kpis.table(1)
+        table = self._table = Kpis.table(1)
         score(day, table, 0)
         self.kpis: dict[str, Any] = {name: table[name].item() for name in Kpis.__annotations__}
 
@@ -112,9 +113,28 @@ class Result(Displayed):
 
         return pd.DataFrame(truck_totals(self._day), columns=list(TruckTotals._fields))
 
+    @cached_property
+    def costs(self) -> "pd.DataFrame":
+        """The items of `total_cost`."""
+        import pandas as pd
+
+        return pd.DataFrame(self._cost_items, columns=list(CostItem._fields))
+
+    @cached_property
+    def availability(self) -> "pd.DataFrame":
+        """By month of the weather record, with the share of time that each cause grounds drones."""
+        import pandas as pd
+
+        return pd.DataFrame(self._months, columns=list(months.COLUMNS))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         planner = {} if self.planner is None else {"planner": self.planner.to_dict()}
+        operation: dict[str, Any] = {}
+        if self.scenario.has_prices:
+            operation["costs"] = [item._asdict() for item in self._cost_items]
+        if start := months.weather_start(self._day):
+            operation["weather"] = {"start": f"{start:%Y-%m-%d %H:%M}", "months": self._months}
         return {
             "format": RESULT_FORMAT,
             "scenario": self.scenario.name,
@@ -126,6 +146,7 @@ class Result(Displayed):
             "orders": self._order_entries(),
             "trucks": [totals._asdict() for totals in truck_totals(self._day)],
             "violations": self.violations,
+            **operation,
         }
 
     def __repr__(self) -> str:
@@ -138,6 +159,15 @@ class Result(Displayed):
     @cached_property
     def _delays_s(self) -> Any:
         return delays_s(self._day)
+
+    @cached_property
+    def _cost_items(self) -> list[CostItem]:
+        days = days_begun(self._day, self.kpis["makespan_s"])
+        return cost_items(self._day, days, priced_totals(self._table[0]))
+
+    @cached_property
+    def _months(self) -> list[dict[str, Any]]:
+        return months.availability_by_month(self._day, self.kpis["makespan_s"])
 
     def _order_entries(self) -> list[dict[str, Any]]:
         world, outcomes, entries = self._day.world, self._day.outcomes, []

@@ -1,5 +1,7 @@
 """The working day of a drone, or of a courier, which never has a battery to recharge."""
 
+from functools import cached_property
+
 from ..activities.flight import Arrival, arrive, fly, has_fault, serve
 from ..activities.pickup import needs_bay, pick_up
 from ..activities.service import await_window
@@ -30,7 +32,22 @@ class DroneProcess(VehicleProcess):
         if moves(self.day, self.index):
             in_bay = starts_in_bay(self.day, self.index)
             yield from self.use(ResourceKind.BAY, load) if in_bay else self.do(load)
+            if self.needs_pilot:
+                yield from self.fly_with_pilot()
+            else:
+                yield from self.fly_stops()
+
+    @cached_property
+    def needs_pilot(self) -> bool:
+        return bool(self.day.world.vehicles[self.index].needs_pilot)
+
+    def fly_with_pilot(self) -> Steps:
+        yield from self.sim.pilot_queue.wait_in(self)
+        if is_operational(self.day, self.index):
             yield from self.fly_stops()
+            self.sim.pilot_queue.release(self.index)
+        else:
+            self.sim.wake_next(NONE)
 
     def fly_sortie(self) -> Steps:
         yield self.turn()

@@ -1,17 +1,20 @@
 """A day on SimPy."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 import simpy
 
-from ...scenarios import SkyhaulError
+from ...scenarios import InputError, SkyhaulError
+from ...scenarios.errors import show
 from ..dispatch.idle import next_to_wake, wake_up
 from ..dispatch.release import next_release_s, release_orders
 from ..dispatch.trucks import next_truck_to_wake
 from ..jit.records import NONE
+from ..physics.hours import on_duty_s, opens_s, work_period
 from ..state.day import Day
 from .drone import DroneProcess
+from .pilots import PilotQueue
 from .truck import TruckProcess
 from .vehicle import RELEASE_PRIORITY, Steps, Turn
 
@@ -20,15 +23,24 @@ Decide = Callable[[Day, int, float], None]
 
 
 class Simulation:
-    """What a user's own process receives: `env`, `scenario`, and `bays` and `pads` by site id."""
+    """What a user's own process receives: `env`, `scenario`, and `bays`, `pads` and `pilots` by id.
 
-    def __init__(self, day: Day, decide: Decide | None = None) -> None:
+    Each is a `simpy.PriorityResource`, which vehicles request with the priority 0.
+    """
+
+    def __init__(
+        self, day: Day, decide: Decide | None = None, processes: Sequence[Process] = ()
+    ) -> None:
         world = day.world
         self.env = simpy.Environment(0.0)
         self.scenario = world.scenario
         self.day, self._decide = day, decide
+        self._processes = processes
+        kind = simpy.PriorityResource if processes else simpy.Resource  # which is quicker
         # A site with no pads never gets a request, and SimPy has no empty resource.
-        self.resources = [simpy.Resource(self.env, max(row.capacity, 1)) for row in world.resources]
+        self.resources = [kind(self.env, max(row.capacity, 1)) for row in world.resources]
+        self.pilot_queue = PilotQueue(self.env, day)
+        self.pilots = dict(zip(world.pilot_ids, self.pilot_queue.resources, strict=True))
         sites = dict(zip(world.site_ids, world.sites, strict=True))
         self.bays = {
             name: self.resources[site.bay_resource] for name, site in sites.items() if site.is_depot
@@ -46,9 +58,9 @@ class Simulation:
         self._busy = 0
         self._done = self.env.event()
 
-    def run(self, processes: Iterable[Process] = ()) -> None:
+    def run(self) -> None:
         """Run until every vehicle has finished, whatever a user's processes still plan to do."""
-        for process in processes:
+        for process in self._processes:
             self.env.process(process(self))
         carriers = self.day.world.vehicles["carrier"]
         self._start(self._release_orders())
@@ -63,9 +75,25 @@ class Simulation:
             if self.env.peek() < math.inf or self._busy == 0:
                 raise
             raise SkyhaulError(
-                f"The day is stuck at {self.env.now:g} s: a vehicle waits for a bay or a pad "
-                "that one of your processes never gives back."
+                f"The day is stuck at {self.env.now:g} s: a vehicle waits for a bay, a pad or a "
+                "pilot that one of your processes never gives back."
             ) from None
+
+    def opens_s(self, name: str) -> float:
+        """When the vehicle, pilot, depot or place with this id is next within its shift and hours.
+
+        That is now if it is, and infinite if it never will be.
+        """
+        world, now_s = self.day.world, float(self.env.now)
+        if name in world.pilot_ids:
+            return on_duty_s(world, world.pilots[world.pilot_ids.index(name)], now_s)
+        if name in world.vehicle_index:
+            vehicle = world.vehicles[world.vehicle_index[name]]
+            return work_period(world, vehicle, vehicle.home, now_s)[0]
+        if name not in world.location_ids:
+            raise InputError(f"{show(name)} is not a vehicle, a pilot, or a place that is visited.")
+        pairs = zip(world.location_ids, world.places["calendar"].tolist(), strict=True)
+        return opens_s(world.calendars, max(at for each, at in pairs if each == name), now_s)
 
     def ask(self, vehicle: int) -> None:
         assert self._decide is not None

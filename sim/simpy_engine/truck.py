@@ -5,6 +5,7 @@ import simpy
 from ..activities.service import await_window
 from ..activities.truck import (
     await_battery,
+    await_next_task,
     awaited_drone,
     drive,
     hold_truck,
@@ -29,6 +30,8 @@ class TruckProcess(VehicleProcess):
         while True:
             if self.day.dispatches_trucks:
                 yield from self.ask_for_steps()
+            if self.day.world.has_hours:
+                yield from self.do(await_next_task)
             match next_task(self.day, self.index, float(self.env.now)):
                 case TaskType.LOAD:
                     yield from self.do(hold_truck)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import simpy
 
+from ..activities.hours import await_hours, gives_way
 from ..activities.queue import join_queue, leave_queue
 from ..state.day import Day
 from ..state.resources import ResourceKind
@@ -55,12 +56,19 @@ class VehicleProcess:
     def use(self, kind: ResourceKind, activity: ActivityKernel) -> Steps:
         """Queue for a resource where the vehicle is, and hold it for an activity."""
         resource = join_queue(self.day, self.index, kind.value, float(self.env.now))
+        is_closed = False
         with self.sim.resources[resource].request() as request:
             if not request.triggered:
                 yield request
                 yield self.turn()
-                leave_queue(self.day, self.index, float(self.env.now))
-            yield from self.do(activity)
+                now_s = float(self.env.now)
+                leave_queue(self.day, self.index, now_s)
+                is_closed = kind is ResourceKind.BAY and gives_way(self.day, self.index, now_s)
+            if not is_closed:
+                yield from self.do(activity)
+        if is_closed:
+            yield from self.do(await_hours)
+            yield from self.use(kind, activity)
 
     def stay_idle(self, until_s: float) -> Steps:
         """Wait to be woken, or until that time."""

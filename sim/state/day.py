@@ -12,6 +12,7 @@ from .world import World
 
 # A stop, a trip or a truck's step logs no more events than this, diversions included.
 _MOST_EVENTS, _MOST_IF_DISRUPTED = 9, 16
+_MORE_IN_AN_OPERATION = 4  # with hours or pilots
 DRAWS_A_TRY = 1024  # An order that is tried again has new variates, from this many draws on.
 
 
@@ -87,11 +88,16 @@ class ScheduledTrip(Row):
     not_before_s: float
     ready_s: float  # when it may queue for a bay
     recharge: bool
+    charge_to: float  # the share at which that stops, if it plugs in
     is_after_rest: bool  # it was decided some time after the drone's last trip ended
     moves: bool  # it has stops, or is a ferry flight
     takes_bay: bool
     # Once it is under way
+    loading_s: float
+    loaded_s: float
+    pilot: int
     left_s: float
+    ended_s: float
     left_at_m: float  # the vehicle's distance so far
     overrun_s: float  # of `max_trip_s`, if that is positive
     overrun_m: float
@@ -127,6 +133,9 @@ class VehicleState(Row):
     visit: int  # the latest that it has come to
     resource: int  # the latest that it has asked for
     queued_s: float  # and when
+    pilot: int  # whose place it holds, or NONE
+    behind: int  # the next drone in the pilots' queue
+    lacks_pilot: bool  # for good, since none had a shift left
     is_between_trips: bool  # its latest trip is over
     is_loaded: bool  # loading has begun for its latest trip
     nominal_end_s: float  # when its latest leg, service, loading or recharge should end
@@ -172,6 +181,11 @@ class VehicleState(Row):
     failed_attempts: int
     refills: int
     overruns: int  # of the limits on one trip
+    loadings: int  # of a truck
+    breaches: int  # of its reserve
+    breached_trip: int  # the latest that had one
+    busy_s: float  # from the start of each trip's loading to its end
+    driving_s: float
     energy_wh: float
     distance_m: float
     risk: float
@@ -220,6 +234,31 @@ class Declined(Row):
     place: int  # where the drone was
 
 
+class PilotState(Row):
+    flying: int  # how many places are taken
+    last_s: float  # when the latest trip ended
+
+
+class Grounding(Row):
+    """Readings in which a kind of drone cannot take off, kept so that each is looked at once."""
+
+    first: int
+    stop: int
+
+
+class WeatherTime(Row):
+    """The time in which some drone works, and the parts in which all those stay on the ground."""
+
+    working_s: float
+    grounded_s: float
+    # By a cause that alone grounds them all. These may overlap.
+    wind_s: float
+    gust_s: float
+    rain_s: float
+    visibility_s: float
+    cold_s: float
+
+
 class Day(Bundle):
     """One replication. Tables are indexed as in `World`; the `*_count` fields say how full."""
 
@@ -241,13 +280,21 @@ class Day(Bundle):
     shared_factor: float
     disruptions: Table[OrderDisruption]
     outages: Table[Outage]
-    wind_hour: int
+    weather_start_s: float  # second 0, on the clock of the readings
+    groundings: Table[Grounding]  # by kind of drone
+    wind_hour: int  # or reading, whose wind this is
     wind_mps: float
     wind_east_mps: float
     wind_north_mps: float
     vehicles: Table[VehicleState]
     outcomes: Table[Outcome]
     queued_s: Floats  # by resource, the time that vehicles have waited for it
+    pilots: Table[PilotState]
+    first_for_pilot: int  # the ends of their queue, or NONE
+    last_for_pilot: int
+    pilot_queued_s: Floats  # by site
+    responses_s: Floats  # working space for the KPIs, by order
+    weather_time: Table[WeatherTime]  # and one row more
     lags_s: FloatGrid  # by vehicle and speed scenario
     later_s: Floats  # by speed scenario: the lags of all services so far
     spares_left: Ints  # by site, where they are never refilled
@@ -287,7 +334,10 @@ class Day(Bundle):
         if self.is_logged:
             listed = len(self.stops) + len(self.trips) + len(self.tasks)
             most = _MOST_IF_DISRUPTED if self.world.uncertainty.has_disruptions else _MOST_EVENTS
-            self.events = grown(self.events, most * listed)
+            most += _MORE_IN_AN_OPERATION * (self.world.has_hours or len(self.pilots) > 0)
+            if most * listed > len(self.events):
+                # Memory is taken only for the rows that are written.
+                self.events = grown(self.events[: self.event_count], most * listed)
 
 
 def new_day(world: World, *, dispatched: bool = False) -> Day:
@@ -304,6 +354,11 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         disruptions=OrderDisruption.table(len(world.orders) * world.uncertainty.has_disruptions),
         outages=Outage.table(len(world.uncertainty.outages)),
         queued_s=floats(len(world.resources)),
+        groundings=Grounding.table(fleet),
+        pilots=PilotState.table(len(world.pilots)),
+        pilot_queued_s=floats(len(sites)),
+        responses_s=floats(len(world.orders)),
+        weather_time=WeatherTime.table(1),
         lags_s=np.zeros((fleet, len(world.speed_scenarios))),
         later_s=floats(len(world.speed_scenarios)),
         spares_left=ints(len(sites)),

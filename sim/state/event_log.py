@@ -10,8 +10,8 @@ def log_activity(day: Day, vehicle: int, activity: Activity, start_s: float, end
     """Log an activity, after its effects on the vehicle. It starts where the last one ended."""
     if not day.is_logged:
         return
-    state, event = day.vehicles[vehicle], day.events[day.event_count]
-    day.event_count += 1
+    day.event_count = min(day.event_count + 1, len(day.events))  # Never write past the table.
+    state, event = day.vehicles[vehicle], day.events[day.event_count - 1]
     event.vehicle, event.activity, event.start_s, event.end_s = vehicle, activity, start_s, end_s
     event.origin, event.place, event.trip = state.place, state.place, state.trip
     event.used_wh, event.load_kg = state.used_wh, state.load_kg

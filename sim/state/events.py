@@ -32,6 +32,8 @@ class Activity(IntEnum):
     CANCELLED = 21
     PICKUP = 22
     VISIT = 23
+    PILOT_QUEUE = 24
+    CLOSED = 25
 
 
 class Event(Row):

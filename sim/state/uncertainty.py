@@ -31,6 +31,7 @@ class Stream(IntEnum):
     FAILURE = 17
     LATE_RELEASE = 18
     ARRIVAL = 19
+    WEATHER = 20
 
 
 class Noise(Row):
@@ -45,6 +46,18 @@ class Noise(Row):
 class WindForecast(Row):
     speed_mps: float
     from_rad: float
+
+
+class Reading(Row):
+    """The weather from its time until that of the next."""
+
+    time_s: float  # since 1970, on the scenario's clock
+    wind_mps: float
+    from_rad: float
+    gust_mps: float
+    rain_mm_h: float
+    visibility_m: float
+    temperature_c: float
 
 
 class OutageRisk(Row):
@@ -64,6 +77,9 @@ class UncertaintyParameters(Bundle):
     has_disruptions: bool
     forecast: Table[WindForecast]  # by hour; empty in still air
     veer_rad: float
+    readings: Table[Reading]  # in place of a forecast
+    first_start_s: float  # on their clock, when a run on the first possible date starts
+    start_dates: int  # how many are possible
     breakdown_every_s: float
     repair_s: float  # infinite if there is none
     outages: Table[OutageRisk]

@@ -13,14 +13,16 @@ Vehicles are numbered in fleet order: drones, couriers, then trucks.
 import copy
 from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
 from ...scenarios import Scenario
+from ...scenarios.model.energy import MOST_POWER_ROWS
 from ..airspace.sky import Sky
 from ..jit.records import NONE, FloatGrid, Floats, Ints, Row, Table
 from ..jit.struct import Bundle
+from .operation import Calendars, CurvePoint, Pilot, Tariff
 from .resources import Resource
 from .uncertainty import UncertaintyParameters
 
@@ -51,6 +53,7 @@ class EnergyModel(IntEnum):
     ROTOR = 2
     LIFT_DRAG = 3
     PHASED = 4
+    TABLE = 5
 
 
 class Place(Row):
@@ -63,6 +66,7 @@ class Place(Row):
     location: int  # the first place at the same named place, or with the same origin
     bay_resource: int  # NONE if loading here needs no bay
     visit_s: float  # spent before leaving its location
+    calendar: int  # of the hours in which anything is loaded here
 
 
 class Order(Row):
@@ -131,7 +135,10 @@ class Vehicle(Row):
     kind: int  # the first vehicle that differs from this one only by its id
     home: int  # the place where its day starts, and where a trip ends unless it says otherwise
     start_s: float  # of its working day
-    end_s: float
+    end_s: float  # by which it must be home
+    shift_end_s: float
+    calendar: int
+    needs_pilot: bool
     by: By  # its own bit
     is_truck: bool
     is_courier: bool
@@ -188,6 +195,19 @@ class Vehicle(Row):
     lift: float
     drag: float
     cos_tilt: float
+    # Their charging
+    charge_to: float
+    first_curve_point: int  # NONE if it always takes the charger's whole power
+    charges_in_part: bool  # a planner may choose how far
+    # The weather that they fly in, beside `max_wind_mps`
+    max_gust_mps: float
+    max_rain_mm_h: float
+    min_visibility_m: float
+    min_temperature_c: float
+    # What its prices add to a planner's costs, beyond the `Weights` that all vehicles share
+    metre_cost: float
+    trip_cost: float
+    recharge_cost: float
     # Trucks
     launch_s: float
     recover_s: float
@@ -197,6 +217,10 @@ class Vehicle(Row):
     takes_over: bool  # its driver serves the orders of a sortie that cannot be flown
     spares: int  # for its drones
     charge_w: float  # zero if it has no charger
+    # A drone's measured power
+    power_rows: int
+    table_kg: Annotated[Floats, MOST_POWER_ROWS]
+    table_w: Annotated[Floats, MOST_POWER_ROWS]
 
 
 class Facility(Row):
@@ -240,6 +264,16 @@ class Weights(Bundle):
     robust_time_s: float
     risk: float
     fleet_cost: float
+    # `OPERATING_KPIS`. `World.weights` has a guide to them in those above (`results/guide.py`).
+    total_cost: float
+    cost_per_delivery: float
+    co2_kg: float
+    max_late_s: float
+    vehicles_used: float
+    driving_s: float
+    outsourced: float
+    lost_drones: float
+    reserve_breaches: float
 
     @property
     def weighs_network(self) -> bool:
@@ -255,7 +289,14 @@ class World(Bundle):
     vehicles: Table[Vehicle]
     uncertainty: UncertaintyParameters
     weights: Weights
+    stated_weights: Weights  # just as the scenario has them
+    weighs_operation: bool  # some of `OPERATING_KPIS`
     prices: Prices
+    tariff: Tariff
+    calendars: Calendars
+    has_hours: bool
+    pilots: Table[Pilot]
+    curve_points: Table[CurvePoint]
     facilities: Table[Facility]
     speed_scenarios: Table[SpeedScenario]
     sky: Sky
@@ -278,6 +319,7 @@ class World(Bundle):
     location_ids: list[str]  # by place: the named place at which it lies, or else its own id
     place_ids: list[str]
     vehicle_ids: list[str]
+    pilot_ids: list[str]
     place_index: dict[str, int]
     vehicle_index: dict[str, int]
 
@@ -324,6 +366,24 @@ class World(Bundle):
             or self.places["visit_s"].any()
             or np.isfinite([vehicles["max_trip_s"], vehicles["max_trip_m"]]).any()
             or (vehicles["roams"].any() and self.sites["is_depot"].sum() > 1)
+        )
+
+    @property
+    def has_pilots(self) -> bool:
+        return bool(self.vehicles["needs_pilot"].any())
+
+    @property
+    def has_operating_rules(self) -> bool:
+        """Whether it has pilots, hours, shifts, partial charging, a power table or their costs."""
+        vehicles = self.vehicles[~self.vehicles["is_courier"]]
+        return bool(
+            self.has_pilots
+            or self.has_hours
+            or self.weighs_operation
+            or (vehicles["start_s"] > 0).any()
+            or np.isfinite(vehicles["shift_end_s"]).any()
+            or vehicles["charges_in_part"].any()
+            or vehicles["power_rows"].any()
         )
 
     def site_of(self, place: int) -> Site:

@@ -84,7 +84,7 @@ def drawn_scenario(scenario: Scenario, seed: int, replication: int) -> Scenario:
 def _day_level(scenario: Scenario, demand: Demand, seed: int, replication: int) -> float:
     if demand.cv == 0:
         return 1.0
-    still = scenario.uncertainty.model_copy(update={"outages": ()})
+    still = scenario.uncertainty.model_copy(update={"outages": (), "weather": None})
     uncertainty = build_uncertainty(scenario.model_copy(update={"uncertainty": still}), {})
     return _level(uncertainty, seed, replication)
 

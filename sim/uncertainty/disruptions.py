@@ -9,6 +9,7 @@ from ..jit.records import NONE, Ints
 from ..state.day import Day, OrderStatus
 from ..state.uncertainty import Stream
 from .draws import random_factor, random_share
+from .weather import draw_date
 
 _WHEN = 1  # Draw 0 says whether a thing happens, and this one when.
 _MOST_WEAR = 0.95
@@ -52,6 +53,7 @@ def draw_disruptions(day: Day) -> None:
         )
         outage.end_s = outage.start_s + risk.duration_s
     day.wind_hour = NONE
+    draw_date(day)
     if day.is_dispatched:
         _sort_by_time(day, day.pool.by_release, False)
         _sort_by_time(day, day.pool.by_cancellation, True)

@@ -6,8 +6,17 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Scenario
+from ...scenarios.model.clocks import DAY_S, after_midnight_s
+from ...scenarios.model.weather import clock_offset_s, start_days
 from ..jit.records import NONE, Floats, Table
-from ..state.uncertainty import Noise, OutageRisk, Stream, UncertaintyParameters, WindForecast
+from ..state.uncertainty import (
+    Noise,
+    OutageRisk,
+    Reading,
+    Stream,
+    UncertaintyParameters,
+    WindForecast,
+)
 
 
 def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> UncertaintyParameters:
@@ -17,11 +26,17 @@ def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> Uncert
         noise=noise,
         samples=samples,
         forecast=_forecast(scenario),
+        readings=_readings(scenario),
         outages=_outages(scenario, place_index),
         breakdown_every_s=math.inf,
     )
     if wind := given.wind:
         uncertainty.veer_rad = math.radians(wind.veer_deg)
+    if weather := given.weather:
+        # Random orders may make a run longer than the one that was checked against the record.
+        dates = start_days(scenario, weather)
+        uncertainty.first_start_s = dates.start * DAY_S + after_midnight_s(scenario.start)
+        uncertainty.start_dates = len(dates)
     if faults := given.breakdowns:
         uncertainty.breakdown_every_s = faults.every_s
         uncertainty.repair_s = math.inf if faults.repair_s is None else faults.repair_s
@@ -36,7 +51,9 @@ def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> Uncert
         uncertainty.battery_loss = worn.loss
     if late := given.late_releases:
         uncertainty.late_probability, uncertainty.late_delay_s = late.chance, late.delay_s
-    uncertainty.has_disruptions = any((wind, faults, cancelled, failed, worn, late, given.outages))
+    uncertainty.has_disruptions = any(
+        (wind, weather, faults, cancelled, failed, worn, late, given.outages)
+    )
     return uncertainty
 
 
@@ -75,6 +92,19 @@ def _forecast(scenario: Scenario) -> Table[WindForecast]:
     return WindForecast.table(len(hours), speed_mps=speeds_mps, from_rad=np.radians(from_deg))
 
 
+def _readings(scenario: Scenario) -> Table[Reading]:
+    if (weather := scenario.uncertainty.weather) is None:
+        return Reading.table(0)
+    given = weather.readings
+    columns = {name: column for name, column in given if column and name in Reading.__annotations__}
+    return Reading.table(
+        len(given.unix_s),
+        time_s=np.add(given.unix_s, clock_offset_s(scenario, weather)),
+        from_rad=np.radians(given.from_deg or 0.0),
+        **{"visibility_m": math.inf, "temperature_c": math.inf} | columns,
+    )
+
+
 def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[OutageRisk]:
     outages, sites = scenario.uncertainty.outages, (*scenario.depots, *scenario.stations)
     pairs = [
@@ -89,11 +119,5 @@ def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[OutageRis
         row.earliest_s, row.duration_s = outage.at_s or 0.0, outage.duration_s
     if any(outage.at_s is None for outage in outages):
         table["spread_s"] = [outage.at_s is None for _, outage, _ in pairs]
-        table["spread_s"] *= _working_s(scenario)
+        table["spread_s"] *= scenario.working_s
     return table
-
-
-def _working_s(scenario: Scenario) -> float:
-    """How long the working day is: to its end, or to the last release or due time."""
-    times_s = (max(order.release_s, order.due_s or 0.0) for order in scenario.orders)
-    return max(times_s, default=0.0) if scenario.end_s is None else scenario.end_s

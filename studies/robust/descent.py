@@ -138,5 +138,5 @@ def _routes_of(world: World, plan: Plan) -> Routes:
             stops = tuple(visits_of(world, trip.stops).tolist())
             orders = tuple(visit for visit in stops if world.has_order(visit))
             listed = routes.setdefault(world.vehicle_index[entry.drone], [])
-            listed.append(EditableTrip(orders, stops, trip.not_before_s, trip.recharge))
+            listed.append(EditableTrip(orders, stops, trip.not_before_s, bool(trip.recharge)))
     return routes

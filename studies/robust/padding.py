@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...scenarios import Courier, Drone, Scenario, Truck
+from ...scenarios import Courier, Drone, Scenario, TableEnergy, Truck
 
 
 def padded(scenario: Scenario, slowness: float, battery_share: float) -> Scenario:
@@ -32,6 +32,11 @@ def _drone(row: Drone, slowness: float, battery_share: float) -> Any:
         power_keys = {"w_per_kg", "k", "base_w"} & set(vars(row.energy))
         energy = _scaled(row.energy, 1 / slowness, *power_keys)
         row = row.model_copy(update={"energy": energy})
+    elif isinstance(row.energy, TableEnergy):
+        powers_w = tuple(power_w / slowness for power_w in row.energy.cruise_w)
+        row = row.model_copy(
+            update={"energy": row.energy.model_copy(update={"cruise_w": powers_w})}
+        )
     return _scaled(row, battery_share, "battery_wh")
 
 

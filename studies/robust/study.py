@@ -79,7 +79,7 @@ class _RobustSearch:
                     battery_share = trial
         for slowness in _SLOWNESSES:
             self._try_padded(slowness, battery_share, share)
-        if job.world.vehicles["is_truck"].any() or job.world.has_pickup_rules:
+        if job.world.scenario.trucks or job.world.has_pickup_rules or job.world.has_operating_rules:
             return  # The descent moves only drones' trips from their own depots.
         for number in range(_DESCENTS):
             if not job.budget.is_interrupted:

@@ -1,5 +1,6 @@
 """What a stress test found."""
 
+import calendar
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from ...scenarios.errors import unknown
 from ...sim.results.kpis import Kpis
 from ...sim.results.notebook import Displayed
 from ...sim.results.result import Result
+from ...sim.uncertainty.weather import drawn_start_s
 from ..simulate import simulate
 from .statistics import cvar_difference, mean_and_interval, probability_and_interval, statistics
 from .trial_results import TrialResults
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 STRESS_FORMAT = 1
 KPIS = tuple(Kpis.__annotations__)
+_BY_MONTH = ("availability", "on_time_share", "total_cost")
 # What may happen on a day, and the KPI that counts it.
 PROBABILITIES = {
     "diversion": "diversions",
@@ -91,7 +94,7 @@ class StressResult(Displayed):
 
     @cached_property
     def resources(self) -> "pd.DataFrame":
-        """The probability of a queue at each site's bays and pads, and the time spent in it."""
+        """The probability of a queue for each site's bays, pads and pilots, and its time."""
         return self._listed("resources", ["site", "resource", "queue_chance", "mean_queue_s"])
 
     @cached_property
@@ -135,6 +138,7 @@ class StressResult(Displayed):
                 "resources": _resources(each),
                 "vehicles": _vehicles(each),
                 "trucks": _trucks(each),
+                **({"months": _months(each)} if self.scenario.uncertainty.weather else {}),
             }
             for name, each in self._ledgers.items()
         ]
@@ -166,6 +170,16 @@ def _orders(results: TrialResults) -> list[dict[str, Any]]:
 
 def _resources(results: TrialResults) -> list[dict[str, Any]]:
     world, days, counts = results.trial.world, len(results.days), results.tally.sites
+    pilots = [
+        {
+            "site": name,
+            "resource": "pilots",
+            "queue_chance": int(row.days) / days,
+            "mean_queue_s": int(row.queued_ms) / 1000 / days,
+        }
+        for name, site, row in zip(world.site_ids, world.sites, results.tally.pilots, strict=False)
+        if site.is_depot
+    ]
     return [
         {
             "site": world.place_ids[site.place],
@@ -179,6 +193,21 @@ def _resources(results: TrialResults) -> list[dict[str, Any]]:
             ("pad", world.resources[site.pad_resource].capacity > 0),
         )
         if is_there
+    ] + pilots
+
+
+def _months(results: TrialResults) -> list[dict[str, Any]]:
+    """The days by the calendar month of their weather, whatever its year."""
+    trial, days = results.trial, results.days
+    starts_s = [drawn_start_s(trial.world.uncertainty, trial.seed, at) for at in range(len(days))]
+    months = np.array(starts_s, np.int64).astype("M8[s]").astype("M8[M]").astype(int) % 12
+    return [
+        {
+            "month": calendar.month_abbr[month + 1],
+            "days": int(np.sum(months == month)),
+            **{kpi: float(days[kpi][months == month].mean()) for kpi in _BY_MONTH},
+        }
+        for month in np.unique(months).tolist()
     ]
 
 

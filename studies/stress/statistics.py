@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 # For these a bad day is a low one, so their tails come from the low end.
-_GOOD_WHEN_HIGH = ("served", "on_time_share")
+_GOOD_WHEN_HIGH = ("served", "on_time_share", "availability")
+SHARES = ("on_time_share", "availability", "utilisation")
 _LEAST_TAIL_DAYS = 25
 
 
@@ -76,6 +77,6 @@ def statistics(kpi: str, values: Any) -> dict[str, Any]:
     # Adding 0.0 turns a -0.0 into 0.0.
     p50, p95, p99 = (sign * np.quantile(sign * values, [0.5, 0.95, 0.99]) + 0.0).tolist()
     tail = {"p50": p50, "p95": p95, "p99": p99, "cvar95": sign * cvar(sign * values) + 0.0}
-    found = mean_and_interval(values)
-    found["ci95"] = np.clip(found["ci95"], 0, 1 if kpi.endswith("_share") else None).tolist()
+    found, is_capped = mean_and_interval(values), kpi in SHARES and np.max(values) <= 1
+    found["ci95"] = np.clip(found["ci95"], 0, 1 if is_capped else None).tolist()
     return found | tail

@@ -35,6 +35,13 @@ class SiteTally(Row):
     pad_days: int
 
 
+class PilotTally(Row):
+    """The queue for pilots at one site."""
+
+    queued_ms: int
+    days: int
+
+
 class VehicleTally(Row):
     diverted: int
     lost: int
@@ -50,12 +57,12 @@ class Tally(Bundle):
     sites: Table[SiteTally]
     vehicles: Table[VehicleTally]
     trucks: Table[TruckTally]  # They are the last of the vehicles.
+    pilots: Table[PilotTally]  # by site, if there are any
 
     def grids(self) -> Sequence[Any]:
-        """The tables as plain arrays that share their memory. No trucks, no table for them."""
+        """The tables as plain arrays that share their memory. The last two may be absent."""
         tables: Any = [self.orders, self.sites, self.vehicles]
-        if len(self.trucks):
-            tables.append(self.trucks)
+        tables += [rows for rows in (self.trucks, self.pilots) if len(rows)]
         return [rows.view(np.int64).reshape(len(rows), len(rows.dtype)) for rows in tables]
 
 
@@ -65,6 +72,7 @@ def new_tally(world: World) -> Tally:
         sites=SiteTally.table(len(world.sites)),
         vehicles=VehicleTally.table(len(world.vehicles)),
         trucks=TruckTally.table(int(world.vehicles["is_truck"].sum())),
+        pilots=PilotTally.table(len(world.sites) * world.has_pilots),
     )
 
 
@@ -94,6 +102,9 @@ def count_day(day: Day, tally: Tally) -> None:
     for index in range(len(day.vehicles)):
         tally.vehicles[index].diverted += day.vehicles[index].diversions > 0
         tally.vehicles[index].lost += day.vehicles[index].failure != Failure.NONE
+    for site, queue in enumerate(tally.pilots):
+        queue.queued_ms += _milli(day.pilot_queued_s[site])
+        queue.days += day.pilot_queued_s[site] > 0
     for number, sums in enumerate(tally.trucks):
         truck = len(day.vehicles) - len(tally.trucks) + number
         sums.working_ms += _milli(working_s(day, truck))

@@ -148,7 +148,7 @@ class Trial:
         world = build_world(drawn_scenario(self.scenario, self.seed, replication))
         own = new_tally(world)
         own.sites, own.vehicles = tally.sites, tally.vehicles
-        own.trucks = tally.trucks
+        own.trucks, own.pilots = tally.trucks, tally.pilots
         self._fly_with(self._new_runner(world), replication, day, own)
         models = [self.world.place_index[model_of(order.id)] for order in world.scenario.orders]
         np.add.at(tally.grids()[0], np.array(models, int), own.grids()[0])

@@ -82,40 +82,43 @@ def test_a_refusal_names_every_feature_and_advises_search_where_that_would_do():
 # Each of these is either a feature, or something that every planner and policy honours.
 CONSIDERED_KEYS = {
     skyhaul.Scenario: """
-        places couriers fallback
+        places couriers fallback pilots prices classes order_defaults
         format name objective start end_s unserved_penalty earth_radius_m uncertainty costs
         traffic speeds risk airspace facilities depots stations drones trucks orders
     """,
     skyhaul.Depot: """
         id x_m y_m lat lon pads swap_s charge_w spare_batteries candidate open_cost loading_bays
-        capacity_kg
+        capacity_kg hours prices
     """,
     skyhaul.Station: """
-        id x_m y_m lat lon pads swap_s charge_w spare_batteries candidate open_cost
+        id x_m y_m lat lon pads swap_s charge_w spare_batteries candidate open_cost prices
     """,
     skyhaul.Drone: """
         id count depot payload_kg preset truck speed_mps climb_mps descent_mps altitude_m turn_s
         mass_kg max_parcels max_trips battery_wh reserve safe_return energy data_sheet
         hover_service max_wind_mps any_depot risk_class use_cost amortised_cost maintenance_cost
-        battery_cost roams max_trip_s max_trip_m
+        battery_cost roams max_trip_s max_trip_m start_s end_s hours prices charge_curve charge_to
+        max_gust_mps max_rain_mm_h min_visibility_m min_temperature_c
     """,
     skyhaul.Courier: """
         id count depot payload_kg x_m y_m lat lon speed_mps detour road_times round_up_s turn_s
-        max_parcels max_trips max_origins max_trip_s max_trip_m start_s end_s
+        max_parcels max_trips max_origins max_trip_s max_trip_m start_s end_s hours prices
     """,
-    skyhaul.NamedPlace: "id x_m y_m lat lon loading_bays visit_s",
+    skyhaul.NamedPlace: "id x_m y_m lat lon loading_bays visit_s hours",
+    skyhaul.Pilot: "id count depot drones_each start_s end_s hours prices",
     skyhaul.Truck: """
         id count depot payload_kg speed_mps road_times launch_s recover_s service_s loops
-        revisits if_grounded spare_batteries charge_w turn_s
+        revisits if_grounded spare_batteries charge_w turn_s start_s end_s hours prices
     """,
     skyhaul.Order: """
         id x_m y_m lat lon weight_kg pickup_kg release_s due_s from_s earliest_s latest_s
         priority setup_s service_s by depot pad_swap_s unserved_penalty destination origin
         origin_x_m origin_y_m origin_lat origin_lon origin_earliest_s origin_latest_s max_transit_s
+        class_
     """,
     Uncertainty: """
         flight drive setup service charge energy day wind breakdowns outages cancellations
-        failed_deliveries worn_batteries late_releases demand
+        failed_deliveries worn_batteries late_releases demand weather
     """,
 }
 

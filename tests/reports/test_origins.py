@@ -6,12 +6,11 @@ import pytest
 
 import skyhaul
 from skyhaul import reports
-from support.data import OWN_DATA
 
 
 @pytest.fixture(scope="module")
 def relay():
-    return skyhaul.simulate(OWN_DATA / "relay.json", OWN_DATA / "relay.plan.json")
+    return skyhaul.simulate("relay", "relay")
 
 
 def test_the_summary_says_who_served_the_orders(relay):

@@ -9,7 +9,6 @@ from pytest import approx
 import skyhaul
 from skyhaul.reports import save
 from support.browser import chromium, drawn, runner, scrub
-from support.data import OWN_DATA
 
 DISRUPTIONS = {
     "uncertainty.breakdowns": {"every_h": 3, "repair_min": 20},
@@ -272,7 +271,7 @@ def test_a_notebook_shows_the_figures_and_the_replay(opened, truck_day):
 
 
 def test_a_restaurant_a_courier_and_a_meal_tell_their_stories(opened):
-    page = opened(skyhaul.simulate(OWN_DATA / "relay.json", OWN_DATA / "relay.plan.json"))
+    page = opened(skyhaul.simulate("relay", "relay"))
     scrub(page, 500)
     assert {"cafe", "lab", "bike"} <= drawn(page).keys()
     for name, words in {

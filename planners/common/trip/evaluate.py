@@ -59,7 +59,7 @@ def evaluate_trip(router: Router, stops: Ints) -> Feasibility:
     feasibility = check_load(world, drone, router.origin, stops)
     if feasibility != Feasibility.OK:
         return feasibility
-    router.takeoff_s = router.loading_s + total_setup_s(world, stops)
+    router.takeoff_s = max(router.loading_s + total_setup_s(world, stops), router.pilot_s)
     start = Start(router.origin, router.takeoff_s, router.start_wh)
     state, served = take_off(start, start_load_kg(world, stops), 0.0), 0
     for visit in stops:

@@ -51,6 +51,7 @@ class Router(Bundle):
     end: int
     loading_s: float  # when its loading starts
     start_wh: float  # used by then
+    pilot_s: float  # before which it has no pilot; `depart` leaves this as it is
     # The trip that was routed last
     stops: Ints
     stop_count: int

@@ -4,14 +4,16 @@
 """
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, UNLIMITED, Floats, Ints, Row, Table, floats
 from ....sim.jit.struct import Bundle
 from ....sim.physics.energy import keeps_reserve
+from ....sim.physics.hours import first_on_duty_s, may_start_s
 from ....sim.physics.trip import TripState, extend, take_off, travel
-from ....sim.physics.turnaround import Start, is_full, turnaround
+from ....sim.physics.turnaround import Start, turnaround_to
 from ....sim.state.objective import flying_cost
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE, Order, Vehicle, VisitKind, World
@@ -29,9 +31,25 @@ class StopTiming(Row):
     load_kg: float  # as it leaves
 
 
+class Recharging(IntEnum):
+    """How a trip's first recharge is chosen."""
+
+    BY_RULE = 0  # as far as it loses no time, or else as far as the trip needs
+    FULLY = 1
+    IF_NEEDED = 2
+
+
+class TripChoice(Row):
+    """What a search has settled for the trip that starts with some visit."""
+
+    not_before_s: float
+    recharging: Recharging
+
+
 class TripTimer(Bundle):
     world: World
     stops: Table[StopTiming]
+    choices: Table[TripChoice]  # by visit; empty unless a search makes any
     loaded_s: Floats  # by order, when its loading ended
     waited_s: Floats  # by order, how long the trip had waited by then
     time_price: float  # of a second in which a vehicle works
@@ -39,9 +57,11 @@ class TripTimer(Bundle):
     energy_margin: float
     keeps_time: bool  # whether a missed limit on time or distance makes a trip infeasible
     # The trip that was timed last
+    depot_loaded_s: float
     takeoff_s: float
     unwaited_s: float  # from the start of loading to its end, if it never had to wait
     energy_wh: float
+    peak_wh: float
     depot_kg: float
     hold_s: float  # a later start of loading that would keep the limit that it broke, or NaN
     early_s: float  # the same, for its earliest order to be no longer early
@@ -53,7 +73,7 @@ class TimedTrip(NamedTuple):
     cost: float  # what it adds to the objective, with the price of its time
     loading_s: float
     is_held: bool  # it starts to load later than it could
-    recharges: bool  # first
+    level: float  # to which it first recharges; 0 if it does not
 
 
 def new_trip_timer(world: World, most_stops: int) -> TripTimer:
@@ -61,6 +81,7 @@ def new_trip_timer(world: World, most_stops: int) -> TripTimer:
     return TripTimer(
         world=world,
         stops=StopTiming.table(most_stops),
+        choices=TripChoice.table(0),
         loaded_s=floats(orders),
         waited_s=floats(orders),
         energy_margin=1.0,
@@ -140,7 +161,7 @@ def loading_of(world: World, vehicle: Vehicle, origin: int, stops: Ints) -> Load
 @kernel
 def _keeps_transit(timer: TripTimer, index: int, state: TripState, loading_s: float) -> bool:
     """At an order's door. A later start helps it only if the trip has waited with it aboard."""
-    order, loaded_s, waited_s = timer.world.orders[index], timer.takeoff_s, 0.0
+    order, loaded_s, waited_s = timer.world.orders[index], timer.depot_loaded_s, 0.0
     if order.pickup != NONE:
         loaded_s, waited_s = timer.loaded_s[index], timer.waited_s[index]
     over_s = state.served_s - loaded_s - order.max_transit_s
@@ -174,22 +195,32 @@ def _takes_too_many_spares(world: World, stops: Ints) -> bool:
 
 @kernel
 def _failed(feasibility: Feasibility, start: Start) -> TimedTrip:
-    return TimedTrip(feasibility, start, math.inf, start.time_s, False, False)
+    return TimedTrip(feasibility, start, math.inf, start.time_s, False, 0.0)
+
+
+@kernel
+def _open_s(world: World, vehicle: Vehicle, place: int, time_s: float) -> float:
+    return may_start_s(world, vehicle, place, time_s) if world.has_hours else time_s
 
 
 @shared_kernel
 def _time_from(
     timer: TripTimer, vehicle: Vehicle, start: Start, stops: Ints, end: int, loading: Loading
 ) -> TimedTrip:
-    """The trip, if it starts to load at exactly `start`."""
-    world, loading_s, parcels = timer.world, start.time_s, loading.parcels
-    timer.takeoff_s, timer.depot_kg = loading_s + loading.setup_s, loading.load_kg
-    timer.hold_s, timer.early_s = math.nan, math.nan
+    """The trip, if it starts to load at `start`, or as soon after that as the hours allow."""
+    world, parcels = timer.world, loading.parcels
+    loading_s = _open_s(world, vehicle, start.place, start.time_s)
+    timer.takeoff_s = timer.depot_loaded_s = loading_s + loading.setup_s
+    timer.hold_s, timer.early_s, timer.depot_kg = math.nan, math.nan, loading.load_kg
+    if vehicle.needs_pilot and timer.keeps_time:
+        timer.takeoff_s = first_on_duty_s(world, start.place, timer.takeoff_s)
+        if timer.takeoff_s == math.inf:
+            return _failed(Feasibility.TIME, start)
     if loading.load_kg > vehicle.payload_kg + TOLERANCE or parcels > vehicle.max_parcels:
         return _failed(Feasibility.LOAD, start)
     is_in_time = loading_s <= loading.latest_s + TOLERANCE
     leaving = Start(start.place, timer.takeoff_s, start.used_wh)
-    state = take_off(leaving, loading.load_kg, timer.takeoff_s)
+    state = take_off(leaving, loading.load_kg, timer.depot_loaded_s)
     for at in range(len(stops)):
         state, visit = extend(world, vehicle, state, stops[at]), world.visits[stops[at]]
         if visit.kind == VisitKind.PICKUP:
@@ -222,21 +253,20 @@ def _time_from(
         return _failed(Feasibility.TIME, start)
     if not keeps_reserve(vehicle, state.peak_wh):
         return _failed(Feasibility.BATTERY, start)
-    timer.unwaited_s, timer.energy_wh = (
-        state.unwaited_s + state.visit_s - loading_s,
-        state.energy_wh,
-    )
+    timer.unwaited_s = state.unwaited_s + state.visit_s - loading_s
+    timer.energy_wh, timer.peak_wh = state.energy_wh, state.peak_wh
     cost = state.order_cost + world.weights.trips + timer.time_price * timer.unwaited_s
+    cost += vehicle.trip_cost
     cost += travel_cost(world, vehicle, state.distance_m, state.energy_wh)
     landing = Start(state.place, state.time_s + state.visit_s, state.used_wh)
-    return TimedTrip(Feasibility.OK, landing, cost, loading_s, False, False)
+    return TimedTrip(Feasibility.OK, landing, cost, loading_s, False, 0.0)
 
 
 @kernel
 def travel_cost(world: World, vehicle: Vehicle, length_m: float, energy_wh: float) -> float:
     if vehicle.is_courier:
-        return world.weights.driven_m * length_m
-    return flying_cost(world.weights, length_m, energy_wh)
+        return (world.weights.driven_m + vehicle.metre_cost) * length_m
+    return flying_cost(world.weights, length_m, energy_wh) + vehicle.metre_cost * length_m
 
 
 @kernel
@@ -245,7 +275,10 @@ def _with_hold(
 ) -> TimedTrip:
     """The trip at its soonest, unless a later start keeps a limit or saves on earliness."""
     place, soonest_s = start.place, max(start.time_s, loading.ready_s)
-    trip = _time_from(timer, vehicle, Start(place, soonest_s, start.used_wh), stops, end, loading)
+    first_s = soonest_s
+    if len(timer.choices) > 0 and len(stops) > 0:
+        first_s = max(soonest_s, timer.choices[stops[0]].not_before_s)
+    trip = _time_from(timer, vehicle, Start(place, first_s, start.used_wh), stops, end, loading)
     for _ in range(_MOST_HOLDS):
         if trip.feasibility != Feasibility.TIME or math.isnan(timer.hold_s):
             break
@@ -256,58 +289,23 @@ def _with_hold(
         if _time_from(timer, vehicle, held, stops, end, loading).cost >= trip.cost:
             held = Start(place, trip.loading_s, start.used_wh)
         trip = _time_from(timer, vehicle, held, stops, end, loading)
-    is_held = trip.loading_s > soonest_s
-    return TimedTrip(trip.feasibility, trip.end, trip.cost, trip.loading_s, is_held, False)
+    is_held = trip.loading_s > _open_s(timer.world, vehicle, place, soonest_s)
+    return TimedTrip(trip.feasibility, trip.end, trip.cost, trip.loading_s, is_held, 0.0)
 
 
 @kernel
 def time_trip(
-    timer: TripTimer, vehicle: Vehicle, start: Start, stops: Ints, end: int, recharge: bool
+    timer: TripTimer, vehicle: Vehicle, start: Start, stops: Ints, end: int, level: float
 ) -> TimedTrip:
-    """A trip from `start` to the place `end`, or to its last stop if that is NONE."""
+    """A trip from `start` to the place `end`, or to its last stop if that is NONE.
+
+    It first recharges to a `level`, unless that is 0.
+    """
     loading = loading_of(timer.world, vehicle, start.place, stops)
     if not loading.is_allowed:
         return _failed(Feasibility.BARRED, start)
-    if recharge:
-        start = turnaround(timer.world, vehicle, start)
+    if level > 0:
+        start = turnaround_to(timer.world, vehicle, start, level)
     trip = _with_hold(timer, vehicle, start, stops, end, loading)
-    return TimedTrip(trip.feasibility, trip.end, trip.cost, trip.loading_s, trip.is_held, recharge)
-
-
-@kernel
-def _has_time_to_recharge(world: World, vehicle: Vehicle, start: Start, stops: Ints) -> bool:
-    site = site_at(world, start.place)
-    if site.charge_w == 0 and site.spares < UNLIMITED:
-        return False  # Its batteries run out.
-    ready_s = loading_of(world, vehicle, start.place, stops).ready_s
-    return turnaround(world, vehicle, start).time_s <= max(start.time_s, ready_s)
-
-
-@shared_kernel
-def time_next_trip(
-    timer: TripTimer, vehicle: Vehicle, start: Start, stops: Ints, end: int
-) -> TimedTrip:
-    """Like `time_trip`. The drone recharges first if the trip needs that, or loses no time by it.
-
-    A trip that goes nowhere only recharges.
-    """
-    world = timer.world
-    can_recharge = not is_full(vehicle, start.used_wh) and site_at(world, start.place).recharges
-    if len(stops) == 0 and end in (NONE, start.place):
-        full = turnaround(world, vehicle, start) if can_recharge else start
-        timer.takeoff_s, timer.unwaited_s, timer.depot_kg = full.time_s, 0.0, 0.0
-        return TimedTrip(Feasibility.OK, full, 0.0, full.time_s, False, can_recharge)
-    if can_recharge and _has_time_to_recharge(world, vehicle, start, stops):
-        return time_trip(timer, vehicle, start, stops, end, True)
-    trip = time_trip(timer, vehicle, start, stops, end, False)
-    if not can_recharge:
-        return trip
-    if trip.feasibility == Feasibility.OK:
-        if keeps_reserve(vehicle, trip.end.used_wh + (timer.energy_margin - 1) * timer.energy_wh):
-            return trip
-    elif trip.feasibility != Feasibility.BATTERY:
-        return trip
-    recharged = time_trip(timer, vehicle, start, stops, end, True)
-    if recharged.feasibility == Feasibility.OK or trip.feasibility != Feasibility.OK:
-        return recharged
-    return time_trip(timer, vehicle, start, stops, end, False)
+    cost = trip.cost + vehicle.recharge_cost * (level > 0)
+    return TimedTrip(trip.feasibility, trip.end, cost, trip.loading_s, trip.is_held, level)

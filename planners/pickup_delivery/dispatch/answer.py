@@ -3,19 +3,23 @@
 import math
 
 from ....sim.activities.turnaround import gains_from_recharge
+from ....sim.dispatch.ask_policy import cannot_start
 from ....sim.dispatch.availability import expected_free
 from ....sim.dispatch.idle import is_idle, name_next_to_wake
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, UNLIMITED
+from ....sim.physics.hours import work_period
 from ....sim.physics.turnaround import Start
-from ....sim.plans.trips import add_trip
+from ....sim.plans.trips import add_trip, set_charge_level
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import is_same_location, site_at
 from ....sim.state.world import TOLERANCE, VisitKind
 from ....sim.uncertainty.disruptions import released_s
 from ....sim.uncertainty.draws import noise_cv
-from ....sim.uncertainty.wind import is_too_windy
-from ...common.trip.timing import time_next_trip
+from ....sim.uncertainty.wind import is_weatherbound
+from ...common.charge_levels import has_overhead, top_up_level
+from ...common.trip.recharging import time_next_trip
+from ...common.trip.timing import loading_of
 from ..editing import keep, splice, time_or_cut
 from ..state import end_of_trip, end_place, node_at, set_start
 from .ferries import best_ferry
@@ -38,7 +42,7 @@ def _departure_s(schedule: Schedule, vehicle: int) -> float:
         return math.inf
     visits, last = routes.visits[vehicle], end_of_trip(day.world, routes.visits[vehicle], 1)
     end, spare_s = node_at(routes, vehicle, last), 0.0
-    if last == 1 or end.recharges:
+    if last == 1 or end.level > 0:
         return now_s
     stream = Stream.DRIVE if day.world.vehicles[vehicle].is_courier else Stream.FLIGHT
     for at in range(1, last):
@@ -53,6 +57,10 @@ def _departure_s(schedule: Schedule, vehicle: int) -> float:
             break
     if day.world.vehicles[vehicle].is_courier and len(day.world.traffic_clock_s) > 0:
         spare_s /= 2  # The traffic may be heavier by then.
+    if day.world.has_hours:
+        place = node_at(routes, vehicle, 0).place
+        closes_s = work_period(day.world, day.world.vehicles[vehicle], place, end.loading_s)[1]
+        spare_s = min(spare_s, closes_s - _LEAST_HOLD_S - end.loading_s)
     return end.loading_s + max(spare_s, 0.0)
 
 
@@ -74,6 +82,7 @@ def _sending_s(schedule: Schedule, vehicle: int) -> float:
 def _after_sending(schedule: Schedule, vehicle: int, moves: bool) -> None:
     routes, day = schedule.routes, schedule.day
     routes.routes[vehicle].max_trips -= moves
+    schedule.is_stale |= len(day.pilots) > 0
     set_start(routes, vehicle, expected_free(day, vehicle, schedule.now_s))
     time_or_cut(routes, vehicle)
     keep(routes)
@@ -86,7 +95,9 @@ def _send_first_trip(schedule: Schedule, vehicle: int) -> None:
     node, end = node_at(routes, vehicle, last), end_place(day.world, visits[last])
     departure_s = _departure_s(schedule, vehicle)
     held_s = departure_s if departure_s > now_s + TOLERANCE else node.loading_s * node.is_held
-    add_trip(day, vehicle, visits[1:last], end, now_s, held_s, node.recharges)
+    add_trip(day, vehicle, visits[1:last], end, now_s, held_s, node.level > 0)
+    if node.level > 0:
+        set_charge_level(day, node.level)
     for index in visits[1:last]:
         visit = day.world.visits[index]
         if visit.kind == VisitKind.DELIVERY:
@@ -97,14 +108,20 @@ def _send_first_trip(schedule: Schedule, vehicle: int) -> None:
     if last > 1:
         weight = 1.0 if schedule.trip_s == 0 else 1 / _TRIP_MEMORY
         schedule.trip_s += weight * (node.unwaited_s - schedule.trip_s)
+        if day.world.vehicles[vehicle].needs_pilot:
+            setup_s = loading_of(
+                day.world, day.world.vehicles[vehicle], NONE, visits[1:last]
+            ).setup_s
+            schedule.setup_s += weight * (setup_s - schedule.setup_s)
     splice(routes, vehicle, 1, last + 1, visits[:0])
     _after_sending(schedule, vehicle, day.trips[day.trip_count - 1].moves)
 
 
 @kernel
-def _recharge(schedule: Schedule, drone: int) -> None:
-    """It asks again once it is full, so its orders are chosen as late as can be."""
+def _recharge(schedule: Schedule, drone: int, level: float) -> None:
+    """It asks again once it is charged, so its orders are chosen as late as can be."""
     add_trip(schedule.day, drone, schedule.routes.trial[:0], NONE, schedule.now_s, 0.0, True)
+    set_charge_level(schedule.day, level)
     _after_sending(schedule, drone, False)
 
 
@@ -117,17 +134,25 @@ def _should_top_up(schedule: Schedule, drone: int) -> bool:
         day.vehicles
     ):
         return False
-    return site.swap_s == 0 or state.used_wh > _TOP_UP_SHARE * day.world.vehicles[drone].usable_wh
+    is_low = state.used_wh > _TOP_UP_SHARE * day.world.vehicles[drone].usable_wh
+    return is_low or not has_overhead(day, drone)
 
 
 @kernel
 def _ferry_if_it_pays(schedule: Schedule, drone: int) -> None:
     routes, state = schedule.routes, schedule.day.vehicles[drone]
     depot = best_ferry(schedule, drone)
-    if depot != NONE:
+    is_free = node_at(routes, drone, 0).left_s <= schedule.now_s
+    if (
+        depot != NONE
+        and is_free
+        and not cannot_start(schedule.day, drone, state.place, schedule.now_s)
+    ):
         start, none = Start(state.place, schedule.now_s, state.used_wh), routes.trial[:0]
         ferry = time_next_trip(routes.timer, routes.world.vehicles[drone], start, none, depot)
-        add_trip(schedule.day, drone, none, depot, schedule.now_s, 0.0, ferry.recharges)
+        add_trip(schedule.day, drone, none, depot, schedule.now_s, 0.0, ferry.level > 0)
+        if ferry.level > 0:
+            set_charge_level(schedule.day, ferry.level)
         _after_sending(schedule, drone, True)
 
 
@@ -139,7 +164,7 @@ def _answer(schedule: Schedule, vehicle: int) -> None:
         if day.is_rescuing:
             return
         if can_recharge and _should_top_up(schedule, vehicle):
-            _recharge(schedule, vehicle)
+            _recharge(schedule, vehicle, top_up_level(day, vehicle, now_s, schedule.trip_s))
         elif route.roams and route.max_trips >= UNLIMITED // 2:
             _ferry_if_it_pays(schedule, vehicle)
         return
@@ -147,8 +172,8 @@ def _answer(schedule: Schedule, vehicle: int) -> None:
     sending_s = _sending_s(schedule, vehicle)
     if goes_ahead_of_plan(day, vehicle):
         _send_first_trip(schedule, vehicle)
-    elif can_recharge and last > 1 and node_at(routes, vehicle, last).recharges:
-        _recharge(schedule, vehicle)
+    elif can_recharge and last > 1 and node_at(routes, vehicle, last).level > 0:
+        _recharge(schedule, vehicle, node_at(routes, vehicle, last).level)
     elif sending_s <= now_s:
         _send_first_trip(schedule, vehicle)
     else:
@@ -182,14 +207,15 @@ def _next_to_wake(schedule: Schedule) -> int:
             continue
         wake_s, is_new = day.vehicles[vehicle].wake_s, schedule.named_s[vehicle] < now_s
         if route.length > 1:
-            if _sending_s(schedule, vehicle) < wake_s - TOLERANCE:
+            may_ask = is_new or not cannot_start(day, vehicle, day.vehicles[vehicle].place, now_s)
+            if may_ask and _sending_s(schedule, vehicle) < wake_s - TOLERANCE:
                 return vehicle
         elif route.max_trips > 0:
             if is_new and not day.is_rescuing and best_ferry(schedule, vehicle) != NONE:
                 return vehicle
         elif is_new and wake_s == math.inf and day.pool.waiting > 0:  # noqa: SIM102
             # It then waits for the wind to drop, and asks.
-            if is_too_windy(day, day.world.vehicles[vehicle], now_s):
+            if is_weatherbound(day, day.world.vehicles[vehicle], now_s):
                 windbound = vehicle
     return windbound
 
@@ -210,6 +236,8 @@ def decide(schedule: Schedule, vehicle: int, now_s: float) -> None:
     _answer(schedule, vehicle)
     if day.trip_count == trips and state.next_trip == NONE:
         _set_review(schedule, vehicle)
+    if len(day.pilots) > 0 and day.trip_count > trips:
+        update_schedule(schedule, vehicle, now_s)  # Another drone may now be next for a place.
     woken = _next_to_wake(schedule)
     if woken != NONE:
         schedule.named_s[woken] = now_s

@@ -10,8 +10,8 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.turnaround import Start
 from ....sim.state.visits import site_at
+from ...common.trip.recharging import time_next_trip
 from ...common.trip.router import Feasibility
-from ...common.trip.timing import time_next_trip
 from ..sites import nearest_depot
 from ..state import last_node
 from .state import Schedule

@@ -9,6 +9,7 @@ import numpy as np
 from ....sim.jit.records import NONE, Floats, Ints, floats, ints
 from ....sim.jit.struct import Bundle
 from ....sim.state.day import Day
+from ...common.pilots import PilotOutlook, new_pilot_outlook
 from ...common.rng import new_rng
 from ..annealing import Annealer, new_annealer
 from ..state import Routes, clear_routes, new_routes
@@ -45,6 +46,8 @@ class Schedule(Bundle):
     second_cost: float  # what the objective charges for a second's delay to a late order
     review_s: float  # when some idle vehicle will look at the schedule again
     reviewer: int
+    pilots: PilotOutlook
+    setup_s: float  # a running mean of the trips' loading, which needs no pilot
     # For ferry flights
     roamer: int  # any drone that roams, or NONE
     demand: Floats  # by site, a decaying count of the orders that start nearest to it
@@ -77,6 +80,7 @@ def new_schedule(day: Day, parameters: Mapping[str, float]) -> Schedule:
         retried=ints(len(world.orders)),
         named_s=floats(fleet),
         spares=ints(len(world.sites)),
+        pilots=new_pilot_outlook(day),
         second_cost=second_cost,
         roamer=next(iter(np.flatnonzero(world.vehicles["roams"])), NONE),
         demand=floats(len(world.sites)),
@@ -91,4 +95,5 @@ def reset_schedule(schedule: Schedule) -> None:
     schedule.listed[:], schedule.listed_count = False, 0
     schedule.named_s[:], schedule.spares[:] = -math.inf, schedule.day.world.sites["spares"]
     schedule.review_s, schedule.reviewer = -math.inf, NONE
+    schedule.pilots.now_s, schedule.setup_s = -math.inf, 0.0
     schedule.demand[:], schedule.demand_s, schedule.trip_s = 0.0, 0.0, 0.0

@@ -13,14 +13,15 @@ from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import VisitKind
 from ....sim.uncertainty.draws import noise_cv
-from ....sim.uncertainty.wind import is_too_windy, is_windy, wind_mps
+from ....sim.uncertainty.wind import is_weatherbound, is_windy, wind_mps
 from ...common.alone import best_try
+from ...common.pilots import look_at_pilots, pilot_turn_s
 from ...common.trip.router import Feasibility
 from ..annealing import accept, anneal, score_trial
 from ..editing import remove_marked, time_or_cut
 from ..insertion import insert
 from ..sites import tidy
-from ..state import add_pending, set_start
+from ..state import Routes, add_pending, node_at, set_start
 from .ferries import count_demand
 from .state import Schedule
 
@@ -41,7 +42,7 @@ def _refresh_start(schedule: Schedule, index: int, asking: int) -> None:
     day, now_s, route = schedule.day, schedule.now_s, schedule.routes.routes[index]
     vehicle, state = day.world.vehicles[index], day.vehicles[index]
     route.max_trips, route.roams = 0, vehicle.roams
-    if now_s > vehicle.last_pickup_s or is_too_windy(day, vehicle, now_s):
+    if now_s > vehicle.last_pickup_s or is_weatherbound(day, vehicle, now_s):
         return
     route.max_trips = trips_left(day, index)
     if index == asking and goes_ahead_of_plan(day, index):
@@ -49,6 +50,35 @@ def _refresh_start(schedule: Schedule, index: int, asking: int) -> None:
         set_start(schedule.routes, index, Start(state.place, now_s, state.used_wh))
     else:
         set_start(schedule.routes, index, expected_free(day, index, now_s))
+
+
+@kernel
+def _rank_for_pilots(routes: Routes, drone: int) -> int:
+    """How many drones of its kind will be ready at the same depot before it."""
+    own, kind, rank = node_at(routes, drone, 0), routes.world.vehicles[drone].kind, 0
+    for other in range(len(routes.routes)):
+        start = node_at(routes, other, 0)
+        is_alike = routes.world.vehicles[other].kind == kind and start.place == own.place
+        if is_alike and routes.routes[other].max_trips > 0:
+            rank += (start.left_s, start.used_wh, other) < (own.left_s, own.used_wh, drone)
+    return rank
+
+
+@kernel
+def _share_pilots(schedule: Schedule) -> None:
+    """Plan with as many drones of each kind as there are places, each from when one is free."""
+    routes, ranks = schedule.routes, schedule.routes.nearest
+    look_at_pilots(schedule.pilots, schedule.now_s)
+    for drone in range(len(routes.routes)):
+        ranks[drone] = _rank_for_pilots(routes, drone)
+    for drone in range(len(routes.routes)):
+        if routes.world.vehicles[drone].needs_pilot and routes.routes[drone].max_trips > 0:
+            start = node_at(routes, drone, 0)
+            turn_s = pilot_turn_s(schedule.pilots, start.place, ranks[drone]) - schedule.setup_s
+            if turn_s == math.inf:
+                routes.routes[drone].max_trips = 0
+            elif turn_s > start.left_s:
+                set_start(routes, drone, Start(start.place, turn_s, start.used_wh))
 
 
 @kernel
@@ -192,6 +222,9 @@ def update_schedule(schedule: Schedule, asking: int, now_s: float) -> None:
     untouched = routes.pending_count
     for vehicle in range(len(routes.routes)):
         _refresh_start(schedule, vehicle, asking)
+    if len(day.pilots) > 0:
+        _share_pilots(schedule)
+    for vehicle in range(len(routes.routes)):
         if routes.routes[vehicle].length > 1:
             _refresh_route(schedule, vehicle)
     _retry_pending(schedule, untouched)

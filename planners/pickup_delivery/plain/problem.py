@@ -75,7 +75,7 @@ def _is_plain(world: World, orders: Ints) -> bool:
         and not world.vehicles["kind"].any()
         and vehicle.max_trips > 0
         and has_fixed_legs
-        and not (has_other_costs or has_other_limits or vehicle.roams)
+        and not (has_other_costs or has_other_limits or vehicle.roams or world.has_operating_rules)
     )
 
 

@@ -6,13 +6,14 @@ drone that would fly it for least.
 
 import math
 
+from ....sim.dispatch.ask_policy import cannot_start
 from ....sim.dispatch.availability import expected_free, is_known_lost
 from ....sim.dispatch.idle import is_idle
 from ....sim.jit.kernel import inline_kernel, kernel
 from ....sim.jit.records import NONE
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE
-from ....sim.uncertainty.wind import is_too_windy
+from ...common.pilots import pilot_turn_s
 from ..dispatcher import loading_s as next_loading_s
 from ..fleet.demand import working_drones
 from ..fleet.orders import (
@@ -68,6 +69,22 @@ def _soonest_turn_s(auto: AutoState, drone: int) -> float:
 
 
 @kernel
+def _wait_for_pilots(auto: AutoState, kind: int, depot: int) -> None:
+    """Each turn needs a place too. The asking drone would take the first."""
+    dispatch, turns_s = auto.fleet.dispatch, auto.turns_s[kind]
+    first_s = pilot_turn_s(dispatch.pilots, depot, 0)
+    taken = int(dispatch.kind_of[auto.asking] == kind)
+    again_s = first_s + auto.fleet.trip_s if taken else math.inf
+    for at in range(TURNS):
+        place_s = pilot_turn_s(dispatch.pilots, depot, taken)
+        if again_s < place_s:
+            place_s, again_s = again_s, math.inf
+        else:
+            taken += 1
+        turns_s[at] = max(turns_s[at], place_s)
+
+
+@kernel
 def list_turns(auto: AutoState) -> None:
     dispatch = auto.fleet.dispatch
     world = dispatch.day.world
@@ -81,7 +98,11 @@ def list_turns(auto: AutoState) -> None:
     for kind in range(len(dispatch.kinds)):
         vehicle = world.vehicles[dispatch.kinds[kind]]
         is_open = site_at(world, vehicle.home).is_open
-        if not is_open or is_too_windy(dispatch.day, vehicle, dispatch.now_s):
+        if vehicle.needs_pilot:
+            _wait_for_pilots(auto, kind, vehicle.home)
+        if not is_open or cannot_start(
+            dispatch.day, dispatch.kinds[kind], vehicle.home, dispatch.now_s
+        ):
             auto.turns_s[kind, 0] = math.inf
         bay_free_s = next_loading_s(dispatch, dispatch.kinds[kind])
         auto.first_turn_s[kind] = max(auto.turns_s[kind, 0], bay_free_s)
@@ -169,7 +190,7 @@ def _left_cost(auto: AutoState, index: int) -> float:
     loading_s, work_s, cost = auto.first_turn_s[kind], _cycle_s(auto, kind, index), 0.0
     loading_s += tuned.delay_idle * fleet.trip_s
     if appraisal.turn_s > fleet.dispatch.now_s:
-        backlog = auto.ready.waiting / working_drones(fleet.dispatch.day)
+        backlog = auto.ready.waiting / working_drones(fleet)
         loading_s += tuned.delay_per_turn * max(appraisal.turn_s - loading_s, 0.0)
         loading_s += tuned.delay_base * fleet.trip_s
         loading_s += tuned.delay_per_backlog * backlog * fleet.work_s

@@ -4,15 +4,19 @@ import math
 
 from ....sim.activities.battery import alarm_wh
 from ....sim.activities.turnaround import gains_from_recharge
-from ....sim.dispatch.ask_policy import wait_for_wind
+from ....sim.dispatch.ask_policy import cannot_start, wait_to_start
 from ....sim.dispatch.idle import name_next_to_wake, next_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
+from ....sim.physics.charging import quick_level
+from ....sim.physics.hours import work_period
 from ....sim.state.order_pool import take
 from ....sim.state.world import TOLERANCE
-from ....sim.uncertainty.wind import is_too_windy
+from ...common.charge_levels import has_choice, has_overhead, rounded_level, top_up_level
+from ...common.pilots import last_off_duty_s
+from ...common.trip.evaluate import total_setup_s
 from ...common.trip.stations import route_trip
-from ..dispatcher import begin_decision, send_routed
+from ..dispatcher import begin_decision, next_pilot_s, send_routed
 from ..fleet.batteries import (
     energy_margin,
     recharged_s,
@@ -26,6 +30,8 @@ from .state import AutoState
 from .trips import choose_trip, needs_recharge
 
 _MOST_JOINING = 15.0  # orders in a mean trip
+_LEAST_WAIT_S = 1.0
+_SPARE_LEVEL = 0.01  # since the trip may have changed by the end of the charging
 
 
 @kernel
@@ -43,15 +49,22 @@ def _begin(auto: AutoState, drone: int, now_s: float) -> None:
 @kernel
 def _choose(auto: AutoState) -> None:
     fleet, day, drone = auto.fleet, auto.fleet.dispatch.day, auto.asking
+    vehicle, auto.closes_s = day.world.vehicles[drone], math.inf
+    if vehicle.needs_pilot and next_pilot_s(fleet.dispatch, drone) == math.inf:
+        return
+    if day.world.has_hours:
+        auto.closes_s = work_period(day.world, vehicle, vehicle.home, fleet.dispatch.now_s)[1]
+    if vehicle.needs_pilot:
+        auto.closes_s = min(auto.closes_s, last_off_duty_s(fleet.dispatch.pilots, vehicle.home))
     update_prices(fleet, auto.ready.waiting)
-    backlog = auto.ready.waiting / working_drones(day)
+    backlog = auto.ready.waiting / working_drones(fleet)
     auto.queue_price = auto.parameters.queue_price * max(backlog - 0.5, 0.0) * fleet.second_cost
     auto.is_short_of_trips = is_short_of_trips(auto)
     auto.has_shortage = (
         auto.is_short_of_trips or is_short_of_time(auto) or is_short_of_batteries(auto)
     )
-    auto.recharged_s = recharged_s(fleet, drone)
-    auto.energy_margin = energy_margin(fleet, day.world.vehicles[drone])
+    auto.recharged_s = recharged_s(fleet, drone, vehicle.charge_to)
+    auto.energy_margin = energy_margin(fleet, vehicle)
     auto.alarm_wh = alarm_wh(day, drone)
     begin_decision(fleet.dispatch, drone)
     choose_trip(auto)
@@ -83,12 +96,43 @@ def _is_worth_waiting(auto: AutoState) -> bool:
 
 
 @kernel
+def _before_closing_s(auto: AutoState, leave_s: float) -> float:
+    """A trip that would just miss the hours starts within them, and waits once it is under way."""
+    last_s = auto.closes_s - _LEAST_WAIT_S
+    if last_s < leave_s < last_s + auto.fleet.trip_s:
+        return max(last_s, auto.fleet.dispatch.now_s)
+    return leave_s
+
+
+@kernel
+def _charge_level(auto: AutoState, is_for_trip: bool) -> float:
+    """For the chosen trip, just enough with its margin. Otherwise a top-up."""
+    fleet, router, day = auto.fleet, auto.fleet.dispatch.router, auto.fleet.dispatch.day
+    drone, state = day.world.vehicles[auto.asking], day.vehicles[auto.asking]
+    if not is_for_trip:
+        return top_up_level(day, auto.asking, fleet.dispatch.now_s, fleet.trip_s)
+    is_direct = router.stop_count == fleet.dispatch.chosen_count
+    if not (is_direct and has_choice(day.world, drone, state.place)):
+        return drone.charge_to
+    need_wh = router.back_wh - router.start_wh
+    most_wh = min(drone.usable_wh - need_wh, auto.alarm_wh - auto.energy_margin * need_wh)
+    level = 1 - most_wh / (state.health * drone.battery_wh) + _SPARE_LEVEL
+    if has_overhead(day, auto.asking):
+        level = max(level, quick_level(day.world, drone))
+    return rounded_level(drone, level)
+
+
+@kernel
 def _leave_s(auto: AutoState) -> float:
-    """When the chosen trip should leave: now, at its window, or after a wait for more orders."""
-    dispatch = auto.fleet.dispatch
+    """When the chosen trip should load: now, for its window or its pilot, or after more orders."""
+    dispatch, router = auto.fleet.dispatch, auto.fleet.dispatch.router
     opens_s: float = auto.appraisals[dispatch.chosen[0]].opens_s
-    if opens_s > dispatch.router.loading_s + TOLERANCE:
-        return opens_s
+    if opens_s > router.loading_s + TOLERANCE:
+        return _before_closing_s(auto, opens_s)
+    if router.pilot_s > router.loading_s:
+        setup_s = total_setup_s(dispatch.day.world, dispatch.chosen[: dispatch.chosen_count])
+        if router.pilot_s - setup_s > router.loading_s + _LEAST_WAIT_S:
+            return _before_closing_s(auto, router.pilot_s - setup_s)
     if _is_worth_waiting(auto) and not is_short_of_time(auto):
         return dispatch.now_s + auto.parameters.hold_step * auto.fleet.trip_s
     return dispatch.now_s
@@ -114,6 +158,7 @@ def _next_to_ask(auto: AutoState) -> int:
     while drone != NONE:
         has_declined = auto.declined_in[dispatch.kind_of[drone]] == auto.round_number
         if not has_declined and auto.asked_in[drone] != auto.round_number:
+            auto.asked_in[drone] = auto.round_number  # One that cannot start will not get to ask.
             break
         drone = next_idle(dispatch.day, drone)
     return drone
@@ -123,7 +168,8 @@ def _next_to_ask(auto: AutoState) -> int:
 def answer(auto: AutoState, drone: int, now_s: float) -> None:
     fleet, dispatch, day = auto.fleet, auto.fleet.dispatch, auto.fleet.dispatch.day
     _begin(auto, drone, now_s)
-    is_grounded = day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s)
+    place = day.vehicles[drone].place
+    is_grounded = day.pool.waiting > 0 and cannot_start(day, drone, place, now_s)
     if auto.ready.waiting > 0 and not is_grounded:
         _choose(auto)
     leave_s, must_recharge = math.inf, False
@@ -134,11 +180,11 @@ def answer(auto: AutoState, drone: int, now_s: float) -> None:
         leave_s = _leave_s(auto)
     has_time = leave_s == math.inf or auto.recharged_s <= max(leave_s, dispatch.router.loading_s)
     if must_recharge or (auto.may_recharge and has_time and should_top_up(fleet, drone)):
-        auto.free_s[drone] = send_to_pad(fleet, drone)
+        auto.free_s[drone] = send_to_pad(fleet, drone, _charge_level(auto, must_recharge))
     elif leave_s == now_s:
         _send(auto)
     elif is_grounded:
-        wait_for_wind(day, drone, now_s)
+        wait_to_start(day, drone, now_s)
     else:
         day.vehicles[drone].wake_s = min(leave_s, auto.look_again_s)
         if auto.may_recharge or day.vehicles[drone].used_wh == 0:

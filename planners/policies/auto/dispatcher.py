@@ -9,12 +9,12 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ....sim.plans.trips import has_room
 from ....sim.state.day import Day
-from ...features import DEPOT_DRONES
+from ...features import DEPOT_DRONES, OPERATING_RULES
 from .answer import answer
 from .parameters import AUTO
 from .state import AutoState, new_auto_state, reset_auto_state
 
-SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback"}
+SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback", *OPERATING_RULES}
 
 
 class AutoDispatcher:

@@ -8,6 +8,7 @@ import math
 from ....sim.activities.turnaround import can_recharge
 from ....sim.jit.kernel import kernel
 from ....sim.state.visits import site_at
+from ..fleet.demand import working_drones
 from .state import AutoState
 
 _LOOK_AHEAD = 2.0  # mean trips, whose arrivals count as waiting
@@ -30,8 +31,10 @@ def is_short_of_trips(auto: AutoState) -> bool:
 def is_short_of_time(auto: AutoState) -> bool:
     """Whether the asking drone's day would end before it had flown its share like that."""
     day, now_s = auto.fleet.dispatch.day, auto.fleet.dispatch.now_s
-    trips = _demand(auto) / len(day.vehicles) + 1
-    return now_s + trips * auto.fleet.trip_s > day.world.vehicles[auto.asking].end_s
+    vehicle = day.world.vehicles[auto.asking]
+    at_once = working_drones(auto.fleet) if vehicle.needs_pilot else len(day.vehicles)
+    trips = _demand(auto) / at_once + 1
+    return now_s + trips * auto.fleet.trip_s > min(vehicle.end_s, auto.closes_s)
 
 
 @kernel

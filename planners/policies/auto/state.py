@@ -57,6 +57,7 @@ class AutoState(Bundle):
     turns_s: FloatGrid  # by kind, the next times that one is free, in sequence
     first_turn_s: Floats  # by kind, before any of those were taken
     queue_price: float  # what a second of a drone's time costs the orders that wait
+    closes_s: float  # when the hours, or the pilots' shifts, next stop trips from starting
     is_short_of_trips: bool
     has_shortage: bool  # of trips, time or batteries
     appraisals: Table[Appraisal]  # by order

@@ -62,9 +62,10 @@ def needs_recharge(auto: AutoState) -> bool:
         return False
     dispatch, router = auto.fleet.dispatch, auto.fleet.dispatch.router
     used_wh = dispatch.day.vehicles[auto.asking].used_wh
-    if not keeps_reserve(dispatch.day.world.vehicles[auto.asking], used_wh + router.back_wh):
+    need_wh = router.back_wh - router.start_wh
+    if not keeps_reserve(dispatch.day.world.vehicles[auto.asking], used_wh + need_wh):
         return True
-    return used_wh + auto.energy_margin * router.back_wh > auto.alarm_wh
+    return used_wh + auto.energy_margin * need_wh > auto.alarm_wh
 
 
 @kernel
@@ -95,7 +96,7 @@ def _evaluate(auto: AutoState, orders: Ints, uses_stations: bool) -> tuple[float
         waste_s = delay_s - refill_s_per_wh * used_wh
         cycle_s += auto.parameters.early_recharge_cost * max(waste_s, 0.0)
         delay_s = min(delay_s, auto.parameters.most_recharge_delay * fleet.trip_s)
-        used_wh = 0.0
+        used_wh = router.start_wh
     overrun_wh = used_wh + auto.energy_margin * need_wh - auto.alarm_wh
     gain = -router.flying_cost - day.world.weights.trips
     if len(orders) > 1:

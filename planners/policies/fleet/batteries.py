@@ -4,12 +4,14 @@ import math
 
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.turnaround import Start, turnaround
+from ....sim.physics.turnaround import Start, turnaround_to
+from ....sim.plans.trips import set_charge_level
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import Site, Vehicle
 from ....sim.uncertainty.draws import noise_cv
 from ....sim.uncertainty.wind import is_windy, wind_mps
+from ...common.charge_levels import has_overhead
 from ..dispatcher import is_short_of_spares, send_to_recharge
 from .state import FleetState
 
@@ -48,13 +50,13 @@ def pad_free_s(fleet: FleetState, depot: Site) -> float:
 
 
 @kernel
-def recharged_s(fleet: FleetState, drone: int) -> float:
-    """When a drone at its depot would be full, if it went to a pad now."""
+def recharged_s(fleet: FleetState, drone: int, level: float) -> float:
+    """When a drone at its depot would be charged to a level, if it went to a pad now."""
     day = fleet.dispatch.day
     state = day.vehicles[drone]
     on_pad_s = max(fleet.dispatch.now_s, pad_free_s(fleet, site_at(day.world, state.place)))
     landing = Start(state.place, on_pad_s, state.used_wh)
-    return turnaround(day.world, day.world.vehicles[drone], landing).time_s
+    return turnaround_to(day.world, day.world.vehicles[drone], landing, level).time_s
 
 
 @kernel
@@ -64,17 +66,17 @@ def should_top_up(fleet: FleetState, drone: int) -> bool:
     if is_short_of_spares(day, drone):
         return False
     # Plugging in takes only as long as the energy needs, but a swap always takes its whole time.
-    if site_at(day.world, day.vehicles[drone].place).swap_s == 0:
+    if not has_overhead(day, drone):
         return True
     usable_wh = day.world.vehicles[drone].usable_wh
     return day.vehicles[drone].used_wh > fleet.parameters.top_up_share * usable_wh
 
 
 @kernel
-def send_to_pad(fleet: FleetState, drone: int) -> float:
+def send_to_pad(fleet: FleetState, drone: int, level: float) -> float:
     """Have the drone recharge and then ask again. Gives when that should be."""
     day, now_s = fleet.dispatch.day, fleet.dispatch.now_s
-    depot, full_s = site_at(day.world, day.vehicles[drone].place), recharged_s(fleet, drone)
+    depot, full_s = site_at(day.world, day.vehicles[drone].place), recharged_s(fleet, drone, level)
     pads = day.world.resources[depot.pad_resource].capacity
     if pads < len(day.vehicles):
         # Several pads are taken for one that is as many times as fast, less a head start.
@@ -82,4 +84,5 @@ def send_to_pad(fleet: FleetState, drone: int) -> float:
         free_s = max(fleet.pad_free_s[depot.number], now_s - (pads - 1) * turn_s)
         fleet.pad_free_s[depot.number] = free_s + turn_s
     send_to_recharge(fleet.dispatch, drone)
+    set_charge_level(day, level)
     return full_s

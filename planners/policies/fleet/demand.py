@@ -7,8 +7,9 @@ time is nearly free on a quiet day, and dear in a rush, or if few drones can fly
 import math
 
 from ....sim.jit.kernel import kernel
+from ....sim.physics.charging import quick_level, used_at_wh
 from ....sim.physics.energy import cruise_w
-from ....sim.physics.turnaround import Start, turnaround
+from ....sim.physics.turnaround import Start, turnaround_to
 from ....sim.state.day import Day
 from ....sim.state.objective import flying_cost
 from ....sim.state.order_pool import is_waiting
@@ -78,8 +79,11 @@ def count_trip(fleet: FleetState, orders: int, busy_s: float) -> None:
 
 
 @kernel
-def working_drones(day: Day) -> int:
-    return max(len(day.vehicles) - day.drones_lost, 1)
+def working_drones(fleet: FleetState) -> int:
+    """How many can fly at once."""
+    day, pilots = fleet.dispatch.day, fleet.dispatch.pilots
+    drones = len(day.vehicles) - day.drones_lost
+    return max(min(drones, pilots.on_duty) if len(day.pilots) > 0 else drones, 1)
 
 
 @kernel
@@ -101,9 +105,13 @@ def _set_costs(fleet: FleetState) -> None:
     for kind in range(len(fleet.kinds)):
         drone = world.vehicles[fleet.dispatch.kinds[kind]]
         rate = flying_cost(weights, drone.speed_mps, cruise_w(drone, 0.0) / 3600)
-        fleet.kinds[kind].flying_rate = rate + weights.trips / fleet.trip_s
-        refill = turnaround(world, drone, Start(drone.home, 0.0, drone.usable_wh))
-        fleet.kinds[kind].refill_s_per_wh = refill.time_s / (drone.usable_wh + TOLERANCE)
+        rate += drone.metre_cost * drone.speed_mps
+        fleet.kinds[kind].flying_rate = rate + (weights.trips + drone.trip_cost) / fleet.trip_s
+        level = quick_level(world, drone)
+        level = level if used_at_wh(drone, level, 1.0) < drone.usable_wh else drone.charge_to
+        refill = turnaround_to(world, drone, Start(drone.home, 0.0, drone.usable_wh), level)
+        gained_wh = drone.usable_wh - refill.used_wh if refill.time_s > 0 else drone.usable_wh
+        fleet.kinds[kind].refill_s_per_wh = refill.time_s / (gained_wh + TOLERANCE)
     cost = fleet.priority * (weights.lateness_s + weights.waiting_s) + weights.late / fleet.trip_s
     fleet.second_cost = cost + weights.makespan_s + _LEAST_COST
     if cost == 0:
@@ -114,9 +122,10 @@ def _set_costs(fleet: FleetState) -> None:
 def _set_prices(fleet: FleetState, waiting: int) -> None:
     """Work out what a second of each kind's time is worth to the orders that are yet to come."""
     day, tuned = fleet.dispatch.day, fleet.parameters
-    drones = working_drones(day)
+    drones = working_drones(fleet)
+    without_pilots = max(len(day.vehicles) - day.drones_lost - drones, 0)
     shared = tuned.price_base + tuned.price_per_backlog * math.log1p(waiting / drones)
-    shared += tuned.price_per_idle * _idle_drones(day) / drones
+    shared += tuned.price_per_idle * max(_idle_drones(day) - without_pilots, 0) / drones
     for index in range(len(fleet.kinds)):
         kind = fleet.kinds[index]
         recent = kind.recent + _PRIOR_ARRIVALS

@@ -1,13 +1,13 @@
 """Answers the asking drone from the schedule, and wakes the idle drone that should ask next."""
 
 from ....sim.activities.turnaround import gains_from_recharge
-from ....sim.dispatch.ask_policy import wait_for_wind
+from ....sim.dispatch.ask_policy import wait_to_start
 from ....sim.dispatch.idle import name_next_to_wake, next_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.turnaround import Start
 from ....sim.state.world import TOLERANCE
-from ....sim.uncertainty.wind import is_too_windy, is_windy
+from ....sim.uncertainty.wind import is_weatherbound, is_windy
 from ...common.trip.router import Feasibility
 from ...common.trip.stations import route_trip
 from ...policies.dispatcher import depart_next, send_routed
@@ -55,7 +55,7 @@ def _wants_recharge(schedule: Schedule) -> bool:
     if not route.recharges_freely:
         return False
     if route.trip_count > 0:
-        full_s = recharged_s(schedule.fleet, drone)
+        full_s = recharged_s(schedule.fleet, drone, 1.0)
         return (
             _cost_from(schedule, full_s, 0.0) + route.price * (full_s - route.free_s) < route.cost
         )
@@ -122,7 +122,7 @@ def answer(schedule: Schedule) -> None:
     route, state = schedule.routes[drone], day.vehicles[drone]
     route.answered_trip, route.asked_s = _first_trip_hash(schedule, drone), now_s
     if _wants_recharge(schedule):
-        route.sent_back_s = send_to_pad(schedule.fleet, drone)
+        route.sent_back_s = send_to_pad(schedule.fleet, drone, 1.0)
         route.free_s = route.sent_back_s
     elif route.trip_count > 0:
         leave_s = _hold_until_s(schedule)
@@ -130,8 +130,8 @@ def answer(schedule: Schedule) -> None:
             state.wake_s = leave_s
         else:
             _send_first_trip(schedule)
-    elif day.pool.waiting > 0 and is_too_windy(day, day.world.vehicles[drone], now_s):
-        wait_for_wind(day, drone, now_s)
+    elif day.pool.waiting > 0 and is_weatherbound(day, day.world.vehicles[drone], now_s):
+        wait_to_start(day, drone, now_s)
     else:
         if route.can_recharge or route.used_wh == 0:
             schedule.declined_s[schedule.fleet.dispatch.kind_of[drone]] = now_s

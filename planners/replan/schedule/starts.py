@@ -8,7 +8,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.state.day import Day
 from ....sim.state.visits import site_at
-from ....sim.uncertainty.wind import is_too_windy
+from ....sim.uncertainty.wind import is_weatherbound
 from ...policies.dispatcher import is_short_of_spares, loading_s
 from ...policies.fleet.batteries import energy_margin, pad_free_s
 from ...policies.fleet.demand import working_drones
@@ -42,7 +42,9 @@ def update_start(schedule: Schedule, drone: int) -> None:
     state, vehicle = day.vehicles[drone], day.world.vehicles[drone]
     kind, deferred = schedule.fleet.kinds[dispatch.kind_of[drone]], schedule.deferred.waiting
     route.updated_at, route.price = schedule.decisions, kind.price
-    deferred_price = schedule.parameters.price_per_deferred * deferred / working_drones(day)
+    deferred_price = (
+        schedule.parameters.price_per_deferred * deferred / working_drones(schedule.fleet)
+    )
     route.price += deferred_price * schedule.fleet.second_cost
     trips, stops = _listed_work(day, drone)
     if drone == schedule.asking or is_idle(day, drone):
@@ -57,7 +59,7 @@ def update_start(schedule: Schedule, drone: int) -> None:
         )
     depot = site_at(day.world, route.place)
     route.trips_left = vehicle.max_trips - state.trips - trips
-    if is_known_lost(day, drone) or not depot.is_open or is_too_windy(day, vehicle, now_s):
+    if is_known_lost(day, drone) or not depot.is_open or is_weatherbound(day, vehicle, now_s):
         route.trips_left = 0
     route.bay_free_s = loading_s(dispatch, drone)
     route.pad_free_s = pad_free_s(schedule.fleet, depot)

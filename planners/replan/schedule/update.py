@@ -5,7 +5,7 @@ import math
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.state.order_pool import Rank, is_waiting, next_order, scan, take
-from ....sim.uncertainty.wind import is_windy
+from ....sim.uncertainty.wind import is_windy, wind_period
 from ...policies.fleet.demand import added_order, count_arrivals, update_prices, working_drones
 from ...policies.fleet.orders import can_fly, screen
 from .changes import file_order
@@ -79,7 +79,7 @@ def _recall_deferred(schedule: Schedule, rank: Rank) -> None:
 def _has_fleet_changed(schedule: Schedule) -> bool:
     """Whether a drone has been lost, or the wind has changed, since this was last asked."""
     day = schedule.fleet.dispatch.day
-    hour = int(schedule.fleet.dispatch.now_s // 3600) if is_windy(day) else 0
+    hour = wind_period(day, schedule.fleet.dispatch.now_s) if is_windy(day) else 0
     has_changed = day.drones_lost != schedule.seen_lost or hour != schedule.seen_hour
     schedule.seen_lost, schedule.seen_hour = day.drones_lost, hour
     return has_changed
@@ -89,7 +89,7 @@ def _has_fleet_changed(schedule: Schedule) -> bool:
 def _set_deferral(schedule: Schedule) -> None:
     """Work out how long an order that is on no route would wait."""
     fleet, day, tuned = schedule.fleet, schedule.fleet.dispatch.day, schedule.parameters
-    drones = working_drones(day)
+    drones = working_drones(schedule.fleet)
     wait_s = tuned.deferral_trips * fleet.trip_s
     wait_s += tuned.deferral_per_backlog * day.pool.waiting / drones * fleet.work_s
     schedule.deferred_until_s = fleet.dispatch.now_s + wait_s

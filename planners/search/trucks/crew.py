@@ -3,6 +3,7 @@
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.batteries_aboard import recharge_aboard, runs_out
+from ....sim.physics.charging import charge_s
 from ....sim.physics.energy import keeps_reserve
 from ....sim.physics.turnaround import is_full
 from ....sim.state.world import Vehicle
@@ -95,4 +96,6 @@ def give_back_drone(
         carried.used_wh += used_wh
     elif truck.charge_w > 0:
         aboard_s = recovery_s + truck.recover_s
-        carried.charged_s = recharge_aboard(truck, routes.shelf, used_wh, aboard_s, 1.0)
+        drone = state.world.vehicles[carried.drone]
+        charging_s = charge_s(state.world, drone, truck.charge_w, used_wh, 0.0, 1.0)
+        carried.charged_s = recharge_aboard(truck, routes.shelf, charging_s, aboard_s)

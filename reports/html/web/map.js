@@ -198,7 +198,11 @@ class DayMap {
       ];
       let y = top + 21;
       this.drawCaption(facts.filter(Boolean).join(" · "), x, y, isDown ? RED : INK, 0);
-      const queues = { bay: countOf("bay_queue"), pad: countOf("pad_queue", "battery_wait") };
+      const queues = {
+        bay: countOf("bay_queue"),
+        pad: countOf("pad_queue", "battery_wait"),
+        pilot: countOf("pilot_queue"),
+      };
       for (const [name, count] of Object.entries(queues).filter(([, size]) => size)) {
         y += 15;
         this.drawCaption(`${name} queue ${count}`, x, y, RED, Math.min(count, 12));

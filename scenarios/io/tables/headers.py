@@ -8,11 +8,9 @@ from functools import cache
 from pydantic import BaseModel
 
 from ...errors import InputError, nearest, note, show, suggest
-from ...model.data_sheets import DataSheet
-from ...model.energy import MODELS
 from ...model.flights import LoggedFlight
 from ...model.rows import TABLES
-from ...units import MOMENTS, UNITS, Key, keys_of, usual_keys
+from ...units import MOMENTS, UNITS, Key, keys_of, models_in, usual_keys
 from .grids import Cell, as_text
 
 _ROWS = TABLES | {"flights": LoggedFlight}
@@ -30,6 +28,9 @@ _ALIASES = {
     "max_transit_s": "transit_limit",
     "start_s": "shift_start",
     "end_s": "shift_end",
+    "hours": "opening_hours working_hours",
+    "class": "order_class",
+    "drones_each": "drones_per_pilot",
     "destination": "destination_id",
     "origin_lat": "origin_latitude",
     "origin_lon": "origin_longitude origin_lng origin_long",
@@ -42,6 +43,12 @@ _PLACED = "placed placement ordered order_placed created"
 LATER_KEYS = frozenset({"unserved_penalty"})
 # Nor is one that is nearly one of these.
 _NEVER_MISSPELT = ("origin", "destination", "max_transit", "max_trip_", "roams", "if_grounded")
+# In the tables of release 0.1.0, these are ignored unless some cell can be the key.
+OPERATING_KEYS = (
+    *("start_s", "end_s", "hours", "class", "prices", "charge_curve", "charge_to"),
+    *("max_gust", "max_rain", "min_visibility", "min_temperature"),
+)
+FIRST_TABLES = ("depots", "stations", "drones", "trucks", "orders")
 # Low enough for two swapped letters, and high enough that "late" is not taken for "latest".
 _LEAST_SIMILARITY = 0.82
 _MAPPED_RANK = -1  # A header that the user maps to a key outranks every built-in spelling.
@@ -61,9 +68,9 @@ def _columns_of(table: str) -> dict[str, Key]:
     keys = {name: key for name, key in keys_of(_ROWS[table]).items() if key.kind != "nested"}
     if table in ("trucks", "couriers"):
         keys["road_times"] = Key("road_times", "text")
-    if table == "drones":
-        parts = [*(("energy", model) for model in MODELS.values()), ("data_sheet", DataSheet)]
-        for part, model in parts:
+    fields = _ROWS[table].model_fields
+    for part in ("energy", "data_sheet", "prices"):
+        for model in models_in(fields[part].annotation) if part in fields else ():
             for name, key in keys_of(model).items():
                 keys[f"{part}.{name}"] = key._replace(name=f"{part}.{key.name}")
     return keys
@@ -76,12 +83,15 @@ def _spellings(table: str) -> Spellings:
     Of two columns for one key, the lower rank wins. A key's own name has rank 0, and its aliases
     have higher ones.
     """
-    row = table.removesuffix("s")
+    row = table.removesuffix("es" if table == "classes" else "s")
     found = {normalised(name): (0, key) for name, key in _columns_of(table).items()}
     for rank, words in enumerate((f"{row}id", f"{row}no {row}nr {row}number {row}ref", row), 1):
         found |= dict.fromkeys(words.split(), (rank, Key("id", "text")))
     for key in {key._replace(size=None) for key in _columns_of(table).values()}:
-        found = _spelt(key, [key.stem, *_ALIASES.get(key.name, "").split()]) | found
+        aliases = _ALIASES.get(key.name, "").split()
+        if price := key.name.partition("prices.")[2]:
+            aliases = [price, f"price_{price}", f"cost_{price}"]
+        found = _spelt(key, [key.stem, *aliases]) | found
     return found
 
 
@@ -118,6 +128,7 @@ class Headers:
     def __init__(self, table: str, columns: Mapping[str, str], file: str) -> None:
         self._table = table
         self._model: type[BaseModel] = _ROWS[table]
+        self._later = _NEVER_MISSPELT + OPERATING_KEYS * (table in FIRST_TABLES)
         self._known = dict(_spellings(table))
         self._dropped = {normalised(header) for header, name in columns.items() if not name}
         keys = _columns_of(table)
@@ -214,7 +225,7 @@ class Headers:
             if key.is_bare and rank != _MAPPED_RANK and _is_prose(columns[at]):
                 continue  # Such as a "Service" column that says "express".
             best_rank, best, _ = chosen.setdefault(key.name, (rank, at, key))
-            if best != at and best_rank == rank and key.name not in LATER_KEYS:
+            if best != at and best_rank == rank and key.name not in (*LATER_KEYS, "class"):
                 both = f"{show(header[best])} and {show(header[at])}"
                 faults.append(f"the columns {both} both give {key.name}. Keep one.")
         keys = {at: key for _, at, key in chosen.values()}
@@ -243,7 +254,7 @@ class Headers:
         unwanted = {
             *given,
             *LATER_KEYS,
-            *(key.name for key in keys.values() if key.name.startswith(_NEVER_MISSPELT)),
+            *(key.name for key in keys.values() if key.name.startswith(self._later)),
         }
         wanted = {normalised(n): n for n in usual_keys(self._model) if keys[n].name not in unwanted}
         word = normalised(title)

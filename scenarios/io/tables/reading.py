@@ -9,12 +9,13 @@ from ...errors import InputError, note, show
 from ...messages import Fault, TableOrigin
 from ...model.base import LARGEST
 from ...model.clocks import Moment
+from ...model.hours import looks_like_hours
 from ...model.rows import MOST_ORDERS
 from ...units import Key
 from ..numerals import DecimalSeparator
 from ..values import read_value
 from .grids import PLACEHOLDERS, Cell, CellGrid, Row, as_text, best_header, is_total
-from .headers import LATER_KEYS, Headers
+from .headers import FIRST_TABLES, LATER_KEYS, OPERATING_KEYS, Headers
 from .sources import TableFile
 
 _COMMENT = re.compile(r"(?:#\s.*)?")
@@ -27,6 +28,7 @@ def read_table(
     table: str,
     places: Set[str] = frozenset(),
     sites: Set[str] = frozenset(),
+    has_default_weights: bool = False,
 ) -> tuple[list[dict[str, Any]], TableOrigin, list[Fault]]:
     """The rows, where each came from, and the cells that could not be read."""
     headers = Headers(table, source.columns, source.file)
@@ -58,6 +60,14 @@ def read_table(
         if key.name in doubtful and (why := _why_no_amounts(cells, values, problems)):
             note(f"{grid.name}: ignored the column {show(header[at])}, since {why}")
             continue
+        is_new = table in FIRST_TABLES and key.name.startswith(OPERATING_KEYS)
+        if (
+            is_new
+            and header[at] not in source.columns
+            and _is_something_else(key, header[at], values)
+        ):
+            note(f"{grid.name}: ignored the column {show(header[at])}, as it holds no {key.name}.")
+            continue
         origin.columns[path] = (str(header[at]), cells)
         for row, cell in zip(rows, cells, strict=True):
             if cell in values:
@@ -69,7 +79,8 @@ def read_table(
             faults += [((table, i, *path), f"{show(cell)} {problems[cell]}") for i, cell in bad]
         for cell in sorted(set(cells) - values.keys() - problems.keys() - {""}):
             note(f"{grid.name}, {header[at]}: {show(cell)} is read as an empty cell.")
-    _note_missing_weights(origin, rows)
+    if not has_default_weights:
+        _note_missing_weights(origin, rows)
     return rows, origin, faults
 
 
@@ -146,6 +157,13 @@ def _read_column(
         else:
             values[cell] = value.ordered(dates) if dates and isinstance(value, Moment) else value
     return values, problems
+
+
+def _is_something_else(key: Key, title: Cell, values: dict[Cell, object]) -> bool:
+    """Whether a column, of which these cells could be read, only has the name of a key."""
+    if key.name == "hours":
+        return not any(map(looks_like_hours, values))
+    return not values and title != key.name
 
 
 def _why_no_amounts(

@@ -22,8 +22,9 @@ def order(**keys):
 
 
 def test_the_bundled_names():
-    days = "coot demo dispatch-large dispatch-medium dispatch-small meals medical network queues"
-    assert bundled() == [*days.split(), "stormy", "tight", "town", "truck", "weighted"]
+    days = "coot demo dispatch-large dispatch-medium dispatch-small hub meals medical network"
+    days += " queues relay relay-priced stormy tight town truck weighted"
+    assert bundled() == days.split()
     assert len(load("demo").orders) == 400
 
 

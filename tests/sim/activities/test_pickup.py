@@ -1,18 +1,17 @@
 """Pickups, couriers and limits in the simulator, and the published routes that use them."""
 
 import csv
-import json
 import math
 
 import pytest
 from pytest import approx
 
 import skyhaul
-from support.data import OWN_DATA, public_data
+from support.data import public_data
 
 ENGINES = pytest.mark.parametrize("engine", ["fast", "simpy"])
-RELAY = json.loads((OWN_DATA / "relay.json").read_text())
-PLAN = OWN_DATA / "relay.plan.json"
+RELAY = skyhaul.load("relay").vary({"pilots": None}).to_dict()
+PLAN = skyhaul.load_plan("relay")
 
 
 @ENGINES

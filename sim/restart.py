@@ -38,6 +38,8 @@ def restart(day: Day, seed: int, replication: int) -> None:
     day.first_for_pilot = NONE
     for pilot in day.pilots:
         pilot.flying, pilot.last_s = 0, 0.0
+    for index in range(day.trip_count if len(day.pilots) > 0 else 0):
+        day.trips[index].pilot = NONE
     for index in range(len(day.shelves)):
         day.shelves[index] = 0.0
     for truck in range(len(day.truck_shelves)):

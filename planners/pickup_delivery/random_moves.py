@@ -3,9 +3,9 @@
 import math
 
 from ...sim.jit.kernel import kernel, shared_kernel
-from ...sim.jit.records import NONE, Ints, Row, Table
+from ...sim.jit.records import NONE, Row, Table
 from ..common.rng import below, uniform
-from ..common.trip.timing import Recharging, may_take
+from ..common.trip.timing import held_until_s, may_take
 from .editing import copy_into, note_change, remove_marked, splice, time_or_cut
 from .insertion import timed_cost
 from .state import Routes, add_pending, end_of_trip, first_of_trip, node_at
@@ -14,6 +14,7 @@ _TRIES = 12  # at a feasible position
 _NEW_TRIPS = 0.4  # the share of them on a trip of the order's own
 _NEAR_IN_TIME = 0.7  # the share near the time when the order is released
 _JUST_AFTER_S = 1e-3
+_ADVANCED_TRIPS = 8.0
 
 
 class FlownTrip(Row):
@@ -51,15 +52,6 @@ def _retime(routes: Routes, vehicle: int) -> None:
 
 
 @kernel
-def forget_choices(routes: Routes, orders: Ints) -> None:
-    for order in orders:
-        for visit in (order, routes.world.orders[order].pickup):
-            if visit != NONE:
-                choice = routes.timer.choices[visit]
-                choice.not_before_s, choice.recharging = 0.0, Recharging.BY_RULE
-
-
-@kernel
 def change_recharging(routes: Routes, order: int, recharging: int) -> None:
     """Of the order's trip, to the value of a `Recharging`."""
     routes.timer.choices[_first_stop(routes, order)].recharging = recharging  # type: ignore[assignment]
@@ -79,23 +71,42 @@ def change_hold(routes: Routes, flown: Table[FlownTrip]) -> None:
     order = _random_routed_order(routes)
     if order == NONE:
         return
-    own, choice = (
-        flown[_first_stop(routes, order)],
-        routes.timer.choices[_first_stop(routes, order)],
-    )
-    held_s = 0.0
-    for _ in range(0 if choice.not_before_s > 0 and uniform(routes.rng) < 0.5 else 4 * _TRIES):
+    vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
+    stops, held_s = routes.visits[vehicle, first:last], 0.0
+    own, before_s = flown[stops[0]], held_until_s(routes.timer, stops)
+    for _ in range(0 if before_s > 0 and uniform(routes.rng) < 0.5 else 4 * _TRIES):
         other = _random_routed_order(routes)
-        if other != NONE and routes.vehicle_of[other] != routes.vehicle_of[order]:
+        if other != NONE and routes.vehicle_of[other] != vehicle:
             theirs = flown[_first_stop(routes, other)]
             if own.loading_s <= theirs.loaded_s < own.ended_s:
                 # Either behind it for the pilots, or behind it for the bay too
                 behind_s = theirs.loaded_s - (own.loaded_s - own.loading_s)
                 held_s = _JUST_AFTER_S + (behind_s if below(routes.rng, 2) else theirs.loading_s)
                 break
-    if held_s != choice.not_before_s:
-        choice.not_before_s = held_s
-        _retime(routes, routes.vehicle_of[order])
+    if held_s != before_s:
+        for visit in stops:
+            routes.timer.choices[visit].not_before_s = held_s
+        _retime(routes, vehicle)
+
+
+@kernel
+def advance_holds(routes: Routes, flown: Table[FlownTrip]) -> None:
+    """Bring forward, all alike, the holds in the time of a few trips after some trip's start."""
+    order = _random_routed_order(routes)
+    if order == NONE:
+        return
+    own = flown[_first_stop(routes, order)]
+    trip_s = own.ended_s - own.loading_s
+    until_s = own.loading_s + _ADVANCED_TRIPS * trip_s * uniform(routes.rng)
+    earlier_s = trip_s * uniform(routes.rng) ** 3
+    for vehicle in range(len(routes.routes)):
+        is_changed = False
+        for visit in routes.visits[vehicle, 1 : routes.routes[vehicle].length]:
+            choice = routes.timer.choices[visit]
+            if choice.not_before_s > 0 and own.loading_s <= choice.not_before_s < until_s:
+                choice.not_before_s, is_changed = max(choice.not_before_s - earlier_s, 0.0), True
+        if is_changed:
+            _retime(routes, vehicle)
 
 
 @kernel
@@ -161,7 +172,6 @@ def move_orders(routes: Routes, count: int) -> None:
             add_pending(routes, order)
             remove_marked(routes, vehicle)
     pending = routes.pending
-    forget_choices(routes, pending[: routes.pending_count])
     for _ in range(min(routes.pending_count, count + 2)):
         at = below(routes.rng, routes.pending_count)
         order, routes.pending_count = pending[at], routes.pending_count - 1

@@ -21,6 +21,7 @@ from .annealing import Annealer, accept, is_acceptable, make_trial, score_trial
 from .editing import undo
 from .random_moves import (
     FlownTrip,
+    advance_holds,
     change_any_recharging,
     change_hold,
     change_recharging,
@@ -137,6 +138,8 @@ def _make_any_trial(annealer: Annealer, simulator: Simulator) -> bool:
         return False
     if _MOVING_TRIPS <= roll < _HOLDING or below(rng, 10) == 0:
         change_hold(routes, simulator.flown)
+    elif below(rng, 8) == 0:
+        advance_holds(routes, simulator.flown)
     if roll >= _HOLDING or below(rng, 10) == 0:
         change_any_recharging(routes)
     score_trial(annealer)

@@ -146,12 +146,17 @@ def new_routes(world: World, rng: Rng, most_visits: int, makes_choices: bool = F
 
 
 @kernel
+def _forget(choice: TripChoice) -> None:
+    choice.not_before_s, choice.recharging = 0.0, Recharging.BY_RULE
+
+
+@kernel
 def clear_routes(routes: Routes) -> None:
     world = routes.world
     routes.pending_count, routes.changed_count, routes.makespan_s = 0, 0, 0.0
     routes.inexact_share = 0.0
     for choice in routes.timer.choices:
-        choice.not_before_s, choice.recharging = 0.0, Recharging.BY_RULE
+        _forget(choice)
     for order in range(len(routes.vehicle_of)):
         routes.vehicle_of[order], routes.last_vehicle[order] = NONE, 0
     for index in range(len(routes.routes)):
@@ -222,5 +227,8 @@ def first_of_trip(world: World, visits: Ints, position: int) -> int:
 @kernel
 def add_pending(routes: Routes, order: int) -> None:
     routes.vehicle_of[order] = NONE
+    for visit in (order, routes.world.orders[order].pickup):
+        if visit != NONE and len(routes.timer.choices) > 0:
+            _forget(routes.timer.choices[visit])
     routes.pending[routes.pending_count] = order
     routes.pending_count += 1

@@ -10,7 +10,7 @@ from ...scenarios import Plan, Trip
 from ...sim.jit.records import NONE, Ints, ints
 from ...sim.physics.distance import with_distance_table
 from ...sim.physics.turnaround import Start
-from ...sim.plans.load import listed_day, planned_day
+from ...sim.plans.load import listed_day, planned_day, visits_of
 from ...sim.plans.trips import next_origin
 from ...sim.state.objective import order_cost
 from ...sim.state.world import World
@@ -37,9 +37,10 @@ from ..pickup_delivery.simulating import (
     try_charging_fully,
 )
 from ..pickup_delivery.state import add_pending, clear_routes, new_routes, set_start
+from ..pickup_delivery.timing import total_cost
 from .candidate_stations import SearchSettings, closing_unused
+from .dispatched_start import dispatched_start
 from .pacing import Stage, on_threads
-from .pilot_bound import pilot_bound_start
 from .planner import passes_of, usual_seconds
 
 # Temperatures, as shares of the cost of an average order
@@ -52,6 +53,9 @@ _SIMULATED = 0.5
 _PLAIN_TRIAL, _PLAIN = 0.1, 0.95  # where the two runs on a plain problem end
 _SIMULATED_REMOVED = 5  # orders. With queues, a large change is seldom accepted.
 _SMALL_DAY = 25  # Over its orders squared, this is how hot a small day is simulated.
+_LARGE_DAY = (
+    120  # orders. With operating rules, it is too slow to plan anew, and starts from `auto`.
+)
 _MOST_REFILLED = 500  # orders, each of which takes a simulated day
 _MOST_NODES = 20_000_000  # in all routes
 
@@ -66,7 +70,7 @@ def route_with_pickups(job: Job) -> Found:
     start = sound(world, job.start) if job.start is not None and job.initial is None else None
     if start is not None:
         plans.append(start)
-    dispatched, left_out = pilot_bound_start(world)
+    dispatched, left_out = dispatched_start(world)
     if dispatched is not None and job.initial is None:
         plans.append(dispatched)
     searches = [_Search(world, initial, orders, job.seed, n) for n in range(job.workers)]
@@ -118,14 +122,18 @@ class _Search:
         return self.annealer.iterations + (self._plain.iterations if self._plain else 0)
 
     def run(self, stage: Stage, start: Plan | None, known: list[Plan], is_first: bool) -> None:
-        annealer = self.annealer
+        annealer, report = self.annealer, self._best_objective if is_first else None
+        rivals = known if self.makes_choices and not self.initial.now_s else []
+        if rivals and len(self.orders) > _LARGE_DAY:
+            self.plans = []
+            self._simulate(stage, best_plan(self.world, rivals), report)
+            return
         self._load(start, self.left_out)
         if self._plain is not None:
             share = self._run_plain(self._plain, stage, is_first)
             self._load_visits(self._plain.visits())
             stage = stage.part(share, 1)
         self._insert_rest(stage)
-        report = self._best_objective if is_first else None
         estimated = stage.part(0, 1 - _SIMULATED) if self.is_simulated else stage
         spent = 0.0
         if self.routes.pending_count:
@@ -135,7 +143,6 @@ class _Search:
             anneal(annealer, count, NONE)
         self.plans = [self._plan()]
         if self.is_simulated:
-            rivals = known if self.makes_choices and not self.initial.now_s else []
             best = best_plan(self.world, [*self.plans, *rivals])
             self._simulate(stage.part(1 - _SIMULATED, 1), best, report)
 
@@ -159,7 +166,9 @@ class _Search:
             give_trips(self.routes, vehicle, [Trip(stops=tuple(ids[visit] for visit in route))])
         self.routes.pending_count = 0
 
-    def _load(self, plan: Plan | None, left_out: Ints | None = None) -> None:
+    def _load(
+        self, plan: Plan | None, left_out: Ints | None = None, keeps_holds: bool = False
+    ) -> None:
         routes, initial = self.routes, self.initial
         clear_routes(routes)
         begun = listed_day(self.world, plan_with(self.world, initial.trips))
@@ -171,6 +180,9 @@ class _Search:
         if left_out is not None:
             routes.routes["max_trips"][left_out] = 0
         for vehicle, trips in trips_by_index(self.world, plan or Plan()).items():
+            for trip in trips if keeps_holds else ():
+                visits = visits_of(self.world, trip.stops)
+                routes.timer.choices["not_before_s"][visits] = trip.not_before_s
             give_trips(routes, vehicle, trips)
         routes.pending_count = 0
 
@@ -205,11 +217,11 @@ class _Search:
         self, stage: Stage, start: Plan, report: Callable[[], float | None] | None
     ) -> None:
         annealer, simulator = self.annealer, new_simulator(self.world)
-        usual, estimate = (annealer.most_removed, annealer.most_retried), annealer.best[0].cost
-        self._load(start)
+        usual = annealer.most_removed, annealer.most_retried
+        self._load(start, keeps_holds=self.makes_choices and self.world.has_pilots)
         for order in self._unrouted():
             add_pending(self.routes, order)
-        annealer.most_removed = _SIMULATED_REMOVED
+        annealer.most_removed, estimate = _SIMULATED_REMOVED, total_cost(self.routes)
         begin_simulating(annealer, simulator)
         # What is paid whatever the plan would heat the search for nothing.
         fixed_cost = max(annealer.best[0].cost - 2 * estimate, 0.0) * self.world.weighs_operation

@@ -14,6 +14,7 @@ class Rescue:
         """`later` names the orders that go to the policy when they are released."""
         self._later = [day.world.place_index[name] for name in later]
         self._trips, self._rosters = day.trips[: day.trip_count].copy(), day.rosters.copy()
+        self._trips["pilot"] = NONE
         self._outcomes, self._stop_count = day.outcomes.copy(), day.stop_count
         day.pool = new_pool(day.world, len(day.outcomes))
         day.is_dispatched, day.is_rescuing, day.planned_trips = True, True, day.trip_count

@@ -94,7 +94,8 @@ def test_readings_in_other_units_in_a_zip(tmp_path, caplog):
 
 
 def test_an_orders_own_value_goes_before_its_classs_and_that_before_the_defaults(with_table):
-    text = "id,x_m,y_m,Class,release_s,due_s,weight_kg\na,1,0,blood,100,,\nb,1,0,blood,0,50,2\nc,1,0,x,7,,\n"
+    text = "id,x_m,y_m,Class,release_s,due_s,weight_kg\n"
+    text += "a,1,0,blood,100,,\nb,1,0,blood,0,50,2\nc,1,0,x,7,,\n"
     classes = [{"id": "blood", "promise_min": 10, "weight_kg": 0.5}]
     defaults = {"promise_s": 30, "weight_kg": 1, "setup_s": 9}
     day = with_table("orders", text, classes=classes, order_defaults=defaults)

@@ -1,13 +1,12 @@
 """Small made-up days with pilots, hours and curves, and their best plans by enumeration."""
 
-import math
-from functools import cache
+import operator
+from collections import defaultdict
 from itertools import permutations, product
 
 import skyhaul
-from skyhaul.planners.common.ranking import rank_of
+from skyhaul.planners.common.ranking import kpis_of, rank_of
 from skyhaul.sim.build import build_world
-from skyhaul.sim.plans.load import planned_day
 from support.days import Maker
 from support.operations import CURVES, random_hours, random_pilots
 
@@ -26,54 +25,54 @@ def small_operation(seed):
     ]
     depot = {"id": "hub", "x_m": 0, "y_m": 0, "charge_w": rng.choice([300, 900])}
     depot |= maker.maybe(0.5, hours=random_hours(rng)) | maker.maybe(0.5, pads=1, loading_bays=1)
-    orders = [maker.order(f"o{at}", ["hub"], hard=seed % 3 == 0) for at in range(3 + seed % 2)]
+    orders = [
+        maker.order(f"o{at}", ["hub"], hard=seed % 3 == 0) for at in range(3 + (seed % 4 == 1))
+    ]
     objective = rng.choice(["lateness", "waiting", "waiting", "makespan", "total_cost"])
     document = {"depots": [depot], "drones": drones, "orders": orders, "objective": objective}
     document["prices"] = {"per_kwh": 30, "per_late_order": 5}
     return skyhaul.load(document | {"pilots": random_pilots(maker, ["hub"])})
 
 
-def _days_of_one_drone(world, row, orders):
-    """Each way to fly just these orders that the simulator accepts."""
-    if not orders:
-        yield ()
-        return
-    for sequence in permutations(orders):
-        for cuts in product((None, *LEVELS), repeat=len(orders) - 1):
-            trips = [([sequence[0]], False)]
-            for order, cut in zip(sequence[1:], cuts, strict=True):
-                if cut is None:
-                    trips[-1][0].append(order)
-                else:
-                    trips.append(([order], cut))
-            listed = tuple(skyhaul.Trip(stops=[o.id for o in own], recharge=r) for own, r in trips)
-            if _is_flyable(world, skyhaul.DronePlan(drone=row.id, trips=listed)):
-                yield listed
+def _days_of_one_drone(world, row):
+    """By set of orders, each way to fly just those with no pilots, the cheapest first."""
+    found = defaultdict(list, {frozenset(): [(0.0, skyhaul.DronePlan(drone=row.id))]})
 
+    def grow(trips, served):
+        left = [order for order in world.scenario.orders if order.id not in served]
+        for orders in (each for size in range(len(left)) for each in permutations(left, size + 1)):
+            loads_kg = [sum(order.weight_kg for order in orders)]
+            for order in orders:
+                loads_kg.append(loads_kg[-1] - order.weight_kg + order.pickup_kg)
+            stops = [order.id for order in orders]
+            for recharge in LEVELS[: 4 if trips else 1] * (max(loads_kg) <= row.payload_kg + 1e-9):
+                longer = (*trips, skyhaul.Trip(stops=stops, recharge=recharge))
+                entry = skyhaul.DronePlan(drone=row.id, trips=longer)
+                kpis = kpis_of(world, skyhaul.Plan(drones=(entry,)))
+                if not kpis.violations:
+                    cost = kpis.objective - kpis.unserved * world.scenario.unserved_penalty
+                    found[served.union(stops)].append((cost, entry))
+                    grow(longer, served.union(stops))
 
-def _is_flyable(world, entry):
-    try:
-        planned_day(world, skyhaul.Plan(drones=(entry,)))
-    except skyhaul.PlanRefused:
-        return False
-    return True
+    grow((), frozenset())
+    return {served: sorted(ways, key=lambda way: way[0]) for served, ways in found.items()}
 
 
 def best_of_all_plans(day):
     """The fewest unserved orders, and then the least objective, of every plan without holds."""
-    world, best = build_world(day), (len(day.orders), math.inf)
+    world, best = build_world(day), (len(day.orders) + 1, 0.0)
     alone = build_world(day.vary({"pilots": None}))
-    options = cache(lambda at, orders: list(_days_of_one_drone(alone, day.drones[at], orders)))
-    for sides in sorted(product((0, 1, None), repeat=len(day.orders)), key=lambda s: s.count(None)):
-        if sides.count(None) > best[0]:
-            break
-        pairs = list(zip(day.orders, sides, strict=True))
-        each = (options(at, tuple(order for order, side in pairs if side == at)) for at in (0, 1))
-        for trips in product(*each):
-            entries = (skyhaul.DronePlan(drone=f"d{at}", trips=trips[at]) for at in (0, 1))
-            rank = rank_of(world, skyhaul.Plan(drones=tuple(entries)))
-            if not rank.violations and rank.unserved == sides.count(None):
-                best = min(best, (rank.unserved, rank.objective))
+    together = max if day.objective == "makespan" else operator.add
+    pairs = product(*(_days_of_one_drone(alone, row).items() for row in day.drones))
+    pairs = [(a, b) for a, b in pairs if a[0].isdisjoint(b[0])]
+    for (served, ways), (more, others) in sorted(pairs, key=lambda p: -len(p[0][0] | p[1][0])):
+        unserved = len(day.orders) - len(served | more)
+        for (cost, first), (other_cost, second) in product(ways, others):
+            # Queues only delay, so the two days alone are a bound.
+            if (unserved, together(cost, other_cost)) < best:
+                rank = rank_of(world, skyhaul.Plan(drones=(first, second)))
+                if not rank.violations and rank.unserved == unserved:
+                    best = min(best, (unserved, rank.objective))
     return best
 
 

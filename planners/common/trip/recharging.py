@@ -11,7 +11,7 @@ from ....sim.state.visits import site_at
 from ....sim.state.world import Vehicle, World
 from ..charge_levels import has_choice, level_by, rounded_level
 from .router import Feasibility
-from .timing import Recharging, TimedTrip, TripTimer, loading_of, time_trip
+from .timing import Recharging, TimedTrip, TripTimer, held_until_s, loading_of, time_trip
 
 
 @kernel
@@ -30,9 +30,7 @@ def _free_level(timer: TripTimer, vehicle: Vehicle, start: Start, stops: Ints) -
     if vehicle.recharge_cost > 0 or (site.charge_w == 0 and site.spares < UNLIMITED):
         return 0.0
     loading = loading_of(world, vehicle, start.place, stops)
-    until_s = max(start.time_s, loading.ready_s)
-    if len(timer.choices) > 0 and len(stops) > 0:
-        until_s = max(until_s, timer.choices[stops[0]].not_before_s)
+    until_s = max(start.time_s, loading.ready_s, held_until_s(timer, stops))
     if world.has_hours:
         until_s = may_start_s(world, vehicle, start.place, until_s)
     if vehicle.needs_pilot:

@@ -40,10 +40,10 @@ class Recharging(IntEnum):
 
 
 class TripChoice(Row):
-    """What a search has settled for the trip that starts with some visit."""
+    """What a search has settled for the trip that has some visit."""
 
     not_before_s: float
-    recharging: Recharging
+    recharging: Recharging  # That of its first stop counts.
 
 
 class TripTimer(Bundle):
@@ -199,6 +199,14 @@ def _failed(feasibility: Feasibility, start: Start) -> TimedTrip:
 
 
 @kernel
+def held_until_s(timer: TripTimer, stops: Ints) -> float:
+    until_s = 0.0
+    for visit in stops if len(timer.choices) > 0 else stops[:0]:
+        until_s = max(until_s, timer.choices[visit].not_before_s)
+    return until_s
+
+
+@kernel
 def _open_s(world: World, vehicle: Vehicle, place: int, time_s: float) -> float:
     return may_start_s(world, vehicle, place, time_s) if world.has_hours else time_s
 
@@ -275,9 +283,7 @@ def _with_hold(
 ) -> TimedTrip:
     """The trip at its soonest, unless a later start keeps a limit or saves on earliness."""
     place, soonest_s = start.place, max(start.time_s, loading.ready_s)
-    first_s = soonest_s
-    if len(timer.choices) > 0 and len(stops) > 0:
-        first_s = max(soonest_s, timer.choices[stops[0]].not_before_s)
+    first_s = max(soonest_s, held_until_s(timer, stops))
     trip = _time_from(timer, vehicle, Start(place, first_s, start.used_wh), stops, end, loading)
     for _ in range(_MOST_HOLDS):
         if trip.feasibility != Feasibility.TIME or math.isnan(timer.hold_s):

@@ -1,4 +1,4 @@
-"""A start for a search whose drones outnumber their pilots' places, from a day under `auto`."""
+"""A start for a search with operating rules, from the day under `auto`, which met the queues."""
 
 import math
 from typing import NamedTuple
@@ -22,21 +22,21 @@ _FEWEST_ORDERS = 10  # The simulated moves solve a smaller day by themselves.
 _ON_THE_GROUND = (Activity.LOAD, Activity.SWAP, Activity.CHARGE)
 
 
-class PilotBoundStart(NamedTuple):
+class DispatchedStart(NamedTuple):
     plan: Plan | None
     left_out: Ints  # the drones to do without, for as long as the search cannot see queues
 
 
-def pilot_bound_start(world: World) -> PilotBoundStart:
-    if not world.has_pilots or len(world.orders) < _FEWEST_ORDERS:
-        return PilotBoundStart(None, ints(0))
+def dispatched_start(world: World) -> DispatchedStart:
+    if not world.has_operating_rules or len(world.orders) < _FEWEST_ORDERS:
+        return DispatchedStart(None, ints(0))
     day = new_day(world, dispatched=True)
     day.is_logged, engine = True, new_engine(day)
     dispatcher = entry.dispatcher_for(AutoDispatcher, entry.QUICK, False, day)
     restart(day, 0, 0)
     reset(engine)
     dispatcher.run(engine, math.inf)
-    return PilotBoundStart(sound(world, plan_of(day, {})), _surplus_drones(day))
+    return DispatchedStart(sound(world, plan_of(day, {})), _surplus_drones(day))
 
 
 def _surplus_drones(day: Day) -> Ints:

@@ -47,7 +47,7 @@ def scaling(_):
     ).tolist()
     cases = {
         "pilots": {"pilots.*.count": 20},
-        "pilots and drones": {"pilots.*.count": 20, "drones.*.count": 100, "depots.*.pads": 100},
+        "pilots and drones": {"pilots.*.count": 20, "drones.*.count": 70, "depots.*.pads": 70},
         "readings": {"uncertainty.weather.readings": finer},
     }
     usual_s = seconds_for(day)[0]
@@ -80,7 +80,7 @@ def compared(changes):
 
 def pilots(_):
     print("ten drones, and three places with pilots")
-    compared({"pilots.*.count": 1})
+    compared({"drones.*.count": 10, "pilots.*.count": 1, "pilots.*.drones_each": 3})
 
 
 def curves(_):

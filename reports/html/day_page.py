@@ -5,7 +5,14 @@ from dataclasses import replace
 from ...sim.results.result import Result
 from ..sections import Section, with_most_rows
 from ..sorties import sorties
-from ..summaries.day import BOTTLENECKS, WHY_LATE, day_sections, describe, describe_run, end_label
+from ..summaries.day import (
+    WHY_LATE,
+    day_sections,
+    describe,
+    describe_run,
+    end_label,
+    meaning_and_remedy,
+)
 from ..summaries.operation import harm, money
 from ..wording import counted, duration, energy, length, share, some, without_seconds
 from .page import Tile, page
@@ -85,7 +92,7 @@ def _verdict(result: Result) -> list[str]:
     causes, bottleneck = result.delay_causes, result.bottleneck
     sentences = ["No order was late, so there is no bottleneck."]
     if bottleneck is not None:
-        meaning, remedy = BOTTLENECKS[bottleneck]
+        meaning, remedy = meaning_and_remedy(result, bottleneck)
         part = share(causes[bottleneck] / sum(causes.values()))
         sentences = [f"Bottleneck: {meaning}.", f"That caused {part} of the delay. Try {remedy}."]
     if missed := result.kpis["unserved"] - result.kpis["cancelled"]:

@@ -296,6 +296,16 @@ def _saving_over_trucks_alone(result: Result, details: Mapping[str, Any]) -> str
     )
 
 
+def meaning_and_remedy(result: Result, bottleneck: str) -> tuple[str, str]:
+    meaning, remedy = BOTTLENECKS[bottleneck]
+    kpis = result.kpis
+    grounded, outsourced = 1 - kpis["availability"], kpis["outsourced"] / max(kpis["orders"], 1)
+    if bottleneck == "outsourced" and grounded > outsourced / 2:
+        meaning += f", and the weather grounds the drones for {share(grounded)} of their time"
+        remedy = "drones that fly in worse weather, couriers, or a shorter fallback.after_s"
+    return meaning, remedy
+
+
 def _delays(result: Result) -> Section | None:
     causes = {cause: round(delay_s, 6) for cause, delay_s in result.delay_causes.items()}
     bottleneck = result.bottleneck
@@ -308,7 +318,7 @@ def _delays(result: Result) -> Section | None:
         for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
         if delay_s > 0 or cause in possible
     ]
-    meaning, remedy = BOTTLENECKS[bottleneck]
+    meaning, remedy = meaning_and_remedy(result, bottleneck)
     notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]
     if result.run.get("policy") in RULES and bottleneck != "disruptions":
         notes.append("First try --policy auto, which weighs the whole fleet.")

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model.clocks import DAY_S
 
-_ORDERS_A_DAY, _DRONES = 300, 10
+_ORDERS_A_DAY, _DRONES = 300, 7
 _RADIUS_M = 4000
 _FIRST_ORDER_H, _BUSIEST_H, _LAST_ORDER_H = 8, 17, 19.5
 _URGENT_SHARE = 0.15
@@ -38,7 +38,7 @@ def hub(orders: int, drones: int | None, rng: Random) -> dict[str, Any]:
     )
     depot = {"id": "shop", "x_m": 0, "y_m": 0, "loading_bays": 2, "pads": drones, "charge_w": 1500}
     depot |= {"hours": ["08:00-20:30"], "prices": {"per_day": 60, "per_pad_day": 2}}
-    pilot = {"count": ceil(drones / 5), "drones_each": 3, "prices": {"per_h": 32}}
+    pilot = {"count": ceil(drones / 4), "drones_each": 2, "prices": {"per_h": 32}}
     return {
         "end_s": ceil(orders / _ORDERS_A_DAY) * DAY_S,
         "uncertainty": {"flight": {"cv": 0.05}, "setup": {"cv": 0.3}, "service": {"cv": 0.3}},

@@ -19,7 +19,7 @@ from ..model.risk.zones import Zone
 from ..model.roads import RoadTimes
 from ..model.rows import MOST_ORDERS, TABLES, Courier, Drone, Truck
 from ..model.scenario import Scenario
-from ..model.weather import Weather
+from ..model.weather import Weather, unmeasured_limits
 from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
 from .geojson import zone_rows
@@ -67,6 +67,9 @@ def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenari
         scenario.risk.warn_if_inconsistent()
     if not isinstance(document.get("classes", ()), tuple):  # as it is from `vary`
         _note_unlisted_classes(scenario, name)
+    if converter.has_new_weather:
+        for unmeasured in unmeasured_limits(scenario):
+            note(f"{name}: the weather has no {unmeasured}.")
     for index in converter.trucks_with_new_roads:
         if roads := scenario.trucks[index].road_times:
             where = converter.origin.describe(("trucks", index, "road_times"), converted)
@@ -107,6 +110,7 @@ class _Converter:
         self.origin = origin
         self.faults: list[Fault] = []
         self.trucks_with_new_roads: list[int] = []  # not those that `vary` hands on
+        self.has_new_weather = False
         self._unnamed_replies: list[tuple[Path, dict[str, Any]]] = []
         self._scenario: dict[str, Any] = {}  # as far as it is converted
         self._folder = folder
@@ -182,6 +186,7 @@ class _Converter:
         if parent is Scenario and key.name in TABLES and names_a_file(value):
             return self._table(key.name, self._file(value, loc, TableFile))
         if model is Weather and names_a_file(value):
+            self.has_new_weather = True
             return read_weather(self._file(value, loc, WeatherFile), self._folder)
         if model is Node and names_a_file(value):
             return read_bif(self._folder / self._file(value, loc, TableFile).file)

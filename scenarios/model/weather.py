@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 EPOCH = dt.date(1970, 1, 1).toordinal()
 Offset = Annotated[float, Field(strict=True, ge=-14, le=14)]
 Days = Literal["random", "actual"]
+_LIMITS = ("max_wind_mps", "max_gust_mps", "max_rain_mm_h", "min_visibility_m", "min_temperature_c")
 
 # A run may overhang a record by this much, and this share of its length, if it cannot do otherwise.
 _OVERHANG_S, _OVERHANG_SHARE = DAY_S / 2, 0.01
@@ -98,3 +99,14 @@ def coverage_problem(scenario: "Scenario", weather: Weather) -> str | None:
 def written_time(seconds: float) -> str:
     """From seconds since 1970 on some clock."""
     return f"{dt.datetime.fromordinal(EPOCH) + dt.timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
+
+
+def unmeasured_limits(scenario: "Scenario") -> list[str]:
+    """In words, the readings that a drone has a limit on and that the record lacks."""
+    weather = scenario.uncertainty.weather
+    return [
+        f"{limit[4:]}, so {limit} never grounds a drone"
+        for limit in _LIMITS
+        if weather and not getattr(weather.readings, limit[4:])
+        if any(getattr(row, limit) is not None for row in scenario.drones)
+    ]

@@ -243,6 +243,12 @@ def arrive(day: Day, drone: int) -> Arrival:
 
 
 @kernel
+def arrival_value(day: Day, drone: int) -> int:
+    """`arrive`, for Python, to which handing an enum is slow."""
+    return arrive(day, drone).value
+
+
+@kernel
 def serve(day: Day, drone: int, now_s: float) -> float:
     """Serve the order that the drone has come to."""
     world, state = day.world, day.vehicles[drone]

@@ -4,6 +4,8 @@ import math
 from enum import IntEnum
 from typing import Any
 
+from numpy import uint64 as unsigned
+
 from ..activities.queue import join_queue
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE, Floats, Ints, Row, Table, floats, ints
@@ -90,13 +92,16 @@ def new_engine(day: Day) -> Engine:
 @kernel
 def schedule(engine: Engine, vehicle: int, time_s: float) -> None:
     """Set a vehicle's next turn. The left side wins a tie, which gives fleet order."""
-    node = len(engine.winner) // 2 + vehicle
-    engine.turn_s[node], engine.winner[node] = time_s, vehicle
-    while node > 1:
-        left = node & ~1
-        best = left + (engine.turn_s[left + 1] < engine.turn_s[left])
-        node //= 2
-        engine.turn_s[node], engine.winner[node] = engine.turn_s[best], engine.winner[best]
+    turns_s, winners, one = engine.turn_s, engine.winner, unsigned(1)
+    node = unsigned(len(winners) // 2 + vehicle)
+    turns_s[node], winners[node] = time_s, vehicle
+    # The winner so far stays in registers, and nothing branches on a comparison.
+    while node > one:
+        rival_s, rival = turns_s[node ^ one], winners[node ^ one]
+        loses = (rival_s < time_s) | ((rival_s == time_s) & (node & one == one))
+        vehicle += (rival - vehicle) & -int(loses)
+        time_s, node = min(time_s, rival_s), node >> one
+        turns_s[node], winners[node] = time_s, vehicle
 
 
 @kernel

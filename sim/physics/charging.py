@@ -2,7 +2,7 @@
 
 import math
 
-from ..jit.kernel import kernel
+from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE
 from ..state.operation import CurvePoint
 from ..state.world import Vehicle, World
@@ -19,7 +19,7 @@ def _piece(left: CurvePoint, right: CurvePoint, low: float, high: float) -> floa
     return (high - low) / rate * (math.log1p(growth) / growth if growth != 0 else 1.0)
 
 
-@kernel
+@shared_kernel
 def _along_curve(world: World, first: int, low: float, high: float) -> float:
     total, at = 0.0, first
     while world.curve_points[at].level < min(high, 1.0):

@@ -14,7 +14,7 @@ MOST_TABLED_PLACES = 2_500
 
 @kernel
 def straight_m(world: World, origin: int, place: int) -> float:
-    a, b = world.places[origin], world.places[place]
+    a, b = world.places[np.uint64(origin)], world.places[np.uint64(place)]
     return arc_m(world.radius_m, a.x_m - b.x_m, a.y_m - b.y_m, a.z_m - b.z_m)
 
 

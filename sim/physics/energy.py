@@ -5,7 +5,7 @@
 
 import math
 
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel, shared_kernel
 from ..state.world import TOLERANCE, EnergyModel, Vehicle
 
 
@@ -22,8 +22,9 @@ def _phased_w(drone: Vehicle, mass_kg: float, forward_mps: float, vertical_mps: 
     return drone.induced * thrust_n * flow_mps + profile_w + drag_n * forward_mps
 
 
-@kernel
+@shared_kernel
 def _tabled_w(drone: Vehicle, load_kg: float) -> float:
+    """Shared, so that the other models' few lines are still inlined."""
     loads_kg, powers_w = drone.table_kg, drone.table_w
     for row in range(1, drone.power_rows):
         if load_kg <= loads_kg[row]:
@@ -56,7 +57,7 @@ def hover_w(drone: Vehicle, load_kg: float) -> float:
     return cruise_w(drone, load_kg)
 
 
-@kernel
+@inline_kernel
 def leg_rates(drone: Vehicle, load_kg: float) -> tuple[float, float]:
     """Every model charges a leg a fixed amount and an amount by distance: (Wh, Wh a metre)."""
     mass_kg = drone.mass_kg + load_kg

@@ -3,7 +3,7 @@
 import math
 
 from ...scenarios.model.clocks import DAY_S
-from ..jit.kernel import kernel
+from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE
 from ..state.operation import Calendars, Pilot
 from ..state.world import Vehicle, World
@@ -49,7 +49,7 @@ def open_time_s(calendars: Calendars, calendar: int, until_s: float) -> float:
     return total_s
 
 
-@kernel
+@shared_kernel
 def may_start_s(world: World, vehicle: Vehicle, place: int, time_s: float) -> float:
     """The first time from this one on that both a vehicle and a place are within their hours.
 
@@ -93,7 +93,7 @@ def serves(pilot: Pilot, depot: int) -> bool:
     return pilot.depot == NONE or pilot.depot == depot
 
 
-@kernel
+@shared_kernel
 def first_on_duty_s(world: World, depot: int, time_s: float) -> float:
     """`on_duty_s` for any pilot of a depot, however busy."""
     first_s = math.inf

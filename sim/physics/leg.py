@@ -22,6 +22,11 @@ def leg(world: World, vehicle: Vehicle, origin: int, place: int, load_kg: float)
         return Leg(
             drive_m(world, vehicle, origin, place), drive_s(world, vehicle, origin, place), 0.0
         )
+    return flight_leg(world, vehicle, origin, place, load_kg)
+
+
+@inline_kernel
+def flight_leg(world: World, vehicle: Vehicle, origin: int, place: int, load_kg: float) -> Leg:
     length_m = distance_m(world, origin, place)
     return Leg(length_m, leg_s(vehicle, length_m), leg_wh(vehicle, length_m, load_kg))
 

@@ -22,7 +22,7 @@ from .distance import refuge_m
 from .driving import arrival_s
 from .energy import leg_wh, service_wh
 from .hours import may_start_s
-from .leg import leg
+from .leg import Leg, flight_leg, leg
 from .turnaround import Start, turnaround
 
 
@@ -74,7 +74,12 @@ def travel(world: World, vehicle: Vehicle, state: TripState, place: int) -> Trip
     if vehicle.is_courier and len(world.traffic_clock_s) > 0:
         left_s = state.time_s + stay_s
         time_s = arrival_s(world, vehicle, state.place, place, left_s, 1.0) - left_s
-    time_s += stay_s
+    return _after_leg(state, place, Leg(length_m, time_s + stay_s, energy_wh))
+
+
+@inline_kernel
+def _after_leg(state: TripState, place: int, way: Leg) -> TripState:
+    length_m, time_s, energy_wh = way
     return TripState(
         place=place,
         time_s=state.time_s + time_s,
@@ -101,8 +106,24 @@ def escape_wh(world: World, drone: Vehicle, place: int, load_kg: float) -> float
 @inline_kernel
 def extend(world: World, drone: Vehicle, state: TripState, index: int) -> TripState:
     """The state after one more visit: the leg, any wait, and the work or the recharge."""
+    return _after_work(world, drone, travel(world, drone, state, world.visits[index].place), index)
+
+
+@inline_kernel
+def fly_to(world: World, drone: Vehicle, state: TripState, place: int) -> TripState:
+    """`travel`, quicker for a drone on a day without any `visit_s`."""
+    return _after_leg(state, place, flight_leg(world, drone, state.place, place, state.load_kg))
+
+
+@inline_kernel
+def extend_flight(world: World, drone: Vehicle, state: TripState, index: int) -> TripState:
+    """`extend`, with `fly_to`."""
+    return _after_work(world, drone, fly_to(world, drone, state, world.visits[index].place), index)
+
+
+@inline_kernel
+def _after_work(world: World, drone: Vehicle, arrival: TripState, index: int) -> TripState:
     visit = world.visits[index]
-    arrival = travel(world, drone, state, visit.place)
     served_s = max(arrival.time_s, visit.earliest_s)
     load_kg = load_after(visit, arrival.load_kg)
     peak_wh, cost, hover_wh = arrival.peak_wh, 0.0, 0.0

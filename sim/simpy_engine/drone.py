@@ -1,8 +1,9 @@
 """The working day of a drone, or of a courier, which never has a battery to recharge."""
 
+import math
 from functools import cached_property
 
-from ..activities.flight import Arrival, arrive, fly, has_fault, serve
+from ..activities.flight import Arrival, arrival_value, fly, has_fault, serve
 from ..activities.pickup import needs_bay, pick_up
 from ..activities.service import await_window
 from ..activities.trip_end import end_trip, is_operational, repair
@@ -41,6 +42,10 @@ class DroneProcess(VehicleProcess):
     def needs_pilot(self) -> bool:
         return bool(self.day.world.vehicles[self.index].needs_pilot)
 
+    @cached_property
+    def may_break(self) -> bool:
+        return self.day.world.uncertainty.breakdown_every_s < math.inf
+
     def fly_with_pilot(self) -> Steps:
         yield from self.sim.pilot_queue.wait_in(self)
         if is_operational(self.day, self.index):
@@ -56,9 +61,9 @@ class DroneProcess(VehicleProcess):
     def fly_stops(self) -> Steps:
         while True:
             yield from self.do(fly)
-            if has_fault(self.day, self.index):
+            if self.may_break and has_fault(self.day, self.index):
                 yield from self.get_repaired()
-            match arrive(self.day, self.index):
+            match arrival_value(self.day, self.index):
                 case Arrival.ORDER:
                     yield from self.do(await_window)
                     yield from self.do(serve)

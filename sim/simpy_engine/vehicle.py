@@ -55,7 +55,7 @@ class VehicleProcess:
 
     def use(self, kind: ResourceKind, activity: ActivityKernel) -> Steps:
         """Queue for a resource where the vehicle is, and hold it for an activity."""
-        resource = join_queue(self.day, self.index, kind.value, float(self.env.now))
+        resource = join_queue(self.day, self.index, int(kind), float(self.env.now))
         is_closed = False
         with self.sim.resources[resource].request() as request:
             if not request.triggered:

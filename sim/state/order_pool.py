@@ -101,13 +101,15 @@ def _z_order(places: Any) -> Any:
 
 @kernel
 def _refresh_above(pool: Pool, index: int) -> None:
-    while index > 1:
-        index //= 2
-        node, a, b = pool.nodes[index], pool.nodes[2 * index], pool.nodes[2 * index + 1]
+    nodes, at, one = pool.nodes, np.uint64(index), np.uint64(1)
+    while at > one:
+        a, b, at = nodes[at], nodes[at ^ one], at >> one
+        if b.first == NONE:  # as for most, in a tree that is mostly empty
+            nodes[at] = a
+            continue
         if a.first == NONE:
             a = b
-        elif b.first == NONE:
-            b = a
+        node = nodes[at]
         node.first = min(a.first, b.first)
         node.release_rank = min(a.release_rank, b.release_rank)
         node.urgency_rank = min(a.urgency_rank, b.urgency_rank)
@@ -159,14 +161,14 @@ def _precedes(bound: float, first: int, lead: Lead) -> bool:
 
 @kernel
 def _push(world: World, pool: Pool, index: int) -> None:
-    node = pool.nodes[index]
+    node = pool.nodes[np.uint64(index)]
     if node.first == NONE or node.weight_kg > pool.most_kg:
         return
-    bound, at = _bound(world, pool, node), pool.lead_count
+    bound, at, one = _bound(world, pool, node), np.uint64(pool.lead_count), np.uint64(1)
     pool.lead_count += 1
-    while at > 0 and _precedes(bound, node.first, pool.leads[(at - 1) // 2]):
-        pool.leads[at] = pool.leads[(at - 1) // 2]
-        at = (at - 1) // 2
+    while at >= one and _precedes(bound, node.first, pool.leads[(at - one) >> one]):
+        pool.leads[at] = pool.leads[(at - one) >> one]
+        at = (at - one) >> one
     lead = pool.leads[at]
     lead.bound, lead.first, lead.node = bound, node.first, index
 
@@ -203,7 +205,8 @@ def next_order(world: World, pool: Pool) -> int:
         index = _pop(pool)
         # Most of the tree is empty. A node with one child in use has that child's bounds.
         while index < width:
-            left, right = pool.nodes[2 * index].first, pool.nodes[2 * index + 1].first
+            left = pool.nodes[np.uint64(2 * index)].first
+            right = pool.nodes[np.uint64(2 * index + 1)].first
             if left != NONE and right != NONE:
                 break
             index = 2 * index + (left == NONE)

@@ -1,5 +1,7 @@
 """Named accessors for visits, places and sites, and the load that visits change."""
 
+import numpy as np
+
 from ..jit.kernel import kernel
 from ..jit.records import NONE, Ints
 from .world import By, Order, Site, Vehicle, Visit, VisitKind, World
@@ -48,7 +50,7 @@ def start_load_kg(world: World, stops: Ints) -> float:
     """What a vehicle takes on at its depot for these visits."""
     load_kg = 0.0
     for visit in stops:
-        load_kg += world.visits[visit].depot_kg
+        load_kg += world.visits[np.uint64(visit)].depot_kg
     return load_kg
 
 

@@ -1,9 +1,11 @@
 """Evaluates a given sequence of stops as one trip: its feasibility, times and costs."""
 
+import numpy as np
+
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Ints
 from ....sim.physics.energy import keeps_reserve
-from ....sim.physics.trip import extend, is_in_time, take_off, travel
+from ....sim.physics.trip import extend_flight, fly_to, is_in_time, take_off
 from ....sim.physics.turnaround import Start
 from ....sim.state.objective import flying_cost
 from ....sim.state.visits import allows, load_after, order_of, start_load_kg
@@ -29,7 +31,7 @@ def check_load(world: World, drone: Vehicle, depot: int, stops: Ints) -> Feasibi
     load_kg, parcels = start_load_kg(world, stops), 0
     most_kg = load_kg
     for index in stops:
-        visit = world.visits[index]
+        visit = world.visits[np.uint64(index)]
         if visit.order != NONE:
             if not may_load(world.orders[visit.order], depot):
                 return Feasibility.BARRED
@@ -45,9 +47,7 @@ def check_load(world: World, drone: Vehicle, depot: int, stops: Ints) -> Feasibi
 def total_setup_s(world: World, stops: Ints) -> float:
     total_s = 0.0
     for visit in stops:
-        order = order_of(world, int(visit))
-        if order != NONE:
-            total_s += world.orders[order].setup_s
+        total_s += world.visits[np.uint64(visit)].depot_setup_s
     return total_s
 
 
@@ -63,11 +63,11 @@ def evaluate_trip(router: Router, stops: Ints) -> Feasibility:
     start = Start(router.origin, router.takeoff_s, router.start_wh)
     state, served = take_off(start, start_load_kg(world, stops), 0.0), 0
     for visit in stops:
-        state = extend(world, drone, state, int(visit))
+        state = extend_flight(world, drone, state, int(visit))
         if order_of(world, int(visit)) != NONE:
             router.served_s[served] = state.served_s
             served += 1
-    state = travel(world, drone, state, router.end)
+    state = fly_to(world, drone, state, router.end)
     router.back_s, router.back_wh = state.time_s, state.used_wh
     router.order_cost = state.order_cost
     router.flying_cost = flying_cost(world.weights, state.distance_m, state.energy_wh)

@@ -115,7 +115,7 @@ def _charge_level(auto: AutoState, is_for_trip: bool) -> float:
     if not (is_direct and has_choice(day.world, drone, state.place)):
         return drone.charge_to
     need_wh = router.back_wh - router.start_wh
-    most_wh = min(drone.usable_wh - need_wh, auto.alarm_wh - auto.energy_margin * need_wh)
+    most_wh = state.health * drone.usable_wh - auto.energy_margin * need_wh
     level = 1 - most_wh / (state.health * drone.battery_wh) + _SPARE_LEVEL
     if has_overhead(day, auto.asking):
         level = max(level, quick_level(day.world, drone))

@@ -49,12 +49,17 @@ def without_total(name: str, rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _is_fence(cells: Sequence[Cell]) -> bool:
+    """As round a table that was pasted from Markdown."""
+    return len(cells) == 1 and str(cells[0]).startswith("```")
+
+
 def non_empty(name: str, rows: Iterable[Row]) -> list[Row]:
     """The rows that are not empty, up to the limits."""
     kept, cells = [], 0
     for row in rows:
         cells += len(row[1])
-        if row[1].count("") < len(row[1]):
+        if row[1].count("") < len(row[1]) and not _is_fence(row[1]):
             kept.append(row)
         if len(kept) > MOST_ORDERS + MOST_TITLE_ROWS or cells > MOST_VALUES:
             limits = f"{MOST_ORDERS:,} rows or {MOST_VALUES:,} cells"

@@ -79,7 +79,7 @@ def read_table(
             faults += [((table, i, *path), f"{show(cell)} {problems[cell]}") for i, cell in bad]
         for cell in sorted(set(cells) - values.keys() - problems.keys() - {""}):
             note(f"{grid.name}, {header[at]}: {show(cell)} is read as an empty cell.")
-    if not has_default_weights:
+    if table != "classes" and not has_default_weights:
         _note_missing_weights(origin, rows)
     return rows, origin, faults
 

@@ -61,6 +61,8 @@ def read_weather(source: WeatherFile, folder: Path) -> dict[str, Any]:
     readings: dict[str, Any] = {"unix_s": kept_s.tolist(), "utc_offset_h": offset_h}
     for key, (position, column) in columns.items():
         values = table.values(position, column)[order]
+        if np.isnan(values).all() and key != "gust_mps":
+            continue
         if column.is_amount and len(kept_s) > 1:
             values *= 3600 / np.median(np.diff(kept_s))
         if key != "gust_mps":

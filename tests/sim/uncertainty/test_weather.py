@@ -107,6 +107,12 @@ def test_dates_are_drawn_evenly_from_those_that_cover_the_run(record):
     assert month["availability"] == approx(1 - counts["2025-03-01 09:00"] / 150 * 130 / 240)
 
 
+def test_a_limit_that_the_record_cannot_check_gets_a_note(record, caplog):
+    small_day({"file": record})
+    assert "no visibility_m, so min_visibility_m never grounds" in caplog.text
+    assert "max_gust_mps" not in caplog.text
+
+
 def test_a_scenario_with_weather_is_saved_whole(record, tmp_path):
     day = small_day({"file": record, "utc_offset_h": 2})
     day.save(tmp_path / "day.json")

@@ -100,6 +100,10 @@ def build_world(scenario: Scenario) -> World:
         place_index=place_index,
         vehicle_index=vehicle_index,
     )
+    if world.tariff.is_priced:
+        rides = vehicles["carrier"] != NONE  # Those are paid within their truck's hours.
+        for key in ("start_s", "calendar"):
+            world.tariff.vehicles[key][rides] = vehicles[key][rides]
     if world.weighs_operation:
         add_guide(world)
     if world.has_hours:
@@ -111,7 +115,7 @@ def build_world(scenario: Scenario) -> World:
 
 
 def _start_trucks_at_opening(world: World) -> None:
-    """Their planners know a shift, and no hours."""
+    """Their planners do not know a depot's hours."""
     for truck in world.vehicles[len(world.vehicles) - int(world.vehicles["is_truck"].sum()) :]:
         truck.start_s = may_start_s(world, truck, truck.home, truck.start_s)
 

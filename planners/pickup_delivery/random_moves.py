@@ -66,6 +66,15 @@ def change_any_recharging(routes: Routes) -> None:
 
 
 @kernel
+def set_hold(routes: Routes, order: int, until_s: float) -> None:
+    """Of the order's trip."""
+    vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
+    for visit in routes.visits[vehicle, first:last]:
+        routes.timer.choices[visit].not_before_s = until_s
+    _retime(routes, vehicle)
+
+
+@kernel
 def change_hold(routes: Routes, flown: Table[FlownTrip]) -> None:
     """Release a trip that is held, or hold one until a later one has had its turn."""
     order = _random_routed_order(routes)
@@ -84,9 +93,7 @@ def change_hold(routes: Routes, flown: Table[FlownTrip]) -> None:
                 held_s = _JUST_AFTER_S + (behind_s if below(routes.rng, 2) else theirs.loading_s)
                 break
     if held_s != before_s:
-        for visit in stops:
-            routes.timer.choices[visit].not_before_s = held_s
-        _retime(routes, vehicle)
+        set_hold(routes, order, held_s)
 
 
 @kernel

@@ -27,6 +27,7 @@ from .random_moves import (
     change_recharging,
     move_orders,
     move_trip,
+    set_hold,
 )
 from .state import end_of_trip, end_place, node_at
 
@@ -163,13 +164,26 @@ def anneal_choosing(annealer: Annealer, simulator: Simulator, iterations: int) -
 
 
 @kernel
-def try_charging_fully(annealer: Annealer, simulator: Simulator, order: int) -> None:
-    """Before the order's trip, unless that makes the best solution, which is current, any worse."""
+def _keep_if_no_worse(annealer: Annealer, simulator: Simulator) -> None:
     trial, best = annealer.trial[0], annealer.best[0]
-    change_recharging(annealer.routes, order, Recharging.FULLY.value)
     score_trial(annealer)
     _simulate_trial(annealer, simulator)
     if trial.broken <= best.broken and trial.unserved == best.unserved and trial.cost <= best.cost:
         accept(annealer, True)
     else:
         undo(annealer.routes)
+
+
+@kernel
+def settle_choices(annealer: Annealer, simulator: Simulator, order: int) -> None:
+    """Release the order's trip and charge fully before it, where the best solution loses nothing.
+
+    A needless hold keeps a customer waiting, and a battery that is just full enough has no margin.
+    """
+    routes = annealer.routes
+    if routes.timer.choices[order].not_before_s > 0:
+        set_hold(routes, order, 0.0)
+        _keep_if_no_worse(annealer, simulator)
+    if routes.world.vehicles[routes.vehicle_of[order]].charges_in_part:
+        change_recharging(routes, order, Recharging.FULLY.value)
+        _keep_if_no_worse(annealer, simulator)

@@ -76,7 +76,11 @@ def with_stations(routes: Routes, vehicle: int, first: int, length: int) -> int:
 def _change_if(
     routes: Routes, vehicle: int, first: int, stop: int, trips: Ints, most_cost: float
 ) -> bool:
-    if not change_cost(routes, vehicle, first, stop, trips)[1] <= most_cost:
+    """With no limit on its cost, a change may be infeasible. Some orders are then left pending."""
+    is_too_long = (
+        routes.routes[vehicle].length + len(trips) - (stop - first) > routes.visits.shape[1]
+    )
+    if is_too_long or not change_cost(routes, vehicle, first, stop, trips)[1] <= most_cost:
         return False
     splice(routes, vehicle, first, stop, trips)
     time_or_cut(routes, vehicle)
@@ -151,4 +155,6 @@ def shake(routes: Routes, vehicle: int, most_cost: float) -> None:
         station = stations[below(rng, len(stations))]
         _change_position(routes, vehicle, at, at + is_station, station, most_cost)
     elif _is_empty_after(world, visits[first_of_trip(world, visits, at) : at]):
-        _change_position(routes, vehicle, at, at, depot, most_cost)
+        is_bare = is_trip_end(world, visits[at]) or is_trip_end(world, visits[at - 1])
+        if routes.has_site_choices or not is_bare:
+            _change_position(routes, vehicle, at, at, depot, most_cost)

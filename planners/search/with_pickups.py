@@ -33,8 +33,8 @@ from ..pickup_delivery.simulating import (
     anneal_simulating,
     begin_simulating,
     new_simulator,
+    settle_choices,
     shares_resources,
-    try_charging_fully,
 )
 from ..pickup_delivery.state import add_pending, clear_routes, new_routes, set_start
 from ..pickup_delivery.timing import total_cost
@@ -56,7 +56,7 @@ _SMALL_DAY = 25  # Over its orders squared, this is how hot a small day is simul
 _LARGE_DAY = (
     120  # orders. With operating rules, it is too slow to plan anew, and starts from `auto`.
 )
-_MOST_REFILLED = 500  # orders, each of which takes a simulated day
+_MOST_SETTLED = 500  # orders, each of which takes a simulated day
 _MOST_NODES = 20_000_000  # in all routes
 
 
@@ -234,19 +234,16 @@ class _Search:
                 annealer, simulator, count
             )
         if self.makes_choices:
-            self._charge_fully_where_free(simulator, stage.budget)
+            self._settle_choices(simulator, stage.budget)
         self.plans.insert(0, self._plan())  # It wins a tie.
         annealer.most_removed, annealer.most_retried = usual
         self.routes.skip_rate = _SKIP_RATE
 
-    def _charge_fully_where_free(self, simulator: Simulator, budget: Budget) -> None:
-        """A battery that is charged no more than it must be has no margin for a bad day."""
-        routes = self.routes
+    def _settle_choices(self, simulator: Simulator, budget: Budget) -> None:
         restore_best(self.annealer)
-        orders = self.orders[routes.vehicle_of[self.orders] != NONE][:_MOST_REFILLED]
-        for order in orders[self.world.vehicles["charges_in_part"][routes.vehicle_of[orders]]]:
+        for order in self.orders[self.routes.vehicle_of[self.orders] != NONE][:_MOST_SETTLED]:
             if not budget.is_interrupted:
-                try_charging_fully(self.annealer, simulator, order)
+                settle_choices(self.annealer, simulator, order)
 
     def _cool(self, hot: float, share: float, fixed_cost: float = 0.0) -> None:
         avoidable = max(self.annealer.best[0].cost - self._sunk_cost - fixed_cost, 0.0)

@@ -303,6 +303,8 @@ def meaning_and_remedy(result: Result, bottleneck: str) -> tuple[str, str]:
     if bottleneck == "outsourced" and grounded > outsourced / 2:
         meaning += f", and the weather grounds the drones for {share(grounded)} of their time"
         remedy = "drones that fly in worse weather, couriers, or a shorter fallback.after_s"
+    if bottleneck == "disruptions" and grounded > 0 and not kpis["breakdowns"]:
+        remedy = "drones that fly in worse weather, or couriers or a fallback for those hours"
     return meaning, remedy
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...sim.results.kpis import was_cancelled
+from ...sim.results.money import days_begun
 from ...sim.results.months import CAUSES, weather_start
 from ...sim.results.result import Result
 from ...sim.state.day import OrderStatus
@@ -28,18 +29,18 @@ def operating_figures(result: Result) -> list[tuple[str, str]]:
         each = (
             f", {money(scenario, kpis['cost_per_delivery'])} a delivery" if kpis["served"] else ""
         )
-        rows.append(("Cost", money(scenario, kpis["total_cost"]) + each))
+        days = counted(int(days_begun(result._day, kpis["makespan_s"])), "day")
+        rows.append(("Cost", f"{money(scenario, kpis['total_cost'])} for {days} begun{each}"))
     if kpis["co2_kg"]:
         rows.append(("CO2", f"{number(kpis['co2_kg'])} kg"))
     if start := weather_start(result._day):
         flyable = f"drones could fly for {share(kpis['availability'])} of their working time"
         rows.append(("Weather", f"from {start:%Y-%m-%d}, {flyable}"))
     if scenario.pilots:
-        queued_s = float(result._day.pilot_queued_s.sum())
-        used = f"drones were at work for {share(kpis['utilisation'])} of their time"
-        rows.append(
-            ("Pilots", f"{used}, and stood loaded for {duration(queued_s)} for want of one")
-        )
+        pilots = result.resources.query("resource == 'pilots'").fillna({"site": "shared"})
+        uses = [f"{row.site} {share(row.utilisation)}" for row in pilots.itertuples() if row.uses]
+        busy = f"drones {share(kpis['utilisation'])}; pilots' places: {some(uses) or 'none'}"
+        rows.append(("Time in use", busy))
     return rows
 
 

@@ -30,6 +30,8 @@ def _period(text: str) -> Period:
         raise ValueError(f"{show(text)} is not two clock times. {_ADVICE}")
     if times_s[0] >= DAY_S or times_s[1] > DAY_S:
         raise ValueError(f'{show(text)} goes past 24:00. For a night, write "22:00-06:00".')
+    if re.search(r"\D\d:\d\d$", text) and times_s[1] < times_s[0] < times_s[1] + DAY_S / 2:
+        raise ValueError(f'{show(text)} may end by day or by night. Write "17:00" or "05:00".')
     if times_s[0] == times_s[1]:
         raise ValueError(f'{show(text)} ends as it starts. For all day, write "00:00-24:00".')
     return times_s[0], times_s[1]

@@ -198,7 +198,8 @@ class Worker(Frozen):
     def _has_a_shift(self) -> Self:
         if self.end_s is not None and self.start_s > self.end_s:
             problem = f"{show(self.start_s)} s is after end_s, {show(self.end_s)} s."
-            raise Faults([(("start_s",), f"{problem} Change one of them.")])
+            fix = 'Change one of them. An end on the next day is written "07:00+1d".'
+            raise Faults([(("start_s",), f"{problem} {fix}")])
         return self
 
 

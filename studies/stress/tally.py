@@ -102,9 +102,9 @@ def count_day(day: Day, tally: Tally) -> None:
     for index in range(len(day.vehicles)):
         tally.vehicles[index].diverted += day.vehicles[index].diversions > 0
         tally.vehicles[index].lost += day.vehicles[index].failure != Failure.NONE
-    for site, queue in enumerate(tally.pilots):
-        queue.queued_ms += _milli(day.pilot_queued_s[site])
-        queue.days += day.pilot_queued_s[site] > 0
+    for depot, queue in enumerate(tally.pilots):
+        queue.queued_ms += _milli(day.pilot_queued_s[depot])
+        queue.days += day.pilot_queued_s[depot] > 0
     for number, sums in enumerate(tally.trucks):
         truck = len(day.vehicles) - len(tally.trucks) + number
         sums.working_ms += _milli(working_s(day, truck))

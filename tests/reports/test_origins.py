@@ -15,7 +15,7 @@ def relay():
 
 def test_the_summary_says_who_served_the_orders(relay):
     text = " ".join(reports.summary(relay).split())
-    assert "2 drones, 1 courier, 2 depots, 2 places" in text
+    assert "2 drones, 1 courier, 1 pilot, 2 depots, 2 places" in text
     assert "Served by drones 3, couriers 1 Outsourced 1" in text
 
 

@@ -41,6 +41,8 @@ def test_a_roster(with_table):
         ("pilots", "id,hours\np,08:00-12:00\nq,25:00-26:00\n", ["row 3", "25:00-26:00"]),
         ("pilots", "id,hours\np,8-12\n", ["row 2", "8-12"]),
         ("pilots", "id,hours\np,09:00-09:00\n", ["row 2", "ends as it starts"]),
+        ("pilots", "id,shift\np,9:00-5:00\n", ["row 2", "by day or by night"]),
+        ("pilots", "id,date,hours\np,2025-03-01,09:00-17:00\n", ["row 1", "hours repeat"]),
         ("pilots", "id,per_h\np,-4\n", ["row 2", "-4"]),
         ("pilots", "id,depot\np,hubb\n", ["row 2", "hubb"]),
         ("depots", "id,x_m,y_m,hours\nhub,0,0,08:00-12:61\n", ["row 2", "12:61"]),

@@ -4,6 +4,7 @@ import math
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
+from ....sim.physics.hours import opens_s
 from ....sim.state.objective import order_cost
 from ....sim.state.visits import truck_service_s
 from ....sim.state.world import TOLERANCE
@@ -187,6 +188,10 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
     for at in range(route.first, route.first + route.count):
         step = routes.steps[at]
         times = routes.step_times[at]
+        stays = step.step_type == StepType.DRIVE and step.place == place
+        if truck.calendar != NONE and step.step_type != StepType.CARRY and not stays:
+            open_s = opens_s(world.calendars, truck.calendar, now_s)
+            idle_s, now_s = idle_s + open_s - now_s, open_s
         start_s = now_s
         times.place = place
         times.aboard = aboard
@@ -199,7 +204,8 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
         elif step.step_type == StepType.LAUNCH:
             times.busy_s = truck.launch_s
             routes.by_order[step.place].launch_at = at
-            start_s = take_drone(state, routes, route, times, step.kind, max(now_s, times.hold_s))
+            start_s = opens_s(world.calendars, truck.calendar, max(now_s, times.hold_s))
+            start_s = take_drone(state, routes, route, times, step.kind, start_s)
         elif step.step_type == StepType.RECOVER:
             start_s = _start_recovery(state, routes, route, at, now_s)
             times.busy_s = truck.recover_s
@@ -211,7 +217,7 @@ def _time_steps(state: SearchState, routes: TruckRoutes, route: TruckRoute, numb
             times.busy_s = 0.0
             if step.step_type == StepType.SERVE:
                 order = world.orders[step.place]
-                start_s = max(now_s, order.earliest_s)
+                start_s = opens_s(world.calendars, truck.calendar, max(now_s, order.earliest_s))
                 times.busy_s = truck_service_s(truck, order.service_s)
                 _serve(state, routes, route, step.place, start_s)
         idle_s += start_s - now_s

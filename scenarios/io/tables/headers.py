@@ -28,15 +28,18 @@ _ALIASES = {
     "max_transit_s": "transit_limit",
     "start_s": "shift_start",
     "end_s": "shift_end",
-    "hours": "opening_hours working_hours",
+    "hours": "opening_hours working_hours shift",
     "class": "order_class",
-    "drones_each": "drones_per_pilot",
+    "prices.per_h": "per_hour price_per_hour cost_per_hour hourly_rate",
+    "prices.per_day": "daily_rate day_rate",
+    "drones_each": "drones_per_pilot drones",
     "destination": "destination_id",
     "origin_lat": "origin_latitude",
     "origin_lon": "origin_longitude origin_lng origin_long",
 }
 _AXES = {"x_m": "x", "y_m": "y", "lat": "lat latitude", "lon": "lon longitude long lng"}
 _ORIGINS = {"origin", "origin_x_m", "origin_lat"}
+_DAYS = ("date", "day", "days", "weekday", "weekdays")
 _PLACED = "placed placement ordered order_placed created"
 # A table from before these keys existed may use such a header for something else. So a column that
 # cannot be the key is ignored, and a header that is nearly the key is no misspelling.
@@ -90,7 +93,7 @@ def _spellings(table: str) -> Spellings:
     for key in {key._replace(size=None) for key in _columns_of(table).values()}:
         aliases = _ALIASES.get(key.name, "").split()
         if price := key.name.partition("prices.")[2]:
-            aliases = [price, f"price_{price}", f"cost_{price}"]
+            aliases += [before + price for before in ("", "price_", "cost_")]
         found = _spelt(key, [key.stem, *aliases]) | found
     return found
 
@@ -235,6 +238,12 @@ class Headers:
             if at not in keys and normalised(header[at]) not in self._dropped and header[at] != ""
         ]
         for title in ignored:
+            if self._table == "pilots" and normalised(title) in _DAYS:
+                faults.append(
+                    f"the column {show(title)} cannot be followed: hours repeat each day. "
+                    "Give each shift its own row and id, with dates in start and end, "
+                    'or map the column to "".'
+                )
             if normalised(title) not in self._known and (meant := self._likely_key(title, chosen)):
                 faults.append(
                     f'the column {show(title)} is not known. Did you mean "{meant}"? '

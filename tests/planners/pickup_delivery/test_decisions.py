@@ -127,3 +127,10 @@ def test_who_cannot_take_origins_says_so(fly):
         skyhaul.simulate(day, policy="insertion")
     with pytest.raises(InputError, match="trucks together with orders with an origin"):
         fly(day | {"trucks": [{"id": "van", "speed_mps": 5}]})
+
+
+def test_a_long_search_does_not_fill_a_route_with_empty_trips():
+    orders = [{"id": f"o{at}", "x_m": 100 * at, "y_m": 50} for at in range(7)]
+    day = {"depots": [{"id": "hub", "x_m": 0, "y_m": 0}], "orders": orders}
+    day["couriers"] = [{"id": "bike", "speed_mps": 5}]
+    assert skyhaul.plan(day, iterations=30_000, workers=1).kpis["served"] == 7

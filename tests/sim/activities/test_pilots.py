@@ -163,3 +163,13 @@ def test_a_policys_wait_for_pilots_is_not_blamed_on_the_drones():
     day = day_with([{"due_s": 100}] * 6, pilots=[{"id": "p"}], drone={"max_parcels": 1})
     causes = skyhaul.simulate(day).delay_causes
     assert causes["pilot queue"] == approx(200 + 400 + 600 + 800 + 1000)
+
+
+@pytest.mark.parametrize("how", [{"policy": "auto"}, {"planner": "search"}])
+def test_no_drone_is_launched_to_hover_through_its_trucks_break(how):
+    van = {"id": "van", "speed_mps": 5, "hours": ["00:00-00:05", "01:00-12:00"]}
+    energy = {"model": "table", "load_kg": [0, 1], "cruise_w": [600, 600]}
+    drone = {"count": 1, "truck": "van", "battery_wh": 100, "payload_kg": 1, "energy": energy}
+    orders = [{"x_m": 2000, "due_s": 0}, {"x_m": 1000, "y_m": 1000, "due_s": 0}]
+    kpis = skyhaul.simulate(day_with(orders, trucks=[van], drone=drone), **how).kpis
+    assert (kpis["served"], kpis["reserve_breaches"]) == (2, 0)

@@ -5,7 +5,7 @@ import math
 from ...sim.jit.kernel import kernel, shared_kernel
 from ...sim.jit.records import NONE, Row, Table
 from ..common.rng import below, uniform
-from ..common.trip.timing import held_until_s, may_take
+from ..common.trip.timing import first_choice, held_until_s, may_take
 from .editing import copy_into, note_change, remove_marked, splice, time_or_cut
 from .insertion import timed_cost
 from .state import Routes, add_pending, end_of_trip, first_of_trip, node_at
@@ -18,7 +18,7 @@ _ADVANCED_TRIPS = 8.0
 
 
 class FlownTrip(Row):
-    """As the engine flew it. Each is kept under the trip's first stop."""
+    """As the engine flew it. It is kept for each of its orders."""
 
     loading_s: float
     loaded_s: float
@@ -41,11 +41,6 @@ def _trip_of(routes: Routes, order: int) -> tuple[int, int]:
 
 
 @kernel
-def _first_stop(routes: Routes, order: int) -> int:
-    return int(routes.visits[routes.vehicle_of[order], _trip_of(routes, order)[0]])
-
-
-@kernel
 def _retime(routes: Routes, vehicle: int) -> None:
     note_change(routes, vehicle)
     time_or_cut(routes, vehicle)
@@ -54,8 +49,10 @@ def _retime(routes: Routes, vehicle: int) -> None:
 @kernel
 def change_recharging(routes: Routes, order: int, recharging: int) -> None:
     """Of the order's trip, to the value of a `Recharging`."""
-    routes.timer.choices[_first_stop(routes, order)].recharging = recharging  # type: ignore[assignment]
-    _retime(routes, routes.vehicle_of[order])
+    vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
+    choice = routes.timer.choices[first_choice(routes.timer, routes.visits[vehicle, first:last])]
+    choice.recharging = recharging  # type: ignore[assignment]
+    _retime(routes, vehicle)
 
 
 @kernel
@@ -70,7 +67,8 @@ def set_hold(routes: Routes, order: int, until_s: float) -> None:
     """Of the order's trip."""
     vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
     for visit in routes.visits[vehicle, first:last]:
-        routes.timer.choices[visit].not_before_s = until_s
+        if visit < len(routes.timer.choices):
+            routes.timer.choices[visit].not_before_s = until_s
     _retime(routes, vehicle)
 
 
@@ -82,11 +80,11 @@ def change_hold(routes: Routes, flown: Table[FlownTrip]) -> None:
         return
     vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
     stops, held_s = routes.visits[vehicle, first:last], 0.0
-    own, before_s = flown[stops[0]], held_until_s(routes.timer, stops)
+    own, before_s = flown[order], held_until_s(routes.timer, stops)
     for _ in range(0 if before_s > 0 and uniform(routes.rng) < 0.5 else 4 * _TRIES):
         other = _random_routed_order(routes)
         if other != NONE and routes.vehicle_of[other] != vehicle:
-            theirs = flown[_first_stop(routes, other)]
+            theirs = flown[other]
             if own.loading_s <= theirs.loaded_s < own.ended_s:
                 # Either behind it for the pilots, or behind it for the bay too
                 behind_s = theirs.loaded_s - (own.loaded_s - own.loading_s)
@@ -102,13 +100,15 @@ def advance_holds(routes: Routes, flown: Table[FlownTrip]) -> None:
     order = _random_routed_order(routes)
     if order == NONE:
         return
-    own = flown[_first_stop(routes, order)]
+    own = flown[order]
     trip_s = own.ended_s - own.loading_s
     until_s = own.loading_s + _ADVANCED_TRIPS * trip_s * uniform(routes.rng)
     earlier_s = trip_s * uniform(routes.rng) ** 3
     for vehicle in range(len(routes.routes)):
         is_changed = False
         for visit in routes.visits[vehicle, 1 : routes.routes[vehicle].length]:
+            if visit >= len(routes.timer.choices):
+                continue
             choice = routes.timer.choices[visit]
             if choice.not_before_s > 0 and own.loading_s <= choice.not_before_s < until_s:
                 choice.not_before_s, is_changed = max(choice.not_before_s - earlier_s, 0.0), True
@@ -194,7 +194,10 @@ def move_trip(routes: Routes) -> bool:
     if order == NONE:
         return False
     vehicle, (first, last) = routes.vehicle_of[order], _trip_of(routes, order)
-    count = copy_into(routes.best, 0, routes.visits[vehicle, first:last])
+    count = 0
+    for visit in routes.visits[vehicle, first:last]:
+        routes.best[count] = visit
+        count += routes.world.visits[visit].order != NONE  # Its stations are chosen anew.
     near_s = node_at(routes, vehicle, first - 1).left_s * uniform(rng) ** 0.1
     splice(routes, vehicle, first, last + 1, routes.best[:0])
     time_or_cut(routes, vehicle)

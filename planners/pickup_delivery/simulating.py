@@ -39,7 +39,7 @@ _SKIP_RATES = 0.02, 0.3
 class Simulator(Bundle):
     engine: Engine
     kpis: Table[Kpis]  # one row
-    flown: Table[FlownTrip]  # by visit, of the current solution
+    flown: Table[FlownTrip]  # by order, of the current solution
 
 
 def shares_resources(world: World) -> bool:
@@ -59,7 +59,7 @@ def new_simulator(world: World) -> Simulator:
     day.is_check = True
     day.make_room(12 * len(world.orders) + 64, 4 * len(world.orders) + 16)
     return Simulator(
-        engine=new_engine(day), kpis=Kpis.table(1), flown=FlownTrip.table(len(world.visits))
+        engine=new_engine(day), kpis=Kpis.table(1), flown=FlownTrip.table(len(world.orders))
     )
 
 
@@ -94,9 +94,9 @@ def _simulate_trial(annealer: Annealer, simulator: Simulator) -> None:
 @kernel
 def _accept_simulated(annealer: Annealer, simulator: Simulator, is_first: bool) -> None:
     day = simulator.engine.day
-    for trip in day.trips[: day.trip_count]:
-        if trip.last_stop > trip.first_stop:
-            flown = simulator.flown[day.stops[trip.first_stop].visit]
+    for order in range(len(day.outcomes)):
+        if day.outcomes[order].trip != NONE:
+            flown, trip = simulator.flown[order], day.trips[day.outcomes[order].trip]
             flown.loading_s, flown.loaded_s = trip.loading_s, trip.loaded_s
             flown.ended_s = trip.ended_s
     accept(annealer, is_first)

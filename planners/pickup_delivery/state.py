@@ -110,7 +110,7 @@ def new_routes(world: World, rng: Rng, most_visits: int, makes_choices: bool = F
     """Empty routes from the start of the day, each with room for so many visits."""
     fleet, orders, weights = len(world.vehicles), len(world.orders), world.weights
     sites, timer = world.sites, new_trip_timer(world, most_visits)
-    timer.choices = TripChoice.table(len(world.visits) * makes_choices)
+    timer.choices = TripChoice.table(orders * makes_choices)
     timer.time_price = _TIE_SHARE * (weights.lateness_s + weights.waiting_s + weights.makespan_s)
     timer.time_price += _TIE_PRICE
     has_batteries = np.isfinite(world.vehicles["battery_wh"]).any()
@@ -227,8 +227,7 @@ def first_of_trip(world: World, visits: Ints, position: int) -> int:
 @kernel
 def add_pending(routes: Routes, order: int) -> None:
     routes.vehicle_of[order] = NONE
-    for visit in (order, routes.world.orders[order].pickup):
-        if visit != NONE and len(routes.timer.choices) > 0:
-            _forget(routes.timer.choices[visit])
+    if len(routes.timer.choices) > 0:
+        _forget(routes.timer.choices[order])
     routes.pending[routes.pending_count] = order
     routes.pending_count += 1

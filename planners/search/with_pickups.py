@@ -182,7 +182,9 @@ class _Search:
         for vehicle, trips in trips_by_index(self.world, plan or Plan()).items():
             for trip in trips if keeps_holds else ():
                 visits = visits_of(self.world, trip.stops)
-                routes.timer.choices["not_before_s"][visits] = trip.not_before_s
+                routes.timer.choices["not_before_s"][visits[visits < len(self.world.orders)]] = (
+                    trip.not_before_s
+                )
             give_trips(routes, vehicle, trips)
         routes.pending_count = 0
 

@@ -38,7 +38,8 @@ def operating_figures(result: Result) -> list[tuple[str, str]]:
         rows.append(("Weather", f"from {start:%Y-%m-%d}, {flyable}"))
     if scenario.pilots:
         pilots = result.resources.query("resource == 'pilots'").fillna({"site": "shared"})
-        uses = [f"{row.site} {share(row.utilisation)}" for row in pilots.itertuples() if row.uses]
+        rows_used = pilots[pilots["uses"] > 0].to_dict("records")
+        uses = [f"{row['site']} {share(row['utilisation'])}" for row in rows_used]
         busy = f"drones {share(kpis['utilisation'])}; pilots' places: {some(uses) or 'none'}"
         rows.append(("Time in use", busy))
     return rows

@@ -67,7 +67,8 @@ def next_origin(day: Day, drone: int) -> int:
     next_trip, last_trip = day.vehicles[drone].next_trip, day.rosters[drone].last_trip
     if day.is_rescuing and next_trip != NONE:
         return day.trips[next_trip].origin
-    if day.vehicles[drone].is_between_trips and next_trip == NONE and last_trip != NONE:
+    is_idle = day.vehicles[drone].is_between_trips and next_trip == NONE and last_trip != NONE
+    if is_idle and day.world.vehicles[drone].stays_out:
         return day.vehicles[drone].place  # A courier stops short if its last order is cancelled.
     return day.world.vehicles[drone].home if last_trip == NONE else day.trips[last_trip].end
 

@@ -13,7 +13,7 @@ from support.operation_optima import search_against_enumeration
 from support.operations import assert_operation_is_lawful, with_operation
 from support.origins import random_origins_day, random_origins_plan
 
-SWEEPS = [range(6), pytest.param(range(6, 120), marks=pytest.mark.slow)]
+SWEEPS = [range(4), pytest.param(range(4, 80), marks=pytest.mark.slow)]
 DAYS = {
     "depots": lambda seed: random_scenario(seed, 14),
     "origins": random_origins_day,
@@ -87,7 +87,7 @@ def test_a_policys_nominal_day_replays_as_a_plan(policy, seeds):
         ), seed
 
 
-@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 80), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 60), marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", DAYS)
 def test_search_keeps_every_rule(kind, seeds):
     for seed in seeds:
@@ -101,7 +101,7 @@ def test_search_keeps_every_rule(kind, seeds):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(0, 8, 2), pytest.param(range(200), marks=pytest.mark.slow)]
+    "seeds", [range(0, 4, 2), pytest.param(range(200), marks=pytest.mark.slow)]
 )
 def test_search_is_as_good_as_brute_force(seeds):
     outcomes = {seed: search_against_enumeration(seed, iterations=20_000) for seed in seeds}

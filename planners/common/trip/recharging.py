@@ -11,7 +11,15 @@ from ....sim.state.visits import site_at
 from ....sim.state.world import Vehicle, World
 from ..charge_levels import has_choice, level_by, rounded_level
 from .router import Feasibility
-from .timing import Recharging, TimedTrip, TripTimer, held_until_s, loading_of, time_trip
+from .timing import (
+    Recharging,
+    TimedTrip,
+    TripTimer,
+    first_choice,
+    held_until_s,
+    loading_of,
+    time_trip,
+)
 
 
 @kernel
@@ -74,10 +82,10 @@ def time_next_trip(
         return _only_recharging(timer, vehicle, start)
     if not _can_recharge(timer.world, vehicle, start):
         return time_trip(timer, vehicle, start, stops, end, 0.0)
-    level, has_choices = 0.0, len(timer.choices) > 0 and len(stops) > 0
-    if not has_choices or timer.choices[stops[0]].recharging == Recharging.BY_RULE:
+    level, first = 0.0, first_choice(timer, stops)
+    if first == NONE or timer.choices[first].recharging == Recharging.BY_RULE:
         level = _free_level(timer, vehicle, start, stops)
-    elif timer.choices[stops[0]].recharging == Recharging.FULLY:
+    elif timer.choices[first].recharging == Recharging.FULLY:
         level = vehicle.charge_to
     trip = time_trip(timer, vehicle, start, stops, end, level)
     if level == vehicle.charge_to:

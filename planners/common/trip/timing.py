@@ -40,16 +40,16 @@ class Recharging(IntEnum):
 
 
 class TripChoice(Row):
-    """What a search has settled for the trip that has some visit."""
+    """What a search has settled for the trip of a delivery. Other visits have none."""
 
     not_before_s: float
-    recharging: Recharging  # That of its first stop counts.
+    recharging: Recharging  # That of its first delivery counts.
 
 
 class TripTimer(Bundle):
     world: World
     stops: Table[StopTiming]
-    choices: Table[TripChoice]  # by visit; empty unless a search makes any
+    choices: Table[TripChoice]  # by order; empty unless a search makes any
     loaded_s: Floats  # by order, when its loading ended
     waited_s: Floats  # by order, how long the trip had waited by then
     time_price: float  # of a second in which a vehicle works
@@ -201,9 +201,19 @@ def _failed(feasibility: Feasibility, start: Start) -> TimedTrip:
 @kernel
 def held_until_s(timer: TripTimer, stops: Ints) -> float:
     until_s = 0.0
-    for visit in stops if len(timer.choices) > 0 else stops[:0]:
-        until_s = max(until_s, timer.choices[visit].not_before_s)
+    for visit in stops:
+        if visit < len(timer.choices):
+            until_s = max(until_s, timer.choices[visit].not_before_s)
     return until_s
+
+
+@kernel
+def first_choice(timer: TripTimer, stops: Ints) -> int:
+    """The first of these stops that has a `TripChoice`, or NONE."""
+    for visit in stops:
+        if visit < len(timer.choices):
+            return int(visit)
+    return NONE
 
 
 @kernel

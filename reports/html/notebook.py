@@ -11,10 +11,12 @@ from ..summaries.summarise import sections_of
 from .page import page, section_html
 
 _MOST_ORDERS = 5_000  # A notebook keeps every output, and a larger replay would weigh it down.
+_MOST_ROWS = 1_000
 _STYLE = """<style>
 .skyhaul h2 { font-size: 1.1em; margin: .8em 0 .3em; }
 .skyhaul table { margin-left: 0; }
 .skyhaul table:not(.numbers) td { text-align: left; }
+.skyhaul .rows:has(.fold:not([open])) :is(.rest, .fewer), .skyhaul [open] .more { display: none; }
 </style>"""
 
 
@@ -27,7 +29,7 @@ def notebook_html(result: Any) -> str:
             '<iframe title="Replay" sandbox="allow-scripts" width="100%" height="860" '
             f'style="border: 0" srcdoc="{escape(replay)}"></iframe>'
         )
-    tables = "".join(map(section_html, _sections(result)))
+    tables = "".join(section_html(section, _MOST_ROWS) for section in _sections(result))
     return f'{_STYLE}<div class="skyhaul">{tables}{frame}</div>'
 
 

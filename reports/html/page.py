@@ -5,18 +5,23 @@ import json
 import os
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from html import escape
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ... import __version__
-from ...scenarios.errors import printable
 from ...sim.results.result import Result
+from ..images import Png
 from ..sections import Section
 from .replay import MOST_REPLAYED, replay_data
+from .tables import MOST_ROWS, table_html, text
 
 _WEB = Path(__file__).parent / "web"
-_SCRIPTS = "words day pen symbols view labels ground map timeline stories panel player"
+_PAGE_FILES = ("page.css", "tables.css", "tables.js")
+_REPLAY_SCRIPTS = (
+    "words day pen symbols view labels ground map timeline slider stories lines panel player"
+)
+REPLAY_FILES = ("replay.css", *(f"{name}.js" for name in _REPLAY_SCRIPTS.split()))
+_PHONE = "(max-width: 46rem)"  # as in the styles
 _LEADING_PICTURES = 2  # Any more follow the tables, which they would otherwise bury.
 _OPENING = """<!doctype html>
 <html lang="en">
@@ -46,27 +51,37 @@ def page(
     The `verdict` is a few sentences, of which the first is stressed.
     """
     head, *others = sections
-    script = _script() if replays else ""
+    figures = [picture_html(name, png) for name, png in pictures.items()]
+    body = [
+        header_html(head),
+        tiles_html(tiles),
+        verdict_html(verdict),
+        *figures[:_LEADING_PICTURES],
+        *(_replay(title, day) for title, day in (replays or {}).items()),
+        cards_html(others),
+        *figures[_LEADING_PICTURES:],
+    ]
+    return document(head.title, body, REPLAY_FILES if replays else ())
+
+
+def document(title: str, body: Sequence[str], files: Sequence[str] = ()) -> str:
+    """A page of these pieces of HTML, with the styles and scripts of `web/` that they need."""
+    files = (*_PAGE_FILES, *files)
+    style = "".join(asset(name) for name in files if name.endswith(".css"))
+    script = "\n".join(['"use strict";', *(asset(name) for name in files if name.endswith(".js"))])
     digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
     rules = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
     rules += f"script-src 'sha256-{digest}'"
-    figures = [_picture(name, png) for name, png in pictures.items()]
     parts = [
         _OPENING,
         f'<meta http-equiv="Content-Security-Policy" content="{rules}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<link rel="icon" href="data:,">\n<title>{_text(head.title)}</title>',
-        f"<style>\n{_asset('page.css')}{_asset('replay.css') if replays else ''}</style>",
+        f'<link rel="icon" href="data:,">\n<title>{text(title)}</title>',
+        f"<style>\n{style}</style>",
         "</head>\n<body>",
-        _header(head),
-        _tiles(tiles),
-        _verdict(verdict),
-        *figures[:_LEADING_PICTURES],
-        *(_replay(title, day) for title, day in (replays or {}).items()),
-        f'<div class="cards">{"".join(map(section_html, others))}</div>',
-        *figures[_LEADING_PICTURES:],
+        *body,
         f"<footer>Simulated with skyhaul {__version__}.</footer>",
-        f"<script>{script}</script>" if script else "",
+        f"<script>{script}</script>",
         "</body>\n</html>\n",
     ]
     return "\n".join(part for part in parts if part)
@@ -80,69 +95,70 @@ def is_report(path: Path) -> bool:
         return file.read(len(_OPENING)) == _OPENING.encode()
 
 
-def section_html(section: Section) -> str:
+def cards_html(sections: Sequence[Section]) -> str:
+    return f'<div class="cards">{"".join(map(section_html, sections))}</div>'
+
+
+def section_html(section: Section, most_rows: int = MOST_ROWS) -> str:
     is_wide = len(section.header) > 5
     opening = '<section class="card wide">' if is_wide else '<section class="card">'
-    return f"{opening}<h2>{_text(section.title)}</h2>{_body(section)}</section>\n"
+    return f"{opening}<h2>{text(section.title)}</h2>{_body(section, most_rows)}</section>\n"
 
 
-def _header(section: Section) -> str:
-    return f"<header><h1>{_text(section.title)}</h1>{_body(section)}</header>"
+def header_html(section: Section) -> str:
+    return f"<header><h1>{text(section.title)}</h1>{_body(section, MOST_ROWS)}</header>"
 
 
-def _body(section: Section) -> str:
-    table = ""
-    if section.rows:
-        rows = "\n".join(_row(row, "td") for row in section.rows)
-        opening = "<table>"
-        if section.header:
-            opening = f'<table class="numbers">{_row(section.header, "th")}'
-        table = f'<div class="table">{opening}{rows}</table></div>'
-    return table + "".join(f"<p>{_text(note)}</p>" for note in section.notes)
+def _body(section: Section, most_rows: int) -> str:
+    notes = "".join(f"<p>{text(note)}</p>" for note in section.notes)
+    return table_html(section, most_rows) + notes
 
 
-def _row(cells: Sequence[str], tag: str) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
-
-
-def _tiles(tiles: Sequence[Tile]) -> str:
+def tiles_html(tiles: Sequence[Tile]) -> str:
     cells = "".join(
-        f"<div><dt>{_text(name)}</dt><dd><b>{_text(figure)}</b>{_text(remark)}</dd></div>"
+        f"<div><dt>{text(name)}</dt><dd><b>{text(figure)}</b>{text(remark)}</dd></div>"
         for name, figure, remark in tiles
     )
     return f'<dl class="tiles">{cells}</dl>' if cells else ""
 
 
-def _verdict(sentences: Sequence[str]) -> str:
+def verdict_html(sentences: Sequence[str]) -> str:
     if not sentences:
         return ""
-    return f'<p class="verdict"><b>{_text(sentences[0])}</b> {_text(" ".join(sentences[1:]))}</p>'
+    return f'<p class="verdict"><b>{text(sentences[0])}</b> {text(" ".join(sentences[1:]))}</p>'
 
 
-def _picture(name: str, png: bytes) -> str:
-    image = f'<img alt="{_text(name)}" src="data:image/png;base64,{b64encode(png).decode()}">'
+def picture_html(name: str, png: bytes) -> str:
+    image = f'<img alt="{text(name)}" src="{_address(png)}">'
+    if isinstance(png, Png):
+        narrow = f'<source media="{_PHONE}" srcset="{_address(png.for_phone())}">'
+        image = f"<picture>{narrow}{image}</picture>"
     return f'<figure class="card">{image}</figure>'
+
+
+def _address(png: bytes) -> str:
+    return f"data:image/png;base64,{b64encode(png).decode()}"
 
 
 def _replay(title: str, result: Result) -> str:
     if len(result.scenario.orders) > MOST_REPLAYED:
-        why = f"A replay holds at most {MOST_REPLAYED:,} orders. --out writes the day's tables."
+        why = f"This day is too large to replay. A replay holds at most {MOST_REPLAYED:,} orders."
         return section_html(Section(title, notes=[why]))
-    # Escape "<", so that an id such as "</script>" cannot close the element that holds the data.
-    data = json.dumps(replay_data(result), separators=(",", ":")).replace("<", "\\u003c")
+    return replay_html(title, replay_data(result))
+
+
+def replay_html(title: str, data: Mapping[str, Any]) -> str:
     return (
-        f'<section class="card replay"><h2>{_text(title)}</h2>\n{_asset("replay.html")}'
-        f'<script type="application/json">{data}</script></section>'
+        f'<section class="card replay"><h2>{text(title)}</h2>\n{asset("replay.html")}'
+        f"{data_html(data)}</section>"
     )
 
 
-def _script() -> str:
-    return '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
+def data_html(data: Any) -> str:
+    # Escape "<", so that an id such as "</script>" cannot close the element that holds the data.
+    written = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<script type="application/json">{written}</script>'
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (_WEB / name).read_text(encoding="utf-8")
-
-
-def _text(text: str) -> str:
-    return escape(printable(text))

@@ -14,7 +14,9 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from ...scenarios import Scenario
 from ...scenarios.errors import printable
+from ..images import Png
 from ..wording import without_seconds
+from .phone import for_phone
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
 BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
@@ -85,9 +87,16 @@ def count_active(starts_s: Any, ends_s: Any, times_s: Any) -> Any:
 
 def png(draw: Callable[[Any], Figure], result: Any) -> bytes:
     """Return the figure `draw(result)` as the bytes of a PNG file."""
+    picture = Png(_rendered(lambda: draw(result)))
+    picture.for_phone = lambda: _rendered(lambda: for_phone(draw(result)))
+    return picture
+
+
+def _rendered(draw: Callable[[], Figure]) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         # An id in a script that the font lacks shows as boxes, which says it well enough.
         warnings.filterwarnings("ignore", "(Glyph .* missing|Matplotlib currently does not)")
-        draw(result).savefig(stream, format="png")
+        figure = draw()
+        figure.savefig(stream, format="png", dpi=figure.dpi)
     return stream.getvalue()

@@ -1,6 +1,29 @@
 import pytest
 
 import skyhaul
+from support.browser import Screen, chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module", params=[1280, 390])
+def shared_screen(request, browser):
+    with browser.new_context(
+        viewport={"width": request.param, "height": 844}, has_touch=True, offline=True
+    ) as context:
+        yield Screen(context.new_page())
+
+
+@pytest.fixture
+def screen(shared_screen):
+    """A laptop's screen, and then a phone's. An error in a page's script fails the test."""
+    shared_screen.trouble.clear()
+    yield shared_screen
+    assert shared_screen.trouble == []
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from pytest import approx
 
 import skyhaul
 from skyhaul.reports import save
-from support.browser import chromium, drawn, runner, scrub
+from support.browser import drawn, runner, scrub
 
 DISRUPTIONS = {
     "uncertainty.breakdowns": {"every_h": 3, "repair_min": 20},
@@ -17,12 +17,6 @@ DISRUPTIONS = {
     "uncertainty.energy.cv": 0.8,
     "uncertainty.outages": [{"duration_min": 30}],
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @pytest.fixture
@@ -203,9 +197,9 @@ def test_finding_a_drone_scrolls_to_its_lane(opened):
 
 def test_dragging_the_slider_moves_the_timeline(opened, drone_day):
     page = opened(drone_day)
-    slider = page.locator(".slider")
-    width = slider.bounding_box()["width"]
-    slider.drag_to(slider, target_position={"x": width / 4, "y": 8})
+    scrubber = page.locator(".scrubber")
+    size = scrubber.bounding_box()
+    scrubber.drag_to(scrubber, target_position={"x": size["width"] / 4, "y": size["height"] - 8})
     scrub(page, runner(page, "it.time"))
     time_s, start_s, end_s = runner(page, "[it.time, it.day.start, it.day.end]")
     assert (time_s - start_s) / (end_s - start_s) == approx(0.25, abs=0.01)

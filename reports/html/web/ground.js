@@ -1,6 +1,7 @@
-// The map's background: a grid, the zones, the orders that no longer change, and a scale.
+// The map's background: a grid, zones, routes, the orders that no longer change, and a scale.
 
 const MOST_NAMED_ZONES = 20;
+const ROUTE_COLOURS = [BLUE, ORANGE, GREEN, "#7b52ab", RED, "#56b4e9", "#8c6d31"];
 
 // A round number of metres that is at most 130 pixels long.
 function gridStep(view) {
@@ -15,13 +16,14 @@ class Backdrop {
   static KEPT = ["toCome", "onTime", "late"];
   canvas = element("canvas");
 
-  update(view, day, now, size) {
+  update(view, day, now, size, hasRoutes) {
     const { centre, scale, width, height } = view;
-    const key = [centre.x, centre.y, scale, width, height, window.devicePixelRatio].join();
+    const key = [centre.x, centre.y, scale, width, height, window.devicePixelRatio, hasRoutes].join();
     if (key !== this.key || now.time < this.time) {
       this.pen = prepare(this.canvas, width, height).pen;
       this.served = new Set();
       drawGround(this.pen, view, day);
+      if (hasRoutes) drawRoutes(this.pen, view, day);
       for (const order of day.orders) drawOrder(this.pen, "toCome", ...view.pixel(order), size);
     }
     this.key = key;
@@ -54,6 +56,21 @@ function drawGround(pen, view, day) {
     }
     paintZone(pen, zone.noFly, zone.risk / worst);
   }
+}
+
+// Every leg of the day, in a colour for each vehicle. The more there are, the fainter.
+function drawRoutes(pen, view, day) {
+  const routes = day.vehicles.map(({ events }) => events.filter((event) => event.path));
+  const legs = sum(routes, (route) => route.length);
+  pen.globalAlpha = Math.min(Math.max(Math.sqrt(100 / legs), 0.15), 0.8);
+  routes.forEach((route, at) => {
+    const colour = ROUTE_COLOURS[at % ROUTE_COLOURS.length];
+    for (const { path } of route) {
+      const pixels = path.map((point) => view.pixel(point));
+      line(pen, pixels, colour, legs > 200 ? 1 : 2);
+    }
+  });
+  pen.globalAlpha = 1;
 }
 
 // `share` is of the highest risk on the map.

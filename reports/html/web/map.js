@@ -5,12 +5,14 @@ const MOST_NAMED = 40,
   MOST_LABELLED = 12;
 
 class DayMap {
-  constructor(canvas, day, onChange, onPick) {
-    Object.assign(this, { canvas, day, targets: [], backdrop: new Backdrop() });
+  constructor(canvas, day, onChange, onTap) {
+    Object.assign(this, { canvas, day, targets: [], backdrop: new Backdrop(), hasRoutes: false });
     const corners = day.events.flatMap((event) => (event.path?.length > 2 ? event.path : []));
     const homes = day.vehicles.map((vehicle) => vehicle.home);
     const points = [...day.orders, ...day.sites, ...day.origins, ...homes, ...corners];
-    this.view = new View(canvas, points, onChange, (x, y) => onPick(this.nearest(x, y)));
+    this.view = new View(canvas, points, onChange, (x, y, isSecond) =>
+      onTap(this.nearest(x, y), isSecond),
+    );
     canvas.addEventListener("mousemove", (event) => {
       const found = this.nearest(event.offsetX, event.offsetY);
       canvas.style.cursor = found ? "pointer" : this.view.zoom > 1 ? "grab" : "";
@@ -38,6 +40,7 @@ class DayMap {
 
   draw(now, picked) {
     this.view.measure();
+    this.track(now, picked);
     this.pen = prepare(this.canvas).pen;
     this.labels = new Labels(this.pen, this.view.width, this.view.height);
     this.targets = [];
@@ -45,7 +48,7 @@ class DayMap {
     const sized = (count, share, least, most) =>
       Math.min(Math.max((share * room) / Math.sqrt(count + 1), least), most);
     const orderSize = sized(this.day.orders.length, 0.17, 2.6, 6);
-    const backdrop = this.backdrop.update(this.view, this.day, now, orderSize);
+    const backdrop = this.backdrop.update(this.view, this.day, now, orderSize, this.hasRoutes);
     this.pen.drawImage(backdrop, 0, 0, this.view.width, this.view.height);
     this.drawLegs(now, picked);
     this.drawHandlings(now, orderSize);
@@ -58,6 +61,15 @@ class DayMap {
     this.drawNames(vehicles, orders, picked);
     nameZones(this.labels, this.view, this.day.zones);
     drawScale(this.pen, this.view);
+  }
+
+  // A vehicle on the move is kept well inside the map, so that where it is going shows.
+  track(now, picked) {
+    const { view } = this,
+      state = now.vehicles.get(picked),
+      isMoving = state && now.time !== this.lastTime;
+    view.track(state ?? picked, isMoving ? Math.min(view.width, view.height) / 4 : MARGIN);
+    this.lastTime = now.time;
   }
 
   // A truck's whole route, the trip of the picked drone or order, and each leg under way.
@@ -158,7 +170,7 @@ class DayMap {
         Boolean,
       );
       const lines = [
-        [clipped(vehicle.id, 16), { bold: true }],
+        [clipped(vehicle.id, vehicle === picked ? 26 : 16), { bold: true }],
         [facts.join(" · "), { colour: SOFT }],
       ];
       this.labels.place(lines, x, y, vehicle === picked ? 23 : 18);
@@ -171,7 +183,7 @@ class DayMap {
     for (const [order, x, y] of orders) {
       if ((orders.length > MOST_NAMED || order.location) && order !== picked) continue;
       this.labels.place(
-        [[clipped(order.id, 14), { colour: SOFT }]],
+        [[clipped(order.id, order === picked ? 26 : 14), { colour: SOFT }]],
         x,
         y,
         order === picked ? 16 : 9,
@@ -211,11 +223,14 @@ class DayMap {
   }
 
   // Text and a row of small blocks, on a white box that keeps them legible over the orders.
-  drawCaption(text, x, y, colour, blocks) {
+  drawCaption(text, middle, y, colour, blocks) {
     const { pen } = this;
     pen.font = font(12, true);
     const words = pen.measureText(text).width,
       half = (words + 7 * blocks) / 2 + 3;
+    const { width } = this.view,
+      isInSight = middle >= 0 && middle <= width;
+    const x = isInSight ? Math.min(Math.max(middle, half), width - half) : middle;
     box(pen, x - half, y - 7.5, 2 * half, 15, "#ffffffd9");
     write(pen, text, x - half + 2, y, { colour, bold: true });
     for (let at = 0; at < blocks; at++)

@@ -1,6 +1,6 @@
 // The side panel: the legends, the number of orders in each state, and the picked thing's story.
 
-const MOST_WORST = 20;
+const MOST_WORST = 10; // until the reader asks for all
 const STATE_ORDER = [
   "toCome",
   "aboard",
@@ -30,40 +30,64 @@ class Panel {
       onSeek,
       onPick,
       box: root.querySelector(".story"),
+      caption: root.querySelector(".moment h3"),
+      map: root.querySelector(".map canvas"),
       counts: new Map(),
     });
-    const hasCancelled = day.orders.some((order) => order.cancelled !== null);
-    for (const state of STATE_ORDER.filter((one) => one !== "cancelled" || hasCancelled)) {
+    const outcomes = day.at(day.end).orders;
+    for (const state of STATE_ORDER.filter((one) => one !== "cancelled" || outcomes.cancelled)) {
       const count = element("b", state),
         draw = (pen) => drawOrder(pen, state, 10, 10, 5.5);
+      const entry = legendEntry(STATES[state].name, draw, count);
+      // The day's totals stand in the tiles, so a count so far says what it will come to.
+      const total = outcomes[state]?.length;
+      if (total) entry.append(element("small", "", `of ${total.toLocaleString("en")}`));
       this.counts.set(state, count);
-      root.querySelector(".states").append(legendEntry(STATES[state].name, draw, count));
+      root.querySelector(".states").append(entry);
     }
     const seen = new Set(day.events.map((event) => ACTIVITIES[event.activity][0]));
     for (const kind of Object.keys(KINDS).filter((one) => seen.has(one))) {
       const draw = (pen) => drawActivity(pen, kind, 1, 10, 18, 18);
       root.querySelector(".activities").append(legendEntry(KINDS[kind].name, draw));
     }
+    // It is kept, so that a reader comes back to the same place in its lists.
+    this.home = [...this.help(), ...this.worst(outcomes)];
     this.showStory(null);
   }
 
   // Shows the story of an order, a vehicle or a site or, for null, the help.
   showStory(thing) {
+    const { box } = this,
+      focused = box.contains(document.activeElement) ? document.activeElement : null;
+    if (!this.story) this.left = { focused, scrollTop: box.scrollTop };
     this.story = thing && storyOf(this.day, thing);
-    if (!thing) return this.box.replaceChildren(...this.help());
+    box.classList.toggle("open", !!thing);
+    box.replaceChildren(...(thing ? this.storyParts() : this.home));
+    box.scrollTop = thing ? 0 : this.left.scrollTop;
+    // The focus must not go with what was removed.
+    const next = thing ? box.querySelector(".close") : (this.left.focused ?? this.map);
+    if (focused) next.focus({ preventScroll: !!thing });
+  }
+
+  showNotice(words) {
+    this.box.classList.add("open");
+    this.box.replaceChildren(element("p", "", words));
+  }
+
+  // On a phone the story lies over the page. This scrolls what the reader is using clear of it.
+  uncover(part) {
+    if (getComputedStyle(this.box).position === "sticky") part.scrollIntoView({ block: "nearest" });
+  }
+
+  storyParts() {
     const { title, summary, moments } = this.story;
     this.status = element("p", "status");
-    this.list = element("ol");
+    this.lines = new Lines(moments.map(({ start, text }) => this.entry(start, text)));
     this.current = undefined;
-    for (const { start, text } of moments) this.list.append(this.entry(start, text));
     const close = element("button", "close", "Close");
     close.addEventListener("click", () => this.onPick(null));
-    this.box.replaceChildren(
-      element("h3", "", title, close),
-      this.status,
-      element("p", "", summary),
-      this.list,
-    );
+    const heading = element("h3", "", title, close);
+    return [heading, this.status, element("p", "", summary), this.lines.list];
   }
 
   // A line that goes to its time when clicked, and to its order if it has one.
@@ -73,30 +97,32 @@ class Panel {
       this.onSeek(time);
       if (order) this.onPick(order);
     });
-    return element("li", "", button);
+    return button;
   }
 
-  // The orders that fared worst: those not served, and then the latest.
-  worst() {
-    const { orders } = this.day,
-      lateness = (order) => order.served - order.due;
-    const missed = orders.filter((order) => order.served === null && order.cancelled === null);
-    const late = orders
-      .filter((order) => order.delays)
-      .sort((one, other) => lateness(other) - lateness(one));
-    const entries = [
-      ...missed
-        .slice(0, MOST_WORST)
-        .map((one) =>
-          this.entry(one.rides.at(-1)?.end ?? one.release, `${one.id} is not served`, one),
-        ),
-      ...late
-        .slice(0, MOST_WORST)
-        .map((one) => this.entry(one.served, `${one.id} is ${duration(lateness(one))} late`, one)),
-    ];
-    return entries.length
-      ? [element("h3", "", "What went wrong"), element("ol", "", ...entries)]
-      : [];
+  // The orders that fared badly: those not served, and the late ones, the latest first.
+  worst({ unserved = [], late = [] }) {
+    const lateness = (order) => order.served - order.due;
+    const missed = (one) =>
+      this.entry(one.rides.at(-1)?.end ?? one.release, `${one.id} is not served`, one);
+    const delayed = (one) =>
+      this.entry(one.served, `${one.id} is ${duration(lateness(one))} late`, one);
+    const latest = late.toSorted((one, other) => lateness(other) - lateness(one));
+    return [...this.listOf(unserved, "not served", missed), ...this.listOf(latest, "late", delayed)];
+  }
+
+  listOf(orders, outcome, entryOf) {
+    if (!orders.length) return [];
+    const count = orders.length.toLocaleString("en"),
+      lines = new Lines(orders.slice(0, MOST_WORST).map(entryOf));
+    const all = element("button", "all", `Show all ${count} ${outcome}`);
+    all.hidden = orders.length <= MOST_WORST;
+    all.addEventListener("click", () => {
+      lines.add(orders.slice(MOST_WORST).map(entryOf));
+      lines.buttons[MOST_WORST].focus();
+      all.hidden = true;
+    });
+    return [element("h3", "", `${count} ${outcome} in the whole day`), lines.list, all];
   }
 
   help() {
@@ -128,22 +154,24 @@ class Panel {
     return [
       element("p", "", "Click anything for its story."),
       element("ul", "key", ...entries.filter(Boolean)),
-      ...this.worst(),
     ];
   }
 
   draw(now) {
+    setText(this.caption, `Orders at ${this.day.clock(now.time)}, the slider's time`);
     for (const [state, count] of this.counts)
       setText(count, (now.orders[state]?.length ?? 0).toLocaleString("en"));
     if (!this.story) return;
     setText(this.status, this.story.status(now));
     const current = lastStarted(this.story.moments, now.time),
-      { list } = this;
+      { list } = this.lines;
     if (current === this.current) return;
     this.current = current;
     [...list.children].forEach((item, at) => {
       item.className = at === current ? "current" : at > current ? "ahead" : "";
     });
+    if (list.contains(document.activeElement)) return; // The reader is moving through it.
+    this.lines.enterAt(Math.max(current, 0));
     list.scrollTop = (list.children[current]?.offsetTop ?? 0) - list.clientHeight / 3;
   }
 }

@@ -59,6 +59,14 @@ function line(pen, points, colour, width = 1, dashes = []) {
   pen.setLineDash([]);
 }
 
+// As much of a name as fits in `width` pixels of bold text.
+function fitted(pen, name, width) {
+  pen.font = font(12, true);
+  let most = Math.min(name.length, Math.ceil(width / 3));
+  while (most > 4 && pen.measureText(clipped(name, most)).width > width) most -= 1;
+  return clipped(name, most);
+}
+
 function write(pen, text, x, y, { colour = INK, size = 12, bold, align = "left", halo } = {}) {
   pen.font = font(size, bold);
   pen.textAlign = align;

@@ -1,6 +1,8 @@
 // The story that the side panel shows for an order, a vehicle or a site: a title, a summary,
 // its `moments` (timed lines of text), and a function that gives its status at any second.
 
+const MOST_WAITS = 20;
+
 function orderStory(day, order) {
   const moments = [[order.release, "Released"]];
   if (order.due !== null) moments.push([order.due, "Due"]);
@@ -24,7 +26,7 @@ function orderStory(day, order) {
     order.location && `To ${order.location.id}.`,
     order.weight > 0 && `${weight(order.weight)} to deliver.`,
     order.pickup > 0 && `${weight(order.pickup)} to collect.`,
-    order.reason && `Not served: ${order.reason}.`,
+    order.reason && order.cancelled === null && `Not served: ${order.reason}.`,
     order.delays && `Why it is late: ${delays(day, order)}.`,
   ];
   const status = ({ time }) => {
@@ -97,12 +99,15 @@ function siteStory(day, site) {
   const capacityText = (count, noun) =>
     count === null ? `No limit on ${noun}s.` : `${counted(count, noun)}.`;
   const waits = site.visits.filter((event) => ACTIVITIES[event.activity][0] === "queueing");
-  const longest = waits.sort((one, other) => durationOf(other) - durationOf(one)).slice(0, 20);
+  waits.sort((one, other) => durationOf(other) - durationOf(one));
+  const longest = waits.slice(0, MOST_WAITS),
+    all = counted(waits.length, "wait");
+  const listed = waits.length > MOST_WAITS ? `The ${MOST_WAITS} longest of ${all}` : all;
   const summary = [
     site.isDepot && capacityText(site.bays, "loading bay"),
     capacityText(site.pads, "pad"),
     waits.length
-      ? `Vehicles queue for ${duration(sum(waits, durationOf))} in all. The longest waits:`
+      ? `Vehicles queue for ${duration(sum(waits, durationOf))} in all. ${listed}:`
       : "Nobody queues here.",
   ];
   const moments = [

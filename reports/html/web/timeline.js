@@ -17,7 +17,7 @@ function ticks(day, start, end, gap) {
 }
 
 class Overview {
-  constructor(canvas, day, onSeek) {
+  constructor(canvas, day) {
     Object.assign(this, { canvas, day });
     const closed = (order) => order.served ?? order.cancelled ?? order.rides.at(-1)?.end ?? 0;
     const since = (begun) =>
@@ -28,12 +28,6 @@ class Overview {
     this.open = since((order) => order.release);
     this.overdue = since((order) => Math.max(order.due ?? Infinity, order.release));
     this.most = Math.max(...this.open, 1);
-    const seek = (event) => {
-      if (event.buttons)
-        onSeek(day.start + ((day.end - day.start) * event.offsetX) / canvas.clientWidth);
-    };
-    canvas.addEventListener("pointerdown", seek);
-    canvas.addEventListener("pointermove", seek);
   }
 
   draw(now) {
@@ -93,7 +87,7 @@ class Lanes {
     const { day, scroller } = this;
     this.canvas.style.height = `${scroller.clientHeight}px`;
     const { pen, width, height } = prepare(this.canvas);
-    this.left = width < 500 ? 70 : 110;
+    if (width !== this.width) this.fitNames(pen, width);
     const span = Math.min(((width - this.left) * legSeconds) / 60, day.end - day.start);
     this.start = Math.min(Math.max(now.time - span / 2, day.start), day.end - span);
     this.scale = (width - this.left - 2) / span;
@@ -110,6 +104,20 @@ class Lanes {
     }
     box(pen, this.across(now.time) - 2, AXIS - 3, 4, height, "#fff");
     box(pen, this.across(now.time) - 1, AXIS - 3, 2, height, INK);
+  }
+
+  // The names take the room that they need, up to a third of the width.
+  fitNames(pen, width) {
+    pen.font = font(12, true);
+    const widest = this.vehicles.reduce((most, { id }) => Math.max(most, pen.measureText(id).width), 0);
+    this.left = Math.max(Math.min(Math.ceil(widest) + 8, width / 3), width < 500 ? 70 : 110);
+    this.width = width;
+    this.names = new Map();
+  }
+
+  nameOf(pen, vehicle) {
+    if (!this.names.has(vehicle)) this.names.set(vehicle, fitted(pen, vehicle.id, this.left - 6));
+    return this.names.get(vehicle);
   }
 
   across(time) {
@@ -131,6 +139,6 @@ class Lanes {
         write(pen, name, right - 5, middle + 0.5, { colour: "#fff", size: 11, align: "right" });
       }
     }
-    write(pen, clipped(vehicle.id, Math.floor(this.left / 7)), 2, middle, { bold: isPicked });
+    write(pen, this.nameOf(pen, vehicle), 2, middle, { bold: isPicked });
   }
 }

@@ -1,13 +1,18 @@
-// Which part of the map is on screen: dragging, pinching, the wheel and the zoom buttons.
+// Which part of the map is on screen: dragging, pinching, the wheel, the keys and the buttons.
 
 const MARGIN = 26,
   DRAG = 5; // pixels
 const FOOT = 30; // pixels kept clear for the scale and the buttons
 const MOST_ZOOM = 2000;
+const PAN = 60; // pixels for each press of a key
+const PANS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const ZOOMS = { "+": 2, "=": 2, "-": 0.5, 0: 0 };
 
 class View {
   constructor(canvas, points, onChange, onTap) {
-    Object.assign(this, { canvas, onChange, onTap, zoom: 1, pointers: new Map() });
+    Object.assign(this, { canvas, onChange, zoom: 1, pointers: new Map() });
+    this.subject = null; // where the picked thing is
+    this.isFollowing = false;
     const ends = (key) =>
       points.reduce(
         ([low, high], point) => [Math.min(low, point[key]), Math.max(high, point[key])],
@@ -23,8 +28,12 @@ class View {
     this.centre = { ...this.whole };
     canvas.addEventListener("pointerdown", (event) => this.press(event));
     canvas.addEventListener("pointermove", (event) => this.move(event));
-    canvas.addEventListener("pointerup", (event) => this.release(event));
-    canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
+    for (const type of ["pointerup", "pointercancel"])
+      canvas.addEventListener(type, (event) => this.pointers.delete(event.pointerId));
+    canvas.addEventListener("click", (event) => {
+      if (this.travel < DRAG) onTap(event.offsetX, event.offsetY, event.detail > 1);
+    });
+    canvas.parentElement.addEventListener("keydown", (event) => this.key(event));
     canvas.addEventListener("dblclick", (event) => this.zoomBy(2, event.offsetX, event.offsetY));
     canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
   }
@@ -61,10 +70,49 @@ class View {
     this.onChange();
   }
 
-  reveal(point) {
+  // Buttons and keys point at nothing, so they close in on what is picked, if that is in sight.
+  zoomOnSubject(factor) {
+    if (this.subject && this.shows(this.subject)) {
+      this.centre = { x: this.subject.x, y: this.subject.y };
+      this.isFollowing = true;
+    }
+    this.zoomBy(factor);
+  }
+
+  // Whoever moves the map wants to look elsewhere.
+  pan(across, down) {
+    this.shift(across, down);
+    this.isFollowing = false;
+  }
+
+  shows(point) {
     const [x, y] = this.pixel(point);
-    if (x < 0 || y < 0 || x > this.width || y > this.height)
-      this.centre = { x: point.x, y: point.y };
+    return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+  }
+
+  follow(point) {
+    this.isFollowing = true;
+    if (this.zoom > 1 && !this.shows(point)) this.centre = { x: point.x, y: point.y };
+    this.onChange();
+  }
+
+  // Moves the map no more than it must to keep the subject `margin` pixels from its edges.
+  track(subject, margin) {
+    this.subject = subject;
+    if (!subject || !this.isFollowing || this.zoom === 1) return;
+    const [x, y] = this.pixel(subject),
+      back = (pixel, size) => Math.min(Math.max(pixel, margin), size - margin) - pixel;
+    this.shift(back(x, this.width), back(y, this.height - FOOT));
+  }
+
+  // Like the wheel, the arrows scroll the page until the map has been zoomed.
+  key(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in ZOOMS) this.zoomOnSubject(ZOOMS[event.key]);
+    else if (event.key in PANS && this.zoom > 1) this.pan(...PANS[event.key].map((way) => way * PAN));
+    else return;
+    event.preventDefault();
+    this.onChange();
   }
 
   // A plain wheel scrolls the page until the map has been zoomed.
@@ -93,12 +141,7 @@ class View {
     this.pointers.set(event.pointerId, to);
     this.travel += gap(from, to);
     if (other) this.zoomBy(gap(to, other) / Math.max(gap(from, other), 1), ...other);
-    else if (this.zoom > 1) this.shift(to[0] - from[0], to[1] - from[1]);
+    else if (this.zoom > 1 && this.travel >= DRAG) this.pan(to[0] - from[0], to[1] - from[1]);
     this.onChange();
-  }
-
-  release(event) {
-    if (this.pointers.delete(event.pointerId) && this.travel < DRAG)
-      this.onTap(event.offsetX, event.offsetY);
   }
 }

@@ -22,7 +22,15 @@ const distance = (metres) =>
 const weight = (kg) => amount(kg, 2, "kg");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const clipped = (name, most) => (name.length > most ? `${name.slice(0, most - 1)}…` : name);
+
+// Ids in a fleet differ at their ends, so a long one loses its middle.
+function clipped(name, most) {
+  const letters = [...name];
+  if (letters.length <= most) return name;
+  const head = Math.floor((most - 1) / 3),
+    tail = most - 1 - head;
+  return [...letters.slice(0, head), "…", ...letters.slice(letters.length - tail)].join("");
+}
 
 // For each activity of the event log: its kind on the timeline, and its words before the place.
 const ACTIVITIES = {

@@ -34,7 +34,7 @@ def fragile_orders(result: StressResult) -> Figure:
         )
     named.set_yticks(range(len(worst)), [label(scenario.orders[at].id) for at in worst])
     named.invert_yaxis()
-    named.set_title("the orders most at risk" if len(worst) else "none is at risk", fontsize=10)
+    named.set_title(_named_title(len(worst), int(risks.any(axis=0).sum())), fontsize=10)
     named.xaxis.set_major_formatter(PercentFormatter(1))
     timed.set_title(f"every order, by its {'due time' if is_timed else 'row'}", fontsize=10)
     timed.set_ylim(-0.03, 1.03)
@@ -47,3 +47,9 @@ def fragile_orders(result: StressResult) -> Figure:
     tidy(timed)
     legend_below(figure, timed, 4)
     return figure
+
+
+def _named_title(named: int, at_risk: int) -> str:
+    if named < at_risk:
+        return f"the worst {named} of {at_risk:,} orders at risk"
+    return "every order at risk" if named else "none is at risk"

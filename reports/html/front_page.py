@@ -39,7 +39,8 @@ def front_page(front: Front, picked: int) -> str:
     day, roles = _flown(front, picked), plain.roles_of(front, picked)
     every = {at: roles.get(at, "") for at in range(1, len(front.entries) + 1)}
     shown = replay_data(day)
-    replays = {picked: {}} | _replays(front, shown, (at for at in roles | every if at != picked))
+    replays = _replays(front, shown, (at for at in roles | every if at != picked))
+    replays[picked] = {}
     plans = [_plan_data(front, at, role, replays.get(at)) for at, role in every.items()]
     tables = [plain.plans_table("Plans to look at first", front, roles)]
     if len(every) > len(roles):

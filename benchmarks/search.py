@@ -13,8 +13,8 @@ from three_stage_cases import paper_case
 import skyhaul
 
 
-def objective(scenario, seconds):
-    return skyhaul.plan(scenario, "search", seconds=seconds, workers=1).kpis["objective"]
+def objective(scenario, seconds, seed=0):
+    return skyhaul.plan(scenario, "search", seconds=seconds, seed=seed, workers=1).kpis["objective"]
 
 
 def gap(found, best):
@@ -56,12 +56,12 @@ def cheng(every):
         report("  of those, the proved optima", proved or [0.0])
 
 
-def pyvrp_distance(path, scenario, seconds):
+def pyvrp_distance(path, scenario, seconds, seed):
     """PyVRP works in whole numbers, so it gets thousandths. The simulator scores its routes."""
     import pyvrp
 
     data = pyvrp.read(path, round_func="exact")
-    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=0, collect_stats=False).best
+    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False).best
     drones = []
     for name, route in zip(scenario.drones[0].ids, best.routes(), strict=False):
         trips = [[]]
@@ -77,16 +77,45 @@ def pyvrp_distance(path, scenario, seconds):
     return kpis["distance_m"]
 
 
-def vrplib(every):
+def vrplib(every, seed=0):
     gaps = []
     for path in sorted((DATA / "vrplib").glob("*.vrp"))[::every]:
         scenario = skyhaul.import_scenario("vrplib", path)
-        ours, theirs = objective(scenario, 10), pyvrp_distance(path, scenario, 10)
+        ours, theirs = objective(scenario, 10, seed), pyvrp_distance(path, scenario, 10, seed)
         print(
             f"  {path.stem}: {ours:.1f}, PyVRP {theirs:.1f}, {gap(ours, theirs):+.2f}%", flush=True
         )
         gaps += [gap(ours, theirs)] * (len(scenario.orders) <= 250)
-    report("vrplib up to 251 nodes, against PyVRP, 10 s", gaps)
+    report(f"vrplib up to 251 nodes, against PyVRP, 10 s, seed {seed}", gaps)
+
+
+def evrptw_plan(name, vehicles, seconds):
+    scenario = skyhaul.import_scenario("evrptw", DATA / "evrptw" / f"{name}.txt", vehicles=vehicles)
+    kpis = skyhaul.plan(scenario, "search", seconds=seconds, workers=1).kpis
+    assert kpis["violations"] == 0
+    return kpis
+
+
+def evrptw_small(every):
+    rows = rows_of(DATA / "evrptw" / "published_small.csv")
+    rows = [row for row in rows if row["proved"] == "1"][::every]
+    for row in rows:
+        vehicles = 2 if row["instance"] == "rc108C5" else row["vehicles"]  # The table has a slip.
+        row["found"] = evrptw_plan(row["instance"], vehicles, 1)["objective"]
+    missed = [row for row in rows if abs(row["found"] - float(row["cplex_distance"])) > 0.011]
+    print(f"evrptw, 5 to 15 customers, 1 s: {len(rows) - len(missed)} of {len(rows)} proved optima")
+    for row in missed:
+        print(f"  {row['instance']}: {row['found']:.2f}, not {row['cplex_distance']}")
+
+
+def evrptw(every):
+    rows, gaps = rows_of(DATA / "evrptw" / "published_100.csv")[::every], []
+    for row in rows:
+        kpis = evrptw_plan(row["instance"], row["vehicles"], 20)
+        found = gap(kpis["distance_m"], float(row["bks_distance"]))
+        print(f"  {row['instance']}: {found:+.2f}%, {kpis['unserved']} unserved", flush=True)
+        gaps += [found] * (kpis["unserved"] == 0)
+    report(f"evrptw, 100 customers, 20 s: {len(gaps)} of {len(rows)} wholly served", gaps)
 
 
 def stations(every):
@@ -110,6 +139,9 @@ if __name__ == "__main__":
         "generated": generated,
         "cheng": cheng,
         "vrplib": vrplib,
+        "vrplib-seeds": lambda every: [vrplib(every, seed) for seed in (1, 2)],
+        "evrptw-small": evrptw_small,
+        "evrptw": evrptw,
         "stations": stations,
     }
     run(sets, __doc__)

@@ -13,6 +13,7 @@ from .job import Found, Job
 from .search.holding import with_holds
 from .search.planner import route
 from .search.trucks_alone import with_trucks_alone
+from .single_trips.problem import has_single_trips
 
 SUPPORTS = SEARCH_SUPPORTS
 
@@ -54,6 +55,10 @@ def _search(job: Job) -> Found:
         from .network import single  # It calls `route` for each design that it tries.
 
         found = single.plan(job)
+    elif job.initial is None and has_single_trips(world):
+        from .search.with_single_trips import route_single_trips
+
+        found = route_single_trips(job)
     else:
         found = route(job)
     if job.initial is not None or not world.weights.early_s:

@@ -11,13 +11,14 @@ from .. import options
 from ..days import tell_written
 from ..outputs import default_output, will_write, with_suffix
 
+_VEHICLES = "mfstsp: the file of vehicles. lilim, sartori, evrptw: how many."
 _SOLUTION = f"A published solution ({', '.join(SOLUTION_KINDS)}), to save as a plan."
 
 
 def command(
     kind: Annotated[str, Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")],
     path: Annotated[Path, Argument(metavar="PATH", help="The instance's file or folder.")],
-    vehicles: Annotated[str | None, Option(metavar="FILE", help="mfstsp: the vehicles.")] = None,
+    vehicles: Annotated[str | None, Option(metavar="FILE|N", help=_VEHICLES)] = None,
     drones: options.Drones = None,
     settings: Annotated[
         list[str] | None,

@@ -101,5 +101,5 @@ def _is_in_range(world: World, drone: int, index: int) -> bool:
         stops += np.flatnonzero(world.orders["by"] != By.DRONE).tolist()
     length_m = min(distance_m(world, stop, index) for stop in stops if stop != index)
     there_wh = leg_wh(vehicle, length_m, order.weight_kg)
-    has_relays = vehicle.carrier == NONE and not world.sites["is_depot"].all()
+    has_relays = not world.sites["is_depot"].all()
     return has_relays or there_wh + leg_wh(vehicle, length_m, order.pickup_kg) <= vehicle.usable_wh

@@ -141,9 +141,9 @@ def _search(searchers: list[Searcher], stage: Stage, reports: bool = True) -> No
 def _tour_covers_all_plans(world: World, routes: TruckRoutes) -> bool:
     """The split knows one drone, one parcel to a sortie, and one sequence of tasks at a stop.
 
-    It knows one way between two stops, and one pace of traffic.
+    It knows one way between two stops, one pace of traffic, and no stations.
     """
-    if routes.has_traffic or routes.roads.ways > 1:
+    if routes.has_traffic or routes.roads.ways > 1 or routes.sortie_router.has_stations:
         return False
     if len(routes.carried) == 0:
         return True

@@ -13,6 +13,7 @@ from ...sim.restart import restart
 from ...sim.state.day import new_day
 from ...sim.state.resources import RESOURCE_KINDS, ResourceKind
 from ...sim.state.world import World
+from ..features import FEATURES
 from ..policies.dispatcher import Rule
 from ..policies.simple import SimpleDispatcher
 from .searcher import Searcher
@@ -72,6 +73,7 @@ def switch_to_engine(searcher: Searcher, plan: Plan) -> None:
         # An allowance would rule out trips that meet no queue.
         searcher.drone_routes.bay_wait_s = 0.0
         searcher.drone_routes.pad_wait_s = 0.0
+    searcher.drone_routes.may_yield = FEATURES["bay_queues"].is_used(searcher.world)
     searcher.state.uses_engine = True
     searcher.state.estimate_margin = _ESTIMATE_MARGIN
     searcher.state.most_removed = _MOST_REMOVED

@@ -10,6 +10,7 @@ from ...sim.jit.records import NONE, Floats, Ints
 from ...sim.physics.distance import distance_m
 from ..common.rng import below, shuffle, uniform
 from .drones.editing import best_drone_insertion, insert_on_drone, score_drone_routes
+from .drones.holds import choose_starts
 from .drones.ruin import move_trip, remove_string
 from .drones.state import DroneRoutes
 from .state import SearchState
@@ -162,6 +163,9 @@ def recreate(
     The rest stay pending once more than `most_unserved` have failed, or once the search objective
     has reached `threshold`.
     """
+    if drone_routes is not None:
+        if drone_routes.has_soft_windows:
+            threshold = math.inf  # The trips' starts are chosen last, and may lower the cost.
     left = first
     count = state.pending_count
     for position in range(first, count):
@@ -183,6 +187,9 @@ def recreate(
             state.pending[left] = order
             left += 1
     state.pending_count = left
+    if drone_routes is not None:
+        if drone_routes.has_soft_windows:
+            choose_starts(state, drone_routes, False)
 
 
 @kernel

@@ -151,6 +151,7 @@ class Searcher:
         """Set the routes to the best solution of `source`, which may be this searcher."""
         if self.drone_routes is not None and source.drone_routes is not None:
             self.drone_routes.best[:] = source.drone_routes.best
+            self.drone_routes.best_choices[:] = source.drone_routes.best_choices
             self.drone_routes.best_ends[:] = source.drone_routes.best_ends
             recall_drone_routes(
                 self.state, self.drone_routes, self.initial.free_s, self.initial.used_wh

@@ -8,6 +8,7 @@ from ...sim.jit.struct import Bundle
 from ...sim.state.world import World
 from ..common.ranking import EQUAL_SUMS, compare
 from ..common.rng import Rng, uniform
+from ..features import FEATURES
 
 ANY_TRUCK = -2  # as an order's holder: no depot's drone may have it
 
@@ -140,6 +141,11 @@ def new_search_state(world: World, rng: Rng) -> SearchState:
     )
 
 
+def has_soft_windows(world: World) -> bool:
+    """Whether an order can be early, at a cost."""
+    return bool(FEATURES["earliness"].is_used(world))
+
+
 def set_orders(state: SearchState, orders: Ints) -> None:
     """Set the orders to plan, and find the neighbours of each in space and release time."""
     from scipy.spatial import cKDTree  # Slow to import, and the simple policies never need it.
@@ -154,7 +160,10 @@ def set_orders(state: SearchState, orders: Ints) -> None:
     if count:
         places = world.places[orders]
         speed_mps = world.vehicles["speed_mps"].max(initial=0)
-        when_m = world.orders["release_s"][orders] * speed_mps * _TIME_AS_DISTANCE
+        when_s = world.orders["release_s"][orders]
+        if has_soft_windows(world):
+            when_s = np.maximum(when_s, world.orders["from_s"][orders])
+        when_m = when_s * speed_mps * _TIME_AS_DISTANCE
         points = np.column_stack([places["x_m"], places["y_m"], places["z_m"], when_m])
         near = orders[cKDTree(points).query(points, list(range(1, count + 1)))[1]]
         # Where orders share a point, the tree may not list each one first.

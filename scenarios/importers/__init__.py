@@ -14,7 +14,7 @@ from ..files import PathLike
 from ..messages import Origin
 from ..model.plan import Plan
 from ..model.scenario import Scenario
-from . import cheng, grubhub, lilim, mdrp, mfstsp, sartori, solomon, tspd, vrplib
+from . import cheng, evrptw, grubhub, lilim, mdrp, mfstsp, sartori, solomon, tspd, vrplib
 
 __all__ = ["KINDS", "SOLUTION_KINDS", "import_scenario", "import_solution"]
 
@@ -27,6 +27,7 @@ _READERS: dict[str, Callable[..., dict[str, Any]]] = {
     "solomon": solomon.read_instance,
     "lilim": lilim.read_instance,
     "sartori": sartori.read_instance,
+    "evrptw": evrptw.read_instance,
     "mdrp": mdrp.read_instance,
 }
 _SOLUTION_READERS = {

@@ -9,8 +9,8 @@ from ....sim.jit.records import IntGrid, Ints, ints
 from ....sim.jit.struct import Bundle
 from ....sim.state.world import TOLERANCE
 from ...common.rng import below, shuffle, uniform
+from ...common.route_pool import Pool, add_route
 from .insertion import Prices, insert, new_prices
-from .pool import Pool, add_route
 from .routes import Routes, keep, penalised_cost, undo
 from .ruin import Ruin, exchange_tails, remove_strings
 
@@ -98,8 +98,10 @@ def _try_change(annealer: Annealer) -> bool:
 def accept(annealer: Annealer) -> None:
     routes = annealer.routes
     for index in routes.changed[: routes.changed_count]:
-        if routes.routes[index].warp_s <= TOLERANCE and routes.routes[index].length > 2:
-            add_route(annealer.pool, routes, index)
+        route = routes.routes[index]
+        if route.warp_s <= TOLERANCE and route.length > 2:
+            tasks = routes.tasks[index, 1 : route.length - 1]
+            add_route(annealer.pool, tasks, route.cost, penalised_cost(routes))
     keep(routes)
     if routes.warp_s <= TOLERANCE and routes.cost < annealer.best_cost:
         annealer.best_cost = routes.cost

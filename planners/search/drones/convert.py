@@ -1,6 +1,8 @@
 """Stores and restores the drones' best routes, and converts routes from and to a plan's trips."""
 
+import math
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from ....scenarios import Trip
 from ....sim.jit.kernel import kernel, shared_kernel
@@ -8,13 +10,12 @@ from ....sim.jit.records import NONE, Floats
 from ...common.engine_eval import Listing, list_trip
 from ..state import SearchState
 from .editing import link_node, open_trip, remove_order, update_trip
-from .profile import find_stations, gather
+from .holds import choose_starts
+from .profile import add_top_up, find_stations, gather
 from .state import DroneRoutes, Journaled, commit_drone_routes, head_of
 from .timing import retime
 
-# The separators in `DroneRoutes.best`
-_TRIP_END = -1
-_RECHARGED_TRIP_END = -2  # of a trip that `forces_recharge`
+_TRIP_END = -1  # the separator in `DroneRoutes.best`
 
 
 @kernel
@@ -28,8 +29,10 @@ def remember_drone_routes(routes: DroneRoutes) -> None:
             for order in routes.trial[: gather(routes, index, NONE, NONE)]:
                 routes.best[count] = order
                 count += 1
-            forces_recharge = routes.trips[index].forces_recharge
-            routes.best[count] = _RECHARGED_TRIP_END if forces_recharge else _TRIP_END
+            trip, kept = routes.trips[index], routes.best_choices[routes.trial[0]]
+            kept.forces_recharge, kept.top_up = trip.forces_recharge, trip.top_up
+            kept.yields_until_s = trip.yields_until_s
+            routes.best[count] = _TRIP_END
             count += 1
         routes.best_ends[position] = count
 
@@ -42,10 +45,15 @@ def set_best_trips(
     wanted = set(state.orders.tolist())
     listed = list[int]()
     for position, drone in enumerate(routes.drones.tolist()):
-        for trip in trips.get(drone, ()):
-            places = (world.place_index[stop] for stop in trip.stops)
+        own = trips.get(drone, ())
+        for trip, following in zip_longest(own, own[1:]):
+            places = [world.place_index[stop] for stop in trip.stops]
             if orders := [place for place in places if place in wanted]:
                 listed += [*orders, _TRIP_END]
+                kept = routes.best_choices[orders[0]]
+                kept.forces_recharge, kept.top_up, kept.yields_until_s = False, NONE, 0.0
+                if following and not following.recharge and places[-1] in routes.router.stations:
+                    kept.top_up = places[-1]
         routes.best_ends[position] = len(listed)
     routes.best[: len(listed)] = listed
 
@@ -115,7 +123,9 @@ def recall_drone_routes(
                 link_node(routes, entry, depot.before)
                 continue
             trip = routes.trips[index]
-            trip.forces_recharge = entry == _RECHARGED_TRIP_END
+            kept = routes.best_choices[depot.after]
+            trip.forces_recharge, trip.top_up = kept.forces_recharge, kept.top_up
+            trip.advance_s, trip.yields_until_s = math.inf, kept.yields_until_s
             update_trip(state, routes, index)
             while trip.is_broken and trip.count > 0:
                 state.pending_count = 0  # so that the list cannot overflow
@@ -123,6 +133,8 @@ def recall_drone_routes(
                 update_trip(state, routes, index)
             index = NONE
         start = routes.best_ends[position]
+    if routes.has_soft_windows:
+        choose_starts(state, routes, True)
     commit_drone_routes(routes)
 
 
@@ -137,7 +149,8 @@ def list_drone_routes(
         for _ in range(routes.trips[index].count):
             index = routes.trips[index].after
             trip = routes.trips[index]
-            stops = routes.trial[: gather(routes, index, NONE, NONE)]
+            stops = routes.trial[: add_top_up(routes, trip, gather(routes, index, NONE, NONE))]
             if trip.has_stations and find_stations(state, routes, trip, stops):
                 stops = router.stops[: router.stop_count]
-            list_trip(listing, trip.drone, stops, not_before_s, trip.start_wh == 0)
+            start_s = max(not_before_s, trip.release_s if trip.release_s > trip.ready_s else 0.0)
+            list_trip(listing, trip.drone, stops, start_s, trip.start_wh == 0)

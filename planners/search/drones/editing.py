@@ -4,12 +4,11 @@ import math
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
-from ....sim.state.objective import order_cost
 from ...common.rng import uniform
 from ..state import Insertion, Score, SearchState, add_pending, clear_insertions
 from .insertions import DroneMove, try_everywhere, try_near_trips, try_new_trips
-from .profile import fill_profile, gather, update_profile
-from .state import DroneRoutes, head_of, journal_nodes, journal_trip
+from .profile import fill_profile, gather, trial_cost, update_profile
+from .state import DroneRoutes, RouteTrip, head_of, journal_nodes, journal_trip
 from .timing import knock_on_cost, next_start, retime, trip_outcome
 
 _MOST_TRIES = 6  # candidates of each kind that are evaluated in full
@@ -39,6 +38,12 @@ def unlink_trip(routes: DroneRoutes, index: int) -> None:
 
 
 @kernel
+def clear_choices(trip: RouteTrip) -> None:
+    trip.forces_recharge, trip.top_up = False, NONE
+    trip.advance_s, trip.yields_until_s = 0.0, 0.0
+
+
+@kernel
 def open_trip(routes: DroneRoutes, after: int) -> int:
     """Start an empty trip after the trip or head `after`, and return its index."""
     totals = routes.totals[0]
@@ -49,7 +54,7 @@ def open_trip(routes: DroneRoutes, after: int) -> int:
     head = routes.nodes[head_of(routes, index)]
     trip.cost = 0.0
     trip.is_broken = False
-    trip.forces_recharge = False
+    clear_choices(trip)
     trip.back_limit_s = math.nan  # It equals nothing, so `retime` sees the slack as changed.
     head.before = head.after = head_of(routes, index)
     link_trip(routes, index, after)
@@ -96,7 +101,9 @@ def update_trip(state: SearchState, routes: DroneRoutes, index: int) -> None:
 
 
 @kernel
-def _exact_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, order: int) -> float:
+def _exact_cost(
+    state: SearchState, routes: DroneRoutes, insertion: Insertion, order: int, is_unheld: bool
+) -> float:
     """What an insertion adds to the search objective, or infinity if it is infeasible.
 
     The new trip is built in the last row of `trips`, so the routes stay unchanged.
@@ -108,17 +115,20 @@ def _exact_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, o
     if insertion.move == DroneMove.JOIN:
         before = routes.trips[old.before]
         new.origin = old.origin
-        new.forces_recharge = old.forces_recharge
+        new.forces_recharge, new.top_up = old.forces_recharge, old.top_up
+        new.advance_s, new.yields_until_s = old.advance_s, old.yields_until_s
         count = gather(routes, insertion.until, insertion.at, order)
         cost = -old.cost
     else:
         before = old
         new.origin = old.end
-        new.forces_recharge = False
+        clear_choices(new)
         routes.trial[0] = order
         count = 1
         cost = 0.0
-    if not fill_profile(state, routes, new, routes.trial[:count], before.back_wh):
+    if is_unheld:
+        new.advance_s = math.inf
+    if not fill_profile(state, routes, new, count, before.back_wh):
         return math.inf
     ready_s, start_wh = next_start(state, routes, new, before.back_s, before.back_wh)
     loading_s = max(ready_s, new.release_s)
@@ -126,24 +136,25 @@ def _exact_cost(state: SearchState, routes: DroneRoutes, insertion: Insertion, o
     if is_broken:
         return math.inf
     if state.has_time_cost:
-        for position in range(count):
-            row = state.world.orders[routes.trial[position]]
-            served_s = max(loading_s + routes.reach_s[position], routes.forced_s[position])
-            cost += order_cost(state.world.weights, row, served_s)
+        cost += trial_cost(state.world, routes, count, loading_s)
     return cost + new.flying_cost + knock_on_cost(state, routes, old.after, back_s, back_wh)
 
 
 @kernel
 def _choose(state: SearchState, routes: DroneRoutes, order: int) -> None:
     """Evaluate the candidates in full, and put the cheapest in `routes.choice` if it beats that."""
-    choice = routes.choice[0]
+    choice, new = routes.choice[0], routes.trips[len(routes.trips) - 1]
     for insertion in state.insertions[: state.insertion_count]:
         if insertion.cost >= choice.cost:
             return
-        if not routes.has_exact_estimates:
-            insertion.cost = _exact_cost(state, routes, insertion, order)
-        if insertion.cost < choice.cost:
-            routes.choice[0] = insertion
+        # A hold that suits the trip's own orders may be too dear for the later trips.
+        for is_unheld in (False, True):
+            if not routes.has_exact_estimates:
+                insertion.cost = _exact_cost(state, routes, insertion, order, is_unheld)
+            if insertion.cost < choice.cost:
+                routes.choice[0], routes.chosen_advance_s = insertion, new.advance_s
+            if not (routes.has_soft_windows and new.release_s > new.ready_s):
+                break
 
 
 @shared_kernel
@@ -185,6 +196,7 @@ def insert_on_drone(state: SearchState, routes: DroneRoutes, order: int) -> None
         index = open_trip(routes, choice.until)
         after = head_of(routes, index)
     link_node(routes, order, after)
+    routes.trips[index].advance_s = routes.chosen_advance_s
     update_trip(state, routes, index)
     state.makespan_s = max(state.makespan_s, routes.trips[choice.vehicle].end_s)
 

@@ -129,6 +129,14 @@ def try_joining(state: SearchState, routes: DroneRoutes, trip_index: int, order_
 
 
 @kernel
+def _wanted_s(routes: DroneRoutes, order: Order) -> float:
+    """Before which a trip of its own would not serve the order."""
+    if routes.has_soft_windows:
+        return max(order.earliest_s, min(order.from_s, order.latest_s))
+    return order.earliest_s
+
+
+@kernel
 def try_new_trip(state: SearchState, routes: DroneRoutes, after: int, order_index: int) -> None:
     """Add the candidate of a new trip for the order alone, after trip `after`, once in a scan."""
     world, before = state.world, routes.trips[after]
@@ -154,6 +162,8 @@ def try_new_trip(state: SearchState, routes: DroneRoutes, after: int, order_inde
         served_s = max(takeoff_s + leg_s(drone, length_m), order.earliest_s)
         if served_s > order.latest_s + TOLERANCE:
             return
+        spare_s = before.back_limit_s - order.service_s - leg_s(drone, length_m)
+        served_s = max(served_s, min(_wanted_s(routes, order), spare_s))
         cost += order_cost(world.weights, order, served_s)
         cost += delay_cost(state, before, served_s + order.service_s + leg_s(drone, length_m))
     add_insertion(state, cost + _TIE * takeoff_s, DroneMove.NEW_TRIP, before.drone, 0, after, 0)
@@ -212,7 +222,7 @@ def try_new_trips(state: SearchState, routes: DroneRoutes, order_index: int) -> 
             idle_kinds += 1
         try_new_trip(state, routes, head.before, order_index)
         if routes.is_timed and head.count > 0:
-            before = last_trip_by(routes, drone, max(order.release_s, order.earliest_s))
+            before = last_trip_by(routes, drone, max(order.release_s, _wanted_s(routes, order)))
             try_new_trip(state, routes, before, order_index)
             try_new_trip(state, routes, routes.trips[before].after, order_index)
         if routes.is_single_trip and idle_kinds == routes.kinds:

@@ -9,10 +9,10 @@ from ....sim.jit.records import NONE, Ints
 from ....sim.physics.distance import distance_m
 from ....sim.physics.energy import keeps_reserve, leg_rates
 from ....sim.physics.trip import extend, take_off, travel
-from ....sim.physics.turnaround import Start
-from ....sim.state.objective import flying_cost
+from ....sim.physics.turnaround import Start, plugs_in
+from ....sim.state.objective import flying_cost, order_cost
 from ....sim.state.visits import load_after, site_at
-from ....sim.state.world import World
+from ....sim.state.world import TOLERANCE, World
 from ....sim.uncertainty.variates import mix
 from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility, depart
@@ -36,7 +36,7 @@ def _follow_stops(
     served = 0
     flight = take_off(Start(trip.origin, 0.0, used_wh), trip.weight_kg, setup_s)
     trip.loading_limit_s = math.inf
-    trip.has_stations = False
+    trip.has_stations = trip.starts_full = False
     for index in stops:
         flight = extend(world, drone, flight, int(index))
         visit = world.visits[index]
@@ -49,6 +49,7 @@ def _follow_stops(
         elif not trip.has_stations:
             trip.need_wh = flight.peak_wh - used_wh
             trip.has_stations = True
+            trip.starts_full = plugs_in(site_at(world, visit.place))
     flight = travel(world, drone, flight, trip.end)
     if not trip.has_stations:
         trip.need_wh = flight.peak_wh - used_wh
@@ -100,15 +101,53 @@ def planned_wh(state: SearchState, trip: RouteTrip, used_wh: float) -> float:
 
 
 @kernel
+def add_top_up(routes: DroneRoutes, trip: RouteTrip, count: int) -> int:
+    """Put the trip's `top_up`, if any, after `count` of `routes.trial`. Gives the new count."""
+    routes.trial[count] = trip.top_up
+    return count + (trip.top_up != NONE)
+
+
+@kernel
+def trial_cost(world: World, routes: DroneRoutes, count: int, loading_s: float) -> float:
+    """Of the times at which the orders in `routes.trial` are served, after `fill_profile`."""
+    cost = 0.0
+    for position in range(count):
+        served_s = max(loading_s + routes.reach_s[position], routes.forced_s[position])
+        cost += order_cost(world.weights, world.orders[routes.trial[position]], served_s)
+    return cost
+
+
+@kernel
+def _best_start_s(world: World, routes: DroneRoutes, trip: RouteTrip, count: int) -> float:
+    """The soonest of the cheapest. Some order is then just at one end of its soft window."""
+    limit_s = min(trip.loading_limit_s, world.vehicles[trip.drone].end_s - trip.span_s)
+    best_s, least = trip.release_s, trial_cost(world, routes, count, trip.release_s)
+    for position in range(count):
+        order = world.orders[routes.trial[position]]
+        for served_s in (order.from_s, order.due_s):
+            start_s = min(served_s - routes.reach_s[position], limit_s)
+            if trip.release_s < start_s < math.inf:
+                cost = trial_cost(world, routes, count, start_s)
+                if cost < least - TOLERANCE or (cost < least + TOLERANCE and start_s < best_s):
+                    best_s, least = start_s, cost
+    return best_s
+
+
+@kernel
+def hold(trip: RouteTrip) -> None:
+    trip.release_s = max(trip.ready_s, trip.best_start_s - trip.advance_s, trip.yields_until_s)
+
+
+@kernel
 def fill_profile(
-    state: SearchState, routes: DroneRoutes, trip: RouteTrip, orders: Ints, used_wh: float
+    state: SearchState, routes: DroneRoutes, trip: RouteTrip, count: int, used_wh: float
 ) -> bool:
-    """Fill in the trip's profile for these orders, with stations if the battery needs them.
+    """Fill in the trip's profile for `count` orders in `routes.trial`, with any stations.
 
     `used_wh` is what the drone lands with before it. Return whether the load and the energy are
     feasible.
     """
-    world, drone = state.world, state.world.vehicles[trip.drone]
+    world, drone, orders = state.world, state.world.vehicles[trip.drone], routes.trial[:count]
     weight_kg = 0.0
     parcels = 0
     release_s = 0.0
@@ -121,17 +160,20 @@ def fill_profile(
         setup_s += order.setup_s
     trip.weight_kg = weight_kg
     trip.parcels = parcels
-    trip.release_s = release_s
+    trip.ready_s = trip.release_s = trip.best_start_s = release_s
     trip.planned_wh = planned_wh(state, trip, used_wh)
     _follow_stops(world, routes, trip, orders, setup_s, 0.0)
     if check_load(world, drone, trip.origin, orders) != Feasibility.OK:
         return False
-    if keeps_reserve(drone, trip.planned_wh + trip.need_wh):
-        return True
-    router = routes.router
-    if len(router.stations) == 0 or not find_stations(state, routes, trip, orders):
-        return False
-    _follow_stops(world, routes, trip, router.stops[: router.stop_count], setup_s, trip.planned_wh)
+    if trip.top_up != NONE or not keeps_reserve(drone, trip.planned_wh + trip.need_wh):
+        router, wanted = routes.router, routes.trial[: add_top_up(routes, trip, count)]
+        if len(router.stations) == 0 or not find_stations(state, routes, trip, wanted):
+            return False
+        stops = router.stops[: router.stop_count]
+        _follow_stops(world, routes, trip, stops, setup_s, trip.planned_wh)
+    if routes.has_soft_windows:
+        trip.best_start_s = _best_start_s(world, routes, trip, count)
+    hold(trip)
     return True
 
 
@@ -217,6 +259,6 @@ def update_profile(state: SearchState, routes: DroneRoutes, index: int) -> None:
     trip = routes.trips[index]
     count = gather(routes, index, NONE, NONE)
     used_wh = routes.trips[trip.before].back_wh
-    trip.is_infeasible = not fill_profile(state, routes, trip, routes.trial[:count], used_wh)
+    trip.is_infeasible = not fill_profile(state, routes, trip, count, used_wh)
     _forward_pass(state, routes, index)
     _backward_pass(state, routes, index)

@@ -4,6 +4,7 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ...common.rng import below, uniform
 from ..state import SearchState
+from .choices import change_choice
 from .editing import link_trip, remove_order, unlink_trip, update_trip
 from .insertions import last_trip_by
 from .profile import update_profile
@@ -147,7 +148,7 @@ def _reverse(state: SearchState, routes: DroneRoutes, index: int) -> None:
 
 @shared_kernel
 def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
-    """Make a random change to the order's trip: its direction, recharge, position or drone."""
+    """Make a random change to the order's trip: its direction, choices, position or drone."""
     index = routes.nodes[order].trip
     rng = state.rng
     vehicles = state.world.vehicles
@@ -160,6 +161,8 @@ def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
     other = last_trip_by(routes, drone, trip.back_s + trip.span_s * (3 * uniform(rng) - 2))
     trips = routes.trips[drone].count
     has_room = trips < routes.trips_left[drone]
+    if change_choice(state, routes, index, routes.trips[other].after):
+        return
     if draw < _REVERSE:
         _reverse(state, routes, index)
     elif draw < _TOGGLE_RECHARGE:

@@ -16,7 +16,7 @@ from ....sim.jit.records import NONE, Floats, IntGrid, Ints, Row, Table, floats,
 from ....sim.jit.struct import Bundle
 from ....sim.state.world import EnergyModel, World
 from ...common.trip.router import Router, new_router
-from ..state import Insertion
+from ..state import Insertion, has_soft_windows
 
 _CACHED_TRIPS = 1 << 15
 _MOST_CACHED_STOPS = 30
@@ -72,12 +72,19 @@ class RouteTrip(Row):
     parcels: int
     weight_kg: float
     seen: int  # the `stamp` of the last scan that visited it
+    # What the search has chosen for it: see `choices.py` and `holds.py`
     forces_recharge: bool  # it starts with a recharge, even one that it does not need
+    top_up: int  # a station that it ends by, to leave charge for the next trip; or NONE
+    advance_s: float  # by which it may start before `best_start_s`
+    yields_until_s: float  # it starts no sooner, so that another drone can load first
     # Its profile, which holds whenever it starts: see `profile.py`
     is_infeasible: bool  # by its load or its energy
     has_stations: bool
-    release_s: float  # of its last order to be released
-    idle_s: float  # loading before this gains nothing
+    starts_full: bool  # its times count on that
+    best_start_s: float  # of loading, for its own orders' soft windows
+    ready_s: float  # when its last order is released
+    release_s: float  # the same, or the end of a hold
+    idle_s: float  # loading before this, or before `release_s`, gains nothing
     span_s: float  # from the start of loading to its return, with no waiting
     forced_s: float  # the earliest that time windows let it return
     loading_limit_s: float  # the latest start of loading that keeps its hard windows
@@ -105,6 +112,14 @@ class RouteTrip(Row):
     end_s: float  # at the head of a route, when the drone's day ends
 
 
+class KeptChoices(Row):
+    """Those of a trip of the best solution, in the row of its first order."""
+
+    forces_recharge: bool
+    top_up: int
+    yields_until_s: float
+
+
 class Totals(Row):
     """Sums over all the routes, which every edit keeps up to date."""
 
@@ -124,6 +139,9 @@ class DroneRoutes(Bundle):
     is_single_trip: bool  # no drone may fly a second trip
     has_energy: bool  # energy is limited, or has a cost
     is_timed: bool  # time is limited, or has a cost
+    has_soft_windows: bool  # an order can be early, at a cost
+    may_top_up: bool  # there are stations, and later trips that a recharge could delay
+    may_yield: bool  # the engine times the trials, and drones queue to load
     has_exact_estimates: bool  # so that candidates need no full evaluation
     bay_wait_s: float  # an allowance on each trip, in place of the real queue
     pad_wait_s: float  # the same, on each recharge
@@ -138,10 +156,14 @@ class DroneRoutes(Bundle):
     scanned: Ints  # the trips that `try_near_trips` last visited
     scanned_count: int
     choice: Table[Insertion]  # one row, filled by `best_drone_insertion`
+    chosen_advance_s: float  # that goes with it
     # The trip being evaluated: its orders, and their times as in `RouteNode`
     trial: Ints
     reach_s: Floats
     forced_s: Floats
+    # By trip, for `holds.py`
+    starts_s: Floats
+    advances_s: Floats
     # A hash table of the stations that sequences of orders were given
     cache_keys: Ints
     cached_stops: IntGrid  # how many stops, then the stops
@@ -153,6 +175,7 @@ class DroneRoutes(Bundle):
     touches: Ints  # by trip, a `Journaled`
     # The best solution: each drone's orders, with a negative separator after each trip
     best: Ints
+    best_choices: Table[KeptChoices]
     best_ends: Ints  # by position in `drones`, where its part of `best` ends
 
 
@@ -170,13 +193,16 @@ def new_drone_routes(world: World) -> DroneRoutes:
     has_energy = (spends & (np.isfinite(fleet["battery_wh"]) | (weights.energy_wh > 0))).any()
     time_weight = weights.lateness_s + weights.waiting_s + weights.early_s + weights.late
     has_time_cost = time_weight + weights.makespan_s > 0
+    is_single_trip = (fleet["max_trips"] == 1).all()
     router = new_router(world)
     cache_size = _CACHED_TRIPS if len(router.stations) else 1
     return DroneRoutes(
         router=router,
         drones=drones,
         kinds=len(np.unique(fleet["kind"])),
-        is_single_trip=(fleet["max_trips"] == 1).all(),
+        is_single_trip=is_single_trip,
+        has_soft_windows=has_soft_windows(world),
+        may_top_up=len(router.stations) > 0 and has_energy and not is_single_trip,
         has_energy=has_energy,
         is_timed=has_time_cost or world.has_deadlines,
         has_exact_estimates=not (has_energy or has_time_cost),
@@ -189,9 +215,11 @@ def new_drone_routes(world: World) -> DroneRoutes:
         totals=Totals.table(2),
         scanned=ints(trips),
         choice=Insertion.table(1),
-        trial=ints(count + 1),
+        trial=ints(count + 2),
         reach_s=floats(count + 1),
         forced_s=floats(count + 1),
+        starts_s=floats(trips),
+        advances_s=floats(trips),
         cache_keys=ints(cache_size),
         cached_stops=np.zeros((cache_size, _MOST_CACHED_STOPS + 1), np.int64),
         kept_nodes=RouteNode.table(count + trips),
@@ -199,6 +227,7 @@ def new_drone_routes(world: World) -> DroneRoutes:
         touched=ints(trips),
         touches=ints(trips),
         best=ints(2 * count),
+        best_choices=KeptChoices.table(count),
         best_ends=ints(len(drones)),
     )
 

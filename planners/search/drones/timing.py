@@ -29,8 +29,10 @@ def next_start(
     if is_full(drone, used_wh) or not depot.recharges:
         return ready.time_s, ready.used_wh
     full_s = ready.time_s + routes.pad_wait_s
-    is_free = full_s <= trip.idle_s and (depot.charge_w > 0 or depot.spares == UNLIMITED)
-    is_needed = trip.has_stations or not keeps_reserve(drone, used_wh + trip.need_wh)
+    is_free = full_s <= max(trip.idle_s, trip.release_s) and (
+        depot.charge_w > 0 or depot.spares == UNLIMITED
+    )
+    is_needed = trip.starts_full or not keeps_reserve(drone, used_wh + trip.need_wh)
     if is_needed or is_free or trip.forces_recharge:
         return full_s, 0.0
     return back_s, used_wh
@@ -102,7 +104,7 @@ def _propagate_times(state: SearchState, routes: DroneRoutes, first: int) -> int
             update_profile(state, routes, index)
         ready_s, start_wh = next_start(state, routes, trip, before.back_s, before.back_wh)
         loading_s = max(ready_s, trip.release_s)
-        journal_trip(routes, trip.before).slack_s = max(trip.idle_s - ready_s, 0.0)
+        journal_trip(routes, trip.before).slack_s = max(trip.idle_s, loading_s) - ready_s
         before.refill_s = ready_s - before.back_s
         if index != first and loading_s == trip.loading_s and start_wh == trip.start_wh:
             return index

@@ -11,6 +11,7 @@ from ..state import SearchState
 from .driving import list_hops
 from .editing import refresh
 from .roads import QUICKEST
+from .sorties import find_stations
 from .state import StepType, TruckRoute, TruckRoutes
 
 StepList = list[tuple[StepType, int, int]]  # the fields of `RouteStep`s
@@ -37,7 +38,7 @@ def set_steps(state: SearchState, routes: TruckRoutes, number: int, steps: StepL
 
 
 def load_trucks(state: SearchState, routes: TruckRoutes, plans: Sequence[TruckPlan]) -> None:
-    """Set the routes to those of a validated plan. Its sorties lose their stations."""
+    """Set the routes to those of a validated plan. Its sorties' stations are chosen anew."""
     world = state.world
     given = {world.vehicle_index[plan.truck]: plan.steps for plan in plans}
     routes.by_order["route"] = NONE
@@ -151,10 +152,20 @@ def _plan_steps(
     drone = world.vehicle_ids[routes.carried[times.drone].drone]
     if step.step_type == StepType.RECOVER:
         return [scenarios.Step(recover=drone)]
-    stops: list[str] = []
-    while (stop := routes.steps[at + 1 + len(stops)]).step_type == StepType.CARRY:
-        stops.append(world.place_ids[stop.place])
-    return [scenarios.Step(launch=drone, stops=tuple(stops), **_held(times.hold_s))]
+    stops = tuple(world.place_ids[visit] for visit in _sortie_stops(routes, at))
+    return [scenarios.Step(launch=drone, stops=stops, **_held(times.hold_s))]
+
+
+def _sortie_stops(routes: TruckRoutes, launch_at: int) -> list[int]:
+    launch, times, orders = routes.steps[launch_at], routes.step_times[launch_at], list[int]()
+    while (stop := routes.steps[launch_at + 1 + len(orders)]).step_type == StepType.CARRY:
+        orders.append(stop.place)
+    if not routes.by_order[launch.place].has_stations:
+        return orders
+    routes.stops[: len(orders)] = orders
+    end = routes.step_times[times.partner].place
+    count = find_stations(routes, launch.kind, times.place, end, len(orders))
+    return list(map(int, routes.sortie_router.router.stops[:count]))
 
 
 def _held(until_s: float) -> dict[str, Any]:

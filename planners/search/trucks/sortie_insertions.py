@@ -3,11 +3,13 @@
 import math
 
 from ....sim.jit.kernel import kernel
+from ....sim.jit.records import NONE
 from ....sim.physics.distance import distance_m
 from ....sim.physics.energy import hover_w, leg_rates, rated_wh, service_wh
 from ....sim.physics.leg import leg_s
+from ....sim.physics.turnaround import Start, turnaround
 from ....sim.state.objective import flying_cost
-from ....sim.state.world import TOLERANCE
+from ....sim.state.world import TOLERANCE, Vehicle, World
 from ...common.trip.evaluate import may_carry
 from ..state import SearchState, add_insertion
 from .costing import TruckMove, loading_delay_s, orders_cost
@@ -17,6 +19,30 @@ from .state import CarriedDrone, StepType, TruckRoutes, last_drive
 
 _LAUNCH_PLACES = 8  # the truck's stops nearest to the order that are tried
 _MOST_DRIVES = 7  # while a new sortie is in the air
+
+
+@kernel
+def _note_station(world: World, routes: TruckRoutes, carried: CarriedDrone, order: int) -> None:
+    """The nearest to the order, if a battery would last from there to the order."""
+    drone, carried.station = world.vehicles[carried.drone], NONE
+    nearest_m = (drone.usable_wh - carried.out_wh) / carried.out_wh_per_m
+    for station in routes.sortie_router.router.stations:
+        if distance_m(world, order, station) <= nearest_m:
+            nearest_m, carried.station = distance_m(world, order, station), station
+    if carried.station != NONE:
+        spent = Start(carried.station, 0.0, drone.usable_wh)
+        carried.recharge_s = turnaround(world, drone, spent).time_s
+
+
+@kernel
+def _recharges_s(
+    world: World, drone: Vehicle, carried: CarriedDrone, order: int, end: int, energy_wh: float
+) -> float:
+    """Roughly what the stations add to a sortie that needs this much energy."""
+    station = carried.station
+    detour_m = distance_m(world, order, station) + distance_m(world, station, end)
+    detour_m -= distance_m(world, order, end)
+    return energy_wh // drone.usable_wh * (carried.recharge_s + leg_s(drone, detour_m))
 
 
 @kernel
@@ -41,7 +67,7 @@ def _try_launches(
     out_m = distance_m(state.world, order_index, launched.place)
     used_wh = rated_wh((carried.out_wh, carried.out_wh_per_m), out_m) + carried.service_wh
     loading_s = loading_delay_s(state, routes, route, launched, order_index)
-    if used_wh > drone.usable_wh or loading_s == math.inf:
+    if (used_wh > drone.usable_wh and carried.station == NONE) or loading_s == math.inf:
         return
     out_s = leg_s(drone, out_m)
     handling_cost = routes.busy_price * (truck.launch_s + truck.recover_s)
@@ -71,6 +97,12 @@ def _try_launches(
             back_m = distance_m(state.world, order_index, times.place)
             energy_wh = used_wh + rated_wh((carried.back_wh, carried.back_wh_per_m), back_m)
             arrival_s = served_s + order.service_s + leg_s(drone, back_m)
+            spent_wh = energy_wh  # since the last recharge
+            if energy_wh > drone.usable_wh and carried.station != NONE:
+                arrival_s += _recharges_s(
+                    world, drone, carried, order_index, times.place, energy_wh
+                )
+                spent_wh = energy_wh % drone.usable_wh
             idle_s = times.idle_s - start.idle_s
             ready_s = times.end_s + max(takeoff_s - start.end_s - idle_s, 0.0)
             end_s = max(ready_s, arrival_s) + truck.recover_s
@@ -79,7 +111,7 @@ def _try_launches(
             is_feasible = end_s - times.end_s - loading_s <= times.hover_slack_s
             if is_feasible:
                 # So must this one, though a later launch can save it the driver's waits.
-                hover_limit_s = most_hover_s(drone, energy_wh, carried.hover_w)
+                hover_limit_s = most_hover_s(drone, spent_wh, carried.hover_w)
                 is_feasible = hover_limit_s >= 0 and hover_s - idle_s <= hover_limit_s
             if is_feasible:
                 energy_wh += carried.hover_w * hover_s / 3600
@@ -107,6 +139,7 @@ def try_sorties(
     carried.back_wh, carried.back_wh_per_m = leg_rates(drone, order.pickup_kg)
     carried.service_wh = service_wh(drone, order.service_s, order.weight_kg)
     carried.hover_w = hover_w(drone, order.pickup_kg)
+    _note_station(world, routes, carried, order_index)
     places = 0
     for other in state.neighbours[order_index]:
         near = routes.by_order[other]
@@ -172,7 +205,7 @@ def _try_joining(
     energy_wh = rated_wh((carried.out_wh, carried.out_wh_per_m), detour_m)
     # The detour may seem to take up to twice the energy that the sortie has left for hovering.
     may_have_energy = energy_wh * 3600 <= 2 * sortie.hover_s * max(sortie.hover_w, 1e-9)
-    if loading_s < math.inf and may_have_energy:
+    if loading_s < math.inf and (may_have_energy or carried.station != NONE):
         cost = flying_cost(world.weights, detour_m, energy_wh) + routes.aloft_price * longer_s
         cost += orders_cost(state, routes, launch, order_index, served_s, loading_s)
         cost += delay_cost(state, route, recovery, max(end_s, recovery.end_s) + loading_s)

@@ -4,7 +4,7 @@ import math
 
 from ....sim.airspace.sky import NO_WAY_M
 from ....sim.jit.kernel import kernel
-from ....sim.jit.records import NONE
+from ....sim.jit.records import NONE, Ints
 from ....sim.physics.energy import hover_w, keeps_reserve
 from ....sim.physics.trip import extend, take_off, travel
 from ....sim.physics.turnaround import Start
@@ -14,6 +14,7 @@ from ....sim.state.world import TOLERANCE, Vehicle
 from ...common.trip.evaluate import check_load
 from ...common.trip.router import Feasibility
 from ..state import SearchState
+from .sortie_stations import count_stops
 from .state import StepType, TruckOrder, TruckRoutes
 
 CANNOT_FLY = -1.0  # as a hovering time, less than any wait
@@ -31,21 +32,22 @@ def most_hover_s(drone: Vehicle, used_wh: float, power_w: float) -> float:
 
 @kernel
 def _fly(
-    state: SearchState, routes: TruckRoutes, drone: Vehicle, count: int, origin: int, end: int
+    state: SearchState, routes: TruckRoutes, drone: Vehicle, stops: Ints, origin: int, end: int
 ) -> None:
-    """Evaluate a sortie through the first `count` of `routes.stops`, into its orders' rows."""
-    world, stops = state.world, routes.stops[:count]
+    """Evaluate a sortie through these visits, into its orders' rows."""
+    world = state.world
     flight = take_off(Start(origin, 0.0, 0.0), start_load_kg(world, stops), 0.0)
-    for order in stops:
-        flight = extend(world, drone, flight, order)
-        stop = routes.by_order[order]
-        stop.reach_s = flight.unwaited_served_s
-        stop.forced_s = flight.served_s
-        stop.key = NONE
+    for visit in stops:
+        flight = extend(world, drone, flight, visit)
+        if visit < len(routes.by_order):
+            stop = routes.by_order[visit]
+            stop.reach_s = flight.unwaited_served_s
+            stop.forced_s = flight.served_s
+            stop.key = NONE
     # This holds what `safe_return` needs at the orders. `most_hover_s` checks the last leg.
     is_feasible = keeps_reserve(drone, flight.peak_wh)
     is_feasible &= check_load(world, drone, drone.home, stops) == Feasibility.OK
-    sortie = routes.by_order[stops[0]]
+    sortie = routes.by_order[routes.stops[0]]
     sortie.peak_wh = flight.peak_wh
     flight = travel(world, drone, flight, end)
     is_feasible &= flight.distance_m < NO_WAY_M  # The truck may stop in a no-fly zone.
@@ -59,6 +61,13 @@ def _fly(
         sortie.hover_s = most_hover_s(drone, flight.used_wh, sortie.hover_w)
     else:
         sortie.hover_s = CANNOT_FLY
+
+
+@kernel
+def find_stations(routes: TruckRoutes, drone: int, origin: int, end: int, count: int) -> int:
+    """For the first `count` of `routes.stops`. Gives how many stops the router then has, or 0."""
+    finder = routes.sortie_router
+    return int(count_stops(finder.address, finder, drone, origin, end, count))
 
 
 @kernel
@@ -78,6 +87,12 @@ def sortie_flight(state: SearchState, routes: TruckRoutes, launch_at: int, end: 
     sortie = routes.by_order[step.place]
     key = (step.kind * places + origin) * places + end if count == 1 else NONE
     if key == NONE or key != sortie.key:
-        _fly(state, routes, state.world.vehicles[step.kind], count, origin, end)
+        drone, stops = state.world.vehicles[step.kind], routes.stops[:count]
+        _fly(state, routes, drone, stops, origin, end)
+        sortie.has_stations = sortie.hover_s < 0 and len(routes.sortie_router.router.stations) > 0
+        if sortie.has_stations:
+            count = find_stations(routes, step.kind, origin, end, count)
+            if count > 0:
+                _fly(state, routes, drone, routes.sortie_router.router.stops[:count], origin, end)
         sortie.key = key
     return sortie

@@ -16,7 +16,9 @@ from ....sim.jit.records import NONE, FloatGrid, Floats, Ints, Row, Table, float
 from ....sim.jit.struct import Bundle
 from ....sim.physics.driving import drive_m, drive_s
 from ....sim.state.world import World
+from ..state import has_soft_windows
 from .roads import Cube, Roads
+from .sortie_stations import SortieRouter, new_sortie_router
 
 _MOST_CARRIED = 62  # the drones aboard are the bits of one number
 _MOST_STEPS = 2_000_000  # of all routes together
@@ -81,10 +83,11 @@ class TruckOrder(Row):
     is_aboard: bool  # as its holder's route starts
     # The flight of the sortie that starts with it
     key: int  # of the kind of drone and the two ends that this is cached for, or NONE
+    has_stations: bool
     flight_s: float  # with no waiting
     arrival_s: float  # the earliest that windows let it arrive
     flying_cost: float
-    used_wh: float  # by its arrival
+    used_wh: float  # by its arrival, since any recharge
     peak_wh: float  # with what `safe_return` keeps in hand
     hover_w: float  # while it waits for the truck
     hover_s: float  # the most that the battery allows; negative if it cannot be flown
@@ -136,6 +139,8 @@ class CarriedDrone(Row):
     back_wh_per_m: float
     service_wh: float
     hover_w: float
+    station: int  # the place of the one nearest to that order, or NONE
+    recharge_s: float  # there, of a spent battery
 
 
 class Kink(Row):
@@ -167,6 +172,7 @@ class TruckRoutes(Bundle):
     has_road_rules: bool  # there are ways, traffic or holds, so `driving.py` times the drives
     # Working space
     stops: Ints
+    sortie_router: SortieRouter
     hops: Ints
     claims: Ints  # by place: `claim` if the route that is being timed goes there
     claim: int
@@ -191,7 +197,8 @@ def new_truck_routes(world: World, roads: Roads, with_drones: bool = True) -> Tr
     room = min(4 * len(orders) + 16, max(_MOST_STEPS // len(trucks), 64))
     has_cargo_rules = orders["release_s"].any() or orders["setup_s"].any()
     has_traffic = len(world.traffic_clock_s) > 0
-    has_holds = world.weights.early_s > 0 and (orders["from_s"] > 0).any()
+    has_holds = has_soft_windows(world)
+    stops = ints(len(orders))
     return TruckRoutes(
         by_truck=TruckRoute.table(
             len(trucks),
@@ -220,7 +227,8 @@ def new_truck_routes(world: World, roads: Roads, with_drones: bool = True) -> Tr
         start_shelves=np.zeros((len(trucks), world.truck_shelf)),
         shelf=floats(world.truck_shelf),
         visited=ints(0),
-        stops=ints(len(orders)),
+        stops=stops,
+        sortie_router=new_sortie_router(world, stops, has_drones=bool(ends[-1])),
         hops=ints(len(world.places)),
         claims=ints(len(world.places)),
         kinks=Kink.table(3 * len(orders) + 1 if has_holds else 0),

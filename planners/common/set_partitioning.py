@@ -4,33 +4,32 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csc_array
 
-from ....sim.jit.records import Ints
-from .pool import Pool
-from .problem import Problem
+from ...sim.jit.records import Ints
+from .route_pool import Pool
 
 _MOST_RELAXED = 4_000  # routes in the linear relaxation: those of the best solutions
 _MOST_CHOSEN_FROM = 600  # of those, by their reduced cost
 _MOST_NODES = 200
 
 
-def recombined(problem: Problem, pool: Pool, below_cost: float, seconds: float) -> list[Ints]:
-    """Routes that cost less than `below_cost`, or none."""
+def recombined(
+    pool: Pool, orders: int, vehicles: int, below_cost: float, seconds: float
+) -> list[Ints]:
+    """Routes that cost less than `below_cost`, or none. Task i, below `orders`, serves order i."""
     rows = pool.slots[pool.slots["length"] > 0]
     rows = rows[np.argsort(rows["solution_cost"], kind="stable")[:_MOST_RELAXED]]
     if len(rows) == 0:
         return []
     routes = [pool.tasks[row.first : row.first + row.length] for row in rows]
-    orders = np.concatenate(routes)
-    starts = np.concatenate([[0], np.cumsum(rows["length"] // 2)])
-    serves = csc_array(
-        (np.ones(starts[-1]), orders[orders < problem.orders], starts), (problem.orders, len(rows))
-    )
+    tasks, columns = np.concatenate(routes), np.repeat(np.arange(len(rows)), rows["length"])
+    cells = tasks[tasks < orders], columns[tasks < orders]
+    serves = csc_array((np.ones(len(cells[0])), cells), (orders, len(rows)))
     relaxed = linprog(
         rows["cost"],
         A_ub=np.ones((1, len(rows))),
-        b_ub=[problem.vehicles],
+        b_ub=[vehicles],
         A_eq=serves,
-        b_eq=np.ones(problem.orders),
+        b_eq=np.ones(orders),
         options={"time_limit": seconds / 2, "presolve": False},
     )
     if not relaxed.success or relaxed.fun > below_cost * (1 - 1e-6):
@@ -42,7 +41,7 @@ def recombined(problem: Problem, pool: Pool, below_cost: float, seconds: float) 
         rows["cost"][kept],
         constraints=[
             LinearConstraint(serves[:, kept], 1, 1),
-            LinearConstraint(np.ones((1, len(kept))), 0, problem.vehicles),
+            LinearConstraint(np.ones((1, len(kept))), 0, vehicles),
         ],
         integrality=np.ones(len(kept)),
         bounds=Bounds(0, 1),

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ....sim.jit.kernel import kernel
-from ....sim.jit.records import Ints, Row, Table, ints
-from ....sim.jit.struct import Bundle
-from ....sim.uncertainty.variates import mix
-from .routes import Routes, penalised_cost
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import Ints, Row, Table, ints
+from ...sim.jit.struct import Bundle
+from ...sim.uncertainty.variates import mix
 
 _SLOTS = 1 << 18
 _MOST_TASKS = 4_000_000  # of all routes
@@ -32,23 +31,23 @@ def new_pool() -> Pool:
 
 
 @kernel
-def add_route(pool: Pool, routes: Routes, index: int) -> None:
-    route, stops, key = routes.routes[index], routes.tasks[index], np.uint64(0)
-    for position in range(1, route.length - 1):
-        key += mix(np.uint64(stops[np.uint64(position)] + 1))
+def add_route(pool: Pool, tasks: Ints, cost: float, solution_cost: float) -> None:
+    key = np.uint64(0)
+    for task in tasks:
+        key += mix(np.uint64(task + 1))
     slot = np.int64(key % np.uint64(_SLOTS))
     while pool.slots[slot].length > 0 and pool.slots[slot].key != key:
         slot = (slot + 1) % _SLOTS
     pooled = pool.slots[slot]
     if pooled.length == 0:
-        if 2 * pool.count > _SLOTS or pool.task_count + route.length > len(pool.tasks):
+        if 2 * pool.count > _SLOTS or pool.task_count + len(tasks) > len(pool.tasks):
             return
-        pooled.key, pooled.first, pooled.length = key, pool.task_count, route.length - 2
+        pooled.key, pooled.first, pooled.length = key, pool.task_count, len(tasks)
         pooled.cost = pooled.solution_cost = np.inf
         pool.count += 1
         pool.task_count += pooled.length
-    pooled.solution_cost = min(pooled.solution_cost, penalised_cost(routes))
-    if route.cost < pooled.cost:
-        pooled.cost = route.cost
+    pooled.solution_cost = min(pooled.solution_cost, solution_cost)
+    if cost < pooled.cost:
+        pooled.cost = cost
         for position in range(pooled.length):
-            pool.tasks[pooled.first + position] = stops[position + 1]
+            pool.tasks[pooled.first + position] = tasks[position]

@@ -12,6 +12,7 @@ from ...sim.results.kpis import unserved_sums
 from ..common.engine_eval import Listing, simulate_listing
 from ..common.ranking import EQUAL_OBJECTIVES, EQUAL_SUMS, compare
 from ..common.rng import shuffle, uniform
+from .drones.choices import toggle_yield
 from .drones.convert import list_drone_routes, remember_drone_routes
 from .drones.state import DroneRoutes, commit_drone_routes, undo_drone_routes
 from .ruin_recreate import favour_dearest, recreate, ruin, score_trial, sort_pending
@@ -128,6 +129,9 @@ def _try_change(
     if pending_before > 0 and (state.has_own_penalties or state.breaks_ties):
         favour_dearest(state, first)
     recreate(state, drone_routes, truck_routes, first, most_unserved, threshold)
+    if drone_routes is not None:
+        if drone_routes.may_yield:
+            toggle_yield(state, drone_routes, state.pending_count < pending_before)
     state.trial[0].penalty, state.trial[0].priority = pending_sums(state)
     return score_trial(state, drone_routes, truck_routes)
 

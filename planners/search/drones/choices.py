@@ -12,49 +12,44 @@ from ....sim.physics.distance import distance_m
 from ...common.rng import below, uniform
 from ..state import SearchState
 from .editing import update_trip
-from .state import DroneRoutes, RouteTrip, is_route_head, journal_nodes
+from .insertions import last_trip_by
+from .profile import hold
+from .state import DroneRoutes, is_route_head, journal_nodes, journal_trip
+from .timing import retime
 
 _JUST_AFTER_S = 1e-3
 _STATIONS_TRIED = 8  # at random. The one nearest to the depot is taken.
-# The share of the changes to whole trips that each kind takes, on a day that has a use for it
-_TOP_UPS, _YIELDS = 0.1, 0.05
+# The share of the iterations with a change of turn at the bay, and of those that try a new order
+_YIELDS, _YIELDS_FOR_MORE = 0.01, 0.3
 
 
 @kernel
-def _toggle_top_up(state: SearchState, routes: DroneRoutes, trip: RouteTrip) -> None:
-    stations, nearest_m, had_one = routes.router.stations, math.inf, trip.top_up != NONE
-    trip.top_up = NONE
-    for _ in range(0 if had_one else 1 + below(state.rng, _STATIONS_TRIED)):
+def toggle_top_up(state: SearchState, routes: DroneRoutes, index: int) -> None:
+    trip, stations = journal_nodes(routes, index), routes.router.stations
+    tries = 0 if trip.top_up != NONE else 1 + below(state.rng, _STATIONS_TRIED)
+    trip.top_up, nearest_m = NONE, math.inf
+    for _ in range(tries):
         station = stations[below(state.rng, len(stations))]
         if distance_m(state.world, station, trip.end) < nearest_m:
             trip.top_up, nearest_m = station, distance_m(state.world, station, trip.end)
+    update_trip(state, routes, index)
 
 
 @kernel
-def _toggle_yield(state: SearchState, routes: DroneRoutes, trip: RouteTrip, rival: int) -> None:
-    """To the trip `rival`, or to the one that an unserved order could have."""
-    turn_s = -math.inf
-    if state.pending_count > 0 and below(state.rng, 2) == 0:
-        order = state.pending[below(state.rng, state.pending_count)]
-        turn_s = max(state.world.orders[order].release_s, trip.loading_s)
-    elif not is_route_head(routes, rival) and routes.trips[rival].drone != trip.drone:
-        turn_s = routes.trips[rival].loading_s
+def toggle_yield(state: SearchState, routes: DroneRoutes, seeks_more: bool) -> None:
+    """Perhaps, for a changed trip and the next one of a random drone, either way round."""
+    rng = state.rng
+    if routes.touched_count == 0 or uniform(rng) > (_YIELDS_FOR_MORE if seeks_more else _YIELDS):
+        return
+    index = int(routes.touched[below(rng, routes.touched_count)])
+    drone = int(routes.drones[below(rng, len(routes.drones))])
+    rival = routes.trips[last_trip_by(routes, drone, routes.trips[index].loading_s)].after
+    if is_route_head(routes, min(index, rival)) or routes.trips[index].drone in (NONE, drone):
+        return
+    if below(rng, 2) == 0:
+        index, rival = rival, index
+    trip, turn_s = journal_trip(routes, index), routes.trips[rival].loading_s
     is_wanted = trip.yields_until_s == 0 and trip.loading_s <= turn_s < trip.back_s
     trip.yields_until_s = turn_s + _JUST_AFTER_S if is_wanted else 0.0
-
-
-@kernel
-def change_choice(state: SearchState, routes: DroneRoutes, index: int, rival: int) -> bool:
-    """Gives whether it changed one of the trip's choices. `rival` starts at about its time."""
-    top_ups = _TOP_UPS * (routes.may_top_up and routes.is_timed)
-    yields = top_ups + _YIELDS * routes.may_yield
-    draw = uniform(state.rng) if yields > 0 else 1.0
-    if draw >= yields:
-        return False
-    trip = journal_nodes(routes, index)
-    if draw < top_ups:
-        _toggle_top_up(state, routes, trip)
-    else:
-        _toggle_yield(state, routes, trip, rival)
-    update_trip(state, routes, index)
-    return True
+    hold(trip)
+    retime(state, routes, index)

@@ -4,7 +4,7 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ...common.rng import below, uniform
 from ..state import SearchState
-from .choices import change_choice
+from .choices import toggle_top_up
 from .editing import link_trip, remove_order, unlink_trip, update_trip
 from .insertions import last_trip_by
 from .profile import update_profile
@@ -13,7 +13,8 @@ from .timing import retime
 
 _SPLIT_STRINGS = 0.5  # the share of strings that spare some orders
 _STOP_SPARING = 0.1  # the probability, after each order that is spared
-# Cumulative probabilities of the trip moves. The rest swap two trips.
+_TOP_UPS = 0.1  # the share of the trip moves, on a day that has a use for them
+# Cumulative probabilities of the other trip moves. The rest swap two trips.
 _REVERSE = 0.1
 _TOGGLE_RECHARGE = 0.2
 _POSTPONE = 0.3  # until after the drone's next trip
@@ -161,9 +162,9 @@ def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
     other = last_trip_by(routes, drone, trip.back_s + trip.span_s * (3 * uniform(rng) - 2))
     trips = routes.trips[drone].count
     has_room = trips < routes.trips_left[drone]
-    if change_choice(state, routes, index, routes.trips[other].after):
-        return
-    if draw < _REVERSE:
+    if routes.may_top_up and uniform(rng) < _TOP_UPS:
+        toggle_top_up(state, routes, index)
+    elif draw < _REVERSE:
         _reverse(state, routes, index)
     elif draw < _TOGGLE_RECHARGE:
         journal_trip(routes, index).forces_recharge = not trip.forces_recharge

@@ -193,6 +193,7 @@ def new_drone_routes(world: World) -> DroneRoutes:
     has_energy = (spends & (np.isfinite(fleet["battery_wh"]) | (weights.energy_wh > 0))).any()
     time_weight = weights.lateness_s + weights.waiting_s + weights.early_s + weights.late
     has_time_cost = time_weight + weights.makespan_s > 0
+    is_timed = has_time_cost or world.has_deadlines
     is_single_trip = (fleet["max_trips"] == 1).all()
     router = new_router(world)
     cache_size = _CACHED_TRIPS if len(router.stations) else 1
@@ -202,9 +203,9 @@ def new_drone_routes(world: World) -> DroneRoutes:
         kinds=len(np.unique(fleet["kind"])),
         is_single_trip=is_single_trip,
         has_soft_windows=has_soft_windows(world),
-        may_top_up=len(router.stations) > 0 and has_energy and not is_single_trip,
+        may_top_up=len(router.stations) > 0 and is_timed and not is_single_trip,
         has_energy=has_energy,
-        is_timed=has_time_cost or world.has_deadlines,
+        is_timed=is_timed,
         has_exact_estimates=not (has_energy or has_time_cost),
         trips_left=np.array(vehicles["max_trips"]),
         cursors=ints(len(vehicles)),

@@ -48,10 +48,14 @@ if TYPE_CHECKING:
     from .studies.risk import assess_risk
     from .studies.running_day import RunningDay
     from .studies.simulate import simulate, start
+    from .studies.site.result import SiteResult
+    from .studies.site.study import site
     from .studies.stress.result import StressResult
     from .studies.stress.study import stress
     from .studies.sweep.result import SweepResult
     from .studies.sweep.study import sweep
+    from .studies.validate import Validation, validate
+    from .studies.whatif import whatif
 
 __version__ = "0.1.0"
 __all__ = [
@@ -75,6 +79,7 @@ __all__ = [
     "Result",
     "RunningDay",
     "Scenario",
+    "SiteResult",
     "SkyhaulError",
     "Station",
     "Step",
@@ -85,6 +90,7 @@ __all__ = [
     "TruckPlan",
     "TruckView",
     "Unserved",
+    "Validation",
     "View",
     "Wait",
     "actor",
@@ -101,10 +107,13 @@ __all__ = [
     "pareto",
     "plan",
     "simulate",
+    "site",
     "start",
     "stress",
     "sweep",
     "train",
+    "validate",
+    "whatif",
 ]
 
 # Names are imported on first use, so that `import skyhaul` and `--help` are quick.
@@ -116,9 +125,11 @@ _HOMES = {
     "Replan": "planners.replan.policy",
     "Result": "sim.results.result",
     "RunningDay": "studies.running_day",
+    "SiteResult": "studies.site.result",
     "StressResult": "studies.stress.result",
     "SweepResult": "studies.sweep.result",
     "TruckView": "planners.live_trucks.view",
+    "Validation": "studies.validate",
     "View": "planners.policies.view",
     "Wait": "planners.policies.view",
     "actor": "envs.dispatch.actors",
@@ -130,10 +141,13 @@ _HOMES = {
     "pareto": "studies.pareto",
     "plan": "studies.plan",
     "simulate": "studies.simulate",
+    "site": "studies.site.study",
     "start": "studies.simulate",
     "stress": "studies.stress.study",
     "sweep": "studies.sweep.study",
     "train": "envs.training",
+    "validate": "studies.validate",
+    "whatif": "studies.whatif",
 }
 
 

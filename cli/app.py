@@ -20,10 +20,13 @@ from .commands import (
     risk,
     schema,
     simulate,
+    site,
     stress,
     sweep,
     train,
+    validate,
     villages,
+    whatif,
 )
 from .runs import RunsInOrder
 
@@ -45,6 +48,9 @@ app.command("plan")(plan.command)
 app.command("simulate")(simulate.command)
 app.command("stress", cls=RunsInOrder)(stress.command)
 app.command("sweep", cls=RunsInOrder)(sweep.command)
+app.command("whatif", cls=RunsInOrder)(whatif.command)
+app.command("site")(site.command)
+app.command("validate")(validate.command)
 app.command("risk")(risk.command)
 app.command("pareto")(pareto.command)
 app.command("train")(train.command)

@@ -63,6 +63,42 @@ Report = Annotated[Path | None, Option(metavar="FILE", help="Write one self-cont
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
 
 
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="HEADER=KEY", help="What a column holds. Repeatable."),
+]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet.")]
+DecimalMark = Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")]
+Dates = Annotated[str | None, Option(metavar="ORDER", help="day-first or month-first.")]
+By = Annotated[
+    str | None,
+    Option(metavar="KEYS", help="Group the orders by any of day,hour,distance,class,depot."),
+]
+Robust = Annotated[
+    str | None, Option(metavar="mean|cvar", help="Plan for random days: the mean, or the worst.")
+]
+Precision = Annotated[
+    float | None, Option(metavar="SHARE", help="Add days until each mean is known this well.")
+]
+PrecisionKpi = Annotated[str, Option("--kpi", metavar="NAME", help="The KPI of --precision.")]
+MostReplications = Annotated[
+    int | None, Option(metavar="N", help="Random days: 200, or the most for --precision.")
+]
+DaysOut = Annotated[
+    Path | None, Option(metavar="FILE.csv", help="Write the KPIs of each run on each day.")
+]
+
+
+def parsed_columns(pairs: list[str] | None) -> dict[str, str]:
+    mapping = {}
+    for pair in pairs or ():
+        header, equals, key = pair.rpartition("=")
+        if not equals:
+            raise InputError(f"--column {show(pair)}: write HEADER=KEY.")
+        mapping[header.strip()] = key.strip()
+    return mapping
+
+
 def parsed_settings(pairs: list[str] | None, option: str = "--set") -> dict[str, Any]:
     """Parse the KEY=VALUE pairs of a repeatable option, whose name is for error messages."""
     settings: dict[str, Any] = {}

@@ -1,17 +1,41 @@
 """The progress bar and the journal of a study of many days."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError
-from .console import progress_bar, tell
+from .console import progress_bar, show, tell
+from .days import tell_written
+from .outputs import will_write, with_suffix
+from .own_code import running_own_code
+
+
+def run_study(
+    study: Callable[..., Any],
+    journal: Path | None,
+    out: Path | None,
+    report: Path | None,
+    as_json: bool,
+    *own_code: str | None,
+) -> None:
+    """Check the outputs, call `study` with a journal and a progress bar, then save and print it."""
+    from ..reports import save
+
+    outputs = with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")
+    with journal_and_progress(journal, *outputs) as options, running_own_code(*own_code):
+        with will_write(*outputs):
+            result = study(**options)
+        if any(outputs):
+            save(result, out, report=report)
+            tell_written(out, report)
+    show(result, as_json)
 
 
 @contextmanager
 def journal_and_progress(journal: Path | None, *outputs: Path | None) -> Iterator[dict[str, Any]]:
-    """Yield the keyword arguments `journal` and `progress` for `stress` or `sweep`.
+    """Yield the keyword arguments `journal` and `progress` for a study.
 
     Unless the user names a journal, a temporary one is kept beside the first output. It is deleted
     when the block succeeds, and otherwise left so that the same command resumes.

@@ -33,7 +33,8 @@ def save(
     """
     if out is None and report is None:
         raise InputError("Give out, report or both.")
-    sections_of(result)  # This refuses anything that is not a result.
+    if not isinstance(result, Result):
+        sections_of(result)  # This refuses anything that is not a result.
     files: dict[Path, bytes | Plan] = {}
     if out is not None and isinstance(result, Result):
         files |= zip(folder_files(out), _folder_contents(result), strict=True)
@@ -109,9 +110,11 @@ def _page(result: AnyResult) -> str:
 
 
 def _table(result: Any) -> Any:
-    """Return the frame that `out` gets from a front, a sweep, a stress test or a calibration."""
+    """Return the frame that `out` gets from a study."""
     if hasattr(result, "entries"):
         return result.table.reset_index()
     return next(
-        getattr(result, key) for key in ("points", "days", "flights") if hasattr(result, key)
+        getattr(result, key)
+        for key in ("points", "days", "flights", "table", "orders")
+        if hasattr(result, key)
     )

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 12
@@ -73,3 +74,17 @@ def printable(line: str) -> str:
 def note(message: str) -> None:
     """Tell the user about something that was assumed or ignored."""
     logging.getLogger("skyhaul").warning("%s", message)
+
+
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """For work on variants of a scenario, each of which would repeat its notes."""
+
+    def is_progress(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.WARNING
+
+    logging.getLogger("skyhaul").addFilter(is_progress)
+    try:
+        yield
+    finally:
+        logging.getLogger("skyhaul").removeFilter(is_progress)

@@ -47,7 +47,7 @@ USUAL_UNITS = {base: [words.split()[0] for words in sizes] for base, sizes in _S
 # Points in the day. Every other key in seconds is a duration.
 MOMENTS = {"release_s", "due_s", "from_s", "earliest_s", "latest_s", "end_s", "not_before_s"}
 MOMENTS |= {"origin_earliest_s", "origin_latest_s", "start_s"}
-MOMENTS |= {"at_s"}  # of an outage
+MOMENTS |= {"at_s", "served_s"}  # of an outage, and of a logged delivery
 
 Kind = Literal["text", "switch", "number", "nested"]
 

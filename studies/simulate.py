@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..planners.features import require_support
-from ..planners.policy_registry import DEFAULT_POLICY, named_policy
+from ..planners.policy_registry import DEFAULT_POLICY, POLICIES, named_policy
 from ..scenarios import InputError, Scenario, load
 from ..sim.build import build_world
+from ..sim.results.groups import group_keys, note_missing_date
 from ..sim.results.result import Result
 from ..sim.uncertainty.demand import drawn_scenario
 from .arguments import PlanLike, ScenarioLike, as_plan, engine_named, whole
@@ -26,13 +27,16 @@ def simulate(
     replication: int = 0,
     nominal: bool = False,
     processes: Sequence[Any] = (),
+    by: str | Sequence[str] | None = None,
 ) -> Result:
     """Fly a day under one of a plan, a planner or a policy. With none, the policy is `auto`.
 
     `seed` and `replication` fix the day's random variates; with `nominal` nothing is random.
     `rescue` is a policy that takes over the orders that a plan strands.
     `processes` are your own SimPy processes, which need the engine `simpy`.
+    `by` adds the figures for groups of orders to the summary and to `to_dict`.
     """
+    keys = group_keys(by)
     engine = engine_named(engine or ("simpy" if processes else "fast"))
     if processes and engine != "simpy":
         raise InputError("Your own processes need the engine simpy.")
@@ -49,7 +53,16 @@ def simulate(
         runner.run_simpy(processes)
     result = runner.result({"engine": engine, **run})
     result.planner = plan.planner if isinstance(plan, Result) else None
+    given = {"policy": policy, "rescue": rescue, "processes": processes}
+    result._own_code = {key: each for key, each in given.items() if _is_own(each)}
+    result._by = keys
+    note_missing_date(scenario, keys)
     return result
+
+
+def _is_own(argument: Any) -> bool:
+    """Whether an argument is more than the name of a built-in policy."""
+    return argument not in POLICIES if isinstance(argument, str) else bool(argument)
 
 
 def start(

@@ -9,6 +9,7 @@ with 0, or with N if they end in `# exit N`. A comment on the line before a bloc
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -102,6 +103,7 @@ def slow_if_a_guide(page):
 
 @pytest.mark.parametrize("page", [*map(slow_if_a_guide, PAGES)], ids=page_id)
 def test_examples_run(page):
+    shutil.copy(DOCS / "examples" / "week.xlsx", ".")
     run_page(page.read_text(encoding="utf-8"), str(page))
 
 

@@ -6,6 +6,7 @@ from typer import Option
 
 from ...scenarios import InputError, load
 from .. import options
+from ..console import tell
 from ..days import fly_and_show, plan_with_progress
 from ..own_code import running_own_code
 
@@ -23,6 +24,10 @@ def command(
     seed: options.Seed = 0,
     replication: Annotated[int, Option(metavar="N", help="Which of the seed's days.")] = 0,
     nominal: Annotated[bool, Option("--nominal", help="Fly with no random noise.")] = False,
+    advice: Annotated[
+        bool, Option("--advice", help="Fly the day with each likely change, and rank them.")
+    ] = False,
+    by: options.By = None,
     settings: options.Settings = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -41,6 +46,7 @@ def command(
     }
 
     def fly() -> "Result":
+        from ...sim.results.groups import group_keys
         from ...studies.arguments import engine_named, whole
         from ...studies.simulate import scenario_of_day, simulate
 
@@ -55,20 +61,26 @@ def command(
             "replication": whole("replication", replication),
         }
         engine_named(engine)
+        group_keys(by)
         if planner is not None:
             day = scenario_of_day(day, seed, replication, nominal)
         with running_own_code(planner, policy, rescue):
             day_plan = (
                 plan if planner is None else plan_with_progress(day, planner, seed=seed, **search)
             )
-            return simulate(
+            result = simulate(
                 day,
                 day_plan,
                 policy=policy,
                 rescue=rescue,
                 engine=engine,
                 nominal=nominal,
+                by=by,
                 **randomness,
             )
+            if advice:
+                tell("Flying each likely change...")
+                _ = result.advice  # Once measured, it is part of every output.
+        return result
 
     fly_and_show(fly, out, report, as_json, plan)

@@ -10,12 +10,8 @@ from typer import Context, Option
 from ...scenarios import InputError, load
 from ...scenarios.errors import show as quoted
 from .. import options
-from ..console import show
-from ..days import tell_written
-from ..outputs import will_write, with_suffix
-from ..own_code import running_own_code
 from ..runs import runs_in_order
-from ..studying import journal_and_progress
+from ..studying import run_study
 
 _NUMBER = r"(-?\d{1,15}(?:\.\d{1,15})?)"
 _RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?:\.\.{_NUMBER})?")
@@ -25,12 +21,13 @@ Vary = Annotated[
     list[str] | None,
     Option(
         metavar="KEY=VALUES",
-        help="drones, couriers, bays, pads, battery, reserve, noise or any path, with values such "
-        "as 4,6,8 or 4..12 or 4..12..2. Repeatable.",
+        help="drones, couriers, pilots, bays, pads, spares, battery, reserve, noise, radius_km or "
+        "any path, with values such as 4,6,8 or 4..12 or 4..12..2. Repeatable.",
     ),
 ]
 OnTime = Annotated[float, Option(metavar="SHARE", help="A good day has this share on time.")]
 OnDays = Annotated[float, Option(metavar="SHARE", help="The target is this share of good days.")]
+Cheapest = Annotated[bool, Option("--cheapest", help="Find the least total_cost on target.")]
 Out = Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for each point.")]
 
 
@@ -42,6 +39,8 @@ def command(
     policies: options.Policies = None,
     planner: options.Planner = None,
     iterations: options.Iterations = None,
+    robust: options.Robust = None,
+    cheapest: Cheapest = False,
     rescue: options.Rescue = None,
     on_time: OnTime = 0.95,
     on_days: OnDays = 0.9,
@@ -57,39 +56,35 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Stress-test a grid of scenario values, and find the smallest fleet that meets a target."""
-    from ...reports import save
-    from ...studies.sweep.study import sweep
-
     if not vary:
         raise InputError("Say what to vary, such as --vary drones=4..12 --vary pads=1,2.")
-    outputs = with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")
-    with journal_and_progress(journal, *outputs) as study_options:
-        with will_write(*outputs), running_own_code(*policies or (), planner, rescue):
-            day = load(scenario, orders)
-            names, runs = None, None
-            if plans or policies:
-                names, runs = runs_in_order(context, plans, policies)
-            result = sweep(
-                day,
-                _axes(vary),
-                runs,
-                names=names,
-                planner=planner,
-                iterations=iterations,
-                rescue=rescue,
-                on_time=on_time,
-                on_days=on_days,
-                replications=replications,
-                seed=seed,
-                engine=engine,
-                workers=workers,
-                scheduler=scheduler,
-                **study_options,
-            )
-        if any(outputs):
-            save(result, out, report=report)
-            tell_written(out, report)
-    show(result, as_json)
+
+    def study(**study_options: Any) -> Any:
+        from ...studies.sweep.study import sweep
+
+        day = load(scenario, orders)
+        names, runs = runs_in_order(context, plans, policies) if plans or policies else (None, None)
+        return sweep(
+            day,
+            _axes(vary),
+            runs,
+            names=names,
+            planner=planner,
+            iterations=iterations,
+            robust=robust,
+            cheapest=cheapest,
+            rescue=rescue,
+            on_time=on_time,
+            on_days=on_days,
+            replications=replications,
+            seed=seed,
+            engine=engine,
+            workers=workers,
+            scheduler=scheduler,
+            **study_options,
+        )
+
+    run_study(study, journal, out, report, as_json, *policies or (), planner, rescue)
 
 
 def _axes(pairs: list[str]) -> dict[str, list[Any]]:

@@ -28,7 +28,8 @@ def calibration_sections(result: Calibration) -> list[Section]:
     )
     return [
         Section(
-            f"{Path(result.name).name}: {counted(found['flights'], 'flight')}", notes=[verdict]
+            f"{Path(result.name).name}: {counted(found['flights'], 'flight')}",
+            notes=[verdict, _legs(found["legs"])],
         ),
         Section(
             "Error on flights that were not fitted",
@@ -42,6 +43,16 @@ def calibration_sections(result: Calibration) -> list[Section]:
             ["Add battery_wh and payload_kg. mass_kg is fitted too, so keep it as it is."],
         ),
     ]
+
+
+def _legs(counts: list[int]) -> str:
+    if counts == [1]:
+        return (
+            "Each row is taken as one leg, with one take-off and one landing. If a row is a round "
+            "trip that lands on its way, give --legs 2, or add a column legs."
+        )
+    listed = " or ".join(map(str, counts))
+    return f"Each row is taken as {listed} legs, each with its take-off, landing and payload."
 
 
 def _row(name: str, error: Mapping[str, Any]) -> tuple[str, ...]:

@@ -26,6 +26,7 @@ class Coverage:
     before: Flags  # by order
     after: Flags
     proved: bool | None = None  # None for a choice that was given
+    at_own_weight: Flags | None = None  # as `before`, if the others assume a full load
 
     @property
     def uncovered(self) -> list[str]:
@@ -39,6 +40,7 @@ class Coverage:
             "covered_before": int(self.before.sum()),
             "covered": int(self.after.sum()),
             "uncovered": self.uncovered,
+            "full_load": self.at_own_weight is not None,
             **({} if self.proved is None else {"proved": self.proved}),
         }
 
@@ -53,6 +55,12 @@ class Coverage:
             rows.append(("Optimal", "yes, proved" if self.proved else "not proved"))
         has_choice = any(row.candidate for row in self.scenario.stations)
         notes = [] if has_choice else ["No station is a candidate. skyhaul villages adds some."]
+        if self.at_own_weight is not None:
+            notes.append(
+                "This assumes a full load both ways. At their own weights, "
+                f"{_portion(self.at_own_weight)} are covered without them: --set full_load=false "
+                "plans for that, and skyhaul site --add station flies each choice."
+            )
         return as_text([Section(f"{self.scenario.name}: {describe(self.scenario)}", rows, notes)])
 
 
@@ -70,7 +78,8 @@ def coverage(
     with_stations = opened_world(scenario, opened)
     before = covered(world, settings.full_load, settings.relays)
     after = covered(with_stations, settings.full_load, settings.relays)
-    return Coverage(scenario, tuple(opened), before, after, proved)
+    at_own_weight = covered(world, False, settings.relays) if settings.full_load else None
+    return Coverage(scenario, tuple(opened), before, after, proved, at_own_weight)
 
 
 def opened_world(scenario: Scenario, opened: Sequence[str]) -> World:

@@ -11,72 +11,37 @@ from ...planners.policies.simple import RULES
 from ...scenarios import Scenario
 from ...sim.jit.records import NONE
 from ...sim.results.delays import causes_in
+from ...sim.results.groups import grouped
 from ...sim.results.result import PlannerRun, Result
 from ...sim.results.trucks import truck_totals
 from ...sim.state.day import OrderStatus
 from ...sim.state.world import By
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, energy, hours, length, number, share, some
+from .advice import WHAT_HELPS, Advice, advice_section, advice_sentence
+from .groups import group_sections, worst_period
 from .operation import harm, operating_figures, operating_sections
+from .plain import NO_DUE_TIMES, has_due_times
 
 MOST_LISTED = 8
 MOST_TRUCKS = 20
 WHY_LATE = "Why orders were late"
 
-# For each cause of delay: what it means, and what to try.
+# What each cause of delay means
 BOTTLENECKS = {
-    "released too late": (
-        "orders are released too close to their due time for even a direct trip",
-        "earlier releases, later due times, faster vehicles or a nearer depot",
-    ),
-    "no free drone": (
-        "orders wait because every drone is busy",
-        "more drones, more parcels on a trip or quicker recharging",
-    ),
-    "bay queue": (
-        "vehicles queue for a loading bay",
-        "more loading bays, or quicker loading (setup_s)",
-    ),
-    "pad queue": (
-        "drones queue to recharge",
-        "more pads, a stronger charger or battery swaps",
-    ),
-    "no charged battery": (
-        "drones wait for a battery to finish charging",
-        "more spare batteries, or a stronger charger",
-    ),
-    "pilot queue": (
-        "drones wait for a pilot",
-        "more pilots at those hours, more drones to each pilot, or more parcels on a trip",
-    ),
-    "closed": (
-        "orders wait for opening hours or for a shift to start",
-        "longer hours, or promises that count from the next opening",
-    ),
-    "flying": (
-        "parcels spend too long on board, behind other stops",
-        "fewer parcels on a trip (max_parcels), faster vehicles or a nearer depot",
-    ),
-    "disruptions": (
-        "vehicles wait out the weather, outages and repairs, or deliveries fail",
-        "spare drones, a second site, or --rescue to hand a plan's stranded orders to a policy",
-    ),
-    "no free truck": (
-        "orders wait at the depot for a truck to come back, or for the rest of its load",
-        "more trucks, shorter rounds, or drones at the depot for the orders that come late",
-    ),
-    "driving": (
-        "parcels spend too long on the road, behind other stops",
-        "more trucks or couriers, quicker stops (service_s, turn_s), or drones for some stops",
-    ),
-    "no free courier": (
-        "orders wait for a courier to finish other trips",
-        "more couriers at those hours, or drones for the far orders",
-    ),
-    "outsourced": (
-        "the outside carrier brings orders late",
-        "more vehicles, or a shorter wait before an order is handed over (fallback.after_s)",
-    ),
+    "released too late": "orders are released too close to their due time for even a direct trip",
+    "no free drone": "orders wait because every drone that could carry them is busy",
+    "bay queue": "vehicles queue for a loading bay",
+    "pad queue": "drones queue to recharge",
+    "no charged battery": "drones wait for a spare battery to finish charging",
+    "pilot queue": "drones wait for a pilot",
+    "closed": "orders wait for opening hours or for a shift to start",
+    "flying": "parcels spend too long on board, behind other stops",
+    "disruptions": "vehicles wait out the weather, outages and repairs, or deliveries fail",
+    "no free truck": "orders wait at the depot for a truck, or for the rest of its load",
+    "driving": "parcels spend too long on the road, behind other stops",
+    "no free courier": "orders wait for a courier to finish other trips",
+    "outsourced": "the outside carrier brings orders late",
 }
 _COMPARED = ("truck_alone_", "with_drones_")  # the details of the saving
 _FAILURES = {
@@ -88,7 +53,8 @@ _FAILURES = {
 }
 
 
-def day_sections(result: Result) -> list[Section]:
+def day_sections(result: Result, advice: Advice | None) -> list[Section]:
+    by = {key: grouped(result._day, key) for key in result._by}
     found = [
         Section(f"{result.scenario.name}: {describe(result.scenario)}", _figures(result)),
         _trucks(result) if result.scenario.trucks else None,
@@ -96,7 +62,9 @@ def day_sections(result: Result) -> list[Section]:
         _planner(result.planner, result) if result.planner else None,
         reasons_section("Unserved", result.unserved),
         listed_section("Violations", [entry["message"] for entry in result.violations]),
-        _delays(result),
+        *group_sections(result.scenario, by),
+        _delays(result, advice),
+        advice_section(result, advice) or _no_advice(result, advice),
     ]
     return [section for section in found if section is not None]
 
@@ -147,10 +115,15 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         travel += f", {length(kpis['driven_m'])} driven"
     failures = [counted(kpis[kpi], noun) for kpi, noun in _FAILURES.items() if kpis[kpi]]
     is_network = scenario.costs or scenario.speeds or scenario.has_risk or scenario.facilities
-    rows = [
-        ("Run", describe_run(result)),
+    punctuality = [
         ("On time", f"{on_time:,} of {wanted:,} ({share(kpis['on_time_share'])})"),
         ("Late", late),
+    ]
+    if scenario.orders and not has_due_times(scenario):
+        punctuality = [("Served", f"{kpis['served']:,} of {wanted:,}; {NO_DUE_TIMES}")]
+    rows = [
+        ("Run", describe_run(result)),
+        *punctuality,
         ("Unserved", f"{kpis['unserved']:,}{cancelled}"),
         ("Violations", f"{len(result.violations):,}"),
         ("Energy", energy(kpis["energy_wh"])),
@@ -296,19 +269,22 @@ def _saving_over_trucks_alone(result: Result, details: Mapping[str, Any]) -> str
     )
 
 
-def meaning_and_remedy(result: Result, bottleneck: str) -> tuple[str, str]:
-    meaning, remedy = BOTTLENECKS[bottleneck]
-    kpis = result.kpis
+def meaning_of(result: Result, bottleneck: str) -> str:
+    meaning, kpis = BOTTLENECKS[bottleneck], result.kpis
     grounded, outsourced = 1 - kpis["availability"], kpis["outsourced"] / max(kpis["orders"], 1)
     if bottleneck == "outsourced" and grounded > outsourced / 2:
         meaning += f", and the weather grounds the drones for {share(grounded)} of their time"
-        remedy = "drones that fly in worse weather, couriers, or a shorter fallback.after_s"
-    if bottleneck == "disruptions" and grounded > 0 and not kpis["breakdowns"]:
-        remedy = "drones that fly in worse weather, or couriers or a fallback for those hours"
-    return meaning, remedy
+    return meaning
 
 
-def _delays(result: Result) -> Section | None:
+def _no_advice(result: Result, advice: Advice | None) -> Section | None:
+    """Where it was asked for, and no other section says so."""
+    if "advice" not in vars(result) or result.bottleneck:
+        return None
+    return Section(WHAT_HELPS, notes=[advice_sentence(result, advice)])
+
+
+def _delays(result: Result, advice: Advice | None) -> Section | None:
     causes = {cause: round(delay_s, 6) for cause, delay_s in result.delay_causes.items()}
     bottleneck = result.bottleneck
     total_s = sum(causes.values())
@@ -320,8 +296,9 @@ def _delays(result: Result) -> Section | None:
         for cause, delay_s in sorted(causes.items(), key=lambda entry: -entry[1])
         if delay_s > 0 or cause in possible
     ]
-    meaning, remedy = meaning_and_remedy(result, bottleneck)
-    notes = [f"Bottleneck: {bottleneck}. {meaning.capitalize()}.", f"Try {remedy}."]
-    if result.run.get("policy") in RULES and bottleneck != "disruptions":
-        notes.append("First try --policy auto, which weighs the whole fleet.")
+    notes = [f"Bottleneck: {bottleneck}. {meaning_of(result, bottleneck).capitalize()}."]
+    notes += filter(None, [worst_period(result), advice_sentence(result, advice)])
+    has_tried_auto = "advice" in vars(result) or any(not each["change"] for each in advice or ())
+    if result.run.get("policy") in RULES and not has_tried_auto:
+        notes.append("--advice also measures --policy auto, which weighs the whole fleet.")
     return Section(WHY_LATE, rows, notes, header=("cause", "delay", "share"))

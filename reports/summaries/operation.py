@@ -5,12 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from ...scenarios import Scenario
-from ...sim.results.kpis import was_cancelled
+from ...sim.results.groups import service_of
 from ...sim.results.money import days_begun
 from ...sim.results.months import CAUSES, weather_start
 from ...sim.results.result import Result
-from ...sim.state.day import OrderStatus
-from ...sim.state.world import TOLERANCE
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, number, share, some
 
@@ -98,16 +96,10 @@ def _classes(result: Result) -> Section | None:
     names = np.array([order.class_ or "" for order in result.scenario.orders], object)
     if not names.any():
         return None
-    orders, outcomes, rows = result._day.world.orders, result._day.outcomes, []
-    is_wanted = np.ones(len(names), bool)
-    for order in np.flatnonzero(outcomes["status"] != OrderStatus.SERVED).tolist():
-        is_wanted[order] = not was_cancelled(result._day, order)
-    is_served = outcomes["status"] == OrderStatus.SERVED
-    is_on_time = is_served & (outcomes["served_s"] <= orders["due_s"] + TOLERANCE)
-    responses_s = outcomes["served_s"] - orders["release_s"]
+    (is_wanted, is_on_time, responses_s), rows = service_of(result._day), []
     for name in sorted(set(names.tolist()))[: _MOST_ROWS + 1]:
         is_own = (names == name) & is_wanted
-        own_s = responses_s[is_own & is_served]
+        own_s = responses_s[is_own & ~np.isnan(responses_s)]
         times = map(duration, np.percentile(own_s, [50, 95])) if len(own_s) else ("-", "-")
         on_time = share(is_on_time[is_own].mean()) if is_own.any() else "-"
         rows.append((name or "(none)", f"{is_own.sum():,}", on_time, *times))

@@ -3,11 +3,22 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ...scenarios import Scenario
 from ...studies.stress.result import PROBABILITIES, StressResult
 from ...studies.stress.statistics import SHARES
 from ..sections import Section, with_most_rows
 from ..wording import counted, duration, hours, length, number, share
 from .day import MOST_TRUCKS
+from .groups import group_sections
+from .plain import (
+    NO_DUE_TIMES,
+    days_to_settle,
+    has_due_times,
+    kpi_format,
+    kpi_words,
+    objective_sentence,
+    outcome,
+)
 
 _ALWAYS_SHOWN = ("objective", "on_time_share", "lateness_s", "unserved", "energy_wh", "makespan_s")
 _SHOWN_IF_NONZERO = (
@@ -22,37 +33,102 @@ _SHOWN_IF_NONZERO = (
     "cost_per_delivery",
     "co2_kg",
 )
+_OF_DUE_TIMES = ("on_time_share", "lateness_s")
 _TAIL = ("p50", "p95", "cvar95")
 _MOST_NAMED = 5
 
 
 def stress_sections(result: StressResult) -> list[Section]:
-    found = result.to_dict()
+    found, scenario = result.to_dict(), result.scenario
     runs = found["runs"]
     kpis = [
-        *_ALWAYS_SHOWN,
+        *(kpi for kpi in _ALWAYS_SHOWN if kpi not in _OF_DUE_TIMES or has_due_times(scenario)),
         *(kpi for kpi in _SHOWN_IF_NONZERO if any(run["kpis"][kpi]["mean"] for run in runs)),
     ]
-    if result.scenario.uncertainty.weather:
+    if scenario.uncertainty.weather:
         kpis.append("availability")
-    if result.scenario.pilots:
+    if scenario.pilots:
         kpis.append("utilisation")
-    notes = ["One day in 20 is worse than p95. cvar95 is the mean of those worst days."]
+    sections = [Section(stress_title(found), notes=_method(scenario, found))]
+    if "cases" in found:
+        sections.insert(1, side_by_side(scenario, found))
+    for run in runs:
+        sections += _run_sections(run, kpis) if "cases" not in found else []
+        sections += group_sections(scenario, run.get("by", {}), run["name"])
+    return sections + [
+        _difference(entry, kpis, found["replications"]) for entry in found["differences"]
+    ]
+
+
+def stress_title(found: Mapping[str, Any]) -> str:
+    days = counted(found["replications"], "random day")
+    return f"{found['scenario']}: {days}, seed {found['seed']}, {found['engine']} engine"
+
+
+def _method(scenario: Scenario, found: Mapping[str, Any]) -> list[str]:
+    notes = [objective_sentence(scenario)]
+    notes.append("One day in 20 is worse than p95. cvar95 is the mean of those worst days.")
+    if "flown_with" in found:
+        notes.append(f"Each case is flown with {' and with '.join(found['flown_with'])}.")
+    if not has_due_times(scenario):
+        notes.append(f"There is no share on time: {NO_DUE_TIMES}.")
     if "rescue" in found:
         notes.append(f"Plans hand their stranded orders to {found['rescue']}.")
     if "precision" in found:
         kpi, reached = found["precision"]["kpi"], found["precision"]["reached"]
-        notes.append(f"Each mean {kpi} is known to within {reached:.2%} of itself.")
-    head = Section(
-        f"{found['scenario']}: {counted(found['replications'], 'random day')}, "
-        f"seed {found['seed']}, {found['engine']} engine",
-        notes=notes,
-    )
-    return [
-        head,
-        *(section for run in runs for section in _run_sections(run, kpis)),
-        *(_difference(entry, kpis) for entry in found["differences"]),
+        known = f"Each mean {kpi} is known to within {reached:.2%} of itself."
+        # The rule of three: what is never seen in n days has a chance below 3 / n.
+        days = max(found["replications"] // 3, 1)
+        rare = f"A rare event, of under 1 day in {days:,}, may be unseen."
+        notes.append(f"{known if reached else f'Every day had the same {kpi}.'} {rare}")
+    return notes
+
+
+def means_of(run: Mapping[str, Any]) -> dict[str, float]:
+    return {kpi: found["mean"] for kpi, found in run["kpis"].items()}
+
+
+def side_by_side(scenario: Scenario, found: Mapping[str, Any]) -> Section:
+    """A row for each run, in plain units."""
+    kpis = ["on_time_share", "lateness_s"] if has_due_times(scenario) else []
+    kpis += [kpi for kpi in scenario.weights if kpi not in kpis][:1]
+    kpis += [
+        kpi
+        for kpi in ("unserved", "cost_per_delivery")
+        if kpi not in kpis and any(means_of(run)[kpi] for run in found["runs"])
     ]
+    verdicts = ["", *map(_word_for, found["differences"])]
+    rows = [
+        (run["name"], verdict, *(kpi_format(scenario, kpi)(means_of(run)[kpi]) for kpi in kpis))
+        for run, verdict in zip(found["runs"], verdicts, strict=True)
+    ]
+    header = ("", f"beside {found['runs'][0]['name']}", *map(kpi_words, kpis))
+    return Section("The mean of a run", rows, header=header)
+
+
+def _word_for(entry: Mapping[str, Any]) -> str:
+    low, high = entry["kpis"]["objective"]["ci95"]
+    if low <= 0 <= high:
+        return "the same" if low == high else "unclear"
+    return "better" if high < 0 else "worse"
+
+
+def stress_answer(result: StressResult) -> list[str]:
+    """The sentences that a page opens with."""
+    found, scenario = result.to_dict(), result.scenario
+    first = found["runs"][0]
+    best = min(found["runs"], key=lambda run: means_of(run)["objective"])
+    if len(found["runs"]) == 1:
+        answer = [f"On average, {first['name']} gives {outcome(scenario, means_of(first))}."]
+    else:
+        answer = [f"{best['name']} does best, with {outcome(scenario, means_of(best))}."]
+    if best is not first:
+        answer.append(f"{first['name']} gives {outcome(scenario, means_of(first))}.")
+    if has_due_times(scenario):
+        bad_day = share(best["kpis"]["on_time_share"]["p95"])
+        answer.append(f"On one run in 20, {best['name']} is {bad_day} on time or less.")
+    days = found["replications"]
+    return answer + [verdict_on(entry, days)[0] for entry in found["differences"]]
 
 
 def _run_sections(run: Mapping[str, Any], kpis: list[str]) -> list[Section]:
@@ -114,22 +190,23 @@ def _weak_points(run: Mapping[str, Any]) -> Section:
     return Section(f"{run['name']}: what breaks first", [row for row in rows.items() if row[1]])
 
 
-def _difference(entry: Mapping[str, Any], kpis: list[str]) -> Section:
+def _difference(entry: Mapping[str, Any], kpis: list[str], days: int) -> Section:
     rows = [(kpi, *_estimate(entry["kpis"][kpi], _formatter(kpi))) for kpi in kpis]
     rows.append(("cvar95 of objective", *_estimate(entry["objective_cvar95"], number)))
     title = f"{entry['name']} minus {entry['against']}, on the same days"
-    notes = [" ".join(verdict_on(entry))]
+    notes = [" ".join(verdict_on(entry, days))]
     return Section(title, rows, notes, header=("KPI", "mean", "95% interval"))
 
 
-def verdict_on(entry: Mapping[str, Any]) -> list[str]:
+def verdict_on(entry: Mapping[str, Any], days: int) -> list[str]:
     """Return sentences that say which run is better, for one of a result's `differences`."""
     name, first = entry["name"], entry["against"]
     low, high = entry["kpis"]["objective"]["ci95"]
     if low == high == 0:
         return [f"{name} and {first} have the same objective on every day."]
     if low <= 0 <= high:
-        verdict = f"These days do not tell {name} and {first} apart. More replications may."
+        verdict = f"These days do not tell {name} and {first} apart. "
+        verdict += days_to_settle(days, (low + high) / 2, (high - low) / 2)
     else:
         better, worse = (name, first) if high < 0 else (first, name)
         verdict = f"{better} has a better objective than {worse}, with 95% confidence."

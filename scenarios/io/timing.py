@@ -1,6 +1,6 @@
 """Turns a scenario's clock times into seconds from its start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -10,12 +10,14 @@ from ..model.clocks import DAY_S, ClockResolver, Moment, checked_start
 from ..model.rows import TABLES
 
 
-def resolve_clocks(document: dict[str, Any], origin: Origin) -> list[Fault]:
+def resolve_clocks(
+    document: dict[str, Any], origin: Origin, tables: Iterable[str] = TABLES
+) -> list[Fault]:
     """Replace each `Moment` in the document by seconds from the start, and return the faults.
 
     A moment that is ambiguous is removed, and gives a fault.
     """
-    found = list(_moments(document))
+    found = list(_moments(document, tables))
     if not found:
         return []
     try:
@@ -56,13 +58,15 @@ def resolve_clocks(document: dict[str, Any], origin: Origin) -> list[Fault]:
     return [(loc, f"{_written(origin, loc)} {problem}") for loc, problem in problems]
 
 
-def _moments(document: dict[str, Any]) -> Iterator[tuple[Loc, dict[str, Any], Moment]]:
+def _moments(
+    document: dict[str, Any], names: Iterable[str]
+) -> Iterator[tuple[Loc, dict[str, Any], Moment]]:
     """Yield the location, the row and the value of each clock time in the document."""
     if isinstance(document.get("end_s"), Moment):
         yield ("end_s",), document, document["end_s"]
     uncertainty = document.get("uncertainty")
     outages = uncertainty.get("outages") if isinstance(uncertainty, dict) else None
-    tables: dict[Loc, Any] = {(name,): document.get(name) for name in TABLES}
+    tables: dict[Loc, Any] = {(name,): document.get(name) for name in names}
     tables["uncertainty", "outages"] = outages
     for loc, rows in tables.items():
         if not isinstance(rows, list):

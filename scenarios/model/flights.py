@@ -1,10 +1,10 @@
-"""The rows of a log of measured flights, for calibration."""
+"""The rows of the logs of a real operation: its flights, and its deliveries."""
 
-from .base import Amount, Frozen, Name, Positive
+from .base import Amount, Frozen, Name, Number, Positive, PositiveCount
 
 
 class LoggedFlight(Frozen):
-    """From take-off to landing. The three phases' times are optional, and come together."""
+    """From the first take-off to the last landing. The phases' times come together, if at all."""
 
     id: Name | None = None
     speed_mps: Positive
@@ -17,7 +17,19 @@ class LoggedFlight(Frozen):
     takeoff_s: Amount | None = None
     cruise_s: Positive | None = None
     landing_s: Amount | None = None
+    legs: PositiveCount | None = None  # each with a take-off and a landing
 
 
 class FlightLog(Frozen):
     flights: tuple[LoggedFlight, ...]
+
+
+class LoggedDelivery(Frozen):
+    """An order of a real day. It has no time if it was not served."""
+
+    id: Name
+    served_s: Number | None = None
+
+
+class DeliveryLog(Frozen):
+    deliveries: tuple[LoggedDelivery, ...]

@@ -11,6 +11,7 @@ from ..state.day import Day
 from ..state.events import Activity
 from ..state.resources import RESOURCE_KINDS, KindDescription
 from ..state.world import TOLERANCE
+from . import groups
 from .delays import CAUSES
 from .spans import Spans, duty_spans
 
@@ -42,7 +43,23 @@ def orders(day: Day, reasons: Mapping[str, str], delays_s: Any) -> "pd.DataFrame
         **({"class": classes} if any(classes) else {}),
         **causes,
         reason=[reasons.get(name) for name in ids],
+        **_whereabouts(day),
     )
+
+
+def _whereabouts(day: Day) -> dict[str, Any]:
+    """Where and when each order is, for grouping in a spreadsheet."""
+    world, scenario = day.world, day.world.scenario
+    axes = ("lat", "lon") if scenario.geographic else ("x_m", "y_m")
+    days, at = np.unique(groups.release_days(world), return_inverse=True)
+    return {
+        **{axis: [getattr(order, axis) for order in scenario.orders] for axis in axes},
+        "distance_m": groups.distances_m(world),
+        "depot": groups.depot_ids(day),
+        "date": np.array([groups.day_name(scenario, each) for each in days.tolist()], object)[at],
+        "hour": groups.labels_of(day, "hour"),
+        "response_s": day.outcomes["served_s"] - world.orders["release_s"],
+    }
 
 
 def events(day: Day) -> "pd.DataFrame":

@@ -13,11 +13,11 @@ from ...scenarios.model.origins import FALLBACK
 from ..jit.records import NONE
 from ..plans.record import plan_of
 from ..state.day import Day, OrderStatus
-from . import frames, months
+from . import frames, groups, months
 from .delays import CAUSES, delays_s
 from .kpis import Kpis, priced_totals, score
 from .money import CostItem, cost_items, days_begun
-from .notebook import Displayed
+from .notebook import Displayed, measured_advice
 from .reasons import why_unserved
 from .trucks import TruckTotals, truck_totals
 from .violations import violations_of
@@ -58,6 +58,9 @@ class Result(Displayed):
         self.scenario: Scenario = day.world.scenario
         self.run = dict(run)
         self.planner: PlannerRun | None = None
+        self._by: tuple[str, ...] = ()  # the groupings that were asked for
+        self._unasked: list[dict[str, Any]] | None = None  # advice that a summary has measured
+        self._own_code: dict[str, Any] = {}  # the arguments of `simulate` that `run` cannot hold
         table = self._table = Kpis.table(1)
         score(day, table, 0)
         self.kpis: dict[str, Any] = {name: table[name].item() for name in Kpis.__annotations__}
@@ -90,6 +93,17 @@ class Result(Displayed):
         """The cause of the most delay, or None if no order is late."""
         causes = self.delay_causes
         return max(causes, key=causes.__getitem__) if self.kpis["late"] else None
+
+    @cached_property
+    def advice(self) -> list[dict[str, Any]]:
+        """The changes that improved this same day, the best first. Each flies the day again."""
+        return measured_advice(self)
+
+    def by(self, key: str) -> "pd.DataFrame":
+        """How the orders fared by `day`, `hour`, `distance`, `class` or `depot`."""
+        import pandas as pd
+
+        return pd.DataFrame(groups.grouped(self._day, *groups.group_keys([key])))
 
     @cached_property
     def orders(self) -> "pd.DataFrame":
@@ -130,11 +144,15 @@ class Result(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         planner = {} if self.planner is None else {"planner": self.planner.to_dict()}
-        operation: dict[str, Any] = {}
+        optional: dict[str, Any] = {}
         if self.scenario.has_prices:
-            operation["costs"] = [item._asdict() for item in self._cost_items]
+            optional["costs"] = [item._asdict() for item in self._cost_items]
         if start := months.weather_start(self._day):
-            operation["weather"] = {"start": f"{start:%Y-%m-%d %H:%M}", "months": self._months}
+            optional["weather"] = {"start": f"{start:%Y-%m-%d %H:%M}", "months": self._months}
+        if self._by:
+            optional["by"] = {key: groups.grouped(self._day, key) for key in self._by}
+        if "advice" in vars(self):
+            optional["advice"] = self.advice
         return {
             "format": RESULT_FORMAT,
             "scenario": self.scenario.name,
@@ -146,8 +164,11 @@ class Result(Displayed):
             "orders": self._order_entries(),
             "trucks": [totals._asdict() for totals in truck_totals(self._day)],
             "violations": self.violations,
-            **operation,
+            **optional,
         }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_own_code": dict.fromkeys(self._own_code)}  # It may not pickle.
 
     def __repr__(self) -> str:
         kpis = self.kpis

@@ -30,6 +30,7 @@ class FlightRow(Row):
     takeoff_s: float
     landing_s: float
     time_s: float
+    legs: float
 
 
 class FittedModel(NamedTuple):
@@ -47,6 +48,7 @@ def flight_table(flights: Sequence[LoggedFlight]) -> Table[FlightRow]:
         return np.array([getattr(flight, key) for flight in flights], float)
 
     columns = {key: column(key) for key in FlightRow.__annotations__ if key != "time_s"}
+    columns["legs"] = np.nan_to_num(columns["legs"], nan=1.0)
     time_s = columns["takeoff_s"] + column("cruise_s") + columns["landing_s"]
     return FlightRow.table(len(flights), **columns, time_s=time_s)
 
@@ -56,8 +58,10 @@ def _predict_legs(
     drones: Table[Vehicle], flights: Table[FlightRow], times_s: Floats, used_wh: Floats
 ) -> None:
     for at in range(len(flights)):
-        times_s[at] = leg_s(drones[at], flights[at].distance_m)
-        used_wh[at] = leg_wh(drones[at], flights[at].distance_m, flights[at].payload_kg)
+        flight = flights[at]
+        leg_m = flight.distance_m / flight.legs
+        times_s[at] = flight.legs * leg_s(drones[at], leg_m)
+        used_wh[at] = flight.legs * leg_wh(drones[at], leg_m, flight.payload_kg)
 
 
 def predict(fit: FittedModel, flights: Table[FlightRow]) -> tuple[Floats, Floats]:

@@ -110,6 +110,7 @@ class Calibration(Displayed):
         return {
             "format": CALIBRATION_FORMAT,
             "flights": len(table),
+            "legs": sorted({int(legs) for legs in table["legs"]}),
             "drone": self.drone,
             "uncertainty": self.uncertainty,
             "error": self.error,

@@ -1,6 +1,5 @@
 """`calibrate`: fits a drone to a flight log, and tests the fit by two-fold cross-validation."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,9 +10,9 @@ from ...scenarios.errors import note
 from ...scenarios.files import PathLike
 from ...scenarios.io.tables import TableFile
 from ...scenarios.io.tables.logs import read_flights
-from ...scenarios.messages import Origin
 from ...scenarios.model.clocks import read_moment
 from ...scenarios.model.flights import LoggedFlight
+from ..arguments import whole
 from .fitting import fit_model, flight_table, predict, varies
 from .result import Calibration
 
@@ -22,13 +21,16 @@ _LEAST_IN_A_HALF = 5
 _LARGEST_RATIO = 1e6  # of a column's largest value to its smallest; more means wrong units
 
 
-def calibrate(log: PathLike | Mapping[str, Any]) -> Calibration:
-    """Fit a drone to `log`: a CSV or XLSX file of flights, or a table's options with `file`."""
-    options = dict(log) if isinstance(log, Mapping) else {"file": log}
-    if isinstance(options.get("file"), os.PathLike):
-        options["file"] = os.fspath(options["file"])
-    source = TableFile.from_document(options, Origin("the flight log"))
+def calibrate(log: PathLike | Mapping[str, Any], legs: int | None = None) -> Calibration:
+    """Fit a drone to `log`: a CSV or XLSX file of flights, or a table's options with `file`.
+
+    `legs` is how many take-offs a row has, unless its own column says. A round trip has two.
+    """
+    source = TableFile.of_log(log, "the flight log")
     flights = read_flights(source)
+    if legs is not None:
+        usual = whole("legs", legs, 1)
+        flights = tuple(row.model_copy(update={"legs": row.legs or usual}) for row in flights)
     table = flight_table(flights)
     _check_log(source.file, table)
     split, is_second = _halves(source, flights)

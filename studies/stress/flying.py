@@ -51,6 +51,10 @@ class TrialRunner:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
+    def go_on_with(self, trials: Sequence[Trial]) -> None:
+        """Put these in place of the present trials, on the same workers."""
+        self.trial_results = {trial: TrialResults(trial) for trial in trials}
+
     def fly(self, count: int) -> None:
         """Simulate those of each trial's first `count` replications that are still missing."""
         self._resume(count)

@@ -14,6 +14,7 @@ from ...sim.results.notebook import Displayed
 from ...sim.results.result import Result
 from ...sim.uncertainty.weather import drawn_start_s
 from ..simulate import simulate
+from .groups import group_rows
 from .statistics import cvar_difference, mean_and_interval, probability_and_interval, statistics
 from .trial_results import TrialResults
 
@@ -64,7 +65,8 @@ class StressResult(Displayed):
         how["replication"] = (
             self._worst(name)["replication"] if replication is None else replication
         )
-        return simulate(trial.scenario, **how, rescue=trial.rescue, seed=trial.seed)
+        how |= {"rescue": trial.rescue, "processes": trial.processes}
+        return simulate(trial.scenario, **how, seed=trial.seed)
 
     @cached_property
     def days(self) -> "pd.DataFrame":
@@ -107,6 +109,16 @@ class StressResult(Displayed):
         """Each truck's mean time at work, and mean distance."""
         return self._listed("trucks", ["id", "mean_working_s", "mean_driven_m"])
 
+    def by(self, key: str) -> "pd.DataFrame":
+        """How the orders fared by run and group. `key` must be among the study's `by`."""
+        import pandas as pd
+
+        if key not in self._runs[0].get("by", ()):
+            raise InputError(f"The study did not count by {key}. Run it with by={key!r}.")
+        return pd.DataFrame(
+            [{"run": run["name"], **row} for run in self._runs for row in run["by"][key]]
+        )
+
     def __repr__(self) -> str:
         return f"<StressResult: {', '.join(self.names)} on {self._about['replications']} days>"
 
@@ -138,7 +150,8 @@ class StressResult(Displayed):
                 "resources": _resources(each),
                 "vehicles": _vehicles(each),
                 "trucks": _trucks(each),
-                **({"months": _months(each)} if self.scenario.uncertainty.weather else {}),
+                **({"months": _months(each)} if each.trial.scenario.uncertainty.weather else {}),
+                **({"by": _groups(each)} if each.trial.grouping.keys else {}),
             }
             for name, each in self._ledgers.items()
         ]
@@ -194,6 +207,13 @@ def _resources(results: TrialResults) -> list[dict[str, Any]]:
         )
         if is_there
     ] + pilots
+
+
+def _groups(results: TrialResults) -> dict[str, list[dict[str, Any]]]:
+    trial, days = results.trial, len(results.days)
+    return {
+        key: group_rows(trial.scenario, results.groups, key, days) for key in trial.grouping.keys
+    }
 
 
 def _months(results: TrialResults) -> list[dict[str, Any]]:

@@ -5,12 +5,14 @@ import json
 import math
 import pickle
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from ...planners.plugins import source_of
 from ...planners.policy_registry import NamedPolicy
 from ...scenarios import Plan, Scenario, SkyhaulError
 from ...sim.build import build_world
@@ -24,6 +26,7 @@ from ...sim.state.world import World
 from ...sim.uncertainty.demand import drawn_scenario, model_of
 from ..parallel.journal import KEY_PREFIX
 from ..running_day import DayRunner
+from .groups import NO_GROUPING, GroupCounter, Grouping, GroupSums
 from .tally import Tally, count_day, new_tally
 
 
@@ -33,6 +36,7 @@ class BatchResult(NamedTuple):
     days: Table[Kpis]
     tally: Tally
     seconds: float
+    groups: GroupSums
 
 
 @kernel
@@ -64,11 +68,14 @@ class Trial:
         engine: str,
         seed: int,
         name: str = "",
+        grouping: Grouping = NO_GROUPING,
+        processes: Sequence[Any] = (),
     ) -> None:
         self._name = name
+        self.grouping, self.processes = grouping, tuple(processes)
         self.scenario = scenario
         self.decisions = decisions
-        self.engine = engine
+        self.engine = engine = "simpy" if processes else engine
         self.seed = seed
         self.rescue = rescue if isinstance(decisions, Plan) else None
         self.world = build_world(scenario)
@@ -81,7 +88,7 @@ class Trial:
         is_compiled = policy is None or (policy.is_compiled and not scenario.trucks)
         self.can_use_threads = is_compiled and engine == "fast" and not self._has_demand
         # A user's own policy may keep state, and its errors should point at the user's line.
-        self.can_use_processes = policy is None or not policy.is_own
+        self.can_use_processes = not (processes or (policy is not None and policy.is_own))
 
     @cached_property
     def key(self) -> str:
@@ -91,25 +98,26 @@ class Trial:
         # Two of a user's own policies may share their source, so the run's name tells them apart.
         is_own = self._policy is not None and self._policy.is_own
         own = self._name if is_own else ""
-        text = json.dumps([KEY_PREFIX, self.scenario.to_dict(), plan, policy, own, self.seed])
+        parts = [KEY_PREFIX, self.scenario.to_dict(), plan, policy, own, self.seed]
+        text = json.dumps([*parts, *map(source_of, self.processes)])
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def fly(self, first: int, count: int) -> BatchResult:
         """Simulate `count` replications from `first` on. Several threads may call this at once."""
         started = time.perf_counter()
         days = Kpis.table(count)
-        tally = new_tally(self.world)
+        tally, groups = new_tally(self.world), GroupCounter(self.grouping)
         if self._has_demand:
             for row in range(count):
-                self._fly_random_demand(first + row, days[row : row + 1], tally)
+                self._fly_random_demand(first + row, days[row : row + 1], tally, groups)
         else:
             try:
                 runner = self._idle_runners.pop()
             except IndexError:
                 runner = self._new_runner(self.world)
-            self._fly_with(runner, first, days, tally)
+            self._fly_with(runner, first, days, tally, groups)
             self._idle_runners.append(runner)
-        return BatchResult(days, tally, time.perf_counter() - started)
+        return BatchResult(days, tally, time.perf_counter() - started, groups.sums)
 
     def free_runners(self) -> None:
         """Free the memory of the simulation state. A later `fly` builds it again."""
@@ -125,13 +133,17 @@ class Trial:
             import cloudpickle  # It comes with Dask, the only way that such a policy travels.
 
             dumps = cloudpickle.dumps
-        return bytes(dumps((self.scenario, self.decisions, self.rescue, self.engine, self.seed)))
+        how = self.decisions, self.rescue, self.engine, self.seed
+        return bytes(dumps((self.scenario, *how, self._name, self.grouping, self.processes)))
 
     def _new_runner(self, world: World) -> DayRunner:
         return DayRunner(world, self.decisions, is_noisy=True, rescue=self.rescue)
 
-    def _fly_with(self, runner: DayRunner, first: int, days: Table[Kpis], tally: Tally) -> None:
-        if self.engine == "fast" and runner.dispatcher is None:
+    def _fly_with(
+        self, runner: DayRunner, first: int, days: Table[Kpis], tally: Tally, groups: GroupCounter
+    ) -> None:
+        is_grouped = self.grouping != NO_GROUPING
+        if self.engine == "fast" and runner.dispatcher is None and not is_grouped:
             replay(runner.engine, self.seed, first, days, tally)
             return
         for row in range(len(days)):
@@ -139,17 +151,21 @@ class Trial:
             if self.engine == "fast":
                 runner.run_fast()
             else:
-                runner.run_simpy()
+                runner.run_simpy(self.processes)
             score(runner.day, days, row)
             count_day(runner.day, tally)
+            if is_grouped:
+                groups.count(runner.day)
 
-    def _fly_random_demand(self, replication: int, day: Table[Kpis], tally: Tally) -> None:
+    def _fly_random_demand(
+        self, replication: int, day: Table[Kpis], tally: Tally, groups: GroupCounter
+    ) -> None:
         """Simulate a day with newly drawn orders. Each counts for the order that it copies."""
         world = build_world(drawn_scenario(self.scenario, self.seed, replication))
         own = new_tally(world)
         own.sites, own.vehicles = tally.sites, tally.vehicles
         own.trucks, own.pilots = tally.trucks, tally.pilots
-        self._fly_with(self._new_runner(world), replication, day, own)
+        self._fly_with(self._new_runner(world), replication, day, own, groups)
         models = [self.world.place_index[model_of(order.id)] for order in world.scenario.orders]
         np.add.at(tally.grids()[0], np.array(models, int), own.grids()[0])
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...sim.jit.records import grown
 from ...sim.results.kpis import Kpis
+from .groups import NO_GROUPING, GroupSums
 from .tally import new_tally
 from .trial import BatchResult, Trial
 
@@ -23,6 +24,7 @@ class TrialResults:
         self.trial = trial
         self.days = Kpis.table(0)
         self.tally = new_tally(trial.world)
+        self.groups = GroupSums()
         self.is_done: Any = np.zeros(0, bool)
         self.seconds_per_day: float | None = None  # wall time, in the latest batch
 
@@ -43,12 +45,16 @@ class TrialResults:
         self.is_done[part] = True
         for total, more in zip(self.tally.grids(), result.tally.grids(), strict=True):
             total += more
+        self.groups.update(result.groups)
 
     def journal_entry(self, first: int, result: BatchResult) -> dict[str, Any]:
         """Return a batch that starts at replication `first`, as plain data for the journal."""
         kpis = {name: _encode(result.days[name]) for name in Kpis.__annotations__}
         tallies = [_encode(grid) for grid in result.tally.grids()]
-        head = {"key": self.trial.key, "first": first, "count": len(result.days)}
+        head: dict[str, Any] = {"key": self.trial.key, "first": first, "count": len(result.days)}
+        if self.trial.grouping != NO_GROUPING:
+            sums = [[*where, count] for where, count in result.groups.items()]
+            head |= {"grouping": repr(self.trial.grouping), "groups": sums}
         return head | {"kpis": kpis, "tallies": tallies}
 
     def restore(self, entry: Mapping[str, Any]) -> None:
@@ -57,7 +63,11 @@ class TrialResults:
             first, count = entry["first"], entry["count"]
             if not 0 <= first <= len(self.days) - count or self.is_done[first:][:count].any():
                 return
-            result = BatchResult(Kpis.table(count), new_tally(self.trial.world), 0.0)
+            result = BatchResult(Kpis.table(count), new_tally(self.trial.world), 0.0, GroupSums())
+            if self._lacks_groups(entry):
+                return
+            for key, label, number, total in entry.get("groups", ()):
+                result.groups[key, label, number] = int(total)
             for name in Kpis.__annotations__:
                 _decode_into(entry["kpis"][name], result.days[name])
             for text, grid in zip(entry["tallies"], result.tally.grids(), strict=True):
@@ -74,7 +84,13 @@ class TrialResults:
         missing = Kpis.__annotations__.keys() - stored.keys()
         if len(self.tally.trucks) and len(tallies) < len(self.tally.grids()):
             missing.add("hours of each truck")
+        if self._lacks_groups(entry):
+            missing.add("figures for these groups of orders")
         return missing
+
+    def _lacks_groups(self, entry: Mapping[str, Any]) -> bool:
+        grouping = self.trial.grouping
+        return grouping != NO_GROUPING and entry.get("grouping") != repr(grouping)
 
 
 def _encode(values: Any) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import product
+from itertools import compress, product
 from numbers import Real
 from typing import Any
 
@@ -11,6 +11,9 @@ import numpy as np
 
 from ...scenarios import InputError, Scenario
 from ...scenarios.errors import show, suggest
+from ...sim.build import build_world
+from ...sim.results.groups import distances_m
+from ...sim.state.world import TOLERANCE
 from ..arguments import whole
 from ..noise import noise_times
 
@@ -45,6 +48,30 @@ def _pads(scenario: Scenario, pads: Any) -> Changes:
     }
 
 
+def _spares(scenario: Scenario, spares: Any) -> Changes:
+    """At every site and on every truck that has a number of them, or else at every depot."""
+    paths = [
+        f"{table}.{row.id}.spare_batteries"
+        for table in ("depots", "stations", "trucks")
+        for row in getattr(scenario, table)
+        if row.spare_batteries is not None
+    ]
+    return dict.fromkeys(paths or ["depots.*.spare_batteries"], spares)
+
+
+def _radius(scenario: Scenario, radius_km: Any) -> Changes:
+    """Take only the orders within a straight line of this length from their depot or origin."""
+    if isinstance(radius_km, bool) or not isinstance(radius_km, Real) or not float(radius_km) > 0:
+        raise InputError(f"radius_km: {show(radius_km)} is not a number of kilometres above 0.")
+    is_near = distances_m(build_world(scenario)) <= 1000 * float(radius_km) + TOLERANCE
+    if not is_near.any():
+        raise InputError(f"radius_km: no order of {scenario.name} is within {radius_km} km.")
+    changes: Changes = {"orders": list(compress(scenario.orders, is_near))}
+    if (demand := scenario.uncertainty.demand) and demand.per_hour:
+        changes["uncertainty.demand.scale"] = demand.scale * float(is_near.mean())
+    return changes
+
+
 def _noise(scenario: Scenario, level: Any) -> Changes:
     if isinstance(level, bool) or not isinstance(level, Real) or not 0 <= float(level) <= 10:
         raise InputError(f"noise: {show(level)} is not a multiple from 0 to 10.")
@@ -61,6 +88,9 @@ SHORT_NAMES: dict[str, Callable[[Scenario, Any], Changes]] = {
     "battery": lambda _, battery: {"drones.*.battery_wh": battery},
     "reserve": lambda _, reserve: {"drones.*.reserve": reserve},
     "noise": _noise,
+    "spares": _spares,
+    "pilots": partial(_fleet, "pilots"),
+    "radius_km": _radius,
 }
 
 
@@ -72,7 +102,7 @@ def grid_of(scenario: Scenario, vary: Mapping[str, Any]) -> list[tuple[Changes, 
     if (points := math.prod(map(len, axes.values()))) > MOST_POINTS:
         raise InputError(f"{points:,} combinations is over the limit of {MOST_POINTS:,}.")
     grid = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    return [(point, _varied(scenario, point)) for point in grid]
+    return [(point, varied(scenario, point)) for point in grid]
 
 
 def _values(key: str, values: Any) -> list[Any]:
@@ -94,8 +124,13 @@ def _values(key: str, values: Any) -> list[Any]:
     return listed
 
 
-def _varied(scenario: Scenario, point: Changes) -> Scenario:
+def varied(scenario: Scenario, point: Mapping[str, Any]) -> Scenario:
+    """The radius comes last, so that it counts from any depot that the other changes add."""
     changes: Changes = {}
     for key, value in point.items():
-        changes |= SHORT_NAMES[key](scenario, value) if key in SHORT_NAMES else {key: value}
-    return scenario.vary(changes)
+        if key != "radius_km":
+            changes |= SHORT_NAMES[key](scenario, value) if key in SHORT_NAMES else {key: value}
+    scenario = scenario.vary(changes)
+    return (
+        scenario.vary(_radius(scenario, point["radius_km"])) if "radius_km" in point else scenario
+    )

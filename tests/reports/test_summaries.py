@@ -25,7 +25,7 @@ def test_a_late_day_under_a_simple_policy_points_to_auto(policy):
     assert ("--policy auto" in words(day)) == (policy == "fifo")
 
 
-def test_every_cause_has_advice():
+def test_every_cause_has_its_meaning():
     assert set(BOTTLENECKS) == set(CAUSES)
 
 

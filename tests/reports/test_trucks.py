@@ -106,7 +106,6 @@ def test_a_day_of_vans_gets_advice_for_vans():
     steps = [{"drive": "a"}, {"serve": "a"}, {"drive": "b"}, {"serve": "b"}, {"drive": "hub"}]
     text = words(skyhaul.simulate(vans, {"trucks": [{"truck": "van", "steps": steps}]}))
     assert "Bottleneck: driving." in text
-    assert "Try more trucks" in text
     assert "flying" not in text
 
 

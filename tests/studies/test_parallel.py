@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
@@ -132,6 +133,12 @@ def test_a_real_cluster(study, expected, scenario, cluster):
         for where in (None, address)
     )
     assert there.points.equals(here.points)
+    for ask in (
+        partial(skyhaul.whatif, "queues", [{"drones": 3}], replications=2, by="hour"),
+        partial(skyhaul.site, "queues", replications=1),
+    ):
+        here, there = (ask(scheduler=where).to_dict() | {"wall_s": 0} for where in (None, address))
+        assert there == here
     compared = skyhaul.compare("weighted", lambda _: skyhaul.Plan(), scheduler=address)
     assert compared.runs["unserved"].tolist() == [len(skyhaul.load("weighted").orders)]
 

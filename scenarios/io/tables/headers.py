@@ -8,12 +8,12 @@ from functools import cache
 from pydantic import BaseModel
 
 from ...errors import InputError, nearest, note, show, suggest
-from ...model.flights import LoggedFlight
+from ...model.flights import LoggedDelivery, LoggedFlight
 from ...model.rows import TABLES
 from ...units import MOMENTS, UNITS, Key, keys_of, models_in, usual_keys
 from .grids import Cell, as_text
 
-_ROWS = TABLES | {"flights": LoggedFlight}
+_ROWS = TABLES | {"flights": LoggedFlight, "deliveries": LoggedDelivery}
 _ALIASES = {
     "lat": "latitude lat_deg latitude_deg latitude_degrees",
     "lon": "longitude long lng lon_deg longitude_deg longitude_degrees",
@@ -21,6 +21,7 @@ _ALIASES = {
     "pickup_kg": "pickup_weight",
     "release_s": "released ready",
     "due_s": "deadline",
+    "served_s": "delivered delivery dropoff",
     "depot": "depot_id",
     "distance_m": "cruise length",
     "energy_wh": "energy_used",
@@ -40,6 +41,8 @@ _ALIASES = {
 _AXES = {"x_m": "x", "y_m": "y", "lat": "lat latitude", "lon": "lon longitude long lng"}
 _ORIGINS = {"origin", "origin_x_m", "origin_lat"}
 _DAYS = ("date", "day", "days", "weekday", "weekdays")
+# Never with a unit, since a "promised_min" would count from the release.
+_PROMISES = "promised_by promised_at promised_time deliver_by delivery_by required_by needed_by"
 _PLACED = "placed placement ordered order_placed created"
 # A table from before these keys existed may use such a header for something else. So a column that
 # cannot be the key is ignored, and a header that is nearly the key is no misspelling.
@@ -86,7 +89,7 @@ def _spellings(table: str) -> Spellings:
     Of two columns for one key, the lower rank wins. A key's own name has rank 0, and its aliases
     have higher ones.
     """
-    row = table.removesuffix("es" if table == "classes" else "s")
+    row = {"classes": "class", "deliveries": "order"}.get(table, table.removesuffix("s"))
     found = {normalised(name): (0, key) for name, key in _columns_of(table).items()}
     for rank, words in enumerate((f"{row}id", f"{row}no {row}nr {row}number {row}ref", row), 1):
         found |= dict.fromkeys(words.split(), (rank, Key("id", "text")))
@@ -95,6 +98,8 @@ def _spellings(table: str) -> Spellings:
         if price := key.name.partition("prices.")[2]:
             aliases += [before + price for before in ("", "price_", "cost_")]
         found = _spelt(key, [key.stem, *aliases]) | found
+    if table == "orders":
+        found = dict.fromkeys(map(normalised, _PROMISES.split()), (2, _order_key("due_s"))) | found
     return found
 
 
@@ -286,7 +291,8 @@ def _listed(titles: Sequence[Cell]) -> str:
 
 
 def _missing(given: Mapping[str, object], table: str, ignored: Sequence[Cell]) -> list[str]:
-    needed = ["id"] if table in TABLES else ["speed_mps", "distance_m", "energy_wh"]
+    logs = {"flights": ["speed_mps", "distance_m", "energy_wh"], "deliveries": ["id", "served_s"]}
+    needed = logs.get(table, ["id"])
     is_optional = table == "couriers" or "destination" in given
     if "lat" in _ROWS[table].model_fields and (not is_optional or given.keys() & _AXES.keys()):
         needed += ["x_m", "y_m"] if given.keys() & {"x_m", "y_m"} else ["lat", "lon"]

@@ -1,11 +1,15 @@
 """A table's file, and how to read it."""
 
+import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
 from ...errors import InputError
+from ...files import PathLike
+from ...messages import Origin
 from ...model.base import Frozen, Id
 from .grids import CellGrid, Score, read_csv
 from .workbooks import read_workbook
@@ -19,6 +23,14 @@ class TableFile(Frozen):
     columns: dict[str, str] = Field(default_factory=dict)
     decimal: Literal[".", ","] | None = None
     dates: Literal["day-first", "month-first"] | None = None
+
+    @classmethod
+    def of_log(cls, log: PathLike | Mapping[str, Any], what: str) -> Self:
+        """From a file's path, or from a table's options with `file`."""
+        options = dict(log) if isinstance(log, Mapping) else {"file": log}
+        if isinstance(options.get("file"), os.PathLike):
+            options["file"] = os.fspath(options["file"])
+        return cls.from_document(options, Origin(what))
 
     def grid(self, folder: Path, table: str, score: Score) -> CellGrid:
         """Read the file's cells. `table` and `score` help to choose its sheet or its delimiter."""

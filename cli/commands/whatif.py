@@ -58,7 +58,7 @@ def command(
             "workers": workers,
             "scheduler": scheduler,
         }
-        given = planning | days | how | study_options
+        given: dict[str, Any] = planning | days | how | study_options
         return whatif(load(scenario, orders), list(map(_parsed, cases)), runs, names=names, **given)
 
     run_study(study, journal, out, report, as_json, *policies or (), planner, rescue)

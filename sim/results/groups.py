@@ -65,7 +65,7 @@ def first_date(scenario: Scenario) -> dt.date | None:
 
 def release_clock_s(world: World) -> Floats:
     """By order, from the midnight before the start."""
-    return world.orders["release_s"] + after_midnight_s(world.scenario.start)
+    return np.asarray(world.orders["release_s"] + after_midnight_s(world.scenario.start))
 
 
 def release_days(world: World) -> Ints:

@@ -96,7 +96,7 @@ def sweep(
 
     with TrialRunner(trials, min(cores, count), scheduler, journal, progress) as runner:
         runner.fly(count)
-    flown = [each.trial and runner.trial_results[each.trial] for each in point_runs]
+    flown = [runner.trial_results[each.trial] if each.trial else None for each in point_runs]
     about: dict[str, Any] = {
         "scenario": day.name,
         "engine": engine,

@@ -26,7 +26,8 @@ def _note_station(world: World, routes: TruckRoutes, carried: CarriedDrone, orde
     """The nearest to the order, if a battery would last from there to the order."""
     drone, carried.station = world.vehicles[carried.drone], NONE
     nearest_m = (drone.usable_wh - carried.out_wh) / carried.out_wh_per_m
-    for station in routes.sortie_router.router.stations:
+    for visit in routes.sortie_router.router.stations:
+        station = world.visits[visit].place
         if distance_m(world, order, station) <= nearest_m:
             nearest_m, carried.station = distance_m(world, order, station), station
     if carried.station != NONE:

@@ -38,7 +38,7 @@ def _fly(
     world = state.world
     flight = take_off(Start(origin, 0.0, 0.0), start_load_kg(world, stops), 0.0)
     for visit in stops:
-        flight = extend(world, drone, flight, visit)
+        flight = extend(world, drone, flight, int(visit))
         if visit < len(routes.by_order):
             stop = routes.by_order[visit]
             stop.reach_s = flight.unwaited_served_s

@@ -13,7 +13,10 @@ from ...model.rows import TABLES
 from ...units import MOMENTS, UNITS, Key, keys_of, models_in, usual_keys
 from .grids import Cell, as_text
 
-_ROWS = TABLES | {"flights": LoggedFlight, "deliveries": LoggedDelivery}
+_ROWS: dict[str, type[BaseModel]] = {**TABLES} | {
+    "flights": LoggedFlight,
+    "deliveries": LoggedDelivery,
+}
 _ALIASES = {
     "lat": "latitude lat_deg latitude_deg latitude_degrees",
     "lon": "longitude long lng lon_deg longitude_deg longitude_degrees",

@@ -83,9 +83,9 @@ def validate(every):
                 not each.usual_bias_s[0] <= each.bias_s <= each.usual_bias_s[1] for each in found
             )
             print(
-                f"{len(found)} logs of {name}: coverage {mean(coverages):.1%} ({min(coverages):.0%} "
-                f"to {max(coverages):.0%}), bias {mean(each.bias_s for each in found):+.1f} s, "
-                f"beyond chance in {flagged}"
+                f"{len(found)} logs of {name}: coverage {mean(coverages):.1%} "
+                f"({min(coverages):.0%} to {max(coverages):.0%}), "
+                f"bias {mean(each.bias_s for each in found):+.1f} s, beyond chance in {flagged}"
             )
 
 

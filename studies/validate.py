@@ -81,6 +81,15 @@ class Validation(Displayed):
         return f"<Validation: {self.matched} orders, bias {self.bias_s:+.0f} s>"
 
     @cached_property
+    def _least_usual_coverage(self) -> float:
+        """That which 19 in 20 of the model's own days reach."""
+        is_served, columns = ~np.isnan(self._simulated_s), self._columns
+        is_inside = (columns["p5_s"] <= self._simulated_s) & (self._simulated_s <= columns["p95_s"])
+        return float(
+            np.quantile(is_inside.sum(axis=1) / np.maximum(is_served.sum(axis=1), 1), 0.05)
+        )
+
+    @cached_property
     def _rounding_s(self) -> float:
         """Half of the log's resolution, if it has whole minutes or whole seconds."""
         units_s = [unit_s for unit_s in (60, 1) if not (self._logged_s % unit_s).any()]

@@ -43,7 +43,7 @@ class Verdict:
         if self.day is not None:
             broken = counted(len(self.day.violations), "hard time limit")
             closing = "The plan keeps every rule." if self.is_ok else f"The plan misses {broken}."
-            return as_text([*day_sections(self.day), Section(closing)])
+            return as_text([*day_sections(self.day, None), Section(closing)])
         found = [
             Section(f"{self.scenario.name}: {describe(self.scenario)}"),
             reasons_section("Orders that no plan can serve", self.unservable),

@@ -97,12 +97,11 @@ def _classes(result: Result) -> Section | None:
     if not names.any():
         return None
     (is_wanted, is_on_time, responses_s), rows = service_of(result._day), []
-    for name in sorted(set(names.tolist()))[: _MOST_ROWS + 1]:
+    for name in sorted(set(names.tolist())):
         is_own = (names == name) & is_wanted
         own_s = responses_s[is_own & ~np.isnan(responses_s)]
         times = map(duration, np.percentile(own_s, [50, 95])) if len(own_s) else ("-", "-")
         on_time = share(is_on_time[is_own].mean()) if is_own.any() else "-"
         rows.append((name or "(none)", f"{is_own.sum():,}", on_time, *times))
     header = ("class", "orders", "on time", "half within", "95% within")
-    notes = [f"Only the first {_MOST_ROWS} are shown. --out has each order's class."]
-    return Section("Classes", rows[:_MOST_ROWS], notes * (len(rows) > _MOST_ROWS), header=header)
+    return with_most_rows(Section("Classes", rows, header=header), _MOST_ROWS, "--by class --json")

@@ -216,8 +216,8 @@ def verdict_on(entry: Mapping[str, Any], days: int) -> list[str]:
 def _estimate(found: Mapping[str, Any], show: Callable[[float], str]) -> tuple[str, str]:
     if "ci95" not in found:
         return show(found["mean"]), "needs 500 days"
-    low, high = found["ci95"]
-    return show(found["mean"]), f"{show(low)} to {show(high)}"
+    mean, low, high = (round(each, 9) for each in (found["mean"], *found["ci95"]))
+    return show(mean), f"{show(low)} to {show(high)}"
 
 
 def _formatter(kpi: str) -> Callable[[float], str]:

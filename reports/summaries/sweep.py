@@ -42,9 +42,10 @@ def sweep_sections(result: SweepResult) -> list[Section]:
         _notes(result.scenario, found, runs),
         (*columns, "target", "on time", "good days", *map(kpi_words, extras), "objective"),
     )
-    answers = [_cheapest(result, has_runs)] if found["priced"] else []
+    answers = [_radius(entry, has_runs) for entry in result.radii]
+    if found["priced"] and result.varied != ("radius_km",):  # The fewest orders always cost least.
+        answers.append(_cheapest(result, has_runs))
     answers += [_answer(entry, str(result.sized), has_runs, found) for entry in result.sizing]
-    answers += [_radius(entry, has_runs) for entry in result.radii]
     if found["robust"] is None and any(_lacks_slack(point, target) for point in points):
         answers.append(
             "Some plans are on time at nominal times, but have no slack for a slow day. "

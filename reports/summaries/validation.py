@@ -9,7 +9,6 @@ _LEFT_OUT = {
     "no_logged_time": "With no time in the log",
     "never_simulated": "Served in the log, but never in the simulation",
 }
-_LEAST_COVERAGE = 0.75
 
 
 def validation_sections(result: Validation) -> list[Section]:
@@ -43,7 +42,7 @@ def validation_answer(result: Validation) -> list[str]:
             f"The model is {verdict}: it serves orders {size} {side} than the log, on average.",
             inside,
         ]
-    elif result.coverage < _LEAST_COVERAGE:
+    elif result.coverage < min(result._least_usual_coverage, 0.9):
         answer = [
             "The model is right on average, but its range is too narrow for this day.",
             inside,
@@ -54,6 +53,8 @@ def validation_answer(result: Validation) -> list[str]:
             f"The model agrees with the log: it is {size} {side} on average, within chance.",
             inside,
         ]
+        if result.coverage < 0.9:
+            answer.append("Some of the model's own days fall as far short.")
     if not result.scenario.uncertainty.to_dict():
         answer.append("The scenario has no uncertainty, so its range is a single time.")
     return answer

@@ -31,9 +31,8 @@ def test_each_case_is_the_stress_test_of_its_scenario(tmp_path):
 
 
 def test_a_planner_plans_each_case_anew():
-    day = skyhaul.load("queues").vary(
-        {"drones": [skyhaul.load("queues").drones[0].to_dict() | {"count": 1}]}
-    )
+    day = skyhaul.load("queues")
+    day = day.vary({"drones": [day.drones[0].to_dict() | {"count": 1}]})
     cases = {"larger": {"drones": 5, "depots.*.loading_bays": 5, "depots.*.pads": 5}}
     base, larger = skyhaul.whatif(
         day, cases, planner="search", iterations=300, replications=2

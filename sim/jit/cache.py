@@ -23,6 +23,7 @@ import numpy as np
 from .background import wait_for_background
 from .fingerprint import fingerprint
 from .imports import sources_of
+from .notices import announce
 from .store import Entry
 
 _LOG = logging.getLogger("skyhaul")
@@ -72,7 +73,7 @@ class _Cache:
             _LOG.debug("Could not load %s.", self._function.__qualname__, exc_info=True)
             compiled = None
         if compiled is None:
-            _announce()
+            announce(self._function.__module__)
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -115,11 +116,6 @@ class _Cache:
         )
         name = f"{function.__code__.co_name.strip('<>')}-{_digest(repr(key).encode())}"
         return Entry(self._source, _revision(self._source), name)
-
-
-@cache
-def _announce() -> None:
-    _LOG.info("Compiling for this machine. Later runs start at once.")
 
 
 @cache

@@ -2,24 +2,32 @@
 
 numba would optimise each callee, make machine code for it, and do both again inside every
 caller. With many small kernels that is most of the wait on a first run. Here it happens once,
-in the kernel that Python calls. This overrides numba's private members, so `kernel` imports it
-only on the versions that it lists.
+in the kernel that Python calls. `frontend` writes the intermediate code where it can. Both use
+numba's private members, so `kernel` imports them only on the versions that it lists.
 """
 
 import copy
 import hashlib
+import logging
 from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
 from llvmlite import binding
-from numba import types
+from numba import config, types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, compile_result
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.environment import Environment
+from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
+from numba.core.targetconfig import ConfigStack
 
 from ...scenarios.io.convert import collector_paused
+from .frontend.function import translate
+from .frontend.values import Unsupported
+
+_LOG = logging.getLogger("skyhaul")
 
 # For what no kernel has: array expressions, closures, `with` blocks and literal arguments.
 _IDLE_PASSES = {
@@ -39,7 +47,7 @@ def linked(function: Any, options: dict[str, Any], is_shared: bool) -> Any:
     """What `numba.njit(**options)` would make of a function, but quicker to compile."""
     options = {**options, "nopython": True, "no_cfunc_wrapper": True, "_nrt": False}
     dispatcher = _SharedKernel if is_shared else _Kernel
-    return dispatcher(function, locals={}, targetoptions=options)
+    return dispatcher(function, locals={}, targetoptions=options, pipeline_class=_Pipeline)
 
 
 class Callee(CPUDispatcher):  # type: ignore[misc]
@@ -83,15 +91,15 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
             return super().compile(signature)
 
     @cached_property
-    def _callee(self) -> Callee:
+    def callee(self) -> Callee:
         return self.callee_kind(self.py_func, self.targetoptions)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise numba compiles a callee again for each constant that it is passed.
-        return self._callee.get_call_template([types.unliteral(arg) for arg in args], kws)
+        return self.callee.get_call_template([types.unliteral(arg) for arg in args], kws)
 
     def get_overload(self, signature: Any) -> Any:
-        return self._callee.get_overload(signature)
+        return self.callee.get_overload(signature)
 
 
 class _SharedKernel(_Kernel):
@@ -118,28 +126,95 @@ class _Pipeline(Compiler):  # type: ignore[misc]
         return [manager]
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.flags.no_compile = True
-        self.state.library = _Unlinked(self.state.targetctx.codegen(), function.__qualname__)
+        state = self.state
+        state.flags.no_compile = state.flags.no_cpython_wrapper
+        if not config.BOUNDSCHECK:
+            try:
+                with ConfigStack().enter(state.flags.copy()):
+                    return self._translated(function, self._new_library(function))
+            except (Unsupported, NumbaError, NotImplementedError) as reason:
+                _LOG.debug("numba's own passes compile %s: %s", function.__qualname__, reason)
+        state.library = self._new_library(function)
         return super().compile_extra(function)
 
+    def _new_library(self, function: Any) -> Any:
+        kind = _Unlinked if self.state.flags.no_compile else _Linked
+        library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        library.enable_object_caching()
+        return library
 
-class _Unlinked(JITCodeLibrary):  # type: ignore[misc]
+    def _translated(self, function: Any, library: Any) -> Any:
+        """What numba's passes would give, by way of `frontend`."""
+        context, flags, kinds = self.state.targetctx, self.state.flags, tuple(self.state.args)
+        with context.push_code_library(library):
+            module, description, library.may_raise = translate(
+                context, function, kinds, flags.forceinline
+            )
+            environment, entry_point = Environment.from_fndesc(description), None
+            if not flags.no_compile:
+                context.declare_env_global(module, context.get_env_name(description))
+            library.add_ir_module(module)
+            if not flags.no_compile:
+                context.create_cpython_wrapper(library, description, environment, None, True)
+                entry_point = context.get_executable(library, description, environment)
+                context.insert_user_function(entry_point, description, [library])
+        return compile_result(
+            typing_context=context.typing_context,
+            target_context=context,
+            entry_point=entry_point,
+            library=library,
+            signature=description.restype(*kinds),
+            objectmode=False,
+            lifted=(),
+            fndesc=description,
+            environment=environment,
+            reload_init=list(library._reload_init),
+        )
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    may_raise = True
+
     def add_llvm_module(self, module: Any) -> None:
+        """numba would optimise each function here, and again once they are linked."""
         module.data_layout = self._codegen._data_layout
         self._final_module.link_in(module)
 
-    def finalize(self) -> None:
+    def _inherit_reloads(self) -> None:
         for library in self._linking_libraries:
             self._reload_init.update(library._reload_init)
+
+
+class _Unlinked(_Library):
+    """A kernel's intermediate code, without that of its callees."""
+
+    def finalize(self) -> None:
+        self._inherit_reloads()
         self._finalized = True
 
     def _get_module_for_linking(self) -> Any:
-        """This kernel with all that it calls, each once."""
-        module = self._final_module.clone()
-        # The linker takes a shared function only once something uses it, so callers go first.
-        for library in _below(self):
-            module.link_in(_shareable(library), preserve=True)
-        return _weakened(module)
+        return _weakened(_with_callees(self._final_module.clone(), self))
+
+
+class _Linked(_Library):
+    """The machine code of a kernel that Python calls, with all that it calls."""
+
+    def finalize(self) -> None:
+        self._codegen._check_llvm_bugs()
+        self._inherit_reloads()
+        module = _with_callees(self._final_module, self)
+        # numba makes a first round too, for the sake of reference counts, which kernels lack.
+        passes = self._codegen._pass_builder()
+        passes.getModulePassManager().run(module, passes)
+        self._finalize_final_module()
+
+
+def _with_callees(module: Any, library: Any) -> Any:
+    """Link into a module all that its library calls, each once."""
+    # The linker takes a shared function only once something uses it, so callers go first.
+    for callee in _below(library):
+        module.link_in(_shareable(callee), preserve=True)
+    return module
 
 
 def _below(library: Any) -> list[Any]:
@@ -148,7 +223,9 @@ def _below(library: Any) -> list[Any]:
 
     def visit(caller: Any) -> None:
         seen.add(caller)
-        for callee in caller._linking_libraries if isinstance(caller, _Unlinked) else ():
+        for callee in (
+            caller._linking_libraries if caller is library or isinstance(caller, _Unlinked) else ()
+        ):
             if callee not in seen:
                 visit(callee)
         callees_first.append(caller)

@@ -42,7 +42,7 @@ class Bundle:
                 setattr(cls, name, slot)
                 fields.append((name, slot.numba_type, cls._words))
                 cls._words += 1 + getattr(slot.numba_type, "ndim", 0)
-        cls._numba_type_ = _BundleType(f"{cls.__module__}.{cls.__name__}", tuple(fields))
+        cls._numba_type_ = BundleType(f"{cls.__module__}.{cls.__name__}", tuple(fields))
 
     def __init__(self, **fields: Any) -> None:
         """Numbers that are left out start at zero. Every array and bundle must be given."""
@@ -109,11 +109,11 @@ def _slot(name: str, annotation: Any, word: int) -> _Number | _Pointer | None:
     return _Pointer(name, types.Array(from_dtype(dtype), ndim, "C"), word, dtype)
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class BundleType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, fields: tuple[tuple[str, Any, int], ...]) -> None:
         self.fields = {field: (kind, word) for field, kind, word in fields}
         # An inner bundle prints as its name alone, and cached code depends on its layout too.
-        inner = [kind.layout for _, kind, _ in fields if isinstance(kind, _BundleType)]
+        inner = [kind.layout for _, kind, _ in fields if isinstance(kind, BundleType)]
         self.layout: str = hashlib.sha256(f"{fields}{inner}".encode()).hexdigest()
         super().__init__(name)
 
@@ -123,13 +123,13 @@ class _BundleType(types.Type):  # type: ignore[misc]
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _BundleType
+    key = BundleType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
+    def generic_resolve(self, bundle: BundleType, name: str) -> Any:
         return bundle.fields[name][0] if name in bundle.fields else None
 
 
-def _unbox(bundle: _BundleType, value: Any, c: Any) -> Any:
+def _unbox(bundle: BundleType, value: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(value, "_address")
     pointer = c.pyapi.long_as_voidptr(address)
     c.pyapi.decref(address)
@@ -137,8 +137,7 @@ def _unbox(bundle: _BundleType, value: Any, c: Any) -> Any:
 
 
 def _word_pointer(builder: Any, header: Any, word: int, kind: Any) -> Any:
-    words = builder.bitcast(header, _WORD.as_pointer())
-    return builder.bitcast(builder.gep(words, [_WORD(word)]), kind.as_pointer())
+    return builder.bitcast(builder.gep(header, [_WORD(8 * word)]), kind.as_pointer())
 
 
 def _load_fixed(builder: Any, header: Any, word: int, kind: Any) -> Any:
@@ -148,22 +147,29 @@ def _load_fixed(builder: Any, header: Any, word: int, kind: Any) -> Any:
     return value
 
 
-def _get(context: Any, builder: Any, bundle: _BundleType, header: Any, name: str) -> Any:
-    kind, word = bundle.fields[name]
-    if isinstance(kind, _BundleType):
-        return _load_fixed(builder, header, word, context.get_value_type(kind))
-    if not isinstance(kind, types.Array):
-        pointer = _word_pointer(builder, header, word, context.get_data_type(kind))
-        return context.unpack_value(builder, kind, pointer)
+def number_pointer(context: Any, builder: Any, header: Any, kind: Any, word: int) -> Any:
+    return _word_pointer(builder, header, word, context.get_data_type(kind))
+
+
+def fixed_parts(context: Any, builder: Any, header: Any, kind: Any, word: int) -> tuple[Any, ...]:
+    """The header of an inner bundle, or the data and the shape of an array."""
+    if isinstance(kind, BundleType):
+        return (_load_fixed(builder, header, word, context.get_value_type(kind)),)
+    data = _load_fixed(builder, header, word, context.get_data_type(kind.dtype).as_pointer())
     shape = [_load_fixed(builder, header, word + 1 + axis, _WORD) for axis in range(kind.ndim)]
+    return data, *shape
+
+
+def array_value(context: Any, builder: Any, kind: Any, parts: tuple[Any, ...]) -> Any:
+    """A C array as numba holds it, from its data and its shape."""
+    data, *shape = parts
     strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
     # numba's own `populate_array` goes through memory, with four times the instructions to compile.
     model, array = context.data_model_manager[kind], context.get_value_type(kind)(None)
-    data_type = context.get_data_type(kind.dtype).as_pointer()
     members = {
-        "data": _load_fixed(builder, header, word, data_type),
+        "data": data,
         "nitems": reduce(builder.mul, shape),
         "itemsize": strides[-1],
         "shape": pack_array(builder, shape),
@@ -174,17 +180,25 @@ def _get(context: Any, builder: Any, bundle: _BundleType, header: Any, name: str
     return array
 
 
+def _get(context: Any, builder: Any, bundle: BundleType, header: Any, name: str) -> Any:
+    kind, word = bundle.fields[name]
+    if not isinstance(kind, types.Array | BundleType):
+        pointer = number_pointer(context, builder, header, kind, word)
+        return context.unpack_value(builder, kind, pointer)
+    parts = fixed_parts(context, builder, header, kind, word)
+    return parts[0] if isinstance(kind, BundleType) else array_value(context, builder, kind, parts)
+
+
 def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     kind, word = signature.args[0].fields[name]
-    if isinstance(kind, types.Array | _BundleType):
+    if isinstance(kind, types.Array | BundleType):
         raise TypeError(f"a kernel cannot replace {name!r}")
     value = context.cast(builder, args[1], signature.args[1], kind)
-    pointer = _word_pointer(builder, args[0], word, context.get_data_type(kind))
-    context.pack_value(builder, kind, value, pointer)
+    context.pack_value(builder, kind, value, number_pointer(context, builder, args[0], kind, word))
 
 
-register_model(_BundleType)(models.OpaqueModel)
+register_model(BundleType)(models.OpaqueModel)
 infer_getattr(_Fields)
-unbox(_BundleType)(_unbox)
-lower_getattr_generic(_BundleType)(_get)
-lower_setattr_generic(_BundleType)(_set)
+unbox(BundleType)(_unbox)
+lower_getattr_generic(BundleType)(_get)
+lower_setattr_generic(BundleType)(_set)

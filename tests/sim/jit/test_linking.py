@@ -42,7 +42,7 @@ def main(project):
 def test_callees_get_no_machine_code_of_their_own(project, main):
     assert main.run(1) == 5 * 7
     assert main.shift.signatures == main.add.signatures == []
-    (callee,) = main.shift._callee.overloads.values()
+    (callee,) = main.shift.callee.overloads.values()
     assert not main.shift.targetctx.codegen()._engine.is_symbol_defined(callee.fndesc.mangled_name)
     assert len(project.entries()) == 1
     assert main.shift(1) == 5  # It is made once Python calls it.
@@ -50,7 +50,7 @@ def test_callees_get_no_machine_code_of_their_own(project, main):
 
 def test_a_callee_is_compiled_once_for_all_constants(main):
     main.run(1)
-    assert len(main.add._callee.overloads) == 1
+    assert len(main.add.callee.overloads) == 1
 
 
 def test_a_shared_kernel_is_linked_by_name(main):

@@ -13,9 +13,9 @@ from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
-from llvmlite import binding
+from llvmlite import binding, ir
 from numba import config, types
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import CodeLibrary, JITCodeLibrary
 from numba.core.compiler import Compiler, compile_result
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.environment import Environment
@@ -76,6 +76,7 @@ class Reference(Callee):
         description = copy.copy(compiled.fndesc)
         description.mangled_name = symbol
         library = _Unlinked(self.targetctx.codegen(), symbol)
+        library.add_ir_module(library.create_ir_module(symbol))
         library._reload_init.add(publish)  # A caller that comes from the cache needs it too.
         library.finalize()
         self.add_overload(compiled._replace(fndesc=description, library=library))
@@ -135,7 +136,10 @@ class _Pipeline(Compiler):  # type: ignore[misc]
             except (Unsupported, NumbaError, NotImplementedError) as reason:
                 _LOG.debug("numba's own passes compile %s: %s", function.__qualname__, reason)
         state.library = self._new_library(function)
-        return super().compile_extra(function)
+        compiled = super().compile_extra(function)
+        if state.flags.no_compile:
+            _weaken(compiled.library._final_module)
+        return compiled
 
     def _new_library(self, function: Any) -> Any:
         kind = _Unlinked if self.state.flags.no_compile else _Linked
@@ -151,7 +155,9 @@ class _Pipeline(Compiler):  # type: ignore[misc]
                 context, function, kinds, flags.forceinline
             )
             environment, entry_point = Environment.from_fndesc(description), None
-            if not flags.no_compile:
+            if flags.no_compile:
+                module.get_global(description.mangled_name).linkage = "linkonce_odr"
+            else:
                 context.declare_env_global(module, context.get_env_name(description))
             library.add_ir_module(module)
             if not flags.no_compile:
@@ -175,10 +181,18 @@ class _Pipeline(Compiler):  # type: ignore[misc]
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     may_raise = True
 
+    def __init__(self, codegen: Any, name: str) -> None:
+        CodeLibrary.__init__(self, codegen, name)  # without parsing an empty module
+        self._linking_libraries: list[Any] = []
+        self._final_module: Any = None
+
     def add_llvm_module(self, module: Any) -> None:
         """numba would optimise each function here, and again once they are linked."""
         module.data_layout = self._codegen._data_layout
-        self._final_module.link_in(module)
+        if self._final_module is None:
+            self._final_module = module
+        else:
+            self._final_module.link_in(module)
 
     def _inherit_reloads(self) -> None:
         for library in self._linking_libraries:
@@ -193,7 +207,7 @@ class _Unlinked(_Library):
         self._finalized = True
 
     def _get_module_for_linking(self) -> Any:
-        return _weakened(_with_callees(self._final_module.clone(), self))
+        return _with_callees(self._final_module.clone(), self)
 
 
 class _Linked(_Library):
@@ -207,6 +221,15 @@ class _Linked(_Library):
         passes = self._codegen._pass_builder()
         passes.getModulePassManager().run(module, passes)
         self._finalize_final_module()
+
+    def _get_module_for_linking(self) -> Any:
+        """Nothing links this library in. The cache asks, for the names of its entries."""
+        names = ir.Module()
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == binding.Linkage.external:
+                entry = ir.Function(names, ir.FunctionType(ir.VoidType(), []), function.name)
+                ir.IRBuilder(entry.append_basic_block()).unreachable()
+        return binding.parse_assembly(str(names))
 
 
 def _with_callees(module: Any, library: Any) -> Any:
@@ -235,16 +258,12 @@ def _below(library: Any) -> list[Any]:
 
 
 def _shareable(library: Any) -> Any:
-    if not isinstance(library, _Unlinked):
-        return library._get_module_for_linking()
-    if library._shared_module is None:
-        library._shared_module = _weakened(library._final_module.clone())
-    return library._shared_module
+    is_ours = isinstance(library, _Unlinked)
+    return library._final_module if is_ours else library._get_module_for_linking()
 
 
-def _weakened(module: Any) -> Any:
+def _weaken(module: Any) -> None:
     """Let its functions be defined twice, and dropped once they are inlined."""
     for function in module.functions:
         if not function.is_declaration and function.linkage == binding.Linkage.external:
             function.linkage = "linkonce_odr"
-    return module

@@ -48,11 +48,20 @@ class Bundle:
         """Numbers that are left out start at zero. Every array and bundle must be given."""
         self.__setstate__(fields)
 
+    def shorten(self, name: str, length: int) -> None:
+        """Let a field be the first rows of the array that it was given, which it keeps whole."""
+        whole = self._whole.get(name)
+        if whole is None:
+            whole = self._whole[name] = vars(self)[name]
+        part = vars(self)[name] = whole[:length]
+        self._header[vars(type(self))[name].word + 1] = len(part)
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in type(self).__annotations__}
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self._header = np.zeros(self._words, np.int64)
+        self._whole: dict[str, Any] = {}  # the arrays that have been shortened
         self._address = self._header.ctypes.data
         for name, value in fields.items():
             if name not in type(self).__annotations__:
@@ -92,6 +101,7 @@ class _Pointer:
         if not is_suitable:
             raise TypeError(f"{type(bundle).__name__}.{self.name} must be {self.numba_type}")
         bundle._header[self.word : self.word + len(words)] = words
+        bundle._whole.pop(self.name, None)
         vars(bundle)[self.name] = value
 
 
@@ -136,8 +146,15 @@ def _unbox(bundle: BundleType, value: Any, c: Any) -> Any:
     return NativeValue(pointer)
 
 
+def pointer_into(builder: Any, start: Any, offset: int, kind: Any) -> Any:
+    """To a value of this type, so many bytes after `start`."""
+    pointer = builder.gep(start, [_WORD(offset)], inbounds=True, source_etype=ir.IntType(8))
+    pointer.type = kind.as_pointer()  # LLVM's pointers have no type, so this needs no cast.
+    return pointer
+
+
 def _word_pointer(builder: Any, header: Any, word: int, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(header, [_WORD(8 * word)]), kind.as_pointer())
+    return pointer_into(builder, header, 8 * word, kind)
 
 
 def _load_fixed(builder: Any, header: Any, word: int, kind: Any) -> Any:

@@ -56,15 +56,20 @@ def _call_kernel(code: Emitter, kernel: Any, arguments: Sequence[Value]) -> Valu
         callee.compile(kinds)
     compiled, context, builder = callee.overloads[kinds], code.context, code.builder
     context.add_linking_libs([compiled.library])
-    function = context.declare_function(builder.module, compiled.fndesc)
+    function = builder.module.globals.get(compiled.fndesc.mangled_name)
+    function = function or context.declare_function(builder.module, compiled.fndesc)
     natives, result_kind = [code.native(each) for each in arguments], compiled.fndesc.restype
     result = alloca_once(builder, function.args[0].type.pointee)
     flat = context.get_arg_packer(kinds).as_arguments(builder, natives)
     # The callee describes any exception in the caller's own slot for one.
     status = builder.call(function, [result, builder.function.args[1], *flat])
     if compiled.library.may_raise:
-        with builder.if_then(builder.icmp_signed("!=", status, status.type(0)), likely=False):
-            builder.ret(status)
+        raised, returned = code.block(), code.block()
+        has_raised = builder.icmp_signed("!=", status, status.type(0))
+        builder.cbranch(has_raised, raised, returned).set_weights([1, 99])
+        builder.position_at_end(raised)
+        builder.ret(status)
+        builder.position_at_end(returned)
     if result_kind is types.none:
         return Value(types.none)
     native = context.get_returned_value(builder, result_kind, builder.load(result))

@@ -92,6 +92,9 @@ class Expressions:
     def binary(self, operation: ast.AST, left: Value, right: Value) -> Value:
         if isinstance(left.kind, types.Array) or isinstance(right.kind, types.Array):
             raise Unsupported("array arithmetic")
+        is_square = isinstance(operation, ast.Pow) and type(right.known) is int and right.known == 2
+        if is_square and left.kind is types.float64:  # numba would compile a function for it.
+            return self.code.apply(operator.mul, left, left)
         return self.code.apply(_OPERATORS[type(operation)], left, right)
 
     def place(self, node: ast.expr) -> Location | Value:
@@ -147,7 +150,7 @@ class Expressions:
         if isinstance(kind, types.EnumMember) and name == "value":
             return Value(kind.dtype, owner.parts)
         if isinstance(kind, types.BaseNamedTuple) and name in kind.fields:
-            return dict(zip(kind.fields, items_of(owner), strict=True))[name]
+            return items_of(owner)[int(kind.fields.index(name))]
         if is_c_array(kind) and name == "shape":
             return Value(types.UniTuple(types.intp, kind.ndim), owner.parts[1:])
         return load(self.code, field(self.code, owner, name))

@@ -1,12 +1,13 @@
 """Reads and writes the fields of bundles and rows, and the items of arrays."""
 
 from collections.abc import Sequence
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from numba import types
 from numba.core.cgutils import raw_memmove
 
-from ..struct import BundleType, fixed_parts, number_pointer
+from ..struct import BundleType, fixed_parts, number_pointer, pointer_into
 from .values import WORD, Emitter, Unsupported, Value, is_c_array
 
 
@@ -33,7 +34,8 @@ def field(code: Emitter, owner: Value, name: str) -> Location | Value:
     if isinstance(owner.kind, BundleType):
         kind, word = owner.kind.fields[name]
         if isinstance(kind, types.Array | BundleType):
-            return Value(kind, fixed_parts(context, builder, owner.scalar, kind, word))
+            read = partial(fixed_parts, context, builder, owner.scalar, kind, word)
+            return Value(kind, code.once((owner.scalar, word), read))
         pointer = number_pointer(context, builder, owner.scalar, kind, word)
         return Location(kind, pointer, f"{owner.kind}.{name}")
     kind = owner.kind.typeof(name)
@@ -41,8 +43,9 @@ def field(code: Emitter, owner: Value, name: str) -> Location | Value:
     item = kind.dtype if is_array else kind
     if not owner.kind.aligned or not isinstance(item, types.Number | types.Boolean):
         raise Unsupported(f"{name} of {owner.kind}")
-    start = builder.gep(owner.scalar, [WORD(0), WORD(owner.kind.offset(name))], inbounds=True)
-    pointer = builder.bitcast(start, context.get_data_type(item).as_pointer())
+    pointer = pointer_into(
+        builder, owner.scalar, owner.kind.offset(name), context.get_data_type(item)
+    )
     if is_array:
         return Value(kind, (pointer, *map(WORD, kind.shape)))
     return Location(kind, pointer, name)
@@ -99,11 +102,14 @@ def store(code: Emitter, place: Location | Value, value: Value) -> None:
 
 def _labelled(access: Any, place: Location) -> Any:
     """Tell LLVM's alias analysis that a write to one field leaves all others as they are."""
-    module = access.module
-    root = module.add_metadata(["skyhaul"])
-    label = module.add_metadata([place.label, root, WORD(0)])
-    access.set_metadata("tbaa", module.add_metadata([label, label, WORD(0)]))
+    access.set_metadata("tbaa", _tag(access.module, place.label))
     return access
+
+
+@lru_cache(256)
+def _tag(module: Any, label: str) -> Any:
+    kind = module.add_metadata([label, module.add_metadata(["skyhaul"]), WORD(0)])
+    return module.add_metadata([kind, kind, WORD(0)])
 
 
 def _view_kind(kind: Any, ndim: int) -> Any:

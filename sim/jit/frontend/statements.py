@@ -200,7 +200,8 @@ class Statements:
             raise Widened
         for name, merged in carried.items():
             self.code.add_incoming(merged, (end.block, end.variables[name]))
-        self.code.jump([end.block], head)
+        self.code.builder.position_at_end(end.block)
+        self.code.builder.branch(head)
 
 
 def _assigned_in(node: ast.AST) -> list[str]:

@@ -1,6 +1,6 @@
 """Typed values, and the `Emitter`, which applies numba's operations and casts to them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from enum import Enum
 from functools import cache
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from numba.core.cgutils import unpack_tuple
 from ..struct import array_value
 
 WORD = ir.IntType(64)
+_IMPLEMENTATIONS: dict[Any, Any] = {}  # numba's, which depend on no option that kernels differ in
 
 
 class Unsupported(Exception):
@@ -85,9 +86,28 @@ class Emitter:
 
     def __init__(self, context: Any, builder: Any) -> None:
         self.context, self.builder = context, builder
+        self._dominators: dict[Any, Any] = {}  # by block, one that is on every way to it
+        self._made: dict[tuple[Hashable, Any], tuple[Any, ...]] = {}  # by key and block
 
     def block(self) -> Any:
-        return self.builder.append_basic_block()
+        """A new block, which is reached only through the current one, or else by `jump`."""
+        block = self.builder.append_basic_block()
+        self._dominators[block] = self.builder.block
+        return block
+
+    def once(self, key: Hashable, make: Callable[[], tuple[Any, ...]]) -> tuple[Any, ...]:
+        """Values that never change, which are made again only if some way here lacks them."""
+        for block in self._way_to(self.builder.block):
+            if (key, block) in self._made:
+                return self._made[key, block]
+        made = self._made[key, self.builder.block] = make()
+        return made
+
+    def _way_to(self, block: Any) -> Iterator[Any]:
+        """A block, and those that are known to come before it, the nearest first."""
+        while block is not None:
+            yield block
+            block = self._dominators.get(block)
 
     def constant(self, known: Any) -> Value:
         if known is None:
@@ -153,7 +173,9 @@ class Emitter:
         natives = [
             self.native(self.cast(*pair)) for pair in zip(arguments, signature.args, strict=True)
         ]
-        result = self.context.get_function(function_kind, signature)(self.builder, natives)
+        if (key := (function_kind, signature.args)) not in _IMPLEMENTATIONS:
+            _IMPLEMENTATIONS[key] = self.context.get_function(function_kind, signature)
+        result = _IMPLEMENTATIONS[key](self.builder, natives)
         return self.from_native(signature.return_type, result)
 
     def truth(self, value: Value) -> Any:
@@ -199,6 +221,11 @@ class Emitter:
 
     def jump(self, blocks: Sequence[Any], target: Any) -> None:
         """End these blocks with a jump to `target`, and go on there."""
+        common = list(self._way_to(blocks[0]))
+        for block in blocks[1:]:
+            way = set(self._way_to(block))
+            common = [each for each in common if each in way]
+        self._dominators[target] = common[0] if common else None
         for block in blocks:
             self.builder.position_at_end(block)
             self.builder.branch(target)

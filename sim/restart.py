@@ -9,7 +9,7 @@ from .jit.records import NONE
 from .state.day import Day, Failure, OrderStatus, Shortfall
 from .state.uncertainty import Stream
 from .uncertainty.disruptions import draw_disruptions, is_disrupted
-from .uncertainty.draws import random_factor
+from .uncertainty.draws import draw_ahead, random_factor
 from .uncertainty.variates import day_key
 
 
@@ -18,6 +18,7 @@ def restart(day: Day, seed: int, replication: int) -> None:
     """A plan's trips stay. A policy's are forgotten."""
     day.key, day.event_count = day_key(seed, replication), 0
     day.shared_factor, day.has_incident = random_factor(day, Stream.DAY, np.uint64(0), 0), False
+    draw_ahead(day)
     day.wakes_in_turn, day.drones_lost = True, 0
     if day.is_dispatched:
         _forget_decisions(day)

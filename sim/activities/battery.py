@@ -1,6 +1,6 @@
 """What is left in a drone's battery, and spending it."""
 
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..state.day import Day, Failure, Shortfall
 from ..state.world import TOLERANCE
 
@@ -34,7 +34,7 @@ def check_battery(day: Day, drone: int, extra_wh: float, purpose: Shortfall) -> 
         state.short_wh = state.used_wh + extra_wh
 
 
-@kernel
+@inline_kernel
 def drain(day: Day, drone: int, energy_wh: float, purpose: Shortfall) -> float:
     """Spend energy in the air. Gives the share of it that the battery held."""
     state, share, charge_wh = day.vehicles[drone], 1.0, left_wh(day, drone)

@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 
 from ..airspace.legs import ask
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..jit.records import NONE
 from ..physics.distance import distance_m
 from ..physics.driving import arrival_s, drive_m, drive_s
@@ -18,7 +18,7 @@ from ..state.uncertainty import Stream
 from ..state.visits import is_pickup
 from ..state.world import TOLERANCE
 from ..uncertainty.disruptions import is_cancelled, is_disrupted
-from ..uncertainty.draws import random_factor, random_share
+from ..uncertainty.draws import place_factor, random_factor, random_share
 from ..uncertainty.speed_scenarios import lag_by_cruise
 from ..uncertainty.wind import calm_s, stretch
 from .battery import alarm_wh, check_battery, drain, left_wh
@@ -199,7 +199,10 @@ def fly(day: Day, drone: int, now_s: float) -> float:
         return now_s
 
     _key_leg(day, state)
-    time_factor = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
+    if state.leg_draw == 0:  # Only a leg to an order has that draw.
+        time_factor = place_factor(day, Stream.FLIGHT, place, 0)
+    else:
+        time_factor = random_factor(day, Stream.FLIGHT, state.leg_owner, state.leg_draw)
     energy_factor = time_factor * random_factor(day, Stream.ENERGY, state.leg_owner, state.leg_draw)
     state.nominal_used_wh = state.used_wh + energy_wh
     share = drain(day, drone, energy_factor * energy_wh, Shortfall.LEG)
@@ -226,7 +229,7 @@ def has_fault(day: Day, drone: int) -> bool:
     return day.vehicles[drone].is_broken
 
 
-@kernel
+@inline_kernel
 def arrive(day: Day, drone: int) -> Arrival:
     """Say what the drone has come to, so that its engine knows which activity is next."""
     state = day.vehicles[drone]

@@ -1,6 +1,6 @@
 """What happens at an order's door, for a drone or a truck."""
 
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel
 from ..state.day import DRAWS_A_TRY, Day, OrderStatus
 from ..state.event_log import wait
 from ..state.events import Activity
@@ -8,12 +8,12 @@ from ..state.uncertainty import Stream
 from ..state.visits import load_after
 from ..state.world import TOLERANCE, VisitKind
 from ..uncertainty.disruptions import fails, is_cancelled, is_disrupted
-from ..uncertainty.draws import random_factor
+from ..uncertainty.draws import place_factor
 from ..uncertainty.speed_scenarios import lag_by_wait, lag_service
 from .hours import await_hours, await_own_hours
 
 
-@kernel
+@inline_kernel
 def await_window(day: Day, vehicle: int, now_s: float) -> float:
     """Wait until the visit that the vehicle has come to may start."""
     visit = day.world.visits[day.vehicles[vehicle].visit]
@@ -26,7 +26,7 @@ def await_window(day: Day, vehicle: int, now_s: float) -> float:
     return await_own_hours(day, vehicle, now_s) if day.world.vehicles[vehicle].is_truck else now_s
 
 
-@kernel
+@inline_kernel
 def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tuple[Activity, float]:
     """Record the outcome of the vehicle's visit. Gives what it does there, and for how long."""
     world, state = day.world, day.vehicles[vehicle]
@@ -50,5 +50,7 @@ def start_service(day: Day, vehicle: int, now_s: float, nominal_s: float) -> tup
         state.failed_attempts += 1
     state.random_key, state.has_diverted = key, False
     state.legs = state.recharges = attempt * DRAWS_A_TRY
-    time_s = 0.0 if nominal_s == 0 else nominal_s * random_factor(day, Stream.SERVICE, key, attempt)
+    time_s = 0.0
+    if nominal_s != 0:
+        time_s = nominal_s * place_factor(day, Stream.SERVICE, visit.place, attempt)
     return Activity.SERVE if is_served else Activity.FAILED, time_s

@@ -2,7 +2,7 @@
 
 import math
 
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..jit.records import NONE
 from ..physics.charging import charge_s
 from ..physics.turnaround import is_full, plugs_in, recharge_s, recharged_wh, shelve
@@ -13,13 +13,13 @@ from ..state.uncertainty import Stream
 from ..state.visits import site_at
 from ..state.world import Site
 from ..uncertainty.disruptions import is_cancelled, is_disrupted, released_s
-from ..uncertainty.draws import random_factor
+from ..uncertainty.draws import place_factor, random_factor
 from ..uncertainty.speed_scenarios import lag_by_wait
 from .hours import await_hours, await_open_bay, open_and_calm_s
 from .queue import await_opening
 
 
-@kernel
+@inline_kernel
 def begin_trip(day: Day, drone: int) -> bool:
     """Take up the next trip. Gives whether it starts with a recharge."""
     state = day.vehicles[drone]
@@ -102,7 +102,7 @@ def recharge(day: Day, drone: int, now_s: float) -> float:
     return end_s
 
 
-@kernel
+@inline_kernel
 def hold(day: Day, drone: int, now_s: float) -> float:
     """Wait for the trip's `not_before_s`, its orders' release, the hours and the weather."""
     trip = day.trips[day.vehicles[drone].trip]
@@ -122,12 +122,14 @@ def hold(day: Day, drone: int, now_s: float) -> float:
     return now_s if ready_s == math.inf else wait(day, drone, Activity.WIND, now_s, ready_s)
 
 
+@inline_kernel
+def _setup_s(day: Day, order: int, nominal_s: float) -> float:
+    return 0.0 if nominal_s == 0 else nominal_s * place_factor(day, Stream.SETUP, order, 0)
+
+
 @kernel
 def setup_s(day: Day, order: int) -> float:
-    nominal_s = day.world.orders[order].setup_s
-    if nominal_s == 0:
-        return 0.0
-    return nominal_s * random_factor(day, Stream.SETUP, day.world.places[order].key, 0)
+    return _setup_s(day, order, day.world.orders[order].setup_s)
 
 
 @kernel
@@ -160,10 +162,10 @@ def load(day: Day, drone: int, now_s: float) -> float:
             dropped += 1
             continue
         wanted += 1
-        if day.world.orders[order].pickup == NONE:
-            total_s += setup_s(day, order)
-            state.nominal_end_s += day.world.orders[order].setup_s
-            state.load_kg += day.world.visits[day.stops[at].visit].depot_kg
+        visit = day.world.visits[day.stops[at].visit]
+        total_s += _setup_s(day, order, visit.depot_setup_s)
+        state.nominal_end_s += visit.depot_setup_s
+        state.load_kg += visit.depot_kg
     if dropped > 0 and wanted == 0:
         state.stop = trip.last_stop
     if day.world.times_loading:

@@ -5,7 +5,7 @@ how much energy. Nor does it know when the wind will drop.
 """
 
 from ..activities.trip_end import is_operational
-from ..jit.kernel import kernel
+from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import NONE
 from ..physics.hours import may_start_s
 from ..physics.trip import extend, finish_trip, take_off
@@ -53,7 +53,7 @@ def _rest_of_trip(day: Day, drone: int, now_s: float) -> tuple[Start, int]:
     return Start(state.place, time_s, state.nominal_used_wh), state.stop
 
 
-@kernel
+@shared_kernel
 def expected_free(day: Day, drone: int, now_s: float) -> Start:
     """How a depot's drone should come out of all the trips that it has, if nothing holds it up."""
     state = day.vehicles[drone]

@@ -13,7 +13,7 @@ from ..activities.turnaround import begin_trip, hold, load, moves, recharge, sta
 from ..dispatch.ask_policy import has_trip, may_work, prepare_to_ask
 from ..dispatch.idle import go_idle, next_to_wake, wake_up
 from ..dispatch.trucks import next_truck_to_wake
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..jit.records import NONE
 from ..state.resources import ResourceKind
 from .state import Actor, Engine, Phase, release, request, schedule
@@ -76,7 +76,7 @@ def leave_bay_until_open(engine: Engine, vehicle: int, again: Phase) -> float:
     return await_hours(engine.day, vehicle, engine.now_s)
 
 
-@kernel
+@inline_kernel
 def _between_trips(engine: Engine, drone: int, actor: Actor) -> float:
     day = engine.day
     if actor.phase == Phase.ANSWERED:
@@ -112,7 +112,7 @@ def _finish(engine: Engine, drone: int, actor: Actor) -> float:
     return engine.now_s if is_operational(day, drone) and truck == NONE else math.inf
 
 
-@kernel
+@inline_kernel
 def _land(engine: Engine, drone: int, actor: Actor) -> float:
     if has_fault(engine.day, drone):
         mended_s = repair(engine.day, drone, engine.now_s)
@@ -134,7 +134,7 @@ def _land(engine: Engine, drone: int, actor: Actor) -> float:
     return engine.now_s
 
 
-@kernel
+@inline_kernel
 def step_drone(engine: Engine, drone: int) -> float:
     """Do the drone's next thing. Gives the time of the one after; infinite if it must be woken."""
     day, actor, now_s = engine.day, engine.actors[drone], engine.now_s

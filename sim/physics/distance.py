@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from ..airspace.legs import LENGTH, arc_m, ask
-from ..jit.kernel import inline_kernel, kernel
+from ..jit.kernel import inline_kernel, kernel, shared_kernel
 from ..state.world import World
 
 MOST_TABLED_PLACES = 2_500
@@ -69,7 +69,7 @@ def heading(world: World, origin: int, place: int) -> tuple[float, float]:
     return (east / size, north / size) if size > 0 else (0.0, 1.0)
 
 
-@kernel
+@shared_kernel
 def refuge_m(world: World, place: int) -> float:
     """How far it is to the nearest open depot or station."""
     nearest_m = math.inf

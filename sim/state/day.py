@@ -8,6 +8,7 @@ from ..jit.records import NONE, FloatGrid, Floats, Ints, Row, Table, floats, gro
 from ..jit.struct import Bundle
 from .events import Event
 from .order_pool import Pool, new_pool
+from .uncertainty import DRAWN_AHEAD
 from .world import World
 
 # A stop, a trip or a truck's step logs no more events than this, diversions included.
@@ -278,6 +279,8 @@ class Day(Bundle):
     takeovers: int  # how often the drivers' tasks have changed for them
 
     shared_factor: float
+    first_factors: FloatGrid  # by order, and by stream in `DRAWN_AHEAD`
+    has_first_factors: bool
     disruptions: Table[OrderDisruption]
     outages: Table[Outage]
     weather_start_s: float  # second 0, on the clock of the readings
@@ -352,6 +355,7 @@ def new_day(world: World, *, dispatched: bool = False) -> Day:
         vehicles=VehicleState.table(fleet),
         outcomes=Outcome.table(len(world.orders), vehicle=NONE, trip=NONE),
         disruptions=OrderDisruption.table(len(world.orders) * world.uncertainty.has_disruptions),
+        first_factors=np.zeros((0 if dispatched else len(world.orders), len(DRAWN_AHEAD))),
         outages=Outage.table(len(world.uncertainty.outages)),
         queued_s=floats(len(world.resources)),
         groundings=Grounding.table(fleet),

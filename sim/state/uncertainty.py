@@ -34,6 +34,9 @@ class Stream(IntEnum):
     WEATHER = 20
 
 
+DRAWN_AHEAD = (Stream.FLIGHT, Stream.SETUP, Stream.SERVICE)  # for each order of a plan
+
+
 class Noise(Row):
     cv: float
     is_gamma: bool

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..jit.kernel import kernel
+from ..jit.kernel import inline_kernel, kernel
 from ..state.day import Day
-from ..state.uncertainty import Stream
+from ..state.uncertainty import DRAWN_AHEAD, Stream
 from .variates import draw, factor, uniform
 
 
@@ -24,6 +24,26 @@ def random_factor(day: Day, stream: Stream, owner: np.uint64, occurrence: int) -
         return shared
     bits = draw(day.key, owner, stream.value, occurrence)
     return shared * factor(uncertainty, stream.value, bits)
+
+
+@kernel
+def draw_ahead(day: Day) -> None:
+    """Fill in `first_factors`. In a row, the processor overlaps draws that would each stall it."""
+    day.has_first_factors = day.is_noisy and not day.is_dispatched
+    if day.has_first_factors:
+        for order, factors in enumerate(day.first_factors):
+            for column, stream in enumerate(DRAWN_AHEAD):
+                factors[column] = random_factor(day, stream, day.world.places[order].key, 0)
+
+
+@inline_kernel
+def place_factor(day: Day, stream: Stream, place: int, occurrence: int) -> float:
+    """`random_factor` under a place's key."""
+    is_drawn = day.is_noisy and day.has_first_factors and occurrence == 0
+    for column, drawn in enumerate(DRAWN_AHEAD):
+        if is_drawn and stream == drawn and place < len(day.first_factors):
+            return float(day.first_factors[np.uint64(place), column])
+    return random_factor(day, stream, day.world.places[place].key, occurrence)
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit.kernel import kernel
+from ..jit.kernel import kernel, shared_kernel
 from ..state.uncertainty import UncertaintyParameters
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -83,7 +83,7 @@ def normal(share: float) -> float:
     return math.copysign(_polynomial(_TAIL_TOP, depth) / _polynomial(_TAIL_BOTTOM, depth), offset)
 
 
-@kernel
+@shared_kernel
 def _gamma(shape: float, bits: np.uint64) -> float:
     """Marsaglia and Tsang 2000. Rejected tries go on from the same bits, so it stays pure."""
     scale = 1.0

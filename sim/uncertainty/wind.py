@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit.kernel import kernel
+from ..jit.kernel import kernel, shared_kernel
 from ..physics.distance import heading
 from ..state.day import Day
 from ..state.uncertainty import Stream
@@ -35,7 +35,7 @@ def wind_period(day: Day, now_s: float) -> int:
     return reading_at(day, now_s) if has_readings(day) else int(now_s // HOUR_S)
 
 
-@kernel
+@shared_kernel
 def _forecast_wind(day: Day, hour: int) -> tuple[float, float]:
     """Its speed, and the angle that it comes from."""
     uncertainty, sky = day.world.uncertainty, np.uint64(0)

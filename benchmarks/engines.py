@@ -1,13 +1,16 @@
 """The engines' speed and memory, each as a ratio within this run.
 
-python benchmarks/engines.py
+python benchmarks/engines.py [PART ...]
 """
 
 import resource
 import time
 from functools import partial
 
+import gymnasium
+import numpy as np
 import simpy
+from sets import DATA, run
 
 import skyhaul
 
@@ -35,7 +38,7 @@ def seconds_a_timeout(count=200_000):
     return (time.perf_counter() - started) / count
 
 
-def replay():
+def replay(_):
     scenario = skyhaul.generate("city", orders=1000)
     plan = skyhaul.simulate(scenario, policy="insertion", nominal=True).plan
     fast_s, simpy_s, timeout_s = best_of(
@@ -49,7 +52,48 @@ def replay():
     print(f"  one order: {fast_s / 1000 / timeout_s:.2f} bare timeouts (target: at most 2)")
 
 
-def scale():
+def real_plan():
+    """Grubhub's fourth day with 40 drones and noise, and the plan that `insertion` makes of it."""
+    day = skyhaul.import_scenario("grubhub", DATA / "grubhub" / "day4", drones=40)
+    day = day.vary({"uncertainty": {key: {"cv": 0.2} for key in ("flight", "setup", "service")}})
+    return day, skyhaul.simulate(day, policy="insertion", nominal=True).plan
+
+
+def real_day(_):
+    scenario, plan = real_plan()
+    day_s, timeout_s = best_of(
+        7, partial(seconds_a_day, scenario, plan, "fast", 500), seconds_a_timeout
+    )
+    order_s = day_s / len(scenario.orders)
+    print(f"A noisy order of grubhub/day4: {order_s * 1e9:.0f} ns, a timeout {timeout_s * 1e9:.0f}")
+    print(f"  {order_s / timeout_s:.2f} bare timeouts (target: at most 0.7)")
+
+
+def demand(_):
+    """Random demand against as many fixed orders."""
+    from environments import DISPATCH, random_legal, recorded  # It imports this module.
+
+    def batch(scenario, steps):
+        env, rng = gymnasium.make_vec(DISPATCH, 256, scenario=scenario), np.random.default_rng(0)
+        return recorded(env, steps, lambda info: random_legal(info["action_mask"], rng))
+
+    def stress(scenario, policy, days):
+        return partial(seconds_a_day, scenario, policy, "fast", days)
+
+    for name, days, steps in (("dispatch-small", 2000, 2000), ("dispatch-large", 200, 0)):
+        fixed = skyhaul.load(name).vary({"uncertainty.demand": None})
+        both = fixed, fixed.vary({"uncertainty.demand": {"scatter_m": 100}})
+        jobs = {"fifo": [stress(each, "fifo", days) for each in both]}
+        jobs["auto"] = [stress(each, "auto", days // 10) for each in both]
+        if steps:
+            jobs["a batch of 256"] = [batch(each, steps) for each in both]
+        for label, pair in jobs.items():
+            fixed_s, drawn_s = best_of(3, *pair)
+            print(f"{name}, {label}: random demand takes {drawn_s / fixed_s:.2f} times as long")
+    print("  (target: at most 1.5)")
+
+
+def scale(_):
     small, large = (skyhaul.generate("city", orders=orders) for orders in (3200, 32_000))
     small_s, large_s = best_of(
         3,
@@ -64,5 +108,4 @@ def scale():
 
 
 if __name__ == "__main__":
-    replay()
-    scale()
+    run({"replay": replay, "real-day": real_day, "demand": demand, "scale": scale}, __doc__)

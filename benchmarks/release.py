@@ -3,9 +3,12 @@
 python benchmarks/release.py COMMIT [PART ...]
 
 Each side runs in a process of its own, and they take turns. A ratio above 1 means slower here.
+The part `first` runs each command once on an empty compile cache.
 """
 
+import compileall
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -16,14 +19,14 @@ from pathlib import Path
 
 import gymnasium
 import numpy as np
-from engines import seconds_a_day
+from engines import real_plan, seconds_a_day
 from environments import DISPATCH, random_legal, recorded
 from sets import DATA, OWN_DATA, ROOT
-from startup import demo_s
+from startup import COMMANDS, runs_s
 
 import skyhaul
 
-TURNS, DEMO_TURNS = 7, 3
+TURNS = 7
 
 
 def engine(decisions, kind="fast", days=300):
@@ -57,9 +60,11 @@ def imported(kind, name):
 
 JOBS = {
     "engine, a plan": lambda: engine("plan", days=1000),
+    "engine, a real day's plan": lambda: partial(seconds_a_day, *real_plan(), "fast", 300),
     "engine, a plan on SimPy": lambda: engine("plan", "simpy", 10),
     "engine, earliest-due": lambda: engine("earliest-due", days=200),
     "engine, insertion": lambda: engine("insertion", days=50),
+    "engine, random demand": lambda: partial(seconds_a_day, "dispatch-large", "fifo", "fast", 20),
     "search, lateness": lambda: search(OWN_DATA / "lateness" / "L63-40x12.json", 50_000),
     "search, vrplib": lambda: search(imported("vrplib", "X-n101-k25.vrp"), 50_000),
     "search, stations": lambda: search(skyhaul.generate("rural"), 10_000),
@@ -113,9 +118,11 @@ def compare(commit, parts):
             for name in JOBS:
                 if name.startswith(parts):
                     report(name, [(timed(then, name), timed(now, name)) for _ in range(TURNS)])
-        if "demo".startswith(parts):
-            turns = [[demo_s(folder)[0] for folder in folders] for _ in range(DEMO_TURNS)]
-            report("the first demo", turns)
+        if commands := [name for name in COMMANDS if f"first {name}".startswith(parts)]:
+            for folder in folders:  # as pip does, so that neither side's first run pays for it
+                compileall.compile_dir(folder / "skyhaul", rx=re.compile(r"/\.venv/"), quiet=2)
+        for name in commands:
+            report(f"first {name}", [[runs_s(name, 1, folder)[0] for folder in folders]])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
-"""How long `skyhaul demo` and its report take with an empty compile cache, and with a full one.
+"""How long each command takes with an empty compile cache, and with a full one.
 
-python benchmarks/startup.py
+python benchmarks/startup.py [COMMAND ...]
+
+Under `taskset -c 0`, nothing compiles on a second core.
 """
 
 import os
@@ -9,21 +11,29 @@ import sys
 import tempfile
 import time
 
+COMMANDS = {
+    "demo": "demo",
+    "plan town": "plan town",
+    "plan truck": "plan truck",
+    "train": "train dispatch-small --generations 1",
+}
 
-def demo_s(package_folder=None):
-    """The seconds of a first run and of a second. Left out, the installed package is used."""
+
+def runs_s(name, count, package_folder=None):
+    """The seconds of a first run and of later ones. Left out, the installed package is used."""
     times_s = []
     with tempfile.TemporaryDirectory() as cache:
         env = os.environ | {"NUMBA_CACHE_DIR": cache}
         if package_folder is not None:
             env["PYTHONPATH"] = str(package_folder)
-        for _ in range(2):
+        for _ in range(count):
             started = time.perf_counter()
-            command = [sys.executable, "-m", "skyhaul", "demo"]
+            command = [sys.executable, "-m", "skyhaul", *COMMANDS[name].split()]
             subprocess.run(command, env=env, cwd=cache, capture_output=True, check=True)
             times_s.append(time.perf_counter() - started)
     return times_s
 
 
 if __name__ == "__main__":
-    print("first demo: {:.1f} s; second: {:.1f} s".format(*demo_s()))
+    for name in sys.argv[1:] or COMMANDS:
+        print("{}: {:.1f} s at first, then {:.1f} s".format(name, *runs_s(name, 2)), flush=True)

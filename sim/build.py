@@ -51,7 +51,7 @@ def build_world(scenario: Scenario) -> World:
     locations = _locations(scenario, place_ids, picked_up)
     road_s, road_m, road_node = fill_roads(vehicles, scenario, locations, vehicle_index)
     traffic_clock_s, traffic_covered_s = _traffic(scenario)
-    vehicles["key"] = _keys(vehicle_ids, b"vehicle")
+    vehicles["key"] = keys_of(vehicle_ids, b"vehicle")
 
     prices = prices_of(scenario)
     orders, sites = _orders(scenario, place_index, picked_up), _sites(scenario)
@@ -132,13 +132,13 @@ def _add_sky(world: World) -> None:
     world.orders["by"][visits["order"][is_sealed[visits["place"]]]] &= By.TRUCK | By.COURIER
 
 
-def _keys(ids: list[str], domain: bytes) -> Any:
+def keys_of(ids: list[str], domain: bytes) -> Any:
     hashes = (hashlib.blake2b(name.encode(), digest_size=8, person=domain) for name in ids)
     return np.frombuffer(b"".join(each.digest() for each in hashes), "<u8")
 
 
 def _places(scenario: Scenario, rows: tuple[Any, ...], sites: Table[Site]) -> Table[Place]:
-    places = Place.table(len(rows), key=_keys([row.id for row in rows], b"place"), site=NONE)
+    places = Place.table(len(rows), key=keys_of([row.id for row in rows], b"place"), site=NONE)
     places["site"][sites["place"]] = sites["number"]
     places["location"], places["bay_resource"] = np.arange(len(rows)), NONE
     places["bay_resource"][sites["place"]] = sites["bay_resource"]

@@ -9,12 +9,14 @@ import numpy as np
 
 from ..planners.common.unserved import hopeless, reasons_for
 from ..planners.features import require_support, require_support_with_pickups, unsupported
+from ..planners.policies.auto.dispatcher import AutoDispatcher
 from ..planners.policy_registry import DEFAULT_POLICY, Dispatcher, NamedPolicy, named_policy
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
 from ..sim.fast_engine.loop import advance, is_over
 from ..sim.fast_engine.state import new_engine, reset
 from ..sim.plans.load import planned_day
+from ..sim.redraw import Redrawer
 from ..sim.restart import restart
 from ..sim.results.result import Result
 from ..sim.state.day import Day, OrderStatus, new_day
@@ -66,6 +68,12 @@ class DayRunner:
     def keep_log(self) -> None:
         self.day.is_logged = True
         self.day.make_room()
+
+    def take_orders(self, redrawer: Redrawer) -> None:
+        """Those that it has just drawn. Only a compiled policy can follow such a change."""
+        redrawer.fill(self.day)
+        if isinstance(self.dispatcher, AutoDispatcher):
+            self.dispatcher.follow_orders()
 
     def begin(self, seed: int, replication: int) -> None:
         restart(self.day, seed, replication)

@@ -13,6 +13,7 @@ from ...planners.policies.learned.state import ACTIONS, FEATURES
 from ...scenarios import InputError, load
 from ...sim.build import build_world
 from ...sim.jit.records import ints
+from ...sim.redraw import Redrawer, can_redraw
 from ...sim.results.kpis import Kpis
 from ...studies.arguments import ScenarioLike, whole, worker_count
 from ..common import (
@@ -62,7 +63,9 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         self.action_space = batch_space(self.single_action_space, count)
 
         world = build_world(self.scenario).with_homes_open()
-        self._envs = [Episodes(world, is_logged=render_mode is not None) for _ in range(count)]
+        is_shown = render_mode is not None
+        redrawer = Redrawer(self.scenario) if can_redraw(world) and not is_shown else None
+        self._envs = [Episodes(world, is_shown, redrawer) for _ in range(count)]
         self._counters = [ReplicationCounter() for _ in range(count)]
         self._rewards = [] if reward is None else [CustomReward(reward) for _ in range(count)]
         self._most_steps = max_episode_steps and whole("max_episode_steps", max_episode_steps, 1)

@@ -11,6 +11,7 @@ from ...planners.policies.learned.state import ACTIONS, FEATURES, SUPPORTS, new_
 from ...sim.build import build_world
 from ...sim.fast_engine.state import new_engine
 from ...sim.jit.records import Table, ints
+from ...sim.redraw import Redrawer
 from ...sim.results.kpis import Kpis
 from ...sim.state.day import Day, new_day
 from ...sim.state.world import World
@@ -31,10 +32,16 @@ class Episodes:
     Results go into the arrays given to `bind`, which in a batch are rows of the batch's own.
     """
 
-    def __init__(self, world: World, is_logged: bool) -> None:
+    def __init__(self, world: World, is_logged: bool, redrawer: Redrawer | None = None) -> None:
+        """With a `redrawer`, random demand is quicker, but the day has no names for its orders."""
         require_support("Dispatch-v0", SUPPORTS, world, "Use Replan-v1.")
         self.scenario, self.is_logged = world.scenario, is_logged
         self.episode, self.begun = self._new_episode(world), 0
+        self._redrawer, self._owns_world = redrawer, False
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._owns_world = False  # A deep copy shares it, so neither may write other orders there.
+        return vars(self)
 
     @property
     def day(self) -> Day:
@@ -48,11 +55,15 @@ class Episodes:
         addresses[0] = addresses_of(self.episode)
 
     def prepare(self, seed: int, replication: int) -> None:
-        """Make the next step begin this day. With random demand that needs a new world."""
-        if self.scenario.uncertainty.demand is not None:
-            drawn = drawn_scenario(self.scenario, seed, replication)
-            self.episode = self._new_episode(build_world(drawn))
-            self.bind(self._observation, self._mask, self._step, self._addresses)
+        """Make the next step begin this day. With random demand it has orders of its own."""
+        if redrawer := self._redrawer:
+            redrawer.draw(seed, replication)
+            if not (self._owns_world and redrawer.fits(self.day)):
+                self._move_to(redrawer.new_world())
+                self._owns_world = True
+            redrawer.fill(self.day)
+        elif self.scenario.uncertainty.demand is not None:
+            self._move_to(build_world(drawn_scenario(self.scenario, seed, replication)))
         self.begun += 1
         self._step[0] = (0, seed, replication, 0.0, False, False, False)
 
@@ -66,6 +77,10 @@ class Episodes:
 
     def make_room(self) -> None:
         make_room_to_decide(self.episode.builder)
+
+    def _move_to(self, world: World) -> None:
+        self.episode = self._new_episode(world)
+        self.bind(self._observation, self._mask, self._step, self._addresses)
 
     def _new_episode(self, world: World) -> Episode:
         day = new_day(world.with_homes_open(), dispatched=True)

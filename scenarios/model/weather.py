@@ -63,10 +63,10 @@ def clock_offset_s(scenario: "Scenario", weather: Weather) -> float:
     return 3600 * offset_h
 
 
-def start_days(scenario: "Scenario", weather: Weather) -> range:
+def start_days(scenario: "Scenario", weather: Weather, run_s: float) -> range:
     """The dates on which a replication may start, as days since 1970 on the scenario's clock."""
     start, times_s = _start_of(scenario), weather.readings.unix_s
-    shift_s, run_s = clock_offset_s(scenario, weather) - start.seconds, scenario.working_s
+    shift_s = clock_offset_s(scenario, weather) - start.seconds
     if demand := scenario.uncertainty.demand:
         run_s = max(run_s, 3600.0 * len(demand.per_hour))
     first_s, last_s = times_s[0] + shift_s, times_s[-1] + shift_s
@@ -88,7 +88,7 @@ def start_days(scenario: "Scenario", weather: Weather) -> range:
 def coverage_problem(scenario: "Scenario", weather: Weather) -> str | None:
     if weather.days == "actual" and _start_of(scenario).days is None:
         return 'days = "actual" needs a date. Write start = "2025-03-14 08:00".'
-    if start_days(scenario, weather):
+    if start_days(scenario, weather, scenario.working_s):
         return None
     offset_s, times_s = clock_offset_s(scenario, weather), weather.readings.unix_s
     first, last = (written_time(times_s[at] + offset_s) for at in (0, -1))

@@ -6,14 +6,14 @@ waiting orders below it, so a best-first walk gives them in rank order. Ties go 
 
 import math
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
 from ..jit.kernel import kernel
-from ..jit.records import NONE, Ints, Row, Table
+from ..jit.records import NONE, Ints, Row, Table, ints
 from ..jit.struct import Bundle
-from .world import World
+from .sorting import Keyed, sort_keyed, sorting_space
+from .world import Place, World
 
 
 class Rank(IntEnum):
@@ -61,42 +61,82 @@ class Pool(Bundle):
 
 
 def new_pool(world: World, size: int) -> Pool:
-    orders, places = world.orders[:size], world.places[:size]
-    width = 1 << max(size - 1, 0).bit_length()
-    leaves = width + _ranks(_z_order(places))
-    by_release = np.argsort(orders["release_s"], kind="stable")
-    nodes = Node.table(2 * width, first=NONE)
-    nodes["release_rank"][leaves] = _ranks(orders["release_s"])
-    urgency_s = np.minimum(orders["due_s"], orders["latest_s"])
-    nodes["urgency_rank"][leaves] = _ranks(orders["release_s"], urgency_s)
-    nodes["weight_kg"][leaves] = orders["weight_kg"]
-    for axis in "xyz":
-        nodes[f"low_{axis}_m"][leaves] = nodes[f"high_{axis}_m"][leaves] = places[f"{axis}_m"]
-    return Pool(
-        by_release=by_release,
-        by_cancellation=np.arange(size * world.uncertainty.has_disruptions),
-        leaves=leaves,
+    """For the world's first `size` orders."""
+    pool = Pool(
+        by_release=ints(size),
+        by_cancellation=ints(size * world.uncertainty.has_disruptions),
+        leaves=ints(size),
         added=np.full(size + 1, NONE),
-        nodes=nodes,
+        nodes=Node.table(2 * _width(size), first=NONE),
         leads=Lead.table(size + 2),
     )
+    if size > 0:
+        _rank_orders(world, pool, sorting_space(size))
+    return pool
 
 
-def _ranks(*keys: Any) -> Any:
-    """Each row's position when sorted by the last key, then the one before, then by row."""
-    return np.argsort(np.lexsort(keys))
+def refill_pool(world: World, pool: Pool, space: Table[Keyed]) -> None:
+    """For the orders that the world now has, which are no more than the pool was made for."""
+    size = len(world.orders)
+    pool.shorten("by_release", size)
+    pool.shorten("by_cancellation", size)
+    pool.shorten("leaves", size)
+    pool.shorten("added", size + 1)
+    pool.shorten("nodes", 2 * _width(size))
+    _rank_orders(world, pool, space)
 
 
-def _z_order(places: Any) -> Any:
-    codes = np.zeros(len(places), np.int64)
-    axes = np.array([places[axis] for axis in ("x_m", "y_m", "z_m")])
-    if len(places):
-        axes -= axes.min(axis=1, keepdims=True)
-        cells = (axes * (65535 / max(axes.max(), 1.0))).astype(np.int64)
-        for bit in range(16):
-            for axis in range(3):
-                codes |= (cells[axis] >> bit & 1) << (3 * bit + axis)
-    return codes
+def _width(size: int) -> int:
+    return 1 << max(size - 1, 0).bit_length()
+
+
+@kernel
+def _spread(bits: int) -> int:
+    """Sixteen bits, with two zeros after each."""
+    bits = (bits | bits << 16) & 0xFF0000FF
+    bits = (bits | bits << 8) & 0xF00F00F00F
+    bits = (bits | bits << 4) & 0xC30C30C30C3
+    return (bits | bits << 2) & 0x249249249249
+
+
+@kernel
+def _sort_by_z_order(places: Table[Place], space: Table[Keyed]) -> None:
+    low_x_m, low_y_m, low_z_m, span_m = math.inf, math.inf, math.inf, 1.0
+    for at in places:
+        low_x_m, low_y_m, low_z_m = min(low_x_m, at.x_m), min(low_y_m, at.y_m), min(low_z_m, at.z_m)
+    for at in places:
+        span_m = max(span_m, at.x_m - low_x_m, at.y_m - low_y_m, at.z_m - low_z_m)
+    cells_per_m = 65535 / span_m
+    for row, at in enumerate(places):
+        code = _spread(int((at.x_m - low_x_m) * cells_per_m))
+        code |= _spread(int((at.y_m - low_y_m) * cells_per_m)) << 1
+        code |= _spread(int((at.z_m - low_z_m) * cells_per_m)) << 2
+        space[row].key, space[row].row = code, row
+    sort_keyed(space, len(places))
+
+
+@kernel
+def _rank_orders(world: World, pool: Pool, space: Table[Keyed]) -> None:
+    """Give each order its leaf, and its ranks. Orders as urgent as each other go by release."""
+    size, nodes, leaves = len(pool.leaves), pool.nodes, pool.leaves
+    _sort_by_z_order(world.places[:size], space)
+    for rank in range(size):
+        leaves[space[rank].row] = len(nodes) // 2 + rank
+    for row in range(size):
+        leaf, place = nodes[leaves[row]], world.places[row]
+        leaf.weight_kg = world.orders[row].weight_kg
+        leaf.low_x_m, leaf.low_y_m, leaf.low_z_m = place.x_m, place.y_m, place.z_m
+        leaf.high_x_m, leaf.high_y_m, leaf.high_z_m = place.x_m, place.y_m, place.z_m
+        space[row].key, space[row].row = world.orders[row].release_s, row
+    sort_keyed(space, size)
+    for rank, keyed in enumerate(space[:size]):
+        pool.by_release[rank], nodes[leaves[keyed.row]].release_rank = keyed.row, rank
+        keyed.key = min(world.orders[keyed.row].due_s, world.orders[keyed.row].latest_s)
+    sort_keyed(space, size)
+    for rank in range(size):
+        nodes[leaves[space[rank].row]].urgency_rank = rank
+    for row in range(len(pool.by_cancellation)):
+        pool.by_cancellation[row] = row
 
 
 @kernel

@@ -32,11 +32,8 @@ def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> Uncert
     )
     if wind := given.wind:
         uncertainty.veer_rad = math.radians(wind.veer_deg)
-    if weather := given.weather:
-        # Random orders may make a run longer than the one that was checked against the record.
-        dates = start_days(scenario, weather)
-        uncertainty.first_start_s = dates.start * DAY_S + after_midnight_s(scenario.start)
-        uncertainty.start_dates = len(dates)
+    if given.weather or given.outages:
+        fit_to_run(uncertainty, scenario, scenario.working_s)
     if faults := given.breakdowns:
         uncertainty.breakdown_every_s = faults.every_s
         uncertainty.repair_s = math.inf if faults.repair_s is None else faults.repair_s
@@ -52,9 +49,22 @@ def build_uncertainty(scenario: Scenario, place_index: dict[str, int]) -> Uncert
     if late := given.late_releases:
         uncertainty.late_probability, uncertainty.late_delay_s = late.chance, late.delay_s
     uncertainty.has_disruptions = any(
-        (wind, weather, faults, cancelled, failed, worn, late, given.outages)
+        (wind, given.weather, faults, cancelled, failed, worn, late, given.outages)
     )
     return uncertainty
+
+
+def fit_to_run(uncertainty: UncertaintyParameters, scenario: Scenario, working_s: float) -> None:
+    """Set what depends on how long the run is meant to be."""
+    given = scenario.uncertainty
+    if given.weather:
+        # Random orders may make a run longer than the one that was checked against the record.
+        dates = start_days(scenario, given.weather, working_s)
+        uncertainty.first_start_s = dates.start * DAY_S + after_midnight_s(scenario.start)
+        uncertainty.start_dates = len(dates)
+    for risk in uncertainty.outages:
+        if given.outages[risk.occurrence].at_s is None:
+            risk.spread_s = working_s
 
 
 def _noise(scenario: Scenario) -> tuple[Table[Noise], Floats]:
@@ -117,7 +127,4 @@ def _outages(scenario: Scenario, place_index: dict[str, int]) -> Table[OutageRis
     for row, (occurrence, outage, site) in zip(table, pairs, strict=True):
         row.place, row.occurrence, row.probability = place_index[site], occurrence, outage.chance
         row.earliest_s, row.duration_s = outage.at_s or 0.0, outage.duration_s
-    if any(outage.at_s is None for outage in outages):
-        table["spread_s"] = [outage.at_s is None for _, outage, _ in pairs]
-        table["spread_s"] *= scenario.working_s
     return table

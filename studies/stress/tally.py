@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.jit.kernel import kernel
-from ...sim.jit.records import Row, Table
+from ...sim.jit.records import Ints, Row, Table
 from ...sim.jit.struct import Bundle
 from ...sim.results.kpis import was_cancelled, working_s
 from ...sim.state.day import Day, Failure, OrderStatus
@@ -82,9 +82,10 @@ def _milli(amount: float) -> int:
 
 
 @kernel
-def count_day(day: Day, tally: Tally) -> None:
+def count_day(day: Day, tally: Tally, rows: Ints | None) -> None:
+    """Each order counts in the tally's row that `rows` gives or, without those, in its own."""
     for index in range(len(day.outcomes)):
-        outcome, counts = day.outcomes[index], tally.orders[index]
+        outcome, counts = day.outcomes[index], tally.orders[index if rows is None else rows[index]]
         if outcome.status == OrderStatus.SERVED:
             counts.wanted += 1
             late_s = outcome.served_s - day.world.orders[index].due_s

@@ -19,7 +19,8 @@ from ...sim.build import build_world
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine, reset
 from ...sim.jit.kernel import kernel
-from ...sim.jit.records import Table
+from ...sim.jit.records import Ints, Table
+from ...sim.redraw import Redrawer, can_redraw
 from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
 from ...sim.state.world import World
@@ -50,7 +51,7 @@ def replay(engine: Engine, seed: int, first: int, days: Table[Kpis], tally: Tall
         reset(engine)
         advance(engine, math.inf)
         score(engine.day, days, row)
-        count_day(engine.day, tally)
+        count_day(engine.day, tally, None)
 
 
 class Trial:
@@ -86,7 +87,11 @@ class Trial:
         self._has_demand = scenario.uncertainty.demand is not None
         self._policy = policy
         is_compiled = policy is None or (policy.is_compiled and not scenario.trucks)
-        self.can_use_threads = is_compiled and engine == "fast" and not self._has_demand
+        runs_in_kernels = is_compiled and engine == "fast"
+        # Groups are read from each day's own scenario.
+        self._redraws = runs_in_kernels and grouping == NO_GROUPING and can_redraw(self.world)
+        self._idle_redrawers: list[tuple[Redrawer, DayRunner | None]] = []
+        self.can_use_threads = runs_in_kernels and (self._redraws or not self._has_demand)
         # A user's own policy may keep state, and its errors should point at the user's line.
         self.can_use_processes = not (processes or (policy is not None and policy.is_own))
 
@@ -107,21 +112,23 @@ class Trial:
         started = time.perf_counter()
         days = Kpis.table(count)
         tally, groups = new_tally(self.world), GroupCounter(self.grouping)
-        if self._has_demand:
-            for row in range(count):
-                self._fly_random_demand(first + row, days[row : row + 1], tally, groups)
+        if self._redraws:
+            self._fly_redrawn(first, days, tally, groups)
+        elif self._has_demand:
+            self._fly_rebuilt(first, days, tally, groups)
         else:
             try:
                 runner = self._idle_runners.pop()
             except IndexError:
                 runner = self._new_runner(self.world)
-            self._fly_with(runner, first, days, tally, groups)
+            self._fly_with(runner, first, days, tally, groups, None)
             self._idle_runners.append(runner)
         return BatchResult(days, tally, time.perf_counter() - started, groups.sums)
 
     def free_runners(self) -> None:
         """Free the memory of the simulation state. A later `fly` builds it again."""
         self._idle_runners.clear()
+        self._idle_redrawers.clear()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle_trial, (self._pickled,)
@@ -140,8 +147,15 @@ class Trial:
         return DayRunner(world, self.decisions, is_noisy=True, rescue=self.rescue)
 
     def _fly_with(
-        self, runner: DayRunner, first: int, days: Table[Kpis], tally: Tally, groups: GroupCounter
+        self,
+        runner: DayRunner,
+        first: int,
+        days: Table[Kpis],
+        tally: Tally,
+        groups: GroupCounter,
+        rows: Ints | None,
     ) -> None:
+        """`rows` is as for `count_day`."""
         is_grouped = self.grouping != NO_GROUPING
         if self.engine == "fast" and runner.dispatcher is None and not is_grouped:
             replay(runner.engine, self.seed, first, days, tally)
@@ -153,21 +167,37 @@ class Trial:
             else:
                 runner.run_simpy(self.processes)
             score(runner.day, days, row)
-            count_day(runner.day, tally)
+            count_day(runner.day, tally, rows)
             if is_grouped:
                 groups.count(runner.day)
 
-    def _fly_random_demand(
-        self, replication: int, day: Table[Kpis], tally: Tally, groups: GroupCounter
+    def _fly_rebuilt(
+        self, first: int, days: Table[Kpis], tally: Tally, groups: GroupCounter
     ) -> None:
-        """Simulate a day with newly drawn orders. Each counts for the order that it copies."""
-        world = build_world(drawn_scenario(self.scenario, self.seed, replication))
-        own = new_tally(world)
-        own.sites, own.vehicles = tally.sites, tally.vehicles
-        own.trucks, own.pilots = tally.trucks, tally.pilots
-        self._fly_with(self._new_runner(world), replication, day, own, groups)
-        models = [self.world.place_index[model_of(order.id)] for order in world.scenario.orders]
-        np.add.at(tally.grids()[0], np.array(models, int), own.grids()[0])
+        """Build a world for each day's orders. Each counts for the order that it copies."""
+        for row, replication in enumerate(range(first, first + len(days))):
+            world = build_world(drawn_scenario(self.scenario, self.seed, replication))
+            models = [self.world.place_index[model_of(order.id)] for order in world.scenario.orders]
+            runner, rows = self._new_runner(world), np.array(models, np.int64)
+            self._fly_with(runner, replication, days[row : row + 1], tally, groups, rows)
+
+    def _fly_redrawn(
+        self, first: int, days: Table[Kpis], tally: Tally, groups: GroupCounter
+    ) -> None:
+        """The same days as `_fly_rebuilt`, in one world."""
+        try:
+            redrawer, runner = self._idle_redrawers.pop()
+        except IndexError:
+            redrawer, runner = Redrawer(self.scenario), None
+        for row, replication in enumerate(range(first, first + len(days))):
+            redrawer.draw(self.seed, replication)
+            if runner is None or not redrawer.fits(runner.day):
+                runner = self._new_runner(redrawer.new_world())
+            runner.take_orders(redrawer)
+            self._fly_with(
+                runner, replication, days[row : row + 1], tally, groups, redrawer.model_rows
+            )
+        self._idle_redrawers.append((redrawer, runner))
 
 
 @lru_cache(maxsize=4)

@@ -23,6 +23,11 @@ class AutoDispatcher:
         compile_in_background(_decide, self.state, 0, 0.0)
         self.restart()
 
+    def follow_orders(self) -> None:
+        """The day has been given other orders."""
+        pool, ready = self.state.fleet.dispatch.day.pool, self.state.ready
+        ready.nodes, ready.leaves = pool.nodes.copy(), pool.leaves
+
     def restart(self) -> None:
         reset_auto_state(self.state)
 

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import os
+import time
 from pathlib import Path
 from statistics import mean
 
@@ -29,6 +30,13 @@ def run(sets, description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("sets", nargs="*", help=", ".join(sets))
     parser.add_argument("--every", type=int, default=1, help="take every Nth instance")
+    parser.add_argument(
+        "--processor-time",
+        action="store_true",
+        help="count only this process's time, if others run",
+    )
     arguments = parser.parse_args()
+    if arguments.processor_time:
+        time.perf_counter = time.process_time
     for name in arguments.sets or sets:
         sets[name](arguments.every)

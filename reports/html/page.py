@@ -54,8 +54,8 @@ def page(
     figures = [picture_html(name, png) for name, png in pictures.items()]
     body = [
         header_html(head),
-        tiles_html(tiles),
         verdict_html(verdict),
+        tiles_html(tiles),
         *figures[:_LEADING_PICTURES],
         *(_replay(title, day) for title, day in (replays or {}).items()),
         cards_html(others),

@@ -22,7 +22,8 @@ def fragile_orders(result: StressResult) -> Figure:
     due_s = [row.release_s if row.due_s is None else row.due_s for row in scenario.orders]
     is_timed = len(set(due_s)) > 1
     x_values = due_s if is_timed else list(range(1, len(due_s) + 1))
-    figure = new_figure(f"Probability of being late or unserved: {found['scenario']}", 4.8)
+    first = f", the first {_MOST_RUNS} runs" * (len(found["runs"]) > _MOST_RUNS)
+    figure = new_figure(f"Probability of being late or unserved: {found['scenario']}{first}", 4.8)
     named, timed = figure.subplots(1, 2, width_ratios=(1, 2))
     for at, (run, risk) in enumerate(zip(runs, risks, strict=True)):
         colour, marker, height = SERIES[at], MARKERS[at], 0.8 / len(runs)

@@ -1,6 +1,12 @@
 """Formats numbers, quantities and lists of names for people to read."""
 
+import datetime as dt
 from collections.abc import Sequence
+
+from ..scenarios import Scenario
+from ..scenarios.model.clocks import DAY_S, first_date
+
+_LONGEST_DATED_S = 3650 * DAY_S
 
 
 def number(value: float) -> str:
@@ -40,6 +46,20 @@ def share(value: float) -> str:
 def without_seconds(clock: str) -> str:
     """Shorten `11:05:30` to `11:05`, and `00:10:00+1d` to `00:10+1d`."""
     return clock[:5] + clock[8:]
+
+
+def dated_clock(scenario: Scenario, seconds: float) -> str:
+    """As `Sat 15 Mar 19:29` on a run of several days with a date, and else as `19:29+5d`."""
+    clock = without_seconds(scenario.clock(seconds))
+    if (first := dated_start(scenario)) is None or seconds > _LONGEST_DATED_S:
+        return clock
+    date = first + dt.timedelta(int(clock[5:-1] or 0))
+    return f"{date:%a} {date.day} {date:%b} {clock[:5]}"
+
+
+def dated_start(scenario: Scenario) -> dt.date | None:
+    """The first date, if the run is long enough for dates to help."""
+    return first_date(scenario.start) if scenario.working_s > DAY_S else None
 
 
 def counted(count: int, noun: str) -> str:

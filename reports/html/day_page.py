@@ -21,7 +21,7 @@ from ..summaries.day import (
 from ..summaries.groups import group_sections, worst_period
 from ..summaries.operation import harm, money
 from ..summaries.plain import NO_DUE_TIMES, has_due_times, objective_sentence
-from ..wording import counted, duration, energy, length, share, some, without_seconds
+from ..wording import counted, dated_clock, duration, energy, length, share, some
 from .page import Tile, page
 
 _MOST_SORTIES = 200
@@ -90,14 +90,14 @@ def _tiles(result: Result) -> list[Tile]:
     if result.scenario.trucks or result.scenario.couriers:
         trips += f"; {length(kpis['driven_m'])} driven"
     each = f"{energy(kpis['energy_wh'] / kpis['served'])} an order" if kpis["served"] else ""
-    end = without_seconds(result.scenario.clock(kpis["makespan_s"]))
+    date, _, end = dated_clock(result.scenario, kpis["makespan_s"]).rpartition(" ")
     tiles = [
         Tile("On time", share(kpis["on_time_share"]), on_time),
         Tile("Late", f"{late:,}", delay),
         Tile("Not served", f"{kpis['unserved'] - kpis['cancelled']:,}", cancelled),
         Tile("Flown", length(kpis["distance_m"]), trips),
         Tile("Energy", energy(kpis["energy_wh"]), each),
-        Tile(end_label(result), end, f"after {duration(kpis['makespan_s'])}"),
+        Tile(end_label(result), end, f"{date} after {duration(kpis['makespan_s'])}".strip()),
     ]
     if not has_due_times(result.scenario):
         tiles[:2] = [Tile("Served", on_time, "with no due times")]

@@ -15,6 +15,7 @@ from ...sim.state.events import Activity
 from ...sim.state.world import TOLERANCE, VisitKind
 from ..sorties import handled_drones
 from ..tracks import by_vehicle, flattened, odd_paths, positions, rides
+from ..wording import dated_start
 
 MOST_REPLAYED = 50_000  # orders, which make a page of about 17 MB
 
@@ -26,6 +27,7 @@ def replay_data(result: Result) -> dict[str, Any]:
     paths = {at: flattened(scenario, path) for at, path in odd_paths(day, events).items()}
     return {
         "clockStart": start.seconds if start else 0,
+        "firstDate": str(dated_start(scenario) or ""),
         "activities": [activity.name.lower() for activity in Activity],
         "causes": CAUSES,
         "places": {"id": day.world.place_ids, "x": _short(x_m), "y": _short(y_m)},

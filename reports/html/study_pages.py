@@ -19,7 +19,7 @@ from ..summaries.site import site_sections
 from ..summaries.stress import side_by_side, stress_answer, stress_sections
 from ..summaries.sweep import sweep_sections
 from ..summaries.validation import validation_sections
-from ..wording import counted, share
+from ..wording import share
 from .front_page import front_page
 from .page import Tile, page
 
@@ -55,7 +55,7 @@ def _stress_page(result: StressResult) -> str:
         f"{run['name']} on its worst day (replication {run['worst']['replication']})": run["name"]
         for run in runs[: 0 if "cases" in found else _MOST_REPLAYS]
     }
-    title = f"{found['scenario']}: {counted(found['replications'], 'random day')}"
+    title = f"{found['scenario']}: {'what if' if 'cases' in found else 'a stress test'}"
     about = replace(method, title="How to read this", notes=[*method.notes, f"{method.title}."])
     pictures = {"spread": png(spread, result)}
     if "cases" not in found:
@@ -75,10 +75,11 @@ def _sweep_page(result: SweepResult) -> str:
     verdict = [row[0] for answer in answers for row in answer.rows]
     if verdict:
         verdict[0] = f"{answers[0].title}: {verdict[0][0].lower()}{verdict[0][1:]}"
-    sections = [Section(table.title), replace(table, title="Each point")]
+    head = Section(f"{result.scenario.name}: {' and '.join(result.varied)}")
+    sections = [head, replace(table, title="Each point", notes=[*table.notes, f"{table.title}."])]
     return page(sections, {"sweep": png(sweep_curves, result)}, verdict=verdict)
 
 
 def _tile(name: str, on_time: dict[str, Any]) -> Tile:
-    remark = f"on time on average; {share(on_time['p95'])} or less on one day in 20"
+    remark = f"on time on average; {share(on_time['p95'])} or less on one run in 20"
     return Tile(name, share(on_time["mean"]), remark)

@@ -26,7 +26,8 @@ def site_map(result: SiteResult) -> Figure:
     figure.colorbar(tried, ax=axes, label="objective with one new site", shrink=0.8)
     _scatter(axes, region.depots_m, s=110, marker="s", color=INK, label="depots today")
     chosen_m = [(place["east_m"], place["north_m"]) for place in best]
-    _scatter(axes, chosen_m, s=380, marker="*", color="#d55e00", edgecolors="white", label="best")
+    if result.sites[0]["gain"]["mean"] > 0:
+        _scatter(axes, chosen_m, s=380, marker="*", color="#d55e00", edgecolors="w", label="best")
     home = label(result.scenario.anchor.id)
     axes.set(xlabel=f"km east of {home}", ylabel=f"km north of {home}")
     axes.set_aspect(1, adjustable="datalim")

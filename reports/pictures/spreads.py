@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from ...studies.stress.result import StressResult
 from .style import SERIES, label, legend_below, new_figure, tidy
 
-_KPIS = ("objective", "on_time_share", "energy_wh")
+_KPIS = {"objective": "objective", "on_time_share": "orders on time", "energy_wh": "energy (Wh)"}
 _DASHES = ("-", "--", ":")
 
 
@@ -26,7 +26,7 @@ def spread(result: StressResult) -> Figure:
                 linestyle=_DASHES[at % len(_DASHES)],
                 label=f"{at + 1}. {label(name, 40)}",
             )
-        axes.set_xlabel(kpi)
+        axes.set_xlabel(_KPIS[kpi])
         axes.ticklabel_format(axis="x", useOffset=False)
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.grid(color="#e8e8e8")

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...scenarios import Scenario
 from ...scenarios.errors import printable
 from ..images import Png
-from ..wording import without_seconds
+from ..wording import dated_clock
 from .phone import for_phone
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart.
@@ -69,8 +69,10 @@ def clock_axis(axes: Axes, scenario: Scenario, span: tuple[float, float]) -> Non
     step_s = next((step_s for step_s in _TICKS_S if step_s >= wanted_s), days_s)
 
     def clock(seconds: float, _: object) -> str:
-        text = scenario.clock(max(seconds, 0.0))
-        return text if step_s < 60 else without_seconds(text)
+        seconds = max(seconds, 0.0)
+        if step_s < 60:
+            return scenario.clock(seconds)
+        return "\n".join(dated_clock(scenario, seconds).rsplit(" ", 1))
 
     axes.set_xlim(*span)
     axes.xaxis.set_major_locator(MultipleLocator(step_s))

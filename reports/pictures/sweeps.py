@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...studies.sweep.result import SweepResult
 from ..summaries.sweep import described
+from ..wording import number
 from .style import INK, MARKERS, SERIES, label, legend_below, new_figure, tidy
 
 _DASHES = ("-", "--", ":")
@@ -57,5 +58,6 @@ def sweep_curves(result: SweepResult) -> Figure:
     row[0].axhline(target["on_days"], color=INK, linestyle="--", linewidth=1, label="target")
     for axes in row[:2]:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
+    row[2].yaxis.set_major_formatter(lambda value, _: number(value))
     legend_below(figure, row[0], 3)
     return figure

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.model.clocks import DAY_S
-from ...sim.results.groups import day_name, first_date, release_clock_s, service_of
+from ...scenarios.model.clocks import DAY_S, first_date
+from ...sim.results.groups import day_name, release_clock_s, service_of
 from ...sim.results.result import Result
 from ..sections import Section, with_most_rows
 from ..wording import duration, number, share
@@ -59,7 +59,7 @@ def worst_period(result: Result) -> str | None:
     worst = int(np.argmin(shares))
     days, start_s = divmod(int(periods[worst]) * 3600 * _PERIOD_H, DAY_S)
     when = f"from {start_s // 3600:02}:00 to {start_s // 3600 + _PERIOD_H:02}:00"
-    if first_date(scenario) or periods[-1] * 3600 * _PERIOD_H >= DAY_S:
+    if first_date(scenario.start) or periods[-1] * 3600 * _PERIOD_H >= DAY_S:
         when += f" on {_label('day', day_name(scenario, days))}"
     orders = f"{wanted[worst]:,.0f} orders that came {when}"
     return f"Of the {orders}, only {share(shares[worst])} were on time."

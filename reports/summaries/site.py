@@ -31,7 +31,7 @@ def site_sections(result: SiteResult) -> list[Section]:
     header += [*["a delivery"] * scenario.has_prices, "objective"]
     notes = [
         f"{counted(found['tried'], 'choice')} were flown with {found['policy']}, and the best "
-        f"on the same {counted(found['replications'], 'random day')}, seed {found['seed']}.",
+        f"on the same {counted(found['replications'], 'random run')}, seed {found['seed']}.",
         objective_sentence(scenario),
     ]
     if not result._region.candidates:

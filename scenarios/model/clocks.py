@@ -96,6 +96,12 @@ def after_midnight_s(clock: str) -> float:
     return moment.seconds if moment else 0.0
 
 
+def first_date(start: str) -> dt.date | None:
+    """The date in a scenario's `start`, if it has one."""
+    moment = read_moment(start)
+    return dt.date.fromordinal(moment.days[0] or 1) if moment and moment.days else None
+
+
 def zone_offset_h(zone: str) -> float:
     """From a moment's `zone`, such as `-0330`."""
     return (int(zone[1:3]) + int(zone[3:]) / 60) * (-1 if zone[0] == "-" else 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...scenarios import InputError, Scenario
 from ...scenarios.errors import note, unknown
-from ...scenarios.model.clocks import DAY_S, after_midnight_s, read_moment
+from ...scenarios.model.clocks import DAY_S, after_midnight_s, first_date
 from ..airspace.legs import arc_m
 from ..jit.records import NONE, Floats, Ints
 from ..state.day import Day, OrderStatus
@@ -41,7 +41,7 @@ def group_keys(by: str | Iterable[str] | None) -> tuple[str, ...]:
 
 
 def note_missing_date(scenario: Scenario, keys: Sequence[str]) -> None:
-    if "day" in keys and first_date(scenario) is None:
+    if "day" in keys and first_date(scenario.start) is None:
         note('The days are numbered. For dates, give start one, as in "2025-03-10 09:00".')
 
 
@@ -58,11 +58,6 @@ def service_of(day: Day) -> Service:
     )
 
 
-def first_date(scenario: Scenario) -> dt.date | None:
-    start = read_moment(scenario.start)
-    return dt.date.fromordinal(start.days[0] or 1) if start and start.days else None
-
-
 def release_clock_s(world: World) -> Floats:
     """By order, from the midnight before the start."""
     return np.asarray(world.orders["release_s"] + after_midnight_s(world.scenario.start))
@@ -73,7 +68,7 @@ def release_days(world: World) -> Ints:
 
 
 def day_name(scenario: Scenario, days: int) -> str:
-    first = first_date(scenario)
+    first = first_date(scenario.start)
     if first is None or first.toordinal() + days > dt.date.max.toordinal():
         return f"day {days + 1}"
     return str(first + dt.timedelta(days))

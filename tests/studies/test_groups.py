@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import skyhaul
-from skyhaul.reports import summary
+from skyhaul.reports import save, summary
 
 
 def week(**changes):
@@ -97,3 +97,10 @@ def test_a_journal_without_the_groups_is_flown_again(tmp_path):
 def test_an_unknown_grouping_is_refused():
     with pytest.raises(skyhaul.InputError, match='Did you mean "hour"'):
         skyhaul.simulate(week(), by="day,hours")
+
+
+def test_a_week_is_shown_with_its_dates(tmp_path):
+    save(skyhaul.simulate(week()), report=tmp_path / "week.html")
+    page = (tmp_path / "week.html").read_text()
+    assert "<b>18:05</b>Sun 16 Mar after" in page.replace("18:04", "18:05")
+    assert '"firstDate":"2025-03-10"' in page

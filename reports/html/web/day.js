@@ -45,6 +45,7 @@ class Day {
       points = (pairs) => pairs.map(([x, y]) => ({ x, y }));
     const placed = (kind, first) => (row, at) => Object.assign(places[first + at], row, { kind });
     this.clockStart = data.clockStart;
+    this.firstDate = data.firstDate;
     this.causes = data.causes;
     this.orders = rowsOf(data.orders).map(placed("order", 0));
     this.sites = rowsOf(data.sites).map(placed("site", this.orders.length));
@@ -103,7 +104,7 @@ class Day {
   }
 
   clock(time, withSeconds) {
-    return clock(this.clockStart + time, withSeconds);
+    return clock(this.clockStart + time, withSeconds, this.firstDate);
   }
 
   // `event` is the activity under way, if there is one. `battery` is a share, or null.

@@ -11,7 +11,9 @@ function ticks(day, start, end, gap) {
     found = [];
   const first = Math.ceil((start + day.clockStart) / step) * step - day.clockStart;
   for (let time = first; time <= end && found.length < 100; time += step) {
-    found.push([time, day.clock(time, step < 60)]);
+    // A date and a time together are too long for a tick.
+    const words = day.clock(time, step < 60).split(" ");
+    found.push([time, step >= 86400 && day.firstDate ? words.slice(1, 3).join(" ") : words.at(-1)]);
   }
   return found;
 }

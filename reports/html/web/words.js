@@ -1,11 +1,16 @@
 // Times, amounts and activities as people read them.
 
-function clock(seconds, withSeconds = true) {
+function clock(seconds, withSeconds = true, firstDate = "") {
   const whole = Math.floor(seconds + 1e-6),
     days = Math.floor(whole / 86400);
   const rest = whole - 86400 * days;
   const parts = [rest / 3600, (rest / 60) % 60, ...(withSeconds ? [rest % 60] : [])];
   const text = parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
+  if (firstDate) {
+    const date = new Date(Date.parse(firstDate) + 86400000 * days);
+    const [weekday, day, month] = date.toUTCString().split(/,? /);
+    return `${weekday} ${+day} ${month} ${text}`;
+  }
   return days ? `${text}${days > 0 ? "+" : ""}${days}d` : text;
 }
 

@@ -20,24 +20,35 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
         super().__init__(num_envs, batch.single_observation_space, batch.single_action_space)
 
     def reset(self) -> Any:
-        observations, _ = self._batch.reset(seed=self._seeds, options=self._options[0])
+        pairs = enumerate(zip(self._seeds, self._options, strict=True))
+        observations, infos = zip(*(self._reset_one(at, *pair) for at, pair in pairs), strict=True)
+        self.reset_infos = list(infos)
         self._reset_seeds()
         self._reset_options()
-        return observations
+        return np.array(observations)
 
     def step_async(self, actions: Any) -> None:
         self._actions = actions
 
     def step_wait(self) -> Any:
         observations, rewards, terminated, truncated, info = self._batch.step(self._actions)
-        ended, infos = terminated | truncated, [dict[str, Any]() for _ in range(self.num_envs)]
+        ended, masks = terminated | truncated, info["action_mask"]
+        infos = [
+            {"action_mask": mask, "illegal": is_illegal, "TimeLimit.truncated": False}
+            for mask, is_illegal in zip(masks, info["illegal"].tolist(), strict=True)
+        ]
         for index in np.flatnonzero(ended).tolist():
-            infos[index]["terminal_observation"] = info["final_obs"][index]
-            infos[index]["TimeLimit.truncated"] = not terminated[index]
+            own, final = infos[index], info["final_info"]
+            self.reset_infos[index] = {"action_mask": masks[index]}
+            own["action_mask"], own["illegal"] = (
+                final["action_mask"][index],
+                bool(final["illegal"][index]),
+            )
+            own["terminal_observation"] = info["final_obs"][index]
+            own["TimeLimit.truncated"] = not terminated[index]
             if terminated[index]:
-                kpis = info["final_info"]["kpis"]
-                infos[index]["kpis"] = {
-                    name: kpis[name][index].item() for name in Kpis.__annotations__
+                own["kpis"] = {
+                    name: final["kpis"][name][index].item() for name in Kpis.__annotations__
                 }
         return observations, rewards.astype(np.float32), ended, infos
 
@@ -48,7 +59,12 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
         return self._batch.render() or [None] * self.num_envs
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        return [getattr(self._batch, attr_name) for _ in self._get_indices(indices)]
+        own = (
+            f"single_{attr_name}"
+            if attr_name in ("observation_space", "action_space")
+            else attr_name
+        )
+        return [getattr(self._batch, own) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
         if len(list(self._get_indices(indices))) != self.num_envs:
@@ -56,9 +72,20 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
         setattr(self._batch, attr_name, value)
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
-        """For the methods that give a row for each environment, such as `action_masks`."""
+        """For `reset`, and the methods that give a row for each environment, as `action_masks`."""
+        if method_name == "reset":
+            return [self._reset_one(index, *args, **kwargs) for index in self._get_indices(indices)]
+        if method_name not in ("action_masks", "render"):
+            raise ValueError(f"{method_name} cannot be called on the environments of a batch.")
         rows = getattr(self._batch, method_name)(*args, **kwargs)
         return [rows[index] for index in self._get_indices(indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+    def _reset_one(
+        self, index: int, seed: int | None = None, options: Any = None
+    ) -> tuple[Any, Any]:
+        only = {**(options or {}), "reset_mask": np.arange(self.num_envs) == index}
+        observations, info = self._batch.reset(seed=[seed] * self.num_envs, options=only)
+        return observations[index], {"action_mask": info["action_mask"][index]}

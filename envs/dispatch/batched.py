@@ -22,6 +22,7 @@ from ..common import (
     CustomReward,
     ReplicationCounter,
     Reward,
+    as_action,
     checked_mode,
     checked_scale,
 )
@@ -107,7 +108,7 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
             raise gymnasium.error.ResetNeeded("Call reset before step.")
         steps, count = self._steps, self.num_envs
         restarted = self._ended if self._mode is AutoresetMode.NEXT_STEP else []
-        steps["action"] = actions
+        steps["action"] = self._checked(actions)
         for index in restarted:
             self._envs[index].prepare(*self._counters[index].next_day(None, None))
         self._step_all()
@@ -147,6 +148,17 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._bind()
+
+    def _checked(self, actions: Any) -> Any:
+        """One for each environment. What is no whole number is illegal, as in a single one."""
+        given = np.asarray(actions)
+        if given.shape[:1] != (self.num_envs,):
+            raise InputError(
+                f"There are {len(given) if given.ndim else 1} actions for {self.num_envs} environments."
+            )
+        if given.ndim == 1 and given.dtype.kind in "iu":
+            return given
+        return [as_action(np.squeeze(action)[()], ACTIONS) for action in given]
 
     def _bind(self) -> None:
         """Point each episode at its own row of the batch's arrays."""

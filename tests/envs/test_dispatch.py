@@ -182,3 +182,12 @@ def test_a_batch_equals_single_environments(mode, options):
         assert_same(found, singles.step(actions))
         ended += np.sum(found[2] | found[3])
     assert ended > 10
+
+
+@pytest.mark.parametrize("mode", ["vector_entry_point", "sync"])
+def test_a_batch_takes_one_whole_action_for_each_environment(mode):
+    batch = gymnasium.make_vec("skyhaul/Dispatch-v0", 2, vectorization_mode=mode)
+    batch.reset(seed=0)
+    assert list(batch.step(np.array([0.7, 0.0]))[4]["illegal"]) == [True, False]
+    with pytest.raises(ValueError, match=r"1 actions for 2|shorter|longer"):
+        batch.step(np.array([0]))

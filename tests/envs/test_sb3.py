@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import skyhaul
 from support.data import ROOT
 
 
@@ -14,8 +15,6 @@ def _with_the_extra():
     if os.environ.get("CI") != "true":
         pytest.importorskip("sb3_contrib", reason='it needs the extra: pip install ".[rl]"')
     import torch
-
-    import skyhaul  # noqa: F401  It registers the environments.
 
     torch.set_num_threads(1)
 
@@ -32,15 +31,22 @@ def test_the_adapter_equals_stable_baselines_own_batch():
 
     from skyhaul.envs.sb3 import DispatchVecEnv
 
-    ours = DispatchVecEnv(3, scenario="town")
-    theirs = DummyVecEnv([lambda: gymnasium.make("skyhaul/Dispatch-v0", scenario="town")] * 3)
+    day = skyhaul.load("town").vary({"uncertainty.flight.cv": 0.2})
+    ours = DispatchVecEnv(3, scenario=day)
+    theirs = DummyVecEnv([lambda: gymnasium.make("skyhaul/Dispatch-v0", scenario=day)] * 3)
     assert ours.seed(5) == theirs.seed(5)
+    for batch in (ours, theirs):
+        batch.set_options([{"replication": number} for number in (5, 6, 7)])
     assert np.array_equal(ours.reset(), theirs.reset())
+    assert ours.get_attr("action_space") == theirs.get_attr("action_space")
+    np.testing.assert_equal(
+        *(each.env_method("reset", indices=[1], seed=9) for each in (ours, theirs))
+    )
     ended = 0
     for actions in np.random.default_rng(0).integers(12, size=(100, 3)):
         (*found, infos), (*expected, others) = ours.step(actions), theirs.step(actions)
         assert all(map(np.array_equal, found, expected))
-        assert [info.get("kpis") for info in infos] == [info.get("kpis") for info in others]
+        np.testing.assert_equal((infos, ours.reset_infos), (others, theirs.reset_infos))
         assert np.array_equal(ours.env_method("action_masks"), theirs.env_method("action_masks"))
         ended += found[2].sum()
     assert ended > 3

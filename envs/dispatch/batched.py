@@ -152,10 +152,9 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
     def _checked(self, actions: Any) -> Any:
         """One for each environment. What is no whole number is illegal, as in a single one."""
         given = np.asarray(actions)
-        if given.shape[:1] != (self.num_envs,):
-            raise InputError(
-                f"There are {len(given) if given.ndim else 1} actions for {self.num_envs} environments."
-            )
+        count = len(given) if given.ndim else 1
+        if given.ndim == 0 or count != self.num_envs:
+            raise InputError(f"There are {count} actions for {self.num_envs} environments.")
         if given.ndim == 1 and given.dtype.kind in "iu":
             return given
         return [as_action(np.squeeze(action)[()], ACTIONS) for action in given]

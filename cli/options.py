@@ -43,7 +43,9 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="A setting of the planner. Repeatable."),
 ]
-Seconds = Annotated[float | None, Option(metavar="S", help="Search time, without compiling.")]
+Seconds = Annotated[
+    float | None, Option(metavar="S", help="Time limit, without reading and compiling.")
+]
 Iterations = Annotated[
     int | None, Option(metavar="N", help="Search steps. These give the same plan on every run.")
 ]

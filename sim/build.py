@@ -3,16 +3,17 @@
 import hashlib
 import math
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .. import scenarios
 from ..scenarios import Scenario
+from ..scenarios.model import origins
 from ..scenarios.model.clocks import after_midnight_s
 from ..scenarios.model.globe import on_sphere_m
 from ..scenarios.model.objectives import OPERATING_KPIS
-from ..scenarios.model.origins import pickups
 from .airspace.sky import open_sky
 from .build_fleet import count_of, fill_roads, fleet_rows, given_or, vehicles_of
 from .build_operation import CalendarList, fill_curves, pilot_rows, pilots_of, tariff_of
@@ -47,7 +48,7 @@ def build_world(scenario: Scenario) -> World:
     calendars = CalendarList(scenario)
     vehicles = vehicles_of(scenario, place_index, vehicle_index, calendars)
     curve_points = fill_curves(vehicles, scenario)
-    picked_up = [index for index, _ in pickups(scenario)]
+    picked_up = origins.picked_up(scenario)
     locations = _locations(scenario, place_ids, picked_up)
     road_s, road_m, road_node = fill_roads(vehicles, scenario, locations, vehicle_index)
     traffic_clock_s, traffic_covered_s = _traffic(scenario)
@@ -64,7 +65,7 @@ def build_world(scenario: Scenario) -> World:
         orders=orders,
         visits=_visits(scenario, orders, sites, len(places)),
         sites=sites,
-        resources=_resources(scenario, sites, places, locations),
+        resources=_resources(scenario, places, locations),
         distance_table_m=np.zeros((0, 0)),
         vehicles=vehicles,
         uncertainty=build_uncertainty(scenario, place_index),
@@ -171,11 +172,13 @@ def _join_locations(
     if not (scenario.places or picked_up):
         return
     visit_s, first = {row.id: row.visit_s for row in scenario.places}, dict[Any, int]()
-    for index, (name, location) in enumerate(locations.items()):
-        place = places[index]
-        is_unnamed_origin = name == location and index >= _first_pickup(scenario)
-        key = (place.x_m, place.y_m, place.z_m) if is_unnamed_origin else location
-        place.location, place.visit_s = first.setdefault(key, index), visit_s.get(location, 0.0)
+    keys: list[Any] = list(locations.values())
+    places["visit_s"] = [visit_s.get(location, 0.0) for location in keys]
+    first_pickup = _first_pickup(scenario)
+    for index, name in enumerate(islice(locations, first_pickup, None), first_pickup):
+        if name == keys[index]:  # an origin that has no name
+            keys[index] = tuple(places[axis].item(index) for axis in ("x_m", "y_m", "z_m"))
+    places["location"] = [first.setdefault(key, index) for index, key in enumerate(keys)]
 
 
 def _add_hours(
@@ -198,13 +201,16 @@ def _times_loading(scenario: Scenario, orders: Table[Order]) -> bool:
 def _orders(scenario: Scenario, place_index: dict[str, int], picked_up: list[int]) -> Table[Order]:
     rows = scenario.orders
     orders = Order.table(len(rows))
-    for key in ("weight_kg", "pickup_kg", "release_s", "priority", "setup_s", "service_s"):
-        orders[key] = [given_or(getattr(row, key), 0.0) for row in rows]
-    for key in ("from_s", "earliest_s"):
-        orders[key] = [given_or(getattr(row, key), -math.inf) for row in rows]
-    for key in ("due_s", "latest_s", "origin_latest_s", "max_transit_s"):
-        orders[key] = [given_or(getattr(row, key), math.inf) for row in rows]
-    orders["unserved_penalty"] = [scenario.penalty_of(row) for row in rows]
+    defaults = dict.fromkeys(("weight_kg", "pickup_kg", "release_s", "priority"), 0.0)
+    defaults |= dict.fromkeys(("setup_s", "service_s"), 0.0)
+    defaults |= dict.fromkeys(("from_s", "earliest_s"), -math.inf)
+    defaults |= dict.fromkeys(("due_s", "latest_s", "origin_latest_s", "max_transit_s"), math.inf)
+    defaults["unserved_penalty"] = scenario.unserved_penalty
+    # Row by row, since a column at a time would fetch each of many rows from memory again.
+    values = map(itemgetter(*defaults), map(vars, rows))
+    given = np.array(list(values), np.float64).reshape(len(rows), len(defaults))  # None is NaN.
+    for (key, default), column in zip(defaults.items(), given.T, strict=True):
+        orders[key] = np.where(np.isnan(column), default, column)
     orders["parcels"] = (orders["weight_kg"] > 0) | (orders["pickup_kg"] == 0)
     anyone = By.ANY | By.COURIER * bool(scenario.couriers)
     orders["by"] = [By[row.by.upper()] if row.by else anyone for row in rows]
@@ -220,26 +226,30 @@ def _orders(scenario: Scenario, place_index: dict[str, int], picked_up: list[int
 
 def _sites(scenario: Scenario) -> Table[Site]:
     rows: tuple[Any, ...] = (*scenario.depots, *scenario.stations)
-    sites, shelved = Site.table(len(rows), first_spare=NONE), 0
-    facility = usual_facility(scenario)
-    for index, row in enumerate(rows):
-        site = sites[index]
-        site.number = index
-        site.place = site.visit = len(scenario.orders) + index
-        site.bay_resource, site.pad_resource = 2 * index, 2 * index + 1
-        site.is_depot = index < len(scenario.depots)
-        site.is_open = not row.candidate
-        site.open_cost, site.facility = row.open_cost, facility if site.is_depot else NONE
-        site.capacity_kg = given_or(getattr(row, "capacity_kg", None), math.inf)
-        site.swaps = row.swap_s is not None or row.spare_batteries is not None
-        site.swap_s = given_or(row.swap_s, 0.0)
-        site.charge_w = given_or(row.charge_w, 0.0)
-        site.spares = count_of(row.spare_batteries)
-        if site.charge_w and site.spares > _LARGEST_SHELF:
-            site.spares = UNLIMITED
-        elif site.charge_w:
-            site.first_spare = shelved
-            shelved += site.spares
+    numbers = np.arange(len(rows))
+    is_depot = numbers < len(scenario.depots)
+    sites = Site.table(
+        len(rows),
+        number=numbers,
+        place=len(scenario.orders) + numbers,
+        visit=len(scenario.orders) + numbers,
+        bay_resource=2 * numbers,
+        pad_resource=2 * numbers + 1,
+        is_depot=is_depot,
+        is_open=[not row.candidate for row in rows],
+        open_cost=[row.open_cost for row in rows],
+        facility=np.where(is_depot, usual_facility(scenario), NONE),
+        capacity_kg=[given_or(vars(row).get("capacity_kg"), math.inf) for row in rows],
+        swaps=[row.swap_s is not None or row.spare_batteries is not None for row in rows],
+        swap_s=[given_or(row.swap_s, 0.0) for row in rows],
+        charge_w=[given_or(row.charge_w, 0.0) for row in rows],
+        spares=[count_of(row.spare_batteries) for row in rows],
+    )
+    charges = sites["charge_w"] != 0
+    has_shelf = charges & (sites["spares"] <= _LARGEST_SHELF)
+    sites["spares"][charges & ~has_shelf] = UNLIMITED
+    shelved = sites["spares"] * has_shelf
+    sites["first_spare"] = np.where(has_shelf, np.cumsum(shelved) - shelved, NONE)
     return sites
 
 
@@ -263,38 +273,40 @@ def _visits(
     for key in ("earliest_s", "latest_s", "service_s"):
         deliveries[key] = orders[key]
     visits["kind"][sites["visit"]] = np.where(sites["is_depot"], VisitKind.DEPOT, VisitKind.STATION)
-    for index in np.flatnonzero(~is_from_depot).tolist():
-        order, visit = orders[index], visits[orders[index].pickup]
-        visit.kind, visit.order, visit.collect_kg = VisitKind.PICKUP, index, order.weight_kg
-        visit.earliest_s = given_or(scenario.orders[index].origin_earliest_s, -math.inf)
-        visit.latest_s, visit.service_s = order.origin_latest_s, order.setup_s
+    picked_up = np.flatnonzero(~is_from_depot)
+    own, pickups = orders[picked_up], visits[_first_pickup(scenario) :][: len(picked_up)]
+    pickups["kind"], pickups["order"] = VisitKind.PICKUP, picked_up
+    pickups["collect_kg"], pickups["service_s"] = own["weight_kg"], own["setup_s"]
+    opens_s = (scenario.orders[index].origin_earliest_s for index in picked_up.tolist())
+    pickups["earliest_s"] = [given_or(each, -math.inf) for each in opens_s]
+    pickups["latest_s"] = own["origin_latest_s"]
     return visits
 
 
 def _resources(
-    scenario: Scenario, sites: Table[Site], places: Table[Place], locations: dict[str, str]
+    scenario: Scenario, places: Table[Place], locations: dict[str, str]
 ) -> Table[Resource]:
     """Every site has a row for its bays and one for its pads, even if it has none of them.
 
     After them come the bays of each named place that has a limit and a pickup.
     """
     rows: list[tuple[ResourceKind, int, int]] = []
-    for site, row in zip(sites, (*scenario.depots, *scenario.stations), strict=True):
+    for place, row in enumerate((*scenario.depots, *scenario.stations), len(scenario.orders)):
         bays = count_of(row.loading_bays) if isinstance(row, scenarios.Depot) else 0
-        rows += [(ResourceKind.BAY, site.place, bays)]
-        rows += [(ResourceKind.PAD, site.place, count_of(row.pads))]
+        rows += [(ResourceKind.BAY, place, bays)]
+        rows += [(ResourceKind.PAD, place, count_of(row.pads))]
     limits = {row.id: row.loading_bays for row in scenario.places if row.loading_bays}
     first, row_of = _first_pickup(scenario), dict[str, int]()
     for index, location in enumerate(list(locations.values())[first:], first):
         if location in limits:
             if row_of.setdefault(location, len(rows)) == len(rows):
                 rows += [(ResourceKind.BAY, index, count_of(limits[location]))]
-            places[index].bay_resource = row_of[location]
-    resources = Resource.table(len(rows))
-    for resource, (kind, place, capacity) in zip(resources, rows, strict=True):
-        resource.kind, resource.place, resource.capacity = kind, place, capacity
-        resource.queue_activity = RESOURCE_KINDS[kind].queue
-    return resources
+            places["bay_resource"][index] = row_of[location]
+    kinds, at, capacities = zip(*rows, strict=True) if rows else ((), (), ())
+    queues = [RESOURCE_KINDS[kind].queue for kind in kinds]
+    return Resource.table(
+        len(rows), kind=kinds, place=at, capacity=capacities, queue_activity=queues
+    )
 
 
 def _traffic(scenario: Scenario) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """A plan with no hindsight: only for the orders that are released by some time."""
 
+import math
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -37,6 +38,8 @@ def without_unknown(world: World, plan: Plan, known_at_s: float) -> Plan:
 
 def with_later(scenario: Scenario, found: Found, known_at_s: float) -> Found:
     """List under `later` the orders that were not known, unless they are already under way."""
+    if known_at_s == math.inf:
+        return found
     plan = found.plan
     listed = {stop for _, trips in plan.trips_by_vehicle() for trip in trips for stop in trip.stops}
     steps = [step for entry in plan.trucks for step in entry.steps]

@@ -26,6 +26,7 @@ from ..sim.results.kpis import Kpis
 from ..sim.results.notebook import Displayed
 from ..sim.state.world import World
 from .arguments import ScenarioLike, seconds_of, whole
+from .garbage import collecting_seldom
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,23 +119,22 @@ def pareto(
     """Find the front with NSGA-II. An iteration is a generation."""
     from ..planners.network.evolution import evolve
 
+    day = load(scenario)
     budget = Budget(
         None if seconds is None else seconds_of("seconds", seconds),
         None if iterations is None else whole("iterations", iterations),
         progress,
     )
-    world = build_world(load(scenario))
-    if not world.has_risk:
-        note("The scenario has no risk or airspace, so every plan's risk is 0.")
-    with budget.ending_on_ctrl_c():
+    with budget.ending_on_ctrl_c(), collecting_seldom():
+        world = build_world(day)
+        if not world.has_risk:
+            note("The scenario has no risk or airspace, so every plan's risk is 0.")
         found = evolve(Job("pareto", world, budget, whole("seed", seed), 1, dict(settings or {})))
-    searched_s = found.history[-1].seconds if found.history else 0.0
-    run = {"seed": seed, "seconds": searched_s, "generations": budget.evaluations}
-    run |= {"evaluations": found.evaluations} | (
-        {"interrupted": True} if budget.is_interrupted else {}
-    )
-    entries = [_flown(world, plan) for plan in found.plans]
+        entries = [_flown(world, plan) for plan in found.plans]
     entries.sort(key=lambda entry: [entry.kpis[name] for name in OBJECTIVES])
+    run = {"seed": seed, "seconds": budget.elapsed_s, "generations": budget.evaluations}
+    run |= {"evaluations": found.evaluations}
+    run |= {"interrupted": True} if budget.is_interrupted else {}
     return Front(world.scenario, entries, run, found.history)
 
 

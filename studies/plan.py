@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from ..scenarios.errors import show
 from ..sim.build import build_world
 from ..sim.results.result import PlannerRun, Result
 from .arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole, worker_count
+from .garbage import collecting_seldom
 from .known_orders import known_part, with_later, without_unknown
 from .running_day import DayRunner, RunningDay
 
@@ -48,28 +50,42 @@ def plan(
     improve, or a running day, whose trips and steps under way stay as they are. `robust`, "mean" or
     "cvar", has the plan lower that of the objective on random days. With `known_at_s`, the orders
     that are released after it are not planned, but listed under the plan's `later`.
+    `seconds` is for all but reading the scenario and compiling.
     """
     planner = DEFAULT if planner is None else planner
     day = load(scenario)
     check_size(str(planner), len(day.orders))
     known_s = math.inf if known_at_s is None else seconds_of("known_at_s", known_at_s)
-    world, running = build_world(day), None
+    budget = Budget(
+        None if seconds is None else seconds_of("seconds", seconds),
+        None if iterations is None else whole("iterations", iterations),
+        progress,
+    )
+    name = str(planner) if isinstance(planner, str | Path) else name_of(planner)
+    # A user's own planner does not watch the budget, so Ctrl-C must reach it.
+    is_built_in = isinstance(planner, str | Path) and ".py" not in name
+    with budget.ending_on_ctrl_c() if is_built_in else nullcontext(), collecting_seldom():
+        world = build_world(day)
+        job = Job(
+            name, world, budget, whole("seed", seed), worker_count(workers), dict(settings or {})
+        )
+        return _planned(planner, job, start, robust, known_s)
+
+
+def _planned(
+    planner: Any, job: Job, start: PlanLike | RunningDay | None, robust: str | None, known_s: float
+) -> Result:
+    """`job` has the whole day's world, and as yet nothing to start from."""
+    day, budget = job.world.scenario, job.budget
+    world, running = job.world, None
     if isinstance(start, RunningDay):
         if start._runner.day.world.scenario != day:
             raise InputError("The running day to start from belongs to another scenario.")
         world, running, start = start._runner.day.world, start, start._runner.plan
     known = day if running else known_part(day, known_s)
-    job = Job(
-        name=str(planner) if isinstance(planner, str | Path) else name_of(planner),
+    job = replace(
+        job,
         world=(world if known is day else build_world(known)).without_fallback(),
-        budget=Budget(
-            None if seconds is None else seconds_of("seconds", seconds),
-            None if iterations is None else whole("iterations", iterations),
-            progress,
-        ),
-        seed=whole("seed", seed),
-        workers=worker_count(workers),
-        changes=dict(settings or {}),
         start=None if start is None else without_unknown(world, as_plan(start), known_s),
     )
     if running is not None:
@@ -81,16 +97,14 @@ def plan(
 
         found = robust_plan(job, partial(_run, planner), robust)
     found = with_later(day, _with_reasons(found, job.initial), known_s)
-    budget = job.budget
-    details = {**found.details, **({"interrupted": True} if budget.is_interrupted else {})}
-    history = tuple(budget.history)
-    record = PlannerRun(job.name, budget.elapsed_s, found.proved, found.bound, history, details)
     runner = DayRunner(world, found.plan, is_noisy=False)
     runner.keep_log()
     runner.begin(0, 0)
     runner.run_fast()
     result = runner.result({"engine": "fast", "nominal": True})
-    result.planner = record
+    details = {**found.details, **({"interrupted": True} if budget.is_interrupted else {})}
+    history, taken_s = tuple(budget.history), budget.elapsed_s
+    result.planner = PlannerRun(job.name, taken_s, found.proved, found.bound, history, details)
     return result
 
 
@@ -106,9 +120,8 @@ def _under_way(job: Job, day: RunningDay, known_at_s: float) -> Job:
 
         job.budget.start(seconds=usual_seconds(len(world.orders)))
         share = _TRUCKS_SHARE if len(depot_drones(world)) else 1.0
-        with job.budget.ending_on_ctrl_c():
-            budget = job.budget.part(share)
-            engine = with_revised_trucks(runner.engine, day.now_s, known_at_s, budget, job.seed)
+        budget = job.budget.part(share)
+        engine = with_revised_trucks(runner.engine, day.now_s, known_at_s, budget, job.seed)
         initial = replace(initial_state_of(engine, day.now_s, None), carried_on=initial.carried_on)
         job = replace(job, budget=job.budget.part(1 - share) if share < 1 else budget)
     is_known = world.orders["release_s"][initial.orders] <= known_at_s

@@ -1,6 +1,7 @@
 """Whether an order could be served with nothing else to do, on a day with origins or couriers."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,13 @@ class Alone:
         if feasibility != Feasibility.OK:
             return "no vehicle that can lift it can get from where it is loaded to its door"
         return f"no vehicle can serve it within {' and '.join(limits_on(world, index))}"
+
+    def unservable(self, orders: Ints) -> Ints:
+        """Those of the orders for which `why_not` has a reason."""
+        self._timer.keeps_time = self._router.keeps_time = True
+        is_servable = np.zeros(len(orders), bool)
+        _mark_servable(self._timer, self._router, self._depots, self._stops, orders, is_servable)
+        return orders[~is_servable]
 
     def _tried(self, index: int, keeps_time: bool) -> Feasibility:
         self._timer.keeps_time = self._router.keeps_time = keeps_time
@@ -124,3 +132,11 @@ def best_try(
                 return feasibility
             nearest = feasibility if feasibility.value > nearest.value else nearest
     return nearest
+
+
+@kernel
+def _mark_servable(
+    timer: TripTimer, router: Router, depots: Ints, room: Ints, orders: Ints, is_servable: Any
+) -> None:
+    for at in range(len(orders)):
+        is_servable[at] = best_try(timer, router, depots, room, orders[at], 0.0) == Feasibility.OK

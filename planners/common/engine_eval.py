@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ...scenarios import Plan, Trip, TruckPlan
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine, new_engine, reset
 from ...sim.jit.kernel import kernel, shared_kernel
-from ...sim.jit.records import Ints, Row, Table, ints
+from ...sim.jit.records import NONE, Ints, Row, Table, ints
 from ...sim.jit.struct import Bundle
 from ...sim.plans.load import listed_day
 from ...sim.plans.trips import add_trip
@@ -72,7 +73,7 @@ def has_queues(world: World) -> bool:
     sites, fleet = world.sites, len(world.vehicles)
     if world.has_pilots or world.has_hours or world.weighs_operation:
         return True
-    based = np.array([np.sum(world.vehicles["home"] == place) for place in sites["place"]])
+    based = np.bincount(world.home_sites[world.home_sites != NONE], minlength=len(sites))
     if world.orders["setup_s"].any() and (sites["is_depot"] & (world.bay_counts < based)).any():
         return True
     if not np.isfinite(world.vehicles["battery_wh"]).any():
@@ -135,9 +136,16 @@ def simulate_listing(listing: Listing) -> float:
 
 
 def trips_by_drone(listing: Listing) -> dict[int, list[Trip]]:
-    ids, trips = listing.engine.day.world.place_ids, dict[int, list[Trip]]()
-    for row in listing.trips[: listing.trip_count]:
-        stops = tuple(ids[place] for place in listing.stops[row.first : row.end].tolist())
-        trip = Trip(stops=stops, not_before_s=float(row.not_before_s), recharge=bool(row.recharge))
-        trips.setdefault(int(row.drone), []).append(trip)
+    listed = listing.trips[: listing.trip_count], listing.stops[: listing.stop_count]
+    return trips_from(listing.engine.day.world, *listed)
+
+
+def trips_from(world: World, rows: Any, stops: Ints) -> dict[int, list[Trip]]:
+    """By drone, from a listing's rows of `ListedTrip` and its stops."""
+    names, trips = [world.place_ids[place] for place in stops.tolist()], dict[int, list[Trip]]()
+    for drone, first, end, not_before_s, recharge in rows.tolist():
+        trip = Trip.trusted(
+            stops=tuple(names[first:end]), not_before_s=not_before_s, recharge=recharge
+        )
+        trips.setdefault(drone, []).append(trip)
     return trips

@@ -1,11 +1,14 @@
 """From a planner's trips to a plan that keeps every hard rule and accounts for every order."""
 
 from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
 
 import numpy as np
 
 from ...scenarios import CourierPlan, DronePlan, Plan, Step, Trip, TruckPlan, Unserved
 from ...sim.airspace.sky import NO_WAY_M
+from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
 from ...sim.physics.driving import drive_s
 from ...sim.plans.load import battery_faults, listed_day
@@ -16,6 +19,8 @@ from ...sim.state.world import TOLERANCE, Vehicle, World
 from .unserved import reasons_for
 
 Trips = Mapping[int, Sequence[Trip]]
+
+_MOST_ORDER_DAYS = 20_000  # that are simulated to drop orders one by one
 
 
 def trips_by_index(world: World, plan: Plan) -> dict[int, list[Trip]]:
@@ -42,43 +47,59 @@ def finished_plan(
     trucks: Sequence[TruckPlan] = (),
     begun: Trips | None = None,
     known: Mapping[int, str] | None = None,
+    otherwise: str | None = None,
 ) -> Plan:
     """Fly the trips, and drop each order that queues would push past a hard limit.
 
     `trips` is by drone, and starts with those that have `begun`, which stay as they are.
-    `known` has the reasons for orders that are known to be hopeless.
+    `known` has the reasons for orders that are known to be hopeless, and `otherwise` is the
+    reason for the others, if it is not that they lost to those that are served.
     """
     begun = begun or {}
     fixed = {stop for listed in begun.values() for trip in listed for stop in trip.stops}
-    while True:
+    for tries in count(1):
         plan = plan_with(world, trips, trucks)
         day = listed_day(world, plan)
         battery_faults(day)
-        dropped = {world.place_ids[order] for order in offenders(day)} - fixed
+        drops_all = tries * len(world.orders) > _MOST_ORDER_DAYS
+        dropped = {world.place_ids[order] for order in offenders(day, drops_all)} - fixed
         if not dropped:
             break
         trips = {drone: without_orders(world, listed, dropped) for drone, listed in trips.items()}
         trucks = [truck_without(world, entry, dropped) for entry in trucks]
     left = np.flatnonzero(day.outcomes["vehicle"] == NONE).tolist()
-    reasons = reasons_for(world, left, known)
+    reasons = reasons_for(world, left, known, otherwise)
     unserved = [Unserved(id=world.place_ids[order], reason=why) for order, why in reasons.items()]
     return with_choices(world, plan.model_copy(update={"unserved": tuple(unserved)}))
 
 
-def offenders(day: Day) -> list[int]:
-    """One order for each vehicle that breaks a rule: without it, the rest may be in time."""
+@kernel
+def _mark_loading_overruns(day: Day, is_missed: Any) -> None:
+    for order in range(len(is_missed)):
+        for overrun_s in loading_overruns_s(day, order):
+            is_missed[order] |= overrun_s > TOLERANCE
+
+
+def offenders(day: Day, takes_all: bool = False) -> list[int]:
+    """One order for each vehicle that breaks a rule: without it, the rest may be in time.
+
+    With `takes_all`, every order that misses a limit, which spares a large day many simulations.
+    """
     world, outcomes, states, found = day.world, day.outcomes, day.vehicles, []
     is_missed = outcomes["served_s"] > world.orders["latest_s"] + TOLERANCE
     if world.times_loading:
-        is_missed |= [
-            np.greater(loading_overruns_s(day, at), TOLERANCE).any() for at in range(len(outcomes))
-        ]
+        _mark_loading_overruns(day, is_missed)
     trips = day.trips[: day.trip_count]
     for trip in trips[np.maximum(trips["overrun_s"], trips["overrun_m"]) > TOLERANCE]:
         orders = day.stops["order"][trip.first_stop : trip.last_stop]
         is_missed[orders[orders != NONE][-1:]] = True
     breaks = (states["shortfall"] > 0) | (states["back_s"] > world.vehicles["end_s"] + TOLERANCE)
-    breaks[outcomes["vehicle"][is_missed]] = True
+    if takes_all:
+        is_missed |= (
+            outcomes["served_s"] > np.append(world.vehicles["end_s"], 0)[outcomes["vehicle"]]
+        )
+        found += np.flatnonzero(is_missed).tolist()
+    breaks[outcomes["vehicle"][is_missed]] = not takes_all
     for vehicle in np.flatnonzero(breaks).tolist():
         crew = [vehicle, *np.flatnonzero(world.vehicles["carrier"] == vehicle)]
         own = np.flatnonzero(np.isin(outcomes["vehicle"], crew))
@@ -109,7 +130,8 @@ def _has_pickup(world: World, name: str) -> bool:
 
 
 def without_orders(world: World, trips: Sequence[Trip], dropped: set[str]) -> list[Trip]:
-    kept, dropped = [], dropped | {f"{name}.pickup" for name in dropped if _has_pickup(world, name)}
+    own = dropped.intersection(stop for trip in trips for stop in trip.stops)
+    kept, dropped = [], own | {f"{name}.pickup" for name in own if _has_pickup(world, name)}
     for trip in trips:
         if dropped.isdisjoint(trip.stops):
             kept.append(trip)

@@ -88,13 +88,16 @@ class StationReach:
         return covered
 
 
-def reach_of(world: World, full_load: bool, relays: bool) -> StationReach:
+def reach_of(
+    world: World, full_load: bool, relays: bool, candidates: list[str] | None = None
+) -> StationReach:
     """Work out the coverage of a world's depots and stations.
 
     With `full_load` every leg carries the payload, as in the paper; else the order's own weight.
-    With `relays` a drone may hop from station to station.
+    With `relays` a drone may hop from station to station. `candidates` are the ids of the only
+    closed stations to consider.
     """
-    sites = world.opening(world.site_ids).sites
+    sites = world.opening(world.site_ids if candidates is None else candidates).sites
     is_station = sites["recharges"] & ~sites["is_depot"]
     stations = np.ascontiguousarray(sites["place"][is_station])
     is_near = np.zeros(len(world.orders), bool)

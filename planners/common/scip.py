@@ -69,9 +69,8 @@ def solve(
 
     `on_solution` gets the nodes so far and the objective of each better solution.
     """
-    left_s = math.inf if budget.seconds is None else budget.seconds - budget.elapsed_s
-    left_s = min(left_s, math.inf if seconds is None else seconds, model.infinity())
-    model.setParam("limits/time", 0.0 if budget.is_interrupted else max(left_s, 0.0))
+    left_s = min(budget.left_s, math.inf if seconds is None else seconds, model.infinity())
+    model.setParam("limits/time", max(left_s, 0.0))
     model.setParam("limits/totalnodes", -1 if nodes is None else nodes)
     _optimise(model, budget, on_solution)
     status, searched = model.getStatus(), model.getNTotalNodes()
@@ -100,15 +99,20 @@ def _optimise(model: Any, budget: Budget, on_solution: Callable[[int, float], No
             while not is_done:
                 is_done = bool(wait([running], _POLL_S).done)
                 if budget.is_interrupted and not is_done:
-                    model.interruptSolve()
+                    _ask_to_stop(model)
                 while found and on_solution is not None:
                     on_solution(*found.pop(0))
                 budget.report(0, budget.history[-1][2] if budget.history else None)
         finally:
             while not running.done():
-                model.interruptSolve()
+                _ask_to_stop(model)
                 wait([running], _POLL_S)
         running.result()
+
+
+def _ask_to_stop(model: Any) -> None:
+    """SCIP refuses `interruptSolve` in some stages, with an error. It takes a limit in any."""
+    model.setParam("limits/time", 0.0)
 
 
 def write_model(model: Any, path: PathLike) -> None:

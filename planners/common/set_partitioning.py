@@ -1,8 +1,6 @@
 """Set partitioning: the cheapest choice of pooled routes that serves each order once."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
-from scipy.sparse import csc_array
 
 from ...sim.jit.records import Ints
 from .route_pool import Pool
@@ -16,6 +14,10 @@ def recombined(
     pool: Pool, orders: int, vehicles: int, below_cost: float, seconds: float
 ) -> list[Ints]:
     """Routes that cost less than `below_cost`, or none. Task i, below `orders`, serves order i."""
+    # These are slow to import, and most searches never come here.
+    from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+    from scipy.sparse import csc_array
+
     rows = pool.slots[pool.slots["length"] > 0]
     rows = rows[np.argsort(rows["solution_cost"], kind="stable")[:_MOST_RELAXED]]
     if len(rows) == 0:

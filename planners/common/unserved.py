@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from ...sim.airspace.sky import is_sealed
-from ...sim.jit.records import NONE
+from ...sim.jit.kernel import kernel
+from ...sim.jit.records import NONE, Ints
+from ...sim.plans.network import has_capacities
+from ...sim.state.plain_rows import PlainRows
 from ...sim.state.world import By, World
 from .alone import Alone, limits_on
 from .trip.evaluate import may_carry
@@ -14,28 +18,67 @@ from .trip.router import Feasibility, Router, depart_home, new_router
 from .trip.stations import route_trip
 from .unserved_by_trucks import TruckReach, beyond_the_trucks
 
+OUT_OF_TIME = "the planner was stopped before it had found room for it"
+_MANY = 200  # orders, for which it pays to compile a first look at them all
+
 
 def reasons_for(
-    world: World, orders: Iterable[int], known: Mapping[int, str] | None = None
+    world: World,
+    orders: Iterable[int],
+    known: Mapping[int, str] | None = None,
+    otherwise: str | None = None,
 ) -> dict[int, str]:
-    """A reason for each of these orders, which no vehicle was given."""
+    """A reason for each of these orders, which no vehicle was given.
+
+    `otherwise` is the reason for those that are not hopeless.
+    """
     orders = list(orders)
     if not orders:
         return {}
     known = hopeless(world, orders) if known is None else known
-    reach = TruckReach(world)
-    return {order: known.get(order) or _left_out(reach, order) for order in orders}
+    left_out = _LeftOut(world)
+    return {order: known.get(order) or otherwise or left_out.reason(order) for order in orders}
 
 
 def hopeless(world: World, orders: Iterable[int]) -> dict[int, str]:
     """Those of the orders that could not be served even alone, and why."""
+    listed = np.fromiter(orders, np.int64)
     if (world.has_pickup_rules or world.has_operating_rules) and not world.scenario.trucks:
         alone = Alone(world)
-        return {at: why for at in orders if (why := _why_sealed(world, at) or alone.why_not(at))}
+        doubtful = (alone.unservable(listed) if len(listed) > _MANY else listed).tolist()
+        return {at: why for at in doubtful if (why := _why_sealed(world, at) or alone.why_not(at))}
     router, vehicles = new_router(world), world.vehicles
     from_depots = ~vehicles["is_truck"] & (vehicles["carrier"] == NONE)
-    kinds = np.unique(vehicles["kind"][from_depots]).tolist()
-    return {order: why for order in orders if (why := _reason(router, kinds, order))}
+    kinds = np.unique(vehicles["kind"][from_depots])
+    doubtful = (_doubtful(router, kinds, listed) if len(listed) > _MANY else listed).tolist()
+    return {order: why for order in doubtful if (why := _reason(router, kinds.tolist(), order))}
+
+
+def _doubtful(router: Router, kinds: Ints, orders: Ints) -> Ints:
+    """The orders, less those that a truck or a depot's drone could plainly serve."""
+    world, rows = router.world, router.world.orders[orders]
+    is_plain = np.zeros(len(orders), bool)
+    trucks = world.vehicles[world.vehicles["is_truck"]]
+    for truck in world.vehicles[np.unique(trucks["kind"])]:
+        is_light = np.maximum(rows["weight_kg"], rows["pickup_kg"]) <= truck.payload_kg
+        is_plain |= is_light & np.isin(rows["depot"], (NONE, truck.home))
+    is_plain &= (rows["by"] & By.TRUCK) != 0
+    _mark_flyable(router, kinds, orders, is_plain)
+    return orders[~is_plain | (rows["weight_kg"] > _most_supplied_kg(world))]
+
+
+@kernel
+def _mark_flyable(router: Router, kinds: Ints, orders: Ints, is_flyable: Any) -> None:
+    for at in range(len(orders)):
+        for kind in kinds:
+            if not is_flyable[at]:
+                depart_home(router, int(kind), router.world.orders[orders[at]].release_s, 0.0)
+                is_flyable[at] = route_trip(router, orders[at : at + 1]) == Feasibility.OK
+
+
+def _most_supplied_kg(world: World) -> float:
+    most_kg = world.sites["capacity_kg"][world.sites["is_depot"]].max()
+    return float(min(most_kg, max(world.facilities["capacity_kg"], default=math.inf)))
 
 
 def _why_sealed(world: World, index: int) -> str | None:
@@ -68,11 +111,7 @@ def _reason(router: Router, kinds: list[int], index: int) -> str | None:
     heaviest_kg = max(order.weight_kg, order.pickup_kg)
     if heaviest_kg > payload_kg + 1e-6:
         return f"{heaviest_kg:g} kg is more than the largest payload, {payload_kg:g} kg"
-    most_kg = world.sites["capacity_kg"][world.sites["is_depot"]].max()
-    most_kg = (
-        min(most_kg, world.facilities["capacity_kg"].max()) if len(world.facilities) else most_kg
-    )
-    if order.weight_kg > most_kg + 1e-6:
+    if order.weight_kg > (most_kg := _most_supplied_kg(world)) + 1e-6:
         return f"{order.weight_kg:g} kg is more than any depot can supply, {most_kg:g} kg"
     return None if vehicles["is_truck"].any() else _alone(router, allowed, index)
 
@@ -111,10 +150,23 @@ def _alone(router: Router, kinds: list[int], index: int) -> str | None:
     return f"no drone can serve it and be home by the day's end, {clock(world.end_s)}"
 
 
-def _left_out(reach: TruckReach, index: int) -> str:
-    world = reach.world
-    has_trucks = world.vehicles["is_truck"].any()
-    return (has_trucks and beyond_the_trucks(reach, index)) or _crowded_out(world, index)
+class _LeftOut:
+    """Why orders that are not hopeless are left out. Those with the same limits share a reason."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._reach = world, TruckReach(world)
+        self._has_trucks = bool(world.scenario.trucks)
+        self._orders, self._reasons = PlainRows(world.orders), dict[Any, str]()
+
+    def reason(self, index: int) -> str:
+        if self._has_trucks and (why := beyond_the_trucks(self._reach, index)):
+            return why
+        order = self._orders[index]
+        has_weight = order.weight_kg + order.pickup_kg > 0
+        limits = order.latest_s, order.origin_latest_s, order.max_transit_s, has_weight
+        if limits not in self._reasons:
+            self._reasons[limits] = _crowded_out(self._world, index)
+        return self._reasons[limits]
 
 
 def _crowded_out(world: World, index: int) -> str:
@@ -128,7 +180,7 @@ def _crowded_out(world: World, index: int) -> str:
         limits.append("the charge that was left")
     if order.weight_kg + order.pickup_kg > 0 and np.isfinite(vehicles["payload_kg"][~drones]).any():
         limits.append("the trucks' payload")
-    if np.isfinite([*sites["capacity_kg"], *world.facilities["capacity_kg"]]).any():
+    if has_capacities(world):
         limits.append("the capacity of depots and facilities")
     if not limits:
         return "no vehicle that can serve it was left in service"

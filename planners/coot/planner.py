@@ -4,7 +4,6 @@ from ...scenarios import InputError
 from ..budget import Budget
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
-from ..rules.decoder import decode
 from ..rules.planner import decoded_plan
 from .flock import VARIANTS, Flock, coot_count, new_flock
 from .search import run_flock
@@ -28,7 +27,6 @@ def plan(job: Job) -> Found:
     flock = new_flock(world, variant, settings, job.seed)
     best_keys = flock.keys[-1, :orders], flock.keys[-1, orders:]
     run_flock(flock, 1)
-    decode(flock.decoder, *best_keys)  # to compile before the clock starts
     job.budget.start(_SECONDS, _EVALUATIONS)
     _search(flock, job.budget)
     is_perfect = _is_perfect(flock)

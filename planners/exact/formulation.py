@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
+from ..budget import Budget
 from ..common.scip import new_model
 from .network import ArcNetwork
 
@@ -18,7 +19,9 @@ _SHORT_LEG_S = 1.0  # on a shorter leg, times alone may not rule out a subtour
 class Formulation:
     """A SCIP model of the times, lateness, loads and energy. A subclass adds the arcs."""
 
-    def __init__(self, network: ArcNetwork, name: str, seed: int) -> None:
+    def __init__(self, network: ArcNetwork, name: str, seed: int, budget: Budget) -> None:
+        """Raises `OutOfTime` if the budget ends before the model is built."""
+        self.budget = budget
         self.network, self.model = network, new_model(name, seed)
         _tune(self.model)
         self.depot, self.orders = network.depot, network.world.orders
@@ -43,6 +46,10 @@ class Formulation:
             tour.append(following[tour[-1]])
         return tour
 
+    def binary(self, name: str) -> Any:
+        self.budget.check()
+        return self.model.addVar(name, "B")
+
     def limit(self, total: Any, most: float) -> None:
         """Add `total <= most`, unless there is no limit or nothing to limit."""
         if most < self.model.infinity() and total.terms:
@@ -57,6 +64,7 @@ class Formulation:
 
     def time_next(self, origin: int, order: int, flight_s: Any, most_s: float, off: Any) -> None:
         """Equations 5 and 28. `most_s` bounds `flight_s`."""
+        self.budget.check()
         network, service_s = self.network, self.orders[origin].service_s
         big_s = network.latest_s[origin] + service_s + most_s - network.soonest_s[order]
         step_s = self._served_s[origin] - self._served_s[order] + service_s + flight_s
@@ -68,6 +76,7 @@ class Formulation:
 
     def spend_energy(self, drone: int, origin: int, node: int, off: Any) -> None:
         """Equations 10 to 12, and 30 to 32."""
+        self.budget.check()
         network, usable_wh = self.network, self.drones[drone].usable_wh
         if usable_wh == np.inf:
             return

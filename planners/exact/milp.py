@@ -3,6 +3,7 @@
 from ...scenarios import InputError
 from ...scenarios.errors import note
 from ...sim.state.world import World
+from ..budget import OutOfTime
 from ..common.scip import Ending, NoPlanExists, NoPlanInTime, Solved, solve, write_model
 from ..common.settings import Settings
 from ..common.unserved import reasons_for
@@ -28,7 +29,15 @@ def plan(job: Job) -> Found:
     _check_size(job.name, world)
     network = new_network(world)
     _check_each_order(network)
-    program = (ArcsByDrone if job.name == "milp1" else ArcsAndAssignments)(network, job.seed)
+    formulation = ArcsByDrone if job.name == "milp1" else ArcsAndAssignments
+    try:
+        # A model that is to be written is wanted whole, however short the search.
+        program = formulation(network, job.seed, None if settings.write else budget)
+    except OutOfTime:
+        raise NoPlanInTime(
+            f"{job.name} found no plan in time ({budget.elapsed_s:.3g} s), and was still building "
+            "its model. Give it longer, or use the planner search."
+        ) from None
     if settings.write is not None:
         write_model(program.model, settings.write)
         note(f"The model is in {settings.write}.")

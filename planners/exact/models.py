@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
+from ..budget import Budget
 from .formulation import Formulation
 from .network import ArcNetwork
 
@@ -13,8 +14,8 @@ from .network import ArcNetwork
 class ArcsByDrone(Formulation):
     """Model 1: a binary for each drone on each arc."""
 
-    def __init__(self, network: ArcNetwork, seed: int) -> None:
-        super().__init__(network, "milp1", seed)
+    def __init__(self, network: ArcNetwork, seed: int, budget: Budget | None = None) -> None:
+        super().__init__(network, "milp1", seed, budget or Budget(None, None))
         self._flies: list[dict[tuple[int, int], Any]] = []
         self._visits: list[list[Any]] = [[] for _ in self.orders]
         for drone in range(len(self.drones)):
@@ -25,7 +26,7 @@ class ArcsByDrone(Formulation):
     def _add_drone(self, drone: int) -> None:
         model, depot, vehicle = self.model, self.depot, self.drones[drone]
         flies = {
-            (a, b): model.addVar(f"x_{self.name(a)}_{self.name(b)}_{drone + 1}", "B")
+            (a, b): self.binary(f"x_{self.name(a)}_{self.name(b)}_{drone + 1}")
             for a, b in np.argwhere(self.network.is_arc[drone]).tolist()
         }
         self._flies.append(flies)
@@ -58,11 +59,11 @@ class ArcsByDrone(Formulation):
 class ArcsAndAssignments(Formulation):
     """Model 2: a binary for each arc, and one for each order on each drone."""
 
-    def __init__(self, network: ArcNetwork, seed: int) -> None:
-        super().__init__(network, "milp2", seed)
+    def __init__(self, network: ArcNetwork, seed: int, budget: Budget | None = None) -> None:
+        super().__init__(network, "milp2", seed, budget or Budget(None, None))
         model, depot = self.model, self.depot
         self._flown = {
-            (a, b): model.addVar(f"x_{self.name(a)}_{self.name(b)}", "B")
+            (a, b): self.binary(f"x_{self.name(a)}_{self.name(b)}")
             for a, b in np.argwhere(network.is_arc.any(axis=0)).tolist()
         }
         self._assignments: list[dict[int, Any]] = [{} for _ in self.orders]
@@ -80,9 +81,9 @@ class ArcsAndAssignments(Formulation):
     def _add_drone(self, drone: int) -> Any:
         """Add a drone's assignments and limits. Return the binary for whether it is used."""
         model, depot, vehicle = self.model, self.depot, self.drones[drone]
-        is_used = model.addVar(f"wu_{drone + 1}", "B")
+        is_used = self.binary(f"wu_{drone + 1}")
         takes = {
-            order: model.addVar(f"w_{self.name(order)}_{drone + 1}", "B")
+            order: self.binary(f"w_{self.name(order)}_{drone + 1}")
             for order in range(depot)
             if self.network.carries(drone, order)
         }

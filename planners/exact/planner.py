@@ -13,7 +13,6 @@ from ..features import SINGLE_TRIPS
 from ..job import Found, Job
 from .partition import Partition
 from .problem import found_tours
-from .relaxation import compile_pricing
 from .tours import TooManySequences, TourEnumerator, Tours
 
 SUPPORTS = SINGLE_TRIPS
@@ -29,10 +28,10 @@ class ExactSettings(Settings):
 def plan(job: Job) -> Found:
     settings, world, budget = job.settings(ExactSettings), job.world.with_homes_open(), job.budget
     enumerator = TourEnumerator(world)
-    compile_pricing()
+    most_s = _SECONDS if budget.seconds is None else budget.seconds
     budget.start(_SECONDS)
     try:
-        tours = _all_tours(enumerator, settings.most_tours, budget)
+        tours = _all_tours(enumerator, settings.most_tours, most_s, budget)
     except TooManySequences:
         raise InputError(
             f"exact cannot try every sequence of tours this long. Lower max_parcels. {_INSTEAD}"
@@ -50,9 +49,8 @@ def plan(job: Job) -> Found:
     return found_tours(world, chosen, proved, partition.bound, details)
 
 
-def _all_tours(enumerator: TourEnumerator, most_tours: int, budget: Budget) -> Tours:
+def _all_tours(enumerator: TourEnumerator, most_tours: int, most_s: float, budget: Budget) -> Tours:
     """Enumerate the tours, or raise as soon as they are known to need too much memory or time."""
-    most_s = _SECONDS if budget.seconds is None else budget.seconds
     estimate = enumerator.estimate(most_tours, most_s)
     if estimate.tours > most_tours:
         _refuse_size(most_tours)
@@ -65,7 +63,7 @@ def _all_tours(enumerator: TourEnumerator, most_tours: int, budget: Budget) -> T
     def check(count: int) -> None:
         if count > most_tours:
             _refuse_size(most_tours)
-        if budget.is_interrupted or (budget.seconds is not None and budget.elapsed_s > most_s):
+        if budget.is_interrupted or budget.is_overdue():
             raise NoPlanInTime(
                 f"exact found no plan in time, and was still listing tours. {_INSTEAD}"
             )

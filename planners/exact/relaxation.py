@@ -58,11 +58,6 @@ def _price(stops: Any, kind: Ints, cost: Floats, duals: Floats, out: Floats, lea
         least[kind[tour]] = min(least[kind[tour]], reduced)
 
 
-def compile_pricing() -> None:
-    nothing = floats(0)
-    _price(np.zeros((0, 1), np.int32), np.zeros(0, np.int64), nothing, nothing, nothing, nothing)
-
-
 def _relax(
     tours: Tours, cost: Floats, leaving_cost: float, unserved: int, used: Ints, budget: Budget
 ) -> Relaxation:

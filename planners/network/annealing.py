@@ -23,9 +23,16 @@ class Annealer(Bundle):
     weights: Floats  # all zero for the scenario's own objective
     temperature: float  # the first temperature, as a share of the sum for an average order
     steps: int
+    # The steps that the next call takes. A run of one genome may be made in several calls.
+    first_step: int
+    end_step: int
     level: int  # the level of caution that the decoder's world is set to
     current: Ints
     left_out: Ints  # the orders that `current` leaves unserved
+    left_count: int
+    violation: float  # of `current`
+    total: float  # its weighted sum
+    best_violation: float
     best_sum: float  # the weighted sum of the best genome
     best_priority: float  # of the orders that it leaves out, summed
 
@@ -49,33 +56,34 @@ def _anneal(annealer: Annealer, best: Ints, values: Floats) -> float:
     """
     decoder, rng = annealer.mover.decoder, annealer.mover.rng
     trial = decoder.genome.genes
-    violation = best_violation = total = math.inf
-    left_count = 0
-    copy_row(best, annealer.current)
-    for step in range(annealer.steps + 1):
+    if annealer.first_step == 0:
+        annealer.violation = annealer.best_violation = annealer.total = math.inf
+        annealer.left_count = 0
+        copy_row(best, annealer.current)
+    for step in range(annealer.first_step, annealer.end_step):
         copy_row(annealer.current, trial)
         if step > 0:  # Step 0 evaluates the genome as it was given.
             moves = 2 if uniform(rng) < _SECOND_MOVE else 1
             for _ in range(moves):
                 orders = decoder.orders
-                if left_count > 0 and uniform(rng) < _MOVE_LEFT_OUT:
-                    orders = annealer.left_out[:left_count]
+                if annealer.left_count > 0 and uniform(rng) < _MOVE_LEFT_OUT:
+                    orders = annealer.left_out[: annealer.left_count]
                 random_move(annealer.mover, int(orders[below(rng, len(orders))]))
         evaluate(decoder)
         new_total = _weighted(annealer)
         temperature = annealer.temperature * _COOLING ** (step / (annealer.steps + 1))
-        threshold = total * (1 - temperature * math.log(uniform(rng)) / len(decoder.orders))
-        if (decoder.violation, new_total) <= (violation, threshold):
-            violation, total = decoder.violation, new_total
-            left_count = decoder.left_count
+        allowance = -temperature * math.log(uniform(rng)) / len(decoder.orders)
+        if (decoder.violation, new_total) <= (annealer.violation, annealer.total * (1 + allowance)):
+            annealer.violation, annealer.total = decoder.violation, new_total
+            annealer.left_count = decoder.left_count
             copy_row(trial, annealer.current)
-            copy_row(decoder.left_out[:left_count], annealer.left_out)
-            rank = violation, total, decoder.left_priority
-            if rank < (best_violation, annealer.best_sum, annealer.best_priority):
-                best_violation, annealer.best_sum, annealer.best_priority = rank
+            copy_row(decoder.left_out[: decoder.left_count], annealer.left_out)
+            rank = decoder.violation, new_total, decoder.left_priority
+            if rank < (annealer.best_violation, annealer.best_sum, annealer.best_priority):
+                annealer.best_violation, annealer.best_sum, annealer.best_priority = rank
                 copy_row(trial, best)
                 copy_row(decoder.values, values)
-    return best_violation
+    return annealer.best_violation
 
 
 @kernel

@@ -8,6 +8,7 @@ from ...scenarios import Plan
 from ...sim.jit.records import NONE, FloatGrid, Floats, IntGrid, Ints, floats, ints
 from ...sim.plans.network import anywhere, cautious
 from ...sim.state.world import World
+from ..budget import Budget, Slicer
 from ..common.engine_eval import trips_by_drone
 from ..common.finalize import finished_plan
 from ..common.rng import new_rng
@@ -28,8 +29,15 @@ class GenomeEvaluator:
     `hopeless` has the reason for each of the others.
     """
 
-    def __init__(self, world: World, seed: int, cautions: Sequence[float] = CAUTIONS) -> None:
+    def __init__(
+        self,
+        world: World,
+        seed: int,
+        cautions: Sequence[float] = CAUTIONS,
+        budget: Budget | None = None,
+    ) -> None:
         """Orders that no drone could serve from any depot are set aside."""
+        self._budget, self._slicer = budget or Budget(None, None), Slicer()
         has_safer_ways = world.has_risk and np.ptp(world.sky.rates, axis=1).any()
         self.cautions = [world.sky.caution + more for more in (cautions if has_safer_ways else [0])]
         self.worlds = [cautious(world, caution) for caution in self.cautions]
@@ -48,10 +56,27 @@ class GenomeEvaluator:
             left_out=ints(len(self.orders)),
         )
 
-    def evaluate(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
-        """Each genome's objectives and violation. The archive sees them all."""
-        self._annealer.steps = 0
-        return self._run(members)
+    def evaluate(self, members: IntGrid, budget: Budget | None = None) -> tuple[FloatGrid, Floats]:
+        """Each genome's objectives and violation. The archive sees them all.
+
+        Once the budget's time is up, those that are left get infinite violations.
+        """
+        annealer = self._annealer
+        annealer.steps, annealer.first_step, annealer.end_step = 0, 0, 1
+        values, violations = (
+            np.zeros((len(members), len(OBJECTIVES))),
+            np.full(len(members), np.inf),
+        )
+        has_one = False
+        for level in set(members[:, CAUTION_GENE].tolist()):
+            self._set_level(level)
+            for part in self._slicer.slices(len(members)):
+                if budget and has_one and budget.is_time_up():
+                    return values, violations
+                rows = slice(part.start, part.stop)
+                anneal(annealer, members[rows], values[rows], violations[rows])
+                has_one = bool(np.isfinite(violations).any())
+        return values, violations
 
     def anneal(
         self, genes: Ints, weights: Floats | None, steps: int, temperature: float
@@ -63,8 +88,13 @@ class GenomeEvaluator:
         annealer = self._annealer
         annealer.weights[:] = 0.0 if weights is None else weights
         annealer.steps, annealer.temperature = steps, temperature
-        _, violations = self._run(genes[None])
-        return float(violations[0]), annealer.best_sum, annealer.best_priority
+        self._set_level(int(genes[CAUTION_GENE]))
+        for part in self._slicer.slices(steps + 1):
+            annealer.first_step, annealer.end_step = part.start, part.stop
+            anneal(annealer, genes[None], np.zeros((1, len(OBJECTIVES))), floats(1))
+            if self._budget.is_time_up():
+                break
+        return annealer.best_violation, annealer.best_sum, annealer.best_priority
 
     def plan_of(self, genes: Ints) -> Plan:
         self.evaluate(genes[None])
@@ -80,16 +110,18 @@ class GenomeEvaluator:
         drones, cuts, pads = genome.drones, genome.cuts, genome.pads
         drones[:] = self.rng.integers(len(homes), size=len(drones))
         cuts[:] = Cut.NEW
-        listed: list[int] = []
+        listed, pad_of = list[int](), decoder.pad_of.tolist()
         for entry in plan.drones:
             for trip in entry.trips:
                 stops = [index[stop] for stop in trip.stops]
-                if orders := [stop for stop in stops if self.world.has_order(stop)]:
-                    pads[orders] = [decoder.pad_of[order] in stops for order in orders]
-                    is_relayed = pads[orders].sum() < len(stops) - len(orders)
-                    drones[orders] = self.world.vehicle_index[entry.drone]
-                    cuts[orders] = Cut.JOIN
-                    if is_relayed:
+                if orders := [stop for stop in stops if stop < len(pad_of)]:
+                    relays = len(stops) - len(orders)
+                    for order in orders:
+                        pads[order] = uses_pad = pad_of[order] in stops
+                        drones[order] = self.world.vehicle_index[entry.drone]
+                        cuts[order] = Cut.JOIN
+                        relays -= uses_pad
+                    if relays > 0:
                         cuts[orders[0]] = Cut.RELAYED
                     else:
                         cuts[orders[0]] = Cut.FILLED if trip.recharge else Cut.NEW
@@ -118,15 +150,10 @@ class GenomeEvaluator:
                 room_kg[choices[depot]] -= sent_kg[depot]
         return choices
 
-    def _run(self, members: IntGrid) -> tuple[FloatGrid, Floats]:
-        values, violations = np.zeros((len(members), len(OBJECTIVES))), floats(len(members))
-        own = self.decoder.world
-        for level in set(members[:, CAUTION_GENE].tolist()):
-            self._annealer.level = level
-            wanted = self.worlds[level]
-            own.sky, own.has_detours = wanted.sky, wanted.has_detours
-            anneal(self._annealer, members, values, violations)
-        return values, violations
+    def _set_level(self, level: int) -> None:
+        own, wanted = self.decoder.world, self.worlds[level]
+        self._annealer.level = level
+        own.sky, own.has_detours = wanted.sky, wanted.has_detours
 
     def _near(self) -> IntGrid:
         """By order, the nearest servable orders, and last the order itself."""

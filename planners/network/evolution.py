@@ -34,6 +34,10 @@ _REROUTE_EVERY = 4  # generations
 _ANNEAL_STEPS, _TEMPERATURE = 240, 0.1
 _EVENNESS = 0.6  # of the random weights: below 1, one objective tends to stand out
 _SNAPSHOT_GROWTH = 1.2  # the ratio of one snapshot's generation to the last one's
+# The front's plans get this long past the limit, and at most this share of the time before it.
+_FRONT_S, _FRONT_SHARE = 0.4, 0.25
+_FLYING_FACTOR = 1.5
+_RANDOM_SHARE = 0.1  # of the time, at most, for the first population
 _COPY_VIOLATION = 1e9  # ranks a duplicate after every other member
 
 
@@ -70,17 +74,22 @@ class Evolved:
 class Population:
     """NSGA-II's members, sorted best first."""
 
-    def __init__(self, evaluator: GenomeEvaluator, members: IntGrid) -> None:
+    def __init__(
+        self, evaluator: GenomeEvaluator, members: IntGrid, budget: Budget | None = None
+    ) -> None:
         self._evaluator, self._size, self.members = evaluator, len(members), members[:0]
         self._values, self._violations = np.zeros((0, len(OBJECTIVES))), np.zeros(0)
-        self.admit(members)
+        self.admit(members, budget=budget)
 
-    def admit(self, children: IntGrid, demote_copies: bool = False) -> None:
+    def admit(
+        self, children: IntGrid, demote_copies: bool = False, budget: Budget | None = None
+    ) -> None:
         """Evaluate the children, and keep the best of them and the members.
 
-        With `demote_copies`, a genome with the same values as an earlier one ranks last.
+        With `demote_copies`, a genome with the same values as an earlier one ranks last. So
+        does any for which the `budget` has no time.
         """
-        values, violations = self._evaluator.evaluate(children)
+        values, violations = self._evaluator.evaluate(children, budget)
         values = np.vstack([self._values, values])
         violations = np.append(self._violations, violations)
         penalties = np.zeros(len(values))
@@ -102,16 +111,22 @@ def evolve(job: Job) -> Evolved:
         raise InputError(
             f"{job.name} cannot handle more than {_MOST_ORDERS:,} orders. Use the planner search."
         )
-    evaluator = GenomeEvaluator(job.world, job.seed, sorted(set(settings.cautions)))
+    evaluator = GenomeEvaluator(job.world, job.seed, sorted(set(settings.cautions)), budget)
     if not len(evaluator.orders):
         return Evolved([finished_plan(job.world, {}, known=evaluator.hopeless)], [], 0)
     breeder, archive = new_breeder(evaluator, settings), evaluator.decoder.archive
     children = np.zeros((settings.population, len(evaluator.decoder.choices.genes)), np.int64)
-    improver = None if settings.plain else _Improver(evaluator)
+    improver = None if settings.plain else _Improver(evaluator, budget)
     randomise(breeder, children)
-    breed(breeder, children, Population(evaluator, children[:1]).members)  # to compile them
+    breed(breeder, children, Population(evaluator, children[:1]).members)
     budget.start(seconds=min(max(len(evaluator.orders) / 3, 2.0), 60.0))
-    population = Population(evaluator, children)
+    # Random genomes are slow to decode and seldom any good, so they must leave time for the seeds.
+    population = Population(
+        evaluator, children, budget.for_set_up(_RANDOM_SHARE if improver else 1)
+    )
+    if budget.seconds is not None and budget.iterations is None:
+        front_s = settings.most_plans * _seconds_a_plan(evaluator, population.members[0], budget)
+        budget.keep_back(min(front_s, _FRONT_SHARE * budget.left_s))
     if improver:
         for genes in improver.seeds(budget):
             population.admit(genes[None], demote_copies=True)
@@ -128,11 +143,26 @@ def evolve(job: Job) -> Evolved:
         breed(breeder, population.members, children)
         if improver:
             children[0] = improver.improved(population.members[0], generation)
-        population.admit(children, demote_copies=improver is not None)
+        population.admit(children, improver is not None, budget)
         generation += 1
-    kept = archive.genes[best_few(history[-1].values, settings.most_plans)]
+    count = settings.most_plans
+    if budget.is_time_up() and archive.count > len(OBJECTIVES):
+        allowed_s = _FRONT_S + (0.0 if budget.is_interrupted else budget.kept_back_s)
+        affordable = allowed_s / _seconds_a_plan(evaluator, archive.genes[0], budget)
+        count = int(min(count, max(affordable, len(OBJECTIVES))))
+    kept = archive.genes[best_few(history[-1].values, count)]
     plans = [evaluator.plan_of(genes) for genes in (kept if len(kept) else population.members[:1])]
     return Evolved(plans, history, evaluator.decoder.evaluations)
+
+
+def _seconds_a_plan(evaluator: GenomeEvaluator, genes: Ints, budget: Budget) -> float:
+    """About how long it takes to turn a genome into a plan of the front, and fly it."""
+    times_s = []
+    for _ in range(2):  # The first also builds what all later ones use.
+        started_s = budget.elapsed_s
+        evaluator.plan_of(genes.copy())
+        times_s.append(budget.elapsed_s - started_s)
+    return max(_FLYING_FACTOR * min(times_s), 1e-9)
 
 
 def new_breeder(evaluator: GenomeEvaluator, settings: ParetoSettings) -> Breeder:
@@ -150,10 +180,12 @@ def new_breeder(evaluator: GenomeEvaluator, settings: ParetoSettings) -> Breeder
 class _Improver:
     """The local search that is added to NSGA-II, each time on a random weighted sum."""
 
-    def __init__(self, evaluator: GenomeEvaluator) -> None:
-        self._evaluator, self._rerouter = evaluator, Rerouter(evaluator)
-        # Compile `search` before the clock starts.
-        self._rerouter.routed(self._rerouter.usual, np.ones(len(OBJECTIVES)), Budget(None, 0))
+    def __init__(self, evaluator: GenomeEvaluator, budget: Budget) -> None:
+        self._evaluator, self._rerouter, self._budget = evaluator, Rerouter(evaluator), budget
+        # The scenario's own design, so that even the shortest run has a routed plan.
+        self._first = self._rerouter.routed(
+            self._rerouter.usual, np.ones(len(OBJECTIVES)), part_of(budget, 0)
+        )
 
     def seeds(self, budget: Budget) -> Iterator[Ints]:
         """Routed genomes to start from: the scenario's own design, then ever smaller ones."""
@@ -163,11 +195,16 @@ class _Improver:
             share = 1 - (seed - 1) / _SEEDS
             drones = int(np.ceil(share * min(fleet, len(evaluator.orders))))
             level = seed % len(evaluator.worlds)
+            if seed and budget.is_time_up():
+                return
             design = rerouter.design(drones, int(np.ceil(share * depots)), level, noise=0.1)
             weights, iterations = self._direction()[0], _SEED_ITERATIONS * len(evaluator.orders)
-            if seed == 0 or not budget.is_over():
+            if seed == 0 and budget.is_time_up():
+                yield self._first
+            elif seed == 0 or not budget.is_over():
                 design = design if seed else rerouter.usual
-                yield rerouter.routed(design, weights, part_of(budget, iterations))
+                share_s = budget.left_s / (_SEEDS + 1 - seed)
+                yield rerouter.routed(design, weights, budget.within(share_s, iterations))
 
     def improved(self, fittest: Ints, generation: int) -> Ints:
         """An archived genome, or else `fittest`, after annealing and at times rerouting."""
@@ -175,7 +212,7 @@ class _Improver:
         weights, row = self._direction()
         genes = (archive.genes[row] if archive.count else fittest).copy()
         if generation % _REROUTE_EVERY == 0:
-            budget = Budget(None, _REROUTE_ITERATIONS * len(evaluator.orders))
+            budget = part_of(self._budget, _REROUTE_ITERATIONS * len(evaluator.orders))
             genes = self._rerouter.reroute(genes, weights, budget)
         evaluator.anneal(genes, weights, _ANNEAL_STEPS, _TEMPERATURE)
         return genes

@@ -13,8 +13,10 @@ from ...sim.plans.network import with_homes
 from ...sim.results.costs import linear_weights
 from ...sim.state.world import Weights, World
 from ..budget import Budget
+from ..common.distances import tabled_in_time
 from ..common.engine_eval import trips_by_drone
 from ..job import Job
+from ..quick.plan import is_cut_short
 from ..search.planner import route
 from .archive import OBJECTIVES
 from .evaluator import GenomeEvaluator
@@ -33,8 +35,7 @@ class Design(NamedTuple):
 
 def part_of(budget: Budget, iterations: int) -> Budget:
     """A budget for one call of `search`, which ends early if the whole would be overrun."""
-    left_s = None if budget.seconds is None else max(budget.seconds - budget.elapsed_s, 0.0)
-    return Budget(left_s, iterations)
+    return budget.within(iterations=iterations)
 
 
 def with_linear_objective(world: World, drones: int) -> World:
@@ -75,6 +76,8 @@ class Rerouter:
             ]
         )
         self.usual = Design(np.arange(len(world.vehicles)), world.home_sites, 0)
+        self._tabled: dict[int, World] = {}  # by level of caution
+        self.has_finished_one = False  # whether any routing was not cut short
 
     def design(self, drones: int, depots: int, level: int = 0, noise: float = 0.0) -> Design:
         """A greedy design with this many drones and depots, and the cheapest drones.
@@ -128,8 +131,11 @@ class Rerouter:
         `weights` are on the four objectives; None stands for the scenario's own objective.
         """
         evaluator = self._evaluator
+        if design.level not in self._tabled:
+            self._tabled[design.level] = tabled_in_time(evaluator.worlds[design.level], budget)
         seed, world = int(evaluator.rng.integers(2**62)), self.world_of(design, weights)
         found = route(Job("search", world, budget, seed, workers, start=start))
+        self.has_finished_one |= not is_cut_short(found)
         return evaluator.genes_of(found.plan, design.homes, design.level)
 
     def world_of(self, design: Design, weights: Floats | None) -> World:
@@ -137,7 +143,7 @@ class Rerouter:
 
         It has no capacities, since `search` knows none. Decoding and annealing restore them.
         """
-        world = self._evaluator.worlds[design.level]
+        world = self._tabled.get(design.level, self._evaluator.worlds[design.level])
         world = world.opening(row.id for row in world.scenario.stations)
         world.sites["capacity_kg"], world.sites["facility"] = math.inf, NONE
         homes = design.homes.copy()

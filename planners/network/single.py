@@ -15,6 +15,7 @@ from ..budget import Budget
 from ..common.finalize import finished_plan
 from ..common.ranking import best_design
 from ..job import Found, Job
+from ..quick.plan import CUT_SHORT
 from ..search.candidate_stations import SearchSettings
 from ..search.planner import route, usual_seconds
 from .evaluator import CAUTIONS, GenomeEvaluator
@@ -35,7 +36,9 @@ def plan(job: Job) -> Found:
         return route(job)
     given = [] if job.start is None else [job.start]
     starts = [planned_day(job.world, start).world for start in given]
-    evaluator = GenomeEvaluator(job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0])
+    evaluator = GenomeEvaluator(
+        job.world, job.seed, CAUTIONS if job.world.weights.risk else [0.0], job.budget
+    )
     if not len(evaluator.orders):
         return Found(finished_plan(job.world, {}, known=evaluator.hopeless))
     designer = _Designer(evaluator, job.budget)
@@ -44,7 +47,7 @@ def plan(job: Job) -> Found:
         designer.consider(evaluator.genes_of(start, world.home_sites, 0))
     designer.search(job.workers)
     best = best_design(job.world, [evaluator.plan_of(designer.best), *given])
-    return Found(best, details={"iterations": designer.iterations})
+    return Found(best, details={"iterations": designer.iterations, **designer.remarks})
 
 
 def _is_routing_only(world: World) -> bool:
@@ -77,7 +80,10 @@ def _with_fixed_depots(job: Job) -> Found:
     grounded.vehicles["max_trips"] = 0
     job.budget.start(seconds=usual_seconds(len(linearised.orders)))
     lone = replace(job, world=grounded, start=None, budget=job.budget.part(_TRUCKS_ALONE))
-    alone = _with_used_depots(job.world, route(lone).plan)
+    first = route(lone)
+    alone = _with_used_depots(job.world, first.plan)
+    if job.budget.is_overdue():
+        return replace(first, plan=best_design(job.world, [alone, *filter(None, [job.start])]))
     found = route(replace(job, world=linearised, budget=job.budget.part(job.budget.unshared)))
     plans = [_with_used_depots(job.world, found.plan), found.plan]
     if job.start is not None:
@@ -104,8 +110,12 @@ class _Designer:
     def __init__(self, evaluator: GenomeEvaluator, budget: Budget) -> None:
         self._evaluator, self._budget, self._rerouter = evaluator, budget, Rerouter(evaluator)
         self._step = min(_ITERATIONS * len(evaluator.orders), _MOST_ITERATIONS)
-        self.best = self._rerouter.routed(self._rerouter.usual, None, Budget(None, 0))
+        self.best = self._rerouter.routed(self._rerouter.usual, None, part_of(budget, 0))
         self._rank, self.iterations = evaluator.anneal(self.best, None, 0, 0.0), 0
+
+    @property
+    def remarks(self) -> dict[str, bool]:
+        return {} if self._rerouter.has_finished_one else CUT_SHORT
 
     def consider(self, genes: Ints) -> None:
         """Anneal the genome, and keep it if it is then no worse than the best."""
@@ -125,7 +135,8 @@ class _Designer:
         world, top_level = self._evaluator.world, len(self._evaluator.worlds) - 1
         widest = rerouter.design(len(world.vehicles), len(world.sites), top_level)
         for design in (rerouter.usual, widest):
-            self.consider(rerouter.routed(design, None, self._part()))
+            if not budget.is_overdue():
+                self.consider(rerouter.routed(design, None, self._part()))
         # `route` can only guess at the risk, so annealing gets more of the time where that counts.
         rerouting = 0.15 if world.weights.risk else 0.6
         while (spent := budget.spent(self.iterations)) < _DESIGNS:

@@ -10,10 +10,11 @@ import math
 from ...sim.jit.kernel import inline_kernel, kernel, shared_kernel
 from ...sim.jit.records import NONE, UNLIMITED
 from ...sim.state.objective import order_cost
+from ...sim.state.origins import count_origins, has_origin, origin_of
 from ...sim.state.world import TOLERANCE, Order
 from ..common.rng import uniform
 from ..common.trip.router import Feasibility
-from ..common.trip.timing import count_origins, has_origin, may_take, origin_of
+from ..common.trip.timing import may_take
 from .editing import copy_into, splice, time_or_cut
 from .sites import nearest_depot, with_stations
 from .state import Node, Routes, last_node, node_at, start_after

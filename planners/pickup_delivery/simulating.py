@@ -149,7 +149,10 @@ def _make_any_trial(annealer: Annealer, simulator: Simulator) -> bool:
 
 @kernel
 def anneal_choosing(annealer: Annealer, simulator: Simulator, iterations: int) -> None:
-    """With operating rules: it also holds trips, chooses recharges, and simulates every trial."""
+    """With operating rules: it also holds trips, chooses recharges, and simulates every trial.
+
+    It leaves `routes.opens_routes` as its last trial drew it.
+    """
     for _ in range(iterations):
         is_whole = _make_any_trial(annealer, simulator)
         current = annealer.current[0]
@@ -160,7 +163,6 @@ def anneal_choosing(annealer: Annealer, simulator: Simulator, iterations: int) -
             _accept_simulated(annealer, simulator, False)
         else:
             undo(annealer.routes)
-    annealer.routes.opens_routes = True
 
 
 @kernel

@@ -220,12 +220,28 @@ def decode(decoder: KeyDecoder, order_keys: Floats, drone_keys: Floats) -> float
 
     The trips are left in `decoder.listing`, and `decoder.unserved` counts the orders left out.
     """
-    weights, makespan_s = decoder.router.world.weights, 0.0
-    _reset(decoder)
-    sort_by_falling_key(decoder.sequence, order_keys)
-    sort_by_falling_key(decoder.fleet, drone_keys)
-    for order in decoder.sequence:
+    decode_part(decoder, order_keys, drone_keys, 0, len(decoder.sequence))
+    return decoder.objective
+
+
+@kernel
+def decode_part(
+    decoder: KeyDecoder, order_keys: Floats, drone_keys: Floats, first: int, end: int
+) -> None:
+    """One of the consecutive parts of `decode`, by the orders' ranks."""
+    if first == 0:
+        _reset(decoder)
+        sort_by_falling_key(decoder.sequence, order_keys)
+        sort_by_falling_key(decoder.fleet, drone_keys)
+    for order in decoder.sequence[first:end]:
         _assign(decoder, int(order))
+    if end == len(decoder.sequence):
+        _finish(decoder)
+
+
+@kernel
+def _finish(decoder: KeyDecoder) -> None:
+    weights, makespan_s = decoder.router.world.weights, 0.0
     for drone, trip in enumerate(decoder.open_trips):
         _close_trip(decoder, drone)
         makespan_s = max(makespan_s, trip.back_s)
@@ -233,4 +249,3 @@ def decode(decoder: KeyDecoder, order_keys: Floats, drone_keys: Floats) -> float
     if decoder.needs_engine:
         decoder.objective = simulate_listing(decoder.listing)
         decoder.unserved += decoder.listing.kpis[0].violations
-    return decoder.objective

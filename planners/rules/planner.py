@@ -7,20 +7,23 @@ import numpy as np
 from pydantic import Field
 
 from ...scenarios import Plan
-from ...sim.jit.records import NONE, Floats
+from ...sim.jit.records import NONE, Floats, Ints, Table
 from ...sim.state.world import World
-from ..common.engine_eval import trips_by_drone
+from ..budget import Budget, Slicer
+from ..common.engine_eval import ListedTrip, Listing, trips_by_drone, trips_from
 from ..common.finalize import finished_plan
 from ..common.ranking import PlanRank, best_ranked
 from ..common.settings import Settings
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
-from .decoder import KeyDecoder, decode, new_decoder
+from ..quick.plan import CUT_SHORT, Standby
+from .decoder import KeyDecoder, decode, decode_part, new_decoder
 
 SUPPORTS = DEPOT_DRONES
 
 ORDER_RULES = range(1, 10)
 DRONE_RULES = range(1, 4)
+_FIRST_SLICE = 100  # orders
 
 
 class RuleSettings(Settings):
@@ -87,16 +90,35 @@ def plan(job: Job) -> Found:
     def keys(rule: tuple[int, int]) -> tuple[Floats, Floats]:
         return order_keys(world, rule[0], job.seed), drone_keys(world, rule[1], job.seed)
 
-    decode(decoder, *keys(rules[0]))  # to compile before the clock starts
+    standby = Standby(world, job.budget)
     job.budget.start()
-    ranks = {}
+    ranks: dict[tuple[int, int], PlanRank] = {}
+    listed = {}
     for done, rule in enumerate(rules, 1):
-        decode(decoder, *keys(rule))
-        ranks[rule] = _rank(decoder)
+        if not _decode_in_time(decoder, *keys(rule), job.budget):
+            break
+        ranks[rule], listed[rule] = _rank(decoder), _listed(decoder.listing)
         least = min(ranks.values())
         job.budget.report(done, least.objective + least.penalty, done / len(rules))
         if job.budget.is_over(done):
             break
+    if not ranks:
+        return Found(standby.plan(), details=CUT_SHORT)
     best = best_ranked(list(ranks), ranks.__getitem__)
     details = {"order_rule": best[0], "drone_rule": best[1]}
-    return Found(decoded_plan(decoder, *keys(best)), details=details)
+    return Found(finished_plan(world, trips_from(world, *listed[best])), details=details)
+
+
+def _decode_in_time(decoder: KeyDecoder, orders: Floats, drones: Floats, budget: Budget) -> bool:
+    """Return False if the budget is overdue before the last order."""
+    if not len(orders):
+        decode_part(decoder, orders, drones, 0, 0)
+    for part in Slicer(_FIRST_SLICE).slices(len(orders)):
+        if part.start and budget.is_overdue():
+            return False
+        decode_part(decoder, orders, drones, part.start, part.stop)
+    return True
+
+
+def _listed(listing: Listing) -> tuple[Table[ListedTrip], Ints]:
+    return listing.trips[: listing.trip_count].copy(), listing.stops[: listing.stop_count].copy()

@@ -207,16 +207,15 @@ def _iterate(
 
 
 @kernel
-def _complete(
-    state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
+def _list_unplaced(
+    state: SearchState,
+    drone_routes: DroneRoutes | None,
+    truck_routes: TruckRoutes | None,
+    first: int,
+    end: int,
 ) -> None:
-    """Rebuild the list of pending orders and, if `state.completes`, try to insert each.
-
-    They are tried in the sequence of `state.orders`, and no candidate is skipped.
-    """
-    state.pending_count = 0
-    state.skip_rate = 0.0
-    for order in state.orders:
+    """Make pending each order on no route, between these positions of `state.orders`."""
+    for order in state.orders[first:end]:
         is_placed = False
         if drone_routes is not None:
             is_placed |= drone_routes.nodes[order].trip != NONE
@@ -224,10 +223,26 @@ def _complete(
             is_placed |= truck_routes.by_order[order].route != NONE
         if not is_placed:
             add_pending(state, int(order))
+
+
+@kernel
+def _complete(
+    state: SearchState, drone_routes: DroneRoutes | None, truck_routes: TruckRoutes | None
+) -> None:
+    """List the pending orders anew, and try to insert those from `first_tried` to `end_tried`.
+
+    They are tried in the sequence of `state.orders`, and no candidate is skipped.
+    """
+    state.pending_count = 0
+    state.skip_rate = 0.0
+    _list_unplaced(state, drone_routes, truck_routes, 0, state.first_tried)
+    first = state.pending_count
+    _list_unplaced(state, drone_routes, truck_routes, state.first_tried, state.end_tried)
     if truck_routes is not None:
-        begin_truck_iteration(state, truck_routes)
-    if state.completes:
-        recreate(state, drone_routes, truck_routes, 0, len(state.orders), math.inf)
+        if state.first_tried == 0:
+            begin_truck_iteration(state, truck_routes)
+    recreate(state, drone_routes, truck_routes, first, len(state.orders), math.inf)
+    _list_unplaced(state, drone_routes, truck_routes, state.end_tried, len(state.orders))
 
 
 @kernel

@@ -8,6 +8,8 @@ from ...sim.state.world import World
 from ..common.settings import Settings
 from ..job import Job
 
+_SITING_SHARE = 0.4  # of the time, at most
+
 
 class SearchSettings(Settings):
     """The settings that a user can give `search`."""
@@ -32,7 +34,7 @@ def with_stations(job: Job) -> World:
         return world.opening(world.place_ids[place] for place in closed)
     from ..common.siting import stations_to_open  # It brings in the solver.
 
-    return world.opening(stations_to_open(world))
+    return world.opening(stations_to_open(world, job.budget.for_set_up(_SITING_SHARE)))
 
 
 def closing_unused(job: Job, plan: Plan) -> Plan:
@@ -40,7 +42,7 @@ def closing_unused(job: Job, plan: Plan) -> Plan:
 
     With `safe_return` all stay open, since a station can then be of use without being visited.
     """
-    if job.world.vehicles["safe_return"].any():
+    if job.world.vehicles["safe_return"].any() or not plan.open:
         return plan
     needed = {stop for _, trips in plan.trips_by_vehicle() for trip in trips for stop in trip.stops}
     needed |= {depot.id for depot in job.world.scenario.depots}

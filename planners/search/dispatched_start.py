@@ -1,22 +1,23 @@
 """A start for a search with operating rules, from the day under `auto`, which met the queues."""
 
-import math
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios import Plan
-from ...sim.fast_engine.state import new_engine, reset
 from ...sim.jit.records import NONE, Ints, ints
 from ...sim.plans.record import plan_of
-from ...sim.restart import restart
 from ...sim.results.spans import Spans
-from ...sim.state.day import Day, new_day
+from ...sim.state.day import Day
 from ...sim.state.events import Activity
 from ...sim.state.world import World
+from ..budget import Budget, OutOfTime
 from ..common.ranking import sound
 from ..pickup_delivery import entry
 from ..policies.auto.dispatcher import AutoDispatcher
+from ..quick.dispatching import dispatched_day
 
 _FEWEST_ORDERS = 10  # The simulated moves solve a smaller day by themselves.
 _ON_THE_GROUND = (Activity.LOAD, Activity.SWAP, Activity.CHARGE)
@@ -27,16 +28,14 @@ class DispatchedStart(NamedTuple):
     left_out: Ints  # the drones to do without, for as long as the search cannot see queues
 
 
-def dispatched_start(world: World) -> DispatchedStart:
-    if not world.has_operating_rules or len(world.orders) < _FEWEST_ORDERS:
-        return DispatchedStart(None, ints(0))
-    day = new_day(world, dispatched=True)
-    day.is_logged, engine = True, new_engine(day)
-    dispatcher = entry.dispatcher_for(AutoDispatcher, entry.QUICK, False, day)
-    restart(day, 0, 0)
-    reset(engine)
-    dispatcher.run(engine, math.inf)
-    return DispatchedStart(sound(world, plan_of(day, {})), _surplus_drones(day))
+def dispatched_start(world: World, budget: Budget) -> DispatchedStart:
+    """It has no plan if the budget is too short for that day."""
+    if world.has_operating_rules and len(world.orders) >= _FEWEST_ORDERS:
+        auto_for = partial(entry.dispatcher_for, AutoDispatcher, entry.QUICK, False)
+        with suppress(OutOfTime):
+            day = dispatched_day(world, auto_for, budget, is_logged=True)
+            return DispatchedStart(sound(world, plan_of(day, {})), _surplus_drones(day))
+    return DispatchedStart(None, ints(0))
 
 
 def _surplus_drones(day: Day) -> Ints:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from ..budget import Budget
+from ..budget import Budget, Slicer
 
 Worker = TypeVar("Worker")
 
@@ -54,6 +54,13 @@ class Stage:
                 wanted_s = min(budget.seconds / _SLICES, stage_s / _FEWEST_SLICES, _LONGEST_SLICE_S)
                 growth = min(wanted_s / (time.perf_counter() - started), _MOST_GROWTH)
                 size = max(int(size * growth), 1)
+
+    def in_time(self, slicer: Slicer, count: int) -> Iterator[int]:
+        """One slice's iterations in parts, since a limit on iterations can make a slice long."""
+        for part in slicer.slices(count):
+            if self.budget.is_time_up():
+                return
+            yield len(part)
 
 
 def on_threads(work: Callable[[Worker, bool], None], workers: Sequence[Worker]) -> None:

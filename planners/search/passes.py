@@ -11,6 +11,7 @@ import numpy as np
 from ...scenarios import Plan
 from ...sim.jit.records import NONE
 from ...sim.state.world import World
+from ..budget import OutOfTime
 from ..common.initial_state import InitialState
 from ..common.ranking import best_plan
 from ..common.unserved import hopeless
@@ -54,7 +55,7 @@ def run_pass(
     """
     lead = searchers[0]
     alone = None
-    if _begin(searchers, start):
+    if _begin(searchers, start) and not stage.budget.is_overdue():
         if lead.meets_queues and lead.truck_routes is None:
             _search_with_queues(searchers, stage, plans, waits)
         elif lead.meets_queues:
@@ -65,8 +66,8 @@ def run_pass(
             and len(lead.truck_routes.carried)
         ):
             alone = _truck_alone(lead, stage.part(0.0, _TRUCK_ALONE))
-            plans.append(alone)
-            if start is None:
+            plans += [alone] if alone else []
+            if alone and start is None:
                 # Sorties pin a route to its stops, so the trucks should divide the orders first.
                 _begin(searchers, alone)
             _search(searchers, stage.part(_TRUCK_ALONE, 1.0))
@@ -77,29 +78,27 @@ def run_pass(
 
 
 def compile_pass(lead: Searcher) -> None:
-    """Call each kernel once with nothing to do, so that the clock counts only the search."""
+    """Call the loops once with nothing to do, so that compiling them shapes no slice."""
     lead.run(0)
-    lead.trips()
-    best_plan(lead.world, [Plan(), Plan()])
     if lead.truck_routes is not None and suits_a_tour(lead.state, lead.truck_routes):
         compile_tour(lead)
-    if lead.meets_queues and lead.truck_routes is not None:
-        _successor(lead, replace(lead.initial, trucks=())).run(0)
 
 
 def _successor(searcher: Searcher, initial: InitialState, sorties: bool = True) -> Searcher:
     """A new searcher for a related problem, which continues the same random stream."""
-    return Searcher(searcher.world, initial, searcher.state.rng, sorties, searcher.roads)
+    shared = searcher.roads, searcher.budget, searcher.neighbours
+    return Searcher(searcher.world, initial, searcher.state.rng, sorties, *shared)
 
 
 def _begin(searchers: list[Searcher], start: Plan | None) -> bool:
     """Give every searcher a first solution, and drop the orders that no plan can serve.
 
-    Return whether any order is left to plan.
+    Return whether any order is left to plan. Raise `OutOfTime` if the solution is not complete.
     """
     lead = searchers[0]
     lead.load(start or Plan())
-    lead.restart()
+    if not lead.restart():
+        raise OutOfTime
     state = lead.state
     if lost := hopeless(lead.world, state.pending[: state.pending_count].tolist()):
         orders = np.setdiff1d(state.orders, list(lost))
@@ -112,10 +111,11 @@ def _begin(searchers: list[Searcher], start: Plan | None) -> bool:
     return len(state.orders) > 0
 
 
-def _truck_alone(lead: Searcher, stage: Stage) -> Plan:
-    """The best plan that this stage finds without sorties."""
+def _truck_alone(lead: Searcher, stage: Stage) -> Plan | None:
+    """The best plan that this stage finds without sorties; None if there is no time for one."""
     alone = _successor(lead, lead.initial, sorties=False)
-    alone.restart()
+    if not alone.restart():
+        return None
     _search([alone], stage, reports=False)
     return alone.best_plan()
 
@@ -164,6 +164,8 @@ def _search_with_queues(
     ruin_and_recreate(
         searchers, stage.part(_FIRST_POLISH, _BEFORE_ENGINE), TEMPERATURES, reports=False
     )
+    if stage.budget.is_overdue():
+        return
     plans.append(best_of(searchers).best_plan())
     # An earlier pass's plan is already polished, and would win over a better one that is not.
     start = plans[-1] if stage.start > 0 else best_plan(searchers[0].world, plans)
@@ -175,6 +177,8 @@ def _search_with_trucks_and_queues(
 ) -> None:
     """Anneal all vehicles without queues. Then fix the trucks, and anneal the drones by engine."""
     _search(searchers, stage.part(0.0, _BEFORE_ENGINE), reports=False)
+    if stage.budget.is_overdue():
+        return
     lead = searchers[0]
     plans.append(best_of(searchers).best_plan())
     best = best_plan(lead.world, plans)

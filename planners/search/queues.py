@@ -1,21 +1,20 @@
 """Two ways to allow for queues at bays and pads: a fixed wait on each trip, or simulation."""
 
-import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios import Plan
-from ...sim.fast_engine.state import new_engine, reset
 from ...sim.plans.load import battery_faults, listed_day
 from ...sim.plans.record import plan_of
-from ...sim.restart import restart
-from ...sim.state.day import new_day
 from ...sim.state.resources import RESOURCE_KINDS, ResourceKind
 from ...sim.state.world import World
+from ..budget import Budget
 from ..features import FEATURES
 from ..policies.dispatcher import Rule
 from ..policies.simple import SimpleDispatcher
+from ..quick.dispatching import dispatched_day
 from .searcher import Searcher
 
 _PEAK = 2.0  # times the mean wait, since queues are longest when orders are late
@@ -30,14 +29,11 @@ class Waits(NamedTuple):
     pad_s: float = 0.0
 
 
-def dispatched_plan(world: World) -> Plan:
-    """The `insertion` policy's plan. It has met the real queues, so it is a safe start."""
-    day = new_day(world, dispatched=True)
-    engine = new_engine(day)
-    restart(day, 0, 0)
-    reset(engine)
-    SimpleDispatcher(day, Rule.INSERTION).run(engine, math.inf)
-    return plan_of(day, {})
+def dispatched_plan(world: World, budget: Budget) -> Plan:
+    """The `insertion` policy's plan, which has met the real queues. It may raise `OutOfTime`."""
+    return plan_of(
+        dispatched_day(world, partial(SimpleDispatcher, rule=Rule.INSERTION), budget), {}
+    )
 
 
 def mean_waits(world: World, plan: Plan) -> Waits:

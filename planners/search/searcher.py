@@ -10,6 +10,7 @@ from ...sim.jit.records import NONE, UNLIMITED, Ints
 from ...sim.physics.distance import with_distance_table
 from ...sim.plans.load import visits_of
 from ...sim.state.world import World
+from ..budget import Budget, Slicer
 from ..common.engine_eval import has_queues, list_trip, new_listing, trips_by_drone
 from ..common.finalize import finished_plan
 from ..common.initial_state import InitialState
@@ -18,11 +19,14 @@ from ..common.rng import Rng
 from .annealing import anneal
 from .drones.convert import list_drone_routes, recall_drone_routes, set_best_trips
 from .drones.state import new_drone_routes
+from .neighbours import Neighbours
 from .state import new_search_state, set_orders
 from .trucks.convert import load_trucks, recall_truck_routes, truck_plans
 from .trucks.roads import Roads, new_roads
 from .trucks.state import new_truck_routes
 from .unserved_penalty import reset_penalties
+
+_FIRST_INSERTIONS = 16  # in one slice
 
 
 class Searcher:
@@ -44,18 +48,23 @@ class Searcher:
         rng: Rng,
         sorties: bool = True,
         roads: Roads | None = None,
+        budget: Budget | None = None,
+        neighbours: Neighbours | None = None,
     ) -> None:
         """Start with empty routes. Without `sorties`, trucks do not use their drones.
 
         Searchers share a table of distances if the world has one already. They share the `roads`
-        of an earlier searcher of the same world, if those are given.
+        and `neighbours` of an earlier searcher of the same world, if those are given. With a
+        `budget`, the caller makes any table, and long work ends early once it is overdue.
         """
-        world = with_distance_table(world)
+        world = with_distance_table(world) if budget is None else world
         vehicles = world.vehicles
         has_trucks = vehicles["is_truck"].any()
         has_depot_drones = (~vehicles["is_truck"] & (vehicles["carrier"] == NONE)).any()
         self.world = world
         self.initial = initial
+        self.budget = budget
+        self.neighbours = neighbours or Neighbours(world, budget)
         self.state = new_search_state(world, rng)
         self.drone_routes = new_drone_routes(world) if has_depot_drones else None
         plans_trucks = has_trucks and initial.trucks is None
@@ -90,7 +99,7 @@ class Searcher:
         rows = self.world.orders[orders]
         urgency_s = np.minimum(rows["due_s"], rows["latest_s"])
         sequence = np.lexsort((-rows["weight_kg"], urgency_s, rows["release_s"]))
-        set_orders(self.state, orders[sequence])
+        set_orders(self.state, orders[sequence], self.neighbours.among(orders[sequence]))
         world = self.world
         fixed = [
             stop for trips in self.initial.trips.values() for trip in trips for stop in trip.stops
@@ -109,17 +118,32 @@ class Searcher:
         routes = self.drone_routes, self.truck_routes
         anneal(self.state, *routes, listing, evaluates_start, iterations)
 
-    def restart(self, completes: bool = True) -> None:
+    def restart(self, completes: bool = True) -> bool:
         """Forget the best solution, and make the present routes the current and the best one.
 
-        With `completes`, first insert every pending order that can be inserted.
+        With `completes`, first insert every pending order that can be inserted. Return False if the
+        budget did not allow all to be tried.
         """
-        self.state.completes = completes
         reset_penalties(self.state)
         self.state.best["penalty"] = math.inf
         self.state.best["unserved"] = UNLIMITED
         self.state.best["objective"] = math.inf
-        self.run(0, evaluates_start=True)
+        return self.accept_routes(completes)
+
+    def accept_routes(self, completes: bool = True) -> bool:
+        """Like `restart`, but the best solution stays unless the routes are better."""
+        state = self.state
+        state.first_tried = 0
+        state.end_tried = len(state.orders) if completes else 0
+        if self.budget is None or state.end_tried <= _FIRST_INSERTIONS:
+            self.run(0, evaluates_start=True)
+            return True
+        for part in Slicer(_FIRST_INSERTIONS).slices(len(state.orders)):
+            if part.start and self.budget.is_overdue():
+                return False
+            state.first_tried, state.end_tried = part.start, part.stop
+            self.run(0, evaluates_start=True)
+        return True
 
     def start_breaking_ties(self) -> None:
         """Go back to the best solution, to seek an equal one that leaves out lower priorities.
@@ -168,13 +192,16 @@ class Searcher:
             list_drone_routes(state, self.drone_routes, listing, state.now_s)
         return trips_by_drone(listing)
 
-    def best_plan(self) -> Plan:
-        """The best solution as a plan. This also sets the routes to that solution."""
+    def best_plan(self, otherwise: str | None = None) -> Plan:
+        """The best solution as a plan. This also sets the routes to that solution.
+
+        `otherwise` is as in `finished_plan`.
+        """
         self.recall(self)
         trucks: Sequence[TruckPlan] = self.initial.trucks or ()
         if self.truck_routes is not None:
             trucks = truck_plans(self.state, self.truck_routes)
-        return finished_plan(self.world, self.trips(), trucks, self.initial.trips)
+        return finished_plan(self.world, self.trips(), trucks, self.initial.trips, None, otherwise)
 
     @property
     def rank(self) -> PlanRank:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..budget import Slicer
 from ..common.ranking import best_ranked
 from .pacing import Stage, on_threads
 from .searcher import Searcher
@@ -78,13 +79,14 @@ def ruin_and_recreate(
         orders = len(searcher.state.orders)
         cycles = Cycles(_CYCLE * orders * (orders + 20))
         report = (lambda: _reported_objective(searcher)) if reports else lambda: None
-        is_late = False
+        is_late, slicer = False, Slicer()
         for count, share in stage.slices(report if is_first else None):
             if share >= _BREAKS_TIES_FROM and not is_late:
                 is_late = True
                 searcher.start_breaking_ties()
             searcher.state.relative_temperature = cooled(temperatures, cycles.advance(count, share))
-            searcher.run(count)
+            for part in stage.in_time(slicer, count):
+                searcher.run(part)
         searcher.state.breaks_ties = False
 
     on_threads(work, searchers)
@@ -106,8 +108,7 @@ def find_tour(searchers: Sequence[Searcher], stage: Stage) -> None:
         if not set_steps(state, truck_routes, 0, steps) and truck_routes.has_road_rules:
             # The real drives keep some drone waiting too long. Its order can be inserted again.
             set_steps(state, truck_routes, 0, without_sorties(steps))
-        state.completes = True
-        searcher.run(0, evaluates_start=True)
+        searcher.accept_routes()
 
     on_threads(work, searchers)
 

@@ -12,9 +12,6 @@ from ..features import FEATURES
 
 ANY_TRUCK = -2  # as an order's holder: no depot's drone may have it
 
-_NEIGHBOURS = 64
-# Between neighbours, a gap in release times counts as this share of the distance flown in it.
-_TIME_AS_DISTANCE = 0.15
 _MOST_INSERTIONS = 12
 _MOST_REMOVED = 15  # orders, in one iteration
 _LONGEST_STRING = 10.0  # consecutive orders removed from one trip
@@ -86,7 +83,9 @@ class SearchState(Bundle):
     trip_moves: float  # the share of iterations that move a whole trip
     ranks_by_search_objective: bool  # `end_price` is a real cost, and not just a tie-break
     breaks_ties: bool  # it accepts nothing worse, and seeks to leave out lower priorities
-    completes: bool  # whether a restart tries to insert the pending orders
+    # The positions in `orders` of those that a restart tries to insert now
+    first_tried: int
+    end_tried: int
     iterations: int  # so far
     # See `unserved_penalty.py`
     unserved_price: float  # of any unserved order, in costs of an average order
@@ -146,30 +145,12 @@ def has_soft_windows(world: World) -> bool:
     return bool(FEATURES["earliness"].is_used(world))
 
 
-def set_orders(state: SearchState, orders: Ints) -> None:
-    """Set the orders to plan, and find the neighbours of each in space and release time."""
-    from scipy.spatial import cKDTree  # Slow to import, and the simple policies never need it.
-
-    world = state.world
-    count = min(len(orders), _NEIGHBOURS)
-    state.orders = orders
-    penalties = np.unique(world.orders["unserved_penalty"][orders])
+def set_orders(state: SearchState, orders: Ints, neighbours: IntGrid) -> None:
+    """Set the orders to plan."""
+    state.orders, state.neighbours = orders, neighbours
+    penalties = np.unique(state.world.orders["unserved_penalty"][orders])
     state.has_own_penalties = len(penalties) > 1
     state.least_penalty = penalties[penalties > 0].min(initial=np.inf)
-    state.neighbours = np.zeros((len(world.orders), count), np.int64)
-    if count:
-        places = world.places[orders]
-        speed_mps = world.vehicles["speed_mps"].max(initial=0)
-        when_s = world.orders["release_s"][orders]
-        if has_soft_windows(world):
-            when_s = np.maximum(when_s, world.orders["from_s"][orders])
-        when_m = when_s * speed_mps * _TIME_AS_DISTANCE
-        points = np.column_stack([places["x_m"], places["y_m"], places["z_m"], when_m])
-        near = orders[cKDTree(points).query(points, list(range(1, count + 1)))[1]]
-        # Where orders share a point, the tree may not list each one first.
-        near = np.where(near == orders[:, None], near[:, :1], near)
-        near[:, 0] = orders
-        state.neighbours[orders] = near
 
 
 @kernel

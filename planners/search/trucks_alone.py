@@ -11,6 +11,7 @@ from ...sim.plans.network import chosen
 from ...sim.state.world import World
 from ..common.ranking import best_design, rank_of
 from ..job import Found, Job
+from ..quick.plan import is_cut_short
 from .candidate_stations import SearchSettings
 
 
@@ -26,12 +27,13 @@ def with_trucks_alone(job: Job, search: Callable[[Job], Found]) -> Found:
         found = search(job)
         alone = found.trucks_alone
     else:
-        budget = job.budget.twin()
-        found = search(job)
-        if job.budget.is_interrupted:
+        budgets = job.budget.twins()
+        found = search(replace(job, budget=next(budgets)))
+        if job.budget.is_interrupted or job.budget.is_overdue() or is_cut_short(found):
             return found
         bare = build_world(world.scenario.model_copy(update={"drones": ()}))
-        alone = search(replace(job, world=bare, budget=budget, start=None)).plan
+        second = search(replace(job, world=bare, budget=next(budgets), start=None))
+        alone = None if is_cut_short(second) else second.plan
     if alone is None or job.budget.is_interrupted:
         return found
     return _compared(world, found, alone)

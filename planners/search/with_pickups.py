@@ -3,28 +3,28 @@
 import math
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ...scenarios import Plan, Trip
 from ...sim.jit.records import NONE, Ints, ints
-from ...sim.physics.distance import with_distance_table
 from ...sim.physics.turnaround import Start
 from ...sim.plans.load import listed_day, planned_day, visits_of
 from ...sim.plans.trips import next_origin
-from ...sim.state.objective import order_cost
 from ...sim.state.world import World
-from ..budget import Budget
+from ..budget import Budget, OutOfTime, Slicer
+from ..common.distances import tabled_in_time
 from ..common.finalize import finished_plan, plan_with, trips_by_index
 from ..common.initial_state import InitialState, start_of_day
 from ..common.ranking import best_plan, sound
 from ..common.rng import new_rng
-from ..common.unserved import hopeless
+from ..common.unserved import OUT_OF_TIME, hopeless
 from ..job import Found, Job
 from ..pickup_delivery.annealing import accept, anneal, new_annealer, restore_best, score_trial
 from ..pickup_delivery.convert import give_trips, trips_of
 from ..pickup_delivery.insertion import insert
-from ..pickup_delivery.legs import least_leg
+from ..pickup_delivery.least_cost import least_cost
 from ..pickup_delivery.plain.problem import plain_problem
 from ..pickup_delivery.plain.search import PlainSearch
 from ..pickup_delivery.simulating import (
@@ -38,10 +38,11 @@ from ..pickup_delivery.simulating import (
 )
 from ..pickup_delivery.state import add_pending, clear_routes, new_routes, set_start
 from ..pickup_delivery.timing import total_cost
+from ..quick.plan import CUT_SHORT, Standby
 from .candidate_stations import SearchSettings, closing_unused
 from .dispatched_start import dispatched_start
 from .pacing import Stage, on_threads
-from .planner import passes_of, usual_seconds
+from .planner import DISPATCHING_SHARE, passes_of, usual_seconds
 
 # Temperatures, as shares of the cost of an average order
 _HOT, _COLD = 1.0, 0.03
@@ -57,34 +58,55 @@ _LARGE_DAY = (
     120  # orders. With operating rules, it is too slow to plan anew, and starts from `auto`.
 )
 _MOST_SETTLED = 500  # orders, each of which takes a simulated day
-_MOST_NODES = 20_000_000  # in all routes
+# Room in all routes together: the larger of these. Clearing it takes time.
+_MOST_NODES, _NODES_AN_ORDER = 1_000_000, 30
 
 
 def route_with_pickups(job: Job) -> Found:
     job.settings(SearchSettings)
-    world = with_distance_table(_with_sites_open(job))
+    world = tabled_in_time(_with_sites_open(job), job.budget)
     initial = job.initial or start_of_day(world)
+    plans = [initial.carried_on] if initial.carried_on else []
+    if job.start is not None and job.initial is None:
+        plans.append(sound(world, job.start))
+    standby, details = None if job.initial else Standby(world, job.budget), {"iterations": 0}
+    try:
+        _run_passes(job, world, initial, plans, details)
+    except OutOfTime:
+        if not details["iterations"]:
+            details |= CUT_SHORT
+            plans.append(standby.plan() if standby else _only_begun(world, initial))
+    return Found(closing_unused(job, best_plan(world, plans)), details=details)
+
+
+def _only_begun(world: World, initial: InitialState) -> Plan:
+    return finished_plan(world, initial.trips, begun=initial.trips, otherwise=OUT_OF_TIME)
+
+
+def _run_passes(
+    job: Job, world: World, initial: InitialState, plans: list[Plan], details: dict[str, Any]
+) -> None:
+    """Leave the best plan so far in `plans`, which at first has any that was given."""
+    budget, start = job.budget, plans[0] if plans and job.initial is None else None
+    budget.check()
     beyond = hopeless(world, initial.orders.tolist())
     orders = np.setdiff1d(initial.orders, list(beyond)).astype(np.int64)
-    plans = [initial.carried_on] if initial.carried_on else []
-    start = sound(world, job.start) if job.start is not None and job.initial is None else None
-    if start is not None:
-        plans.append(start)
-    dispatched, left_out = dispatched_start(world)
+    dispatched, left_out = dispatched_start(world, budget.for_set_up(DISPATCHING_SHARE))
     if dispatched is not None and job.initial is None:
         plans.append(dispatched)
-    searches = [_Search(world, initial, orders, job.seed, n) for n in range(job.workers)]
-    for search in searches:
-        search.left_out = left_out
-    job.budget.start(seconds=usual_seconds(len(orders)))
-    for stage in passes_of(job.budget):
+    searches = []
+    for stream in range(job.workers):
+        budget.check()
+        searches.append(_Search(world, initial, orders, job.seed, stream))
+        searches[-1].left_out = left_out
+    budget.start(seconds=usual_seconds(len(orders)))
+    for stage in passes_of(budget):
         on_threads(lambda search, is_first: search.run(stage, start, plans, is_first), searches)  # noqa: B023
-        plans = [best_plan(world, [*plans, *(each for s in searches for each in s.plans)])]
+        plans[:] = [best_plan(world, [*plans, *(each for s in searches for each in s.plans)])]
+        details["iterations"] = searches[0].iterations
         start = plans[0] if job.initial is None else None
-        if job.budget.is_over():
+        if budget.is_over():
             break
-    details = {"iterations": searches[0].iterations}
-    return Found(closing_unused(job, plans[0]), details=details)
 
 
 def _with_sites_open(job: Job) -> World:
@@ -104,7 +126,8 @@ class _Search:
     ) -> None:
         self.world, self.initial, self.orders = world, initial, orders
         room = 4 * len(orders) + 16 + 2 * len(world.sites)
-        room = min(room, max(_MOST_NODES // max(len(world.vehicles), 1), 64))
+        fleet = max(len(world.vehicles), 1)
+        room = min(room, max(_MOST_NODES, _NODES_AN_ORDER * len(orders)) // fleet + 64)
         self.makes_choices = world.has_operating_rules and not initial.trips
         self.left_out = ints(0)  # vehicles, until the engine scores the trials
         self.routes = new_routes(world, new_rng(seed, stream), room, self.makes_choices)
@@ -112,7 +135,8 @@ class _Search:
         self.routes.skip_rate = _SKIP_RATE
         self.is_simulated = self.makes_choices or (shares_resources(world) and not initial.trips)
         self.plans: list[Plan] = []
-        self._sunk_cost = self._least_cost()
+        self._slicer = Slicer()
+        self._sunk_cost = least_cost(self.routes.legs, orders)
         is_whole_day = not (initial.trips or initial.now_s or shares_resources(world))
         problem = plain_problem(self.routes.legs, orders) if is_whole_day else None
         self._plain = None if problem is None else PlainSearch(problem, self.routes.rng)
@@ -140,9 +164,10 @@ class _Search:
             spent = _SEEKING * self._seek_service(estimated.part(0, _SEEKING), report)
         for count, share in estimated.part(spent, 1).slices(report):
             self._cool(_HOT, share)
-            anneal(annealer, count, NONE)
+            for part in stage.in_time(self._slicer, count):
+                anneal(annealer, part, NONE)
         self.plans = [self._plan()]
-        if self.is_simulated:
+        if self.is_simulated and not stage.budget.is_overdue():
             best = best_plan(self.world, [*self.plans, *rivals])
             self._simulate(stage.part(1 - _SIMULATED, 1), best, report)
 
@@ -197,7 +222,8 @@ class _Search:
 
     def _insert_rest(self, stage: Stage) -> None:
         for order in self._unrouted():
-            if stage.budget.is_interrupted or not insert(self.routes, order):
+            stage.budget.check()
+            if not insert(self.routes, order):
                 add_pending(self.routes, order)
         score_trial(self.annealer)
         accept(self.annealer, True)
@@ -208,7 +234,10 @@ class _Search:
         annealer.seeks_service = True
         for count, share in stage.slices(report):  # noqa: B007
             self._cool(_HOT, 0.0)
-            anneal(annealer, count, NONE)
+            for part in stage.in_time(self._slicer, count):
+                anneal(annealer, part, NONE)
+                if not self.routes.pending_count:
+                    break
             if annealer.best[0].unserved == 0:
                 break
         annealer.seeks_service = False
@@ -230,11 +259,12 @@ class _Search:
         hot = _SIMULATED_HOT
         if self.makes_choices:
             hot = min(max(_SMALL_DAY / max(len(self.orders), 1) ** 2, _SIMULATED_HOT), _HOT)
+        run, slicer = anneal_choosing if self.makes_choices else anneal_simulating, Slicer()
         for count, share in stage.slices(report):
             self._cool(hot, share, fixed_cost)
-            (anneal_choosing if self.makes_choices else anneal_simulating)(
-                annealer, simulator, count
-            )
+            for part in stage.in_time(slicer, count):
+                run(annealer, simulator, part)
+            self.routes.opens_routes = True
         if self.makes_choices:
             self._settle_choices(simulator, stage.budget)
         self.plans.insert(0, self._plan())  # It wins a tie.
@@ -244,27 +274,13 @@ class _Search:
     def _settle_choices(self, simulator: Simulator, budget: Budget) -> None:
         restore_best(self.annealer)
         for order in self.orders[self.routes.vehicle_of[self.orders] != NONE][:_MOST_SETTLED]:
-            if not budget.is_interrupted:
+            if not budget.is_interrupted and not budget.is_overdue():
                 settle_choices(self.annealer, simulator, order)
 
     def _cool(self, hot: float, share: float, fixed_cost: float = 0.0) -> None:
         avoidable = max(self.annealer.best[0].cost - self._sunk_cost - fixed_cost, 0.0)
         order_cost = avoidable / max(len(self.orders), 1)
         self.annealer.temperature = order_cost * hot * (_COLD / hot) ** share
-
-    def _least_cost(self) -> float:
-        """Roughly, the part of the objective that no plan changes."""
-        world, total = self.world, 0.0
-        kinds = np.unique(world.vehicles["kind"])[:4].tolist()
-        for index in self.orders.tolist():
-            order = world.orders[index]
-            served_s = order.ready_s + order.setup_s
-            if order.pickup != NONE:
-                legs = (least_leg(self.routes.legs, kind, order.pickup, index) for kind in kinds)
-                served_s = max(served_s, world.visits[order.pickup].earliest_s)
-                served_s += min(leg.time_s for leg in legs)
-            total += order_cost(world.weights, order, max(served_s, order.earliest_s, order.from_s))
-        return total if math.isfinite(total) else 0.0
 
     def _best_objective(self) -> float | None:
         best = self.annealer.best[0]

@@ -70,7 +70,10 @@ def acws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
         merger.report(len(tours) / (2 * len(singles)), cost)
 
     for tour in singles:
+        if merger.is_over():
+            break
         add(tour)
+    unpriced = singles[len(tours) :]
     while queue and merger.accepts(-queue[0][0], trips):
         loss, later, earlier = heapq.heappop(queue)
         first, second = tours[earlier], tours[later]
@@ -82,14 +85,17 @@ def acws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
         elif second:
             savings[later][[tour is None for tour in tours[:later]]] = -math.inf
             push_savings(later)
-    return [tour for tour in tours if tour]
+    return [tour for tour in tours if tour] + unpriced
 
 
 def cws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
     """Rank the pairs of single orders once, and grow one trip at a time in that order."""
-    savings = np.full((len(singles), len(singles)), -math.inf)
+    savings = np.zeros((len(singles), len(singles)))  # Memory is taken as it is written.
     trips, cost = len(singles), sum(tour.cost for tour in singles)
     for later, tour in enumerate(singles):
+        if merger.is_over():
+            return singles
+        savings[later, later] = -math.inf
         savings[later, :later] = savings[:later, later] = merger.savings(tour, [*singles[:later]])
         merger.report(later / (2 * len(singles)), cost)
     tours, is_free = [], np.ones(len(singles), bool)
@@ -100,7 +106,7 @@ def cws(merger: Merger, singles: list[PricedTour]) -> list[PricedTour]:
         is_free[seed] = False
         savings[:, seed] = -math.inf
         is_untried = is_free.copy()
-        while is_untried.any():
+        while is_untried.any() and not merger.is_over():
             order = int(np.flatnonzero(is_untried)[best_savings[is_untried].argmax()])
             is_untried[order] = False
             saving = merger.saving(tour, singles[order])

@@ -1,22 +1,25 @@
 """`three-stage`, and the nine planners that do its second stage over the stations that exist."""
 
 import copy
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from ...scenarios import Plan, Trip
+from ...scenarios import Plan
 from ...sim.state.world import Weights, World
+from ..budget import OutOfTime
 from ..common.finalize import finished_plan
-from ..common.reach import depot_kinds, full_load_kg, radii, reach_of
+from ..common.reach import depot_kinds, full_load_kg, radii
 from ..common.siting import SitingSettings, site
 from ..common.trip.evaluate import evaluate_trip
 from ..common.trip.router import depart_home, new_router
 from ..features import DEPOT_DRONES
 from ..job import Found, Job
+from ..quick.plan import CUT_SHORT, Standby
 from .allocation import balance
-from .merging import PricedTour
 from .out_of_reach import with_remedies
 from .routing import (
     HYBRIDS,
@@ -24,8 +27,6 @@ from .routing import (
     MergeSettings,
     SwarmSettings,
     check_size,
-    compile_routing,
-    is_time_up,
     merged_tours,
     swarm_tours,
 )
@@ -34,6 +35,8 @@ from .schedule import FleetSchedule, schedule_tours
 SUPPORTS = DEPOT_DRONES
 
 _SITING_SHARE = 0.3  # of --seconds, at most
+_SCHEDULING_S, _MOST_SCHEDULING_SHARE = 1e-3, 0.6  # for each order, and of the time left
+_LARGE_DAY = 2_000  # orders
 _QUICK_TO_SCHEDULE = 200  # orders; up to this many, scheduling is retried even past the time limit
 
 
@@ -44,28 +47,29 @@ class ThreeStageSettings(SitingSettings, MergeSettings):
 def plan(job: Job) -> Found:
     if job.name == "three-stage":
         return _three_stages(job)
-    if hybrid := HYBRIDS.get(job.name):
-        merging = job.settings(MergeSettings)
-        world = _prepare(job, hybrid, merging.population)
-        tours = merged_tours(job, world, hybrid, merging)
-    else:
-        swarming = job.settings(SwarmSettings)
-        world = _prepare(job, None, swarming.population)
-        tours = swarm_tours(job, world, swarming)
-    return _found(job, _scheduled(job, world, tours), "the planner three-stage opens stations", {})
+    hybrid = HYBRIDS.get(job.name)
+    settings: Any = job.settings(MergeSettings) if hybrid else job.settings(SwarmSettings)
+    world = _prepare(job, settings.population)
+    standby = Standby(world, job.budget, _LARGE_DAY)
+    schedule = _scheduled(job, world, hybrid, settings)
+    return _found(job, world, schedule or standby, "the planner three-stage opens stations", {})
 
 
 def _three_stages(job: Job) -> Found:
     settings, hybrid, budget = job.settings(ThreeStageSettings), HYBRIDS["acws-ircsa"], job.budget
-    reach_of(job.world, settings.full_load, settings.relays)  # compiled before the clock starts
-    world = _prepare(job, hybrid, settings.population)
+    world = _prepare(job, settings.population)
     siting_s = None if budget.seconds is None else _SITING_SHARE * budget.seconds
     siting = site(world, settings, budget, siting_s)
     world = world.opening(siting.opened)
-    schedule = _scheduled(job, world, merged_tours(job, world, hybrid, settings))
+    standby = Standby(world, budget, _LARGE_DAY)
+    schedule = _scheduled(job, world, hybrid, settings)
     # With --iterations only the limit on nodes applies, so that every run is the same.
     is_timed = budget.iterations is None or "allocation_s" in job.changes
-    is_even = balance(schedule, budget, settings.allocation_s if is_timed else None)
+    is_even = (
+        schedule is not None
+        and not _is_late(job)
+        and balance(schedule, budget, settings.allocation_s if is_timed else None)
+    )
     details = {
         "stations_opened": ", ".join(siting.opened) or "none",
         "orders_covered": int(siting.covered.sum()),
@@ -73,32 +77,55 @@ def _three_stages(job: Job) -> Found:
         "siting_proved": siting.proved,
         "allocation_proved": is_even,
     }
-    return _found(job, schedule, _advice(settings), details)
+    return _found(job, world, schedule or standby, _advice(settings), details)
 
 
-def _prepare(job: Job, hybrid: Hybrid | None, population: int) -> World:
-    """Refuse what cannot be planned, compile, and start the clock."""
+def _prepare(job: Job, population: int) -> World:
+    """Refuse what cannot be planned."""
     world = job.world.with_homes_open()
     check_size(job, world, population)
-    if len(world.orders) and len(world.vehicles):
-        compile_routing(world, hybrid)
-        FleetSchedule(world).compile()
-        _energy_wh(world, finished_plan(world, {0: [Trip()]}))
     job.budget.start()
     return world
 
 
-def _scheduled(job: Job, world: World, tours: list[PricedTour]) -> FleetSchedule:
-    def is_over() -> bool:
-        return len(world.orders) > _QUICK_TO_SCHEDULE and is_time_up(job.budget)
+def _for_routing(job: Job) -> Job:
+    """Routing ends in time for its tours to be given to drones."""
+    if job.budget.seconds is not None and len(job.world.orders) > _QUICK_TO_SCHEDULE:
+        most_s = _MOST_SCHEDULING_SHARE * job.budget.left_s
+        return replace(
+            job, budget=job.budget.ending_early(min(_SCHEDULING_S * len(job.world.orders), most_s))
+        )
+    return job
 
-    return schedule_tours(world, [tour.orders for tour in tours], is_over)
+
+def _is_late(job: Job) -> bool:
+    return len(job.world.orders) > _QUICK_TO_SCHEDULE and job.budget.is_time_up()
 
 
-def _found(job: Job, schedule: FleetSchedule, advice: str, details: dict[str, Any]) -> Found:
-    world = schedule.world
-    decided = with_remedies(world, finished_plan(world, schedule.trips()), advice)
-    job.budget.report(0, schedule.objective(), 1.0)
+def _scheduled(
+    job: Job, world: World, hybrid: Hybrid | None, settings: Any
+) -> FleetSchedule | None:
+    """Stage 2, by a hybrid or else a swarm. None if the time ran out first."""
+    try:
+        if hybrid is None:
+            tours = swarm_tours(_for_routing(job), world, settings)
+        else:
+            tours = merged_tours(_for_routing(job), world, hybrid, settings)
+        orders = [tour.orders for tour in tours]
+        return schedule_tours(world, orders, partial(_is_late, job), job.budget.check)
+    except OutOfTime:
+        return None
+
+
+def _found(
+    job: Job, world: World, schedule: FleetSchedule | Standby, advice: str, details: dict[str, Any]
+) -> Found:
+    if isinstance(schedule, Standby):
+        decided, objective, details = schedule.plan(), None, details | CUT_SHORT
+    else:
+        decided, objective = finished_plan(world, schedule.trips()), schedule.objective()
+    decided = with_remedies(world, decided, advice)
+    job.budget.report(0, objective, 1.0)
     return Found(decided, details={**details, "energy_wh": _energy_wh(world, decided)})
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -53,24 +52,6 @@ HYBRIDS = {
 SWARMS = {"ga": swarms.ga, "gwo": swarms.gwo, "woa": swarms.woa, "dbo": swarms.dbo}
 
 
-def compile_routing(world: World, hybrid: Hybrid | None) -> None:
-    """Run each kernel on next to nothing, so that the clock need not count its compiling."""
-    pricer, nothing = new_pricer(world), np.zeros(0, np.int64)
-    price(pricer, nothing, math.inf)
-    if hybrid is None:
-        tours_of(new_splitter(pricer), nothing)
-    else:
-        search, empty = new_inner_search(pricer, 0, 2, False, 0, 0), PricedTour(nothing, 0.0)
-        Merger(search, hybrid.inner, 0, bool, print).merged(empty, empty)
-
-
-def is_time_up(budget: Budget) -> bool:
-    """Whether the budget's time is spent. Its iterations only set the effort of each step."""
-    return budget.is_interrupted or (
-        budget.seconds is not None and budget.elapsed_s >= budget.seconds
-    )
-
-
 def check_size(job: Job, world: World, population: int) -> None:
     orders = len(world.orders)
     if population * orders > _MOST_KEYS:
@@ -87,18 +68,18 @@ def merged_tours(
     pricer, budget, most_trips = new_pricer(world), job.budget, _most_trips(world)
     iterations = hybrid.iterations if budget.iterations is None else budget.iterations
     is_warm = pricer.router.has_deadlines if settings.warm_start is None else settings.warm_start
-    singles = _singles(pricer)
+    singles = _singles(pricer, budget)
     results: list[list[PricedTour]] = []  # by run
 
     def report(share: float, cost: float) -> None:
         objective = _objective(pricer, world, cost, len(singles))
         budget.report(0, objective, (len(results) + share) / settings.runs)
 
-    while not results or (len(results) < settings.runs and not is_time_up(budget)):
+    while not results or (len(results) < settings.runs and not budget.is_time_up()):
         search = new_inner_search(
             pricer, min(iterations, 10**9), settings.population, is_warm, job.seed, len(results)
         )
-        merger = Merger(search, hybrid.inner, most_trips, partial(is_time_up, budget), report)
+        merger = Merger(search, hybrid.inner, most_trips, budget.is_time_up, report)
         results.append(hybrid.outer(merger, singles))
     return min(results, key=lambda tours: (max(len(tours), most_trips), sum(t.cost for t in tours)))
 
@@ -106,7 +87,7 @@ def merged_tours(
 def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[PricedTour]:
     """Run the baseline that the job names. An iteration of the budget is a generation."""
     pricer, budget, most_trips = new_pricer(world), job.budget, _most_trips(world)
-    singles, splitter = _singles(pricer), new_splitter(pricer)
+    singles, splitter = _singles(pricer, budget), new_splitter(pricer)
     if len(singles) < 2:
         return singles
     orders = np.concatenate([tour.orders for tour in singles])
@@ -122,7 +103,7 @@ def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[PricedT
         for member, keys in enumerate(members):
             cost, trips = split_cost(splitter, tour_of(keys), splitter.is_by_cost)
             costs[member] = cost + surcharge * max(trips - most_trips, 0)
-            if is_time_up(budget):
+            if budget.is_time_up():
                 break
         return costs
 
@@ -139,10 +120,12 @@ def swarm_tours(job: Job, world: World, settings: SwarmSettings) -> list[PricedT
         generation += 1
 
 
-def _singles(pricer: Pricer) -> list[PricedTour]:
-    """A trip for each order that is within reach."""
-    alone = np.arange(len(pricer.router.world.orders))[:, None]
-    tours = (PricedTour(orders, price(pricer, orders, math.inf)) for orders in alone)
+def _singles(pricer: Pricer, budget: Budget) -> list[PricedTour]:
+    """A trip for each order that is within reach. It may raise `OutOfTime`."""
+    tours = []
+    for orders in np.arange(len(pricer.router.world.orders))[:, None]:
+        budget.check()
+        tours.append(PricedTour(orders, price(pricer, orders, math.inf)))
     return [tour for tour in tours if tour.cost < math.inf]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...scenarios import Trip
 from ...sim.jit.records import NONE, UNLIMITED, Ints, ints
 from ...sim.state.world import World
+from ..budget import OutOfTime
 from ..common.engine_eval import clear, has_queues, list_trip, new_listing, simulate_listing
 from ..common.reach import depot_kinds
 from .pricing import kind_cost, least_cost_router, ready_s
@@ -31,7 +32,9 @@ class Shift:
 class FleetSchedule:
     """Every drone's shift. A change is made only if the shift stays feasible."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, check: Callable[[], None] = lambda: None) -> None:
+        """`check` is called often while tours and orders are added, and may raise."""
+        self._check = check
         sites, router = world.sites, least_cost_router(world)
         spares = np.where(sites["charge_w"] > 0, UNLIMITED, sites["spares"])
         self.world, self._listing, self._kinds = world, new_listing(world), depot_kinds(world)
@@ -45,16 +48,6 @@ class FleetSchedule:
         )
         self._may_queue_past_limits = router.has_deadlines and has_queues(world)
         self.shifts = [Shift(ints(len(sites))) for _ in world.vehicles]
-
-    def compile(self) -> None:
-        """Run each kernel on nothing."""
-        nothing = ints(0)
-        cheapest_insertion(self._evaluator, 0, nothing, 0)
-        kind_cost(self._evaluator.router, 0, nothing, math.inf)
-        evaluate_shift(self._evaluator, 0, nothing)
-        ready_s(self.world, nothing)
-        list_trip(self._listing, 0, nothing, 0.0, True)
-        self.objective()
 
     def add_tours(self, tours: list[Ints]) -> list[int]:
         """Add the tours, most urgent first and then longest. Return the orders left unserved.
@@ -138,6 +131,7 @@ class FleetSchedule:
 
     def _costs(self, tour: Ints) -> dict[int, float]:
         """The tour's cost by kind of drone, if no other trip were flown."""
+        self._check()
         router = self._evaluator.router
         router.swaps_left[:] = UNLIMITED
         return {kind: kind_cost(router, kind, tour, math.inf) for kind in self._kinds}
@@ -159,12 +153,14 @@ class FleetSchedule:
             for drone in drones:
                 tours = self.shifts[drone].tours
                 at = len(tours) - back
+                self._check()
                 if at >= 0 and self.assign(drone, [*tours[:at], tour, *tours[at:]]):
                     return True
         return False
 
     def _insert_order(self, order: int) -> bool:
         """Insert the order into the trip where it adds least. Return whether any can take it."""
+        self._check()
         options = []
         for drone, shift in enumerate(self.shifts):
             self._evaluator.stock[:] = self._stock + shift.spares
@@ -179,13 +175,18 @@ class FleetSchedule:
         return False
 
 
-def schedule_tours(world: World, tours: list[Ints], is_over: Callable[[], bool]) -> FleetSchedule:
+def schedule_tours(
+    world: World,
+    tours: list[Ints],
+    is_over: Callable[[], bool],
+    check: Callable[[], None] = lambda: None,
+) -> FleetSchedule:
     """The schedule that serves the most of these tours' orders.
 
     Routing assumed an unlimited fleet. If the real one leaves orders unserved, start again order
     by order: first by deadline, and then with those that were last left out at the front.
     """
-    best = FleetSchedule(world)
+    best = FleetSchedule(world, check)
     best_unserved = unserved = best.add_tours(tours)
     rows = world.orders
     orders = sorted(
@@ -198,8 +199,11 @@ def schedule_tours(world: World, tours: list[Ints], is_over: Callable[[], bool])
         if attempt > 0:
             left_out = set(unserved)
             orders.sort(key=lambda order: order not in left_out)
-        schedule = FleetSchedule(world)
-        unserved = schedule.add_orders(orders)
+        schedule = FleetSchedule(world, check)
+        try:
+            unserved = schedule.add_orders(orders)
+        except OutOfTime:
+            break
         if len(unserved) < len(best_unserved):
             best, best_unserved = schedule, unserved
     return best

@@ -214,6 +214,11 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
     notes = []
     if details.pop("interrupted", False):
         notes.append("The search was interrupted. This is the best plan that it had found.")
+    if details.pop("cut_short", False):
+        notes.append(
+            "The planner had no time to finish a plan of its own, so this one is a quick one. "
+            "Give it more --seconds."
+        )
     if "truck_alone_objective" in details:
         notes.append(_saving_over_trucks_alone(result, details))
         details = {key: each for key, each in details.items() if not key.startswith(_COMPARED)}
@@ -229,11 +234,13 @@ def _planner(planner: PlannerRun, result: Result) -> Section:
 def _robust_gain(found: Mapping[str, Any]) -> str:
     measure = "mean objective" + (" of the worst day in 20" if found["measure"] == "cvar" else "")
     before, after = found["nominal_plan"], found["robust_plan"]
-    low, high = found["gain"]["ci95"]
     text = (
         f"On {found['fresh_days']:,} fresh days, the {measure} is {number(after)}, against "
         f"{number(before)} for the nominal plan."
     )
+    if "ci95" not in found["gain"]:
+        return f"{text} There was no time for enough days to tell whether that is a gain."
+    low, high = found["gain"]["ci95"]
     if low <= 0 or before == 0:
         return f"{text} That is no clear gain."
     shares = (

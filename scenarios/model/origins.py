@@ -1,6 +1,7 @@
 """Where orders start and end, when they name other rows for that, and where couriers start."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from ..errors import show, suggest
@@ -44,13 +45,20 @@ def with_destinations(scenario: "Scenario") -> tuple[Order, ...]:
     return tuple(orders)
 
 
+def picked_up(scenario: "Scenario") -> list[int]:
+    """The rows of the orders that have a pickup."""
+    named = named_places(scenario)
+    return [index for index, order in enumerate(scenario.orders) if has_pickup(order, named)]
+
+
 def pickups(scenario: "Scenario") -> list[tuple[int, Place]]:
     """For each order with a pickup, its row, and the stop `ID.pickup` with its position."""
     named, found = named_places(scenario), []
-    for index, order in enumerate(scenario.orders):
-        if has_pickup(order, named):
-            at = position_of(named[order.origin]) if order.origin else position_of(order, "origin_")
-            found.append((index, _place(pickup_id(order), at)))
+    position_at = cache(lambda name: position_of(named[name]))
+    for index in picked_up(scenario):
+        order = scenario.orders[index]
+        at = position_at(order.origin) if order.origin else position_of(order, "origin_")
+        found.append((index, _place(pickup_id(order), at)))
     return found
 
 
@@ -60,7 +68,7 @@ def courier_starts(scenario: "Scenario") -> list[Place]:
 
 
 def _place(name: str, position: dict[str, Any]) -> Place:
-    return Place.model_construct(id=name, **position)
+    return Place.trusted(id=name, **position)
 
 
 def origin_faults(scenario: "Scenario") -> Iterator[Fault]:

@@ -15,13 +15,13 @@ from ..state.visits import allows, is_site
 from ..state.world import By
 from ..uncertainty.disruptions import is_cancelled
 
-_MOST_TASKS = 3  # for one order: a drive there, the service, and a drive back
+MOST_TASKS = 3  # for one order: a drive there, the service, and a drive back
 
 
 def takeover_room(day: Day, sorties: Iterable[int]) -> int:
     """How many blank tasks a truck needs for these rows of `Day.trips`."""
     stops = sum(day.trips[at].last_stop - day.trips[at].first_stop for at in sorties)
-    return _MOST_TASKS * int(stops)
+    return MOST_TASKS * int(stops)
 
 
 @kernel

@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from ...scenarios import Plan, PlanRefused, Step, Trip
+from ...scenarios import Plan, PlanRefused, Step, Trip, TruckPlan
 from ..activities.takeover import takeover_room
 from ..fast_engine.loop import advance
 from ..fast_engine.state import new_engine, reset
@@ -17,11 +17,18 @@ from ..restart import restart
 from ..state.day import Day, OrderStatus, Shortfall, Task, TaskType, new_day
 from ..state.world import World
 from .network import capacity_faults, choice_faults, chosen
-from .trips import add_flight, add_trip, look_ahead, set_charge_level
+from .screen import TripScreen
+from .screen_trucks import exceeded_limits
+from .step_arrays import list_step_arrays, step_arrays
+from .trip_arrays import list_arrays, trip_arrays
+from .trips import add_flight
 from .validate import PlanValidator
 from .validate_trucks import validate_truck
 from .written_loads import WrittenLoads
 
+_SMALL_DAY = (
+    900  # orders. Only for more does it pay to compile the screens and the trucks' listing.
+)
 _PURPOSES = {
     Shortfall.LEG: "to reach {stop}",
     Shortfall.SERVICE: "to hover while it serves {stop}",
@@ -34,6 +41,15 @@ def planned_day(world: World, plan: Plan) -> Day:
     """The day of a plan that can be flown at nominal times. Any other raises PlanRefused."""
     _refuse([*choice_faults(world, plan)])
     world = chosen(world, plan)
+    _refuse(_structure_faults(world, plan))
+    day = listed_day(world, plan)
+    _refuse([*capacity_faults(day), *battery_faults(day)])
+    return day
+
+
+def _structure_faults(world: World, plan: Plan) -> list[str]:
+    if len(world.orders) > _SMALL_DAY and _passes_screens(world, plan):
+        return []
     validator = PlanValidator(world)
     for drone in plan.drones:
         validator.drone(drone)
@@ -42,10 +58,16 @@ def planned_day(world: World, plan: Plan) -> Day:
     for truck in plan.trucks:
         validate_truck(validator, truck)
     validator.unserved(plan)
-    _refuse(validator.faults)
-    day = listed_day(world, plan)
-    _refuse([*capacity_faults(day), *battery_faults(day)])
-    return day
+    return validator.faults
+
+
+def _passes_screens(world: World, plan: Plan) -> bool:
+    screen = TripScreen(world)
+    if plan.trucks:
+        arrays = step_arrays(world, plan.trucks)
+        if arrays is None or exceeded_limits(world, arrays, screen.marks) != 0:
+            return False
+    return screen.screened(plan)[1] == 0
 
 
 def _refuse(faults: list[str]) -> None:
@@ -56,17 +78,16 @@ def _refuse(faults: list[str]) -> None:
 def listed_day(world: World, plan: Plan) -> Day:
     """The day of a plan whose structure is known to be sound."""
     day = new_day(world)
-    flights: list[Any] = [trip for _, trips in plan.trips_by_vehicle() for trip in trips]
-    flights += [step for entry in plan.trucks for step in entry.steps if step.launch]
-    day.make_room(sum(len(flight.stops) + 1 for flight in flights), len(flights))
-    for name, trips in plan.trips_by_vehicle():
-        list_trips(day, world.vehicle_index[name], trips)
-    tasks = TaskList(day, [], [])
-    steps = {world.vehicle_index[entry.truck]: entry.steps for entry in plan.trucks}
-    for truck in np.flatnonzero(world.vehicles["is_truck"]).tolist():
-        day.rosters[truck].first_task = len(tasks.rows)
-        tasks.add_truck(truck, steps.get(truck, ()), world.vehicles[truck].home)
-    tasks.store()
+    by_vehicle = [(world.vehicle_index[name], trips) for name, trips in plan.trips_by_vehicle()]
+    list_arrays(day, trip_arrays(world, by_vehicle))
+    if (
+        plan.trucks
+        and len(world.orders) > _SMALL_DAY
+        and (steps := step_arrays(world, plan.trucks))
+    ):
+        list_step_arrays(day, steps)
+    else:
+        list_steps(day, plan.trucks)
     return day
 
 
@@ -98,22 +119,19 @@ def visits_of(world: World, names: Sequence[str]) -> Ints:
 
 
 def list_trips(day: Day, drone: int, trips: Sequence[Trip]) -> None:
-    world, first = day.world, day.trip_count
-    home = world.vehicles[drone].home
-    for trip in trips:
-        stops = visits_of(world, trip.stops)
-        usual_end = home if trip.stops else NONE
-        end = usual_end if trip.to is None else world.place_index[trip.to]
-        add_trip(day, drone, stops, end, 0.0, trip.not_before_s, bool(trip.recharge))
-        if not isinstance(trip.recharge, bool):
-            set_charge_level(day, trip.recharge)
-    if world.vehicles[drone].is_courier:
-        return
-    beyond_wh = 0.0
-    for position in reversed(range(len(trips))):
-        need_wh = look_ahead(day, first + position, beyond_wh)
-        origin = world.site_of(day.trips[first + position].origin)
-        beyond_wh = 0.0 if trips[position].recharge and origin.recharges else need_wh
+    list_arrays(day, trip_arrays(day.world, [(drone, trips)]))
+
+
+def list_steps(day: Day, entries: Iterable[TruckPlan]) -> None:
+    """Give the drivers these steps, in place of any that they had."""
+    world, tasks = day.world, TaskList(day, [], [])
+    steps = {world.vehicle_index[entry.truck]: entry.steps for entry in entries}
+    sorties = [step.stops for own in steps.values() for step in own if step.launch]
+    day.make_room(sum(map(len, sorties)) + len(sorties), len(sorties))
+    for truck in range(day.first_truck, len(world.vehicles)):
+        day.rosters["first_task"][truck] = len(tasks.rows)
+        tasks.add_truck(truck, steps.get(truck, ()), int(world.vehicles["home"][truck]))
+    tasks.store()
 
 
 class TaskList:
@@ -134,7 +152,8 @@ class TaskList:
 
         `ahead` are those that it will serve after these steps, and before it is next home.
         """
-        world, vehicle = self.world, self.world.vehicles[truck]
+        world, home = self.world, int(self.world.vehicles["home"][truck])
+        order_of, served = world.visits["order"].item, list[int]()
         trip_start, loaded = len(self.rows), len(self.cargo)
         drives: Counter[int] = Counter()
         sorties: dict[int, int] = {}
@@ -146,22 +165,20 @@ class TaskList:
                 place, held_s = world.place_index[step.drive], step.not_before_s
                 self.add(TaskType.DRIVE, place, ready_s=held_s, earlier_drives=drives[place])
                 drives[place] += 1
-                if place == vehicle.home:
+                if place == home:
                     self._load(trip_start, loaded, place, aboard)
                     written.store(self.cargo)
                     trip_start, loaded, aboard = len(self.rows), len(self.cargo), ()
             elif step.serve is not None:
                 visit = world.place_index[step.serve]
-                order = int(world.visits[visit].order)
-                outcome = self.day.outcomes[order]
-                outcome.status, outcome.vehicle, outcome.trip = OrderStatus.ASSIGNED, truck, NONE
-                self.cargo += written.others([order], aboard)
+                served.append(order_of(visit))
+                self.cargo += written.others(served[-1:], aboard)
                 self.add(TaskType.SERVE, place, visit=visit)
             elif step.launch is not None:
                 drone, stops = world.vehicle_index[step.launch], visits_of(world, step.stops)
                 end = self._rendezvous(steps, position, place)
                 sorties[drone] = trip = add_flight(self.day, drone, stops, place, end)
-                orders = world.visits["order"][stops].tolist()
+                orders = map(order_of, stops.tolist())
                 self.cargo += written.others([each for each in orders if each != NONE], aboard)
                 self.add(TaskType.LAUNCH, place, drone=drone, trip=trip, ready_s=step.not_before_s)
             elif step.recover is not None:
@@ -171,12 +188,14 @@ class TaskList:
                 self.add(TaskType.LOAD, place)
                 written.begin(self.rows[-1], step.load)
         self.cargo += written.others(ahead, aboard)
-        self._load(trip_start, loaded, vehicle.home, aboard)
+        self._load(trip_start, loaded, home, aboard)
         written.store(self.cargo)
+        self._assign(served, truck)
         self._finish(place)
 
     def table(self) -> Table[Task]:
-        columns = {name: [row.get(name, 0) for row in self.rows] for name in Task.__annotations__}
+        names = set[str]().union(*self.rows)
+        columns = {name: [row.get(name, 0) for row in self.rows] for name in names}
         return Task.table(len(self.rows), **columns)
 
     def store(self) -> None:
@@ -185,14 +204,21 @@ class TaskList:
         self.day.cargo = np.array(self.cargo, np.int64)
 
     def add(self, task_type: TaskType, place: int, **fields: Any) -> None:
-        self.rows.append({"task_type": task_type, "place": place, **fields})
+        fields["task_type"], fields["place"] = int(task_type), place
+        self.rows.append(fields)
+
+    def _assign(self, orders: list[int], truck: int) -> None:
+        outcomes, rows = self.day.outcomes, np.array(orders, np.int64)
+        outcomes["status"][rows] = OrderStatus.ASSIGNED
+        outcomes["vehicle"][rows] = truck
+        outcomes["trip"][rows] = NONE
 
     def _finish(self, place: int) -> None:
         """End the truck's tasks, with blank rows for any takeover of its sorties."""
         own = takewhile(lambda row: row["task_type"] != TaskType.FINISH, reversed(self.rows))
         sorties = [row["trip"] for row in own if row["task_type"] == TaskType.LAUNCH]
-        for _ in range(1 + takeover_room(self.day, sorties)):
-            self.add(TaskType.FINISH, place)
+        self.add(TaskType.FINISH, place)
+        self.rows += self.rows[-1:] * takeover_room(self.day, sorties)
 
     def _load(self, position: int, first: int, depot: int, aboard: Collection[int]) -> None:
         if first < len(self.cargo):

@@ -123,6 +123,10 @@ def capacity_faults(day: Day) -> Iterator[str]:
             yield f"{name}: it would handle {load_kg:.8g} kg, and its capacity is {most_kg:.8g} kg."
 
 
+def has_capacities(world: World) -> bool:
+    return bool(np.isfinite([*world.sites["capacity_kg"], *world.facilities["capacity_kg"]]).any())
+
+
 def has_tight_capacities(world: World) -> bool:
     """Whether a plan that keeps these homes and suppliers could overrun a capacity."""
     total_kg, sent_kg = world.orders["weight_kg"].sum(), np.zeros(len(world.sites))

@@ -8,23 +8,36 @@ from ...scenarios import CourierPlan, DronePlan, Plan, Trip, suggest
 from ..airspace.sky import is_sealed
 from ..jit.records import NONE
 from ..physics.driving import drive_s
+from ..state.plain_rows import WorldRows
 from ..state.visits import load_after
 from ..state.world import TOLERANCE, By, VisitKind, World
 
 _KINDS = By.DRONE, By.COURIER, By.TRUCK
+_load_after = getattr(load_after, "py_func", load_after)  # for plain rows
 
 
 class PlanValidator:
     """Collects a plan's faults. Each names the vehicle, the stop and the numbers."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, rows: WorldRows | None = None) -> None:
         self.world = world
+        self.orders, self.visits, self.vehicles = rows or WorldRows.of(world)
+        self.exceeded = 0  # of the faults, the limits that a vehicle could go beyond
+        self.overloads = 0  # the legs with too much aboard, after the first of their round
         self.faults: list[str] = []
         self._served_in: dict[int, str] = {}
         self._listed: set[int] = set()
 
     def refuse(self, where: str, problem: str) -> None:
         self.faults.append(f"{where}: {problem}")
+
+    def exceed(self, where: str, problem: str) -> None:
+        self.refuse(where, problem)
+        self.exceeded += 1
+
+    @property
+    def served(self) -> list[int]:
+        return list(self._served_in)
 
     def place(self, where: str, name: str) -> int:
         place = self.world.place_index.get(name, NONE)
@@ -36,7 +49,7 @@ class PlanValidator:
     def vehicle(self, where: str, name: str, by: By) -> int:
         world = self.world
         index = world.vehicle_index.get(name, NONE)
-        if index != NONE and world.vehicles[index].by == by:
+        if index != NONE and self.vehicles[index].by == by:
             return index
         pairs = zip(world.vehicle_ids, world.vehicles["by"], strict=True)
         hint = suggest(name, [other for other, own in pairs if own == by])
@@ -44,12 +57,12 @@ class PlanValidator:
         return NONE
 
     def enlist(self, vehicle: int, has_work: bool) -> None:
-        world, name = self.world, self.world.vehicle_ids[vehicle]
+        name = self.world.vehicle_ids[vehicle]
         if vehicle in self._listed:
             self.refuse(name, "it is in the plan twice. Join its two entries.")
         self._listed.add(vehicle)
-        if has_work and not world.vehicles[vehicle].stays_out:
-            self.require_open(name, world.vehicles[vehicle].home)
+        if has_work and not self.vehicles[vehicle].stays_out:
+            self.require_open(name, self.vehicles[vehicle].home)
 
     def require_open(self, where: str, place: int) -> None:
         if not self.world.site_of(place).is_open:
@@ -64,10 +77,10 @@ class PlanValidator:
     def serve(self, where: str, vehicle: int, place: int, start: int = NONE) -> None:
         """`start` is where the vehicle's trip starts, if that is not its own depot."""
         world, name = self.world, self.world.place_ids[place]
-        order, row = world.orders[place], world.vehicles[vehicle]
+        order, row = self.orders[place], self.vehicles[vehicle]
         start = row.home if start == NONE else start
         if place in self._served_in:
-            self.refuse(where, f"{name} is served twice, here and by {self._served_in[place]}.")
+            self.exceed(where, f"{name} is served twice, here and by {self._served_in[place]}.")
         self._served_in.setdefault(place, where)
         if order.pickup != NONE and (row.is_truck or row.carrier != NONE):
             self.refuse(
@@ -87,15 +100,15 @@ class PlanValidator:
 
     def flight(self, where: str, drone: int, names: Sequence[str], start: int = NONE) -> list[int]:
         """Check the stops of one trip or sortie. Gives its visits to orders, and their pickups."""
-        world, visits, flies = self.world, [], not self.world.vehicles[drone].is_courier
+        visits, flies = [], not self.vehicles[drone].is_courier
         for name in names:
             place = self.place(where, name)
             if place == NONE or (flies and not self.may_fly(where, place)):
                 continue
-            kind = world.visits[place].kind
+            kind = self.visits[place].kind
             if kind == VisitKind.DELIVERY:
                 self.serve(where, drone, place, start)
-            if world.has_order(place):
+            if self.visits[place].order != NONE:
                 visits.append(place)
             elif kind == VisitKind.DEPOT:
                 self.refuse(where, f"{name} is a depot. Stops are orders and stations.")
@@ -111,8 +124,8 @@ class PlanValidator:
         """Check that each order with an origin is picked up once, and then delivered."""
         world, before, aboard = self.world, len(self.faults), dict[int, None]()
         for visit in visits:
-            order = int(world.visits[visit].order)
-            name, pickup = world.place_ids[order], world.orders[order].pickup
+            order = int(self.visits[visit].order)
+            name, pickup = world.place_ids[order], self.orders[order].pickup
             if visit == pickup and order in aboard:
                 self.refuse(where, f"{name} is picked up twice.")
             elif visit == pickup:
@@ -126,8 +139,8 @@ class PlanValidator:
         return len(self.faults) == before
 
     def _check_loads(self, where: str, vehicle: int, visits: list[int]) -> None:
-        world, row = self.world, self.world.vehicles[vehicle]
-        orders = [world.orders[world.visits[visit].order] for visit in visits]
+        world, row = self.world, self.vehicles[vehicle]
+        orders = [self.orders[self.visits[visit].order] for visit in visits]
         parcels = most = sum(order.parcels for order in orders if order.pickup == NONE)
         origins = {NONE for order in orders if order.pickup == NONE}
         for visit, order in zip(visits, orders, strict=True):
@@ -137,34 +150,34 @@ class PlanValidator:
                 origins.add(world.places[visit].location)
         if most > row.max_parcels:
             limit = f"its max_parcels is {row.max_parcels}"
-            self.refuse(where, f"it would carry {most} parcels, and {limit}.")
+            self.exceed(where, f"it would carry {most} parcels, and {limit}.")
         if len(origins) > row.max_origins:
             limit = f"its max_origins is {row.max_origins}"
             self.refuse(where, f"it would load at {len(origins)} origins, and {limit}.")
-        load_kg = sum(world.visits[visit].depot_kg for visit in visits)
+        load_kg = sum(self.visits[visit].depot_kg for visit in visits)
         if visits and self.carries(where, vehicle, load_kg, world.place_ids[visits[0]], "to"):
             for visit in visits:
-                load_kg = load_after(world.visits[visit], float(load_kg))
+                load_kg = _load_after(self.visits[visit], float(load_kg))
                 if not self.carries(where, vehicle, load_kg, world.place_ids[visit], "from"):
                     break
 
     def carries(self, where: str, vehicle: int, load_kg: float, stop: str, way: str) -> bool:
-        payload_kg = self.world.vehicles[vehicle].payload_kg
+        payload_kg = self.vehicles[vehicle].payload_kg
         if load_kg <= payload_kg + TOLERANCE:
             return True
         problem = f"it would carry {load_kg:.8g} kg {way} {stop}"
-        self.refuse(where, f"{problem}, and its payload is {payload_kg:.8g} kg.")
+        self.exceed(where, f"{problem}, and its payload is {payload_kg:.8g} kg.")
         return False
 
     def count_trips(self, drone: int, trips: int) -> None:
-        if trips > (most := self.world.vehicles[drone].max_trips):
+        if trips > (most := self.vehicles[drone].max_trips):
             problem = f"it would fly {trips} trips, and its max_trips is {most}."
-            self.refuse(self.world.vehicle_ids[drone], problem)
+            self.exceed(self.world.vehicle_ids[drone], problem)
 
     def drone(self, entry: DronePlan) -> None:
         if (drone := self.vehicle("drones", entry.drone, By.DRONE)) == NONE:
             return
-        if entry.trips and (truck := self.world.vehicles[drone].carrier) != NONE:
+        if entry.trips and (truck := self.vehicles[drone].carrier) != NONE:
             self.enlist(drone, has_work=any(trip.stops for trip in entry.trips))
             carrier = self.world.vehicle_ids[truck]
             self.refuse(entry.drone, f"it rides on {carrier}. Launch it in that truck's steps.")
@@ -176,7 +189,7 @@ class PlanValidator:
             self._trips(courier, entry.trips)
 
     def _trips(self, vehicle: int, trips: Sequence[Trip]) -> None:
-        row, made = self.world.vehicles[vehicle], 0
+        row, made = self.vehicles[vehicle], 0
         self.enlist(vehicle, has_work=any(trip.stops or trip.to for trip in trips))
         start = row.home
         for number, trip in enumerate(trips, 1):
@@ -191,7 +204,7 @@ class PlanValidator:
         self.count_trips(vehicle, made)
 
     def _end(self, where: str, vehicle: int, trip: Trip, start: int) -> int:
-        world, row = self.world, self.world.vehicles[vehicle]
+        world, row = self.world, self.vehicles[vehicle]
         if trip.to is None:
             return row.home if trip.stops else start
         depots = [depot.id for depot in world.scenario.depots]

@@ -1,11 +1,11 @@
 """Why a truck's steps cannot be followed."""
 
-import numpy as np
+import math
 
 from ...scenarios import Step, TruckPlan
 from ..jit.records import NONE
 from ..physics.driving import drive_s
-from ..state.world import By
+from ..state.world import TOLERANCE, By, VisitKind
 from .validate import PlanValidator
 
 
@@ -14,7 +14,7 @@ class TruckValidator:
 
     def __init__(self, validator: PlanValidator, truck: int) -> None:
         self.validator, self.world, self.index = validator, validator.world, truck
-        self.truck = self.world.vehicles[truck]
+        self.truck = validator.vehicles[truck]
         self.place = self.truck.home
         self.drives = 0
         self.visited: set[int] = set()
@@ -51,18 +51,21 @@ class TruckValidator:
         place = self.validator.place(where, name)
         if place in (NONE, self.place):
             return
-        if self.world.places[place].site != NONE:
+        if self.validator.visits[place].kind in (VisitKind.DEPOT, VisitKind.STATION):
             self.validator.require_open(where, place)
-        if drive_s(self.world, self.truck, self.place, place) == float("inf"):
+        if self.truck.first_road != NONE and not self._has_road(place):
             here = self.world.place_ids[self.place]
             self.validator.refuse(where, f"its road times have no road from {here} to {name}.")
         if place in self.visited and not self.truck.revisits:
-            self.validator.refuse(where, f"it drives to {name} again, and its revisits is false.")
+            self.validator.exceed(where, f"it drives to {name} again, and its revisits is false.")
         self.visited.add(place)
         self.place = place
         self.drives += 1
         if place == self.truck.home:
             self._check_payload()
+
+    def _has_road(self, place: int) -> bool:
+        return drive_s(self.world, self.world.vehicles[self.index], self.place, place) < math.inf
 
     def _load(self, where: str, names: tuple[str, ...]) -> None:
         if not names:
@@ -80,7 +83,7 @@ class TruckValidator:
     def _count_loading(self, order: int) -> None:
         """An order is served. Add its weight to the step that loads it, if there is one."""
         if order in self.loads:
-            weight_kg, at = self.world.orders[order].weight_kg, self.loads[order]
+            weight_kg, at = self.validator.orders[order].weight_kg, self.loads[order]
             where, off_kg, on_kg = self.changes[at]
             self.changes[at] = where, off_kg, on_kg + weight_kg
             self.loaded_later_kg += weight_kg
@@ -88,7 +91,7 @@ class TruckValidator:
     def _serve(self, where: str, name: str) -> None:
         if (place := self.validator.place(where, name)) == NONE:
             return
-        if not self.world.has_order(place):
+        if self.validator.visits[place].kind != VisitKind.DELIVERY:
             self.validator.refuse(where, f"{name} is not an order.")
             return
         if place != self.place:
@@ -98,12 +101,12 @@ class TruckValidator:
             )
         self.validator.serve(where, self.index, place)
         self._count_loading(place)
-        order = self.world.orders[place]
+        order = self.validator.orders[place]
         self.changes.append((where, order.weight_kg, order.pickup_kg))
 
     def _own_drone(self, where: str, name: str) -> int:
         drone = self.validator.vehicle(where, name, By.DRONE)
-        if drone != NONE and self.world.vehicles[drone].carrier != self.index:
+        if drone != NONE and self.validator.vehicles[drone].carrier != self.index:
             self.validator.refuse(where, f"{name} does not ride on this truck.")
             return NONE
         return drone
@@ -118,10 +121,10 @@ class TruckValidator:
         places = self.validator.flight(f"{where}, {step.launch}", drone, step.stops)
         for place in places:
             self._count_loading(place)
-        orders = self.world.orders[np.array(places, np.int64)]
-        self.away[drone] = (where, self.drives, orders["pickup_kg"].sum())
+        orders = [self.validator.orders[self.validator.visits[place].order] for place in places]
+        self.away[drone] = (where, self.drives, sum(order.pickup_kg for order in orders))
         self.sorties[drone] = self.sorties.get(drone, 0) + 1
-        self.changes.append((where, orders["weight_kg"].sum(), 0.0))
+        self.changes.append((where, sum(order.weight_kg for order in orders), 0.0))
 
     def _recover(self, where: str, drone: int) -> None:
         if drone == NONE:
@@ -133,7 +136,7 @@ class TruckValidator:
         self.validator.may_fly(where, self.place)
         _, drives, pickup_kg = self.away.pop(drone)
         if drives == self.drives and not self.truck.loops:
-            self.validator.refuse(where, f"{name} is recovered with no drive, and loops is false.")
+            self.validator.exceed(where, f"{name} is recovered with no drive, and loops is false.")
         self.changes.append((where, 0.0, pickup_kg))
 
     def _check_payload(self) -> None:
@@ -141,13 +144,15 @@ class TruckValidator:
         changes, self.changes = self.changes, []
         load_kg = sum(off_kg for _, off_kg, _ in changes) - self.loaded_later_kg
         self.loads, self.loaded_later_kg = {}, 0.0
-        if changes and self.validator.carries(
-            changes[0][0], self.index, load_kg, "this step", "to"
-        ):
-            for where, off_kg, on_kg in changes:
-                load_kg += on_kg - off_kg
-                if not self.validator.carries(where, self.index, load_kg, "this step", "from"):
-                    return
+        legs = [(where, load_kg, "to") for where, _, _ in changes[:1]]
+        for where, off_kg, on_kg in changes:
+            load_kg += on_kg - off_kg
+            legs.append((where, load_kg, "from"))
+        most_kg = self.truck.payload_kg + TOLERANCE
+        if overloaded := [leg for leg in legs if leg[1] > most_kg]:
+            where, load_kg, way = overloaded[0]
+            self.validator.carries(where, self.index, load_kg, "this step", way)
+            self.validator.overloads += len(overloaded) - 1
 
 
 def validate_truck(validator: PlanValidator, entry: TruckPlan) -> None:

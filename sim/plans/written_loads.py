@@ -24,6 +24,8 @@ class WrittenLoads:
 
     def others(self, orders: Iterable[int], aboard: Collection[int]) -> list[int]:
         """These orders leave the truck now. Gives those that the round's start must load."""
+        if not self._loads and not aboard:
+            return list(orders)
         return [at for at in orders if not self._claim(at, at in aboard) and at not in aboard]
 
     def _claim(self, order: int, is_aboard: bool) -> bool:

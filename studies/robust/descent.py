@@ -40,8 +40,17 @@ class Descent:
     """
 
     def __init__(
-        self, world: World, plan: Plan, seed: int, days: range, measure: Measure, is_tail: bool
+        self,
+        world: World,
+        plan: Plan,
+        seed: int,
+        days: range,
+        measure: Measure,
+        is_tail: bool,
+        budget: Budget | None = None,
     ) -> None:
+        """Once the `budget` is overdue, this and `run` raise `OutOfTime`."""
+        self._check = (budget or Budget(None, None)).check
         self._world, self._seed, self._days = world, seed, days
         self._measure, self._is_tail, self._rng = measure, is_tail, Random(seed)
         self._routes = _routes_of(world, plan)
@@ -92,7 +101,7 @@ class Descent:
             self._screening_order = shuffled
         served_s = self._listing.engine.day.outcomes["served_s"]
         orders = [order for listed in routes.values() for each in listed for order in each.orders]
-        self._served = sorted(orders, key=lambda order: np.nan_to_num(served_s[order]))
+        self._served = sorted(orders, key=np.nan_to_num(served_s).tolist().__getitem__)
 
     def _list(self, routes: Routes) -> bool:
         """Give the engine these trips. Return whether they are feasible on the nominal day."""
@@ -126,6 +135,7 @@ class Descent:
     def _objectives(self, days: Any) -> Any:
         engine, kpis = self._listing.engine, self._kpis
         for row, day in enumerate(days.tolist()):
+            self._check()
             replay(engine, self._seed, self._days[day], kpis[row : row + 1], self._tally)
         return kpis["objective"][: len(days)].copy()
 
@@ -136,7 +146,7 @@ def _routes_of(world: World, plan: Plan) -> Routes:
     for entry in plan.drones:
         for trip in entry.trips:
             stops = tuple(visits_of(world, trip.stops).tolist())
-            orders = tuple(visit for visit in stops if world.has_order(visit))
+            orders = tuple(visit for visit in stops if visit < len(world.orders))
             listed = routes.setdefault(world.vehicle_index[entry.drone], [])
             listed.append(EditableTrip(orders, stops, trip.not_before_s, bool(trip.recharge)))
     return routes

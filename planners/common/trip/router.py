@@ -13,6 +13,7 @@ from ....sim.state.world import World
 
 _MOST_LABELS = 200_000
 _MOST_RELAYS = 2_000
+_FEW_STATIONS = 30
 
 
 class Feasibility(IntEnum):
@@ -35,6 +36,7 @@ class Label(Row):
     time_s: float  # when it leaves
     used_wh: float
     is_settled: bool
+    ahead: float  # at a station, in a directed search: at most the cost from there to the gap's end
 
 
 class Router(Bundle):
@@ -64,6 +66,8 @@ class Router(Bundle):
     # The search for stations
     cost_per_s: float
     is_hurried: bool  # only time counts
+    is_directed: bool  # it heads for each gap's end, where there are many stations
+    least_swap_s: float  # at any station
     labels: Table[Label]
     label_count: int
     is_banned: Ints  # by station
@@ -87,6 +91,8 @@ def new_router(world: World) -> Router:
         cost_per_s=weights.makespan_s + (1.0 if has_time_cost else 1e-9),
         labels=Label.table(min(_MOST_LABELS, 4 * (orders + 2) ** 2 * len(stations)) + 2),
         is_banned=ints(len(stations)),
+        least_swap_s=min(sites["swap_s"][sites["recharges"] & ~sites["is_depot"]], default=0.0),
+        is_directed=len(stations) > _FEW_STATIONS,
     )
     restock(router)
     return router

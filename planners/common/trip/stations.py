@@ -3,19 +3,25 @@
 A label is one way to have come as far as a place. After each order only the labels that no
 other beats on both cost and battery are kept. A station resets the battery, so within one gap
 between two orders it needs only its cheapest label, found as in Dijkstra's algorithm.
+
+That is quadratic in the stations. With many, the search is A* towards the gap's end, and stops at
+the station nearest to it: any later one would arrive at a higher cost, and with less charge.
 """
 
 import math
 
 from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE, Ints
-from ....sim.physics.energy import keeps_reserve
+from ....sim.physics.distance import distance_m, straight_m
+from ....sim.physics.energy import keeps_reserve, leg_rates, leg_wh, rated_wh
 from ....sim.physics.trip import extend, is_in_time, take_off, travel
 from ....sim.physics.turnaround import Start
 from ....sim.state.objective import flying_cost
-from ....sim.state.visits import load_after, start_load_kg
+from ....sim.state.visits import load_after, site_at, start_load_kg
 from .evaluate import evaluate_trip
 from .router import Feasibility, Label, Router, stops_at
+
+_ROUNDING = 1 - 1e-9  # so that a bound on a cost never rules out a tie
 
 
 @kernel
@@ -45,36 +51,105 @@ def _extend_label(router: Router, parent: int, visit: int, load_kg: float) -> La
 
 
 @kernel
-def _relax(router: Router, parent: int, first: int, load_kg: float) -> None:
-    """Improve the stations' labels, which start at `first`, by a leg from `parent`."""
-    for station in range(len(router.stations)):
-        known = router.labels[first + station]
-        if not known.is_settled:
-            new = _extend_label(router, parent, router.stations[station], load_kg)
-            if new.cost < known.cost:
-                router.labels[first + station] = new
+def _least_cost_per_m(router: Router) -> float:
+    speed_mps = router.world.vehicles[router.drone].speed_mps
+    if router.is_hurried:
+        return 1 / speed_mps
+    return flying_cost(router.world.weights, 1.0, 0.0) + router.cost_per_s / speed_mps
 
 
 @kernel
-def _label_stations(router: Router, start: int, load_kg: float) -> None:
+def _least_stop_cost(router: Router, swap_s: float) -> float:
+    """A drone that charges only in part may pass a station with more than that, and not stop."""
+    if router.world.vehicles[router.drone].charge_to < 1:
+        return 0.0
+    return swap_s if router.is_hurried else router.cost_per_s * swap_s
+
+
+@kernel
+def _relax_one(router: Router, parent: int, index: int, visit: int, load_kg: float) -> None:
+    new = _extend_label(router, parent, visit, load_kg)
+    if new.cost < router.labels[index].cost:
+        new.ahead = router.labels[index].ahead
+        router.labels[index] = new
+
+
+@kernel
+def _cost_to_beat(router: Router, nearest: int) -> float:
+    """In a directed search, that of the best way so far by the station nearest to the gap's end."""
+    if nearest == NONE:
+        return math.inf
+    return router.labels[nearest].cost + router.labels[nearest].ahead
+
+
+@kernel
+def _relax(router: Router, parent: int, first: int, nearest: int, load_kg: float) -> None:
+    """Improve the stations' labels, which start at `first`, by a leg from `parent`."""
+    world, old = router.world, router.labels[parent]
+    drone = world.vehicles[router.drone]
+    rates, cost_per_m = leg_rates(drone, load_kg), _least_cost_per_m(router)
+    for station in range(len(router.stations)):
+        known, visit = router.labels[first + station], router.stations[station]
+        if known.is_settled:
+            continue
+        length_m = straight_m(world, old.place, world.visits[visit].place)
+        is_in_range = keeps_reserve(drone, old.used_wh + rated_wh(rates, length_m))
+        least_cost = old.cost + cost_per_m * length_m
+        if router.is_directed and length_m > 0:
+            least_cost += _least_stop_cost(router, site_at(world, world.visits[visit].place).swap_s)
+        if not is_in_range or _ROUNDING * least_cost > known.cost:
+            continue
+        if _ROUNDING * (least_cost + known.ahead) > _cost_to_beat(router, nearest):
+            continue
+        _relax_one(router, parent, first + station, visit, load_kg)
+
+
+@kernel
+def _aim(router: Router, first: int, goal: int, load_kg: float) -> int:
+    """Bound each station's cost to the place `goal`. Gives the label of the nearest in range."""
+    world, cost_per_m = router.world, _least_cost_per_m(router)
+    nearest, least_m = NONE, math.inf
+    for station in range(len(router.stations)):
+        label = router.labels[first + station]
+        if not label.is_settled:
+            length_m = distance_m(world, world.visits[router.stations[station]].place, goal)
+            label.ahead = cost_per_m * length_m
+            if length_m < least_m:
+                nearest, least_m = first + station, length_m
+    drone = world.vehicles[router.drone]
+    return nearest if keeps_reserve(drone, leg_wh(drone, least_m, load_kg)) else NONE
+
+
+@kernel
+def _label_stations(router: Router, start: int, goal: int, load_kg: float) -> None:
     """Add a label for each station, reached from the labels from `start` on, or by relays."""
-    first = router.label_count
+    first, nearest = router.label_count, NONE
     router.label_count += len(router.stations)
     for station in range(len(router.stations)):
         label = router.labels[first + station]
-        label.cost = math.inf
+        label.cost, label.ahead = math.inf, 0.0
         label.is_settled = router.swaps_left[station] <= 0 or router.is_banned[station] != 0
+    if router.is_directed:
+        nearest = _aim(router, first, goal, load_kg)
+        if nearest == NONE:
+            return
+        for parent in range(start, first):
+            _relax_one(router, parent, nearest, router.stations[nearest - first], load_kg)
     for parent in range(start, first):
-        _relax(router, parent, first, load_kg)
+        _relax(router, parent, first, nearest, load_kg)
     while True:
         best, best_cost = NONE, math.inf
         for index in range(first, router.label_count):
-            if not router.labels[index].is_settled and router.labels[index].cost < best_cost:
-                best, best_cost = index, router.labels[index].cost
-        if best == NONE:
+            label = router.labels[index]
+            if not label.is_settled and label.cost + label.ahead < best_cost:
+                best, best_cost = index, label.cost + label.ahead
+        if best in (NONE, nearest):
             return
         router.labels[best].is_settled = True
-        _relax(router, best, first, load_kg)
+        onward_cost = best_cost + _least_stop_cost(router, router.least_swap_s)
+        if onward_cost > _cost_to_beat(router, nearest):
+            return  # No station gains by a way through this one, or through any later one.
+        _relax(router, best, first, nearest, load_kg)
 
 
 @kernel
@@ -104,7 +179,8 @@ def _cheapest_way(router: Router, orders: Ints) -> int:
         if start == router.label_count or router.label_count + needed > len(router.labels):
             return NONE
         visit = orders[position] if position < len(orders) else NONE
-        _label_stations(router, start, load_kg)
+        goal = router.end if visit == NONE else world.visits[visit].place
+        _label_stations(router, start, goal, load_kg)
         first = router.label_count
         for parent in range(start, first):
             if router.labels[parent].cost < math.inf:

@@ -15,6 +15,7 @@ from ....sim.physics.hours import first_on_duty_s, may_start_s
 from ....sim.physics.trip import TripState, extend, take_off, travel
 from ....sim.physics.turnaround import Start, turnaround_to
 from ....sim.state.objective import flying_cost
+from ....sim.state.origins import count_origins
 from ....sim.state.visits import site_at
 from ....sim.state.world import TOLERANCE, Order, Vehicle, VisitKind, World
 from .router import Feasibility
@@ -99,31 +100,6 @@ def may_take(vehicle: Vehicle, order: Order) -> bool:
     if order.pickup != NONE:
         return True
     return not vehicle.stays_out and (vehicle.roams or order.depot in (NONE, vehicle.home))
-
-
-@kernel
-def origin_of(world: World, order: Order) -> int:
-    """The location where an order is loaded; NONE for a depot."""
-    return NONE if order.pickup == NONE else world.places[order.pickup].location
-
-
-@kernel
-def has_origin(world: World, stops: Ints, origin: int) -> bool:
-    for visit in stops:
-        if world.visits[visit].kind == VisitKind.DELIVERY:  # noqa: SIM102
-            if origin_of(world, world.orders[world.visits[visit].order]) == origin:
-                return True
-    return False
-
-
-@kernel
-def count_origins(world: World, stops: Ints) -> int:
-    count = 0
-    for at in range(len(stops)):
-        visit = world.visits[stops[at]]
-        if visit.kind == VisitKind.DELIVERY:
-            count += not has_origin(world, stops[:at], origin_of(world, world.orders[visit.order]))
-    return count
 
 
 class Loading(NamedTuple):

@@ -14,6 +14,7 @@ from skyhaul.planners.common.siting import SitingSettings, site, stations_to_ope
 from skyhaul.planners.three_stage.allocation import allocate
 from skyhaul.scenarios.generators.rural import DRONE
 from skyhaul.sim.build import build_world
+from support.clock import Ticking
 from support.days import ENERGY
 
 
@@ -104,6 +105,14 @@ def test_relays_are_opened_only_on_request():
     assert site(world, SitingSettings()).opened == ()
     assert stations_to_open(world) == ("s0", "s2", "s3")
     assert site(world, SitingSettings(relays=True, max_new_stations=2)).opened == ()
+
+
+@pytest.mark.parametrize("most", [None, 3, 2])
+def test_with_no_time_to_build_a_model_it_still_opens_a_chain_of_relays(monkeypatch, most):
+    Ticking(monkeypatch, 1.0)
+    world = build_world(day_of([(100, 0, 5)], [(x, 0, True) for x in (30, 45, 60, 90)]))
+    found = site(world, SitingSettings(relays=True, max_new_stations=most), seconds=0)
+    assert (found.opened, found.proved) == (() if most == 2 else ("s0", "s2", "s3"), False)
 
 
 def deviation_s(trips_s, chosen, drones):

@@ -56,3 +56,32 @@ def test_labelling_finds_the_least_energy():
         )
         kinds.add(min(router.stop_count, 4) if is_feasible else None)
     assert kinds >= {None, 3, 4}
+
+
+@pytest.mark.parametrize("objective", ["energy", "distance", "makespan"])
+def test_among_many_stations_the_directed_search_finds_as_cheap_a_way(objective):
+    rng, relayed = np.random.default_rng(0), 0
+
+    def anywhere(name):
+        return {"id": name, "x_m": rng.uniform(-2e4, 2e4), "y_m": rng.uniform(-2e4, 2e4)}
+
+    drone = {"id": "d", "speed_mps": 20, "mass_kg": 5, "battery_wh": 90}
+    scenario = {
+        "objective": objective,
+        "depots": [{"id": "hub", "x_m": 0, "y_m": 0}],
+        "stations": [anywhere(f"s{at}") | {"swap_s": rng.uniform(30, 90)} for at in range(60)],
+        "drones": [drone | {"energy": {"model": "linear", "w_per_kg": 90}}],
+        "orders": [anywhere(f"o{at}") | {"weight_kg": 0.5} for at in range(60)],
+    }
+    router = new_router(build_world(skyhaul.load(scenario)))
+    assert router.is_directed
+    for orders in np.arange(60).reshape(-1, 2):
+        costs = []
+        for router.is_directed in (False, True):
+            depart_home(router, 0, 0.0, 0.0)
+            is_feasible = route_trip(router, orders) == Feasibility.OK
+            cost = router.back_s if objective == "makespan" else router.flying_cost
+            costs.append(cost if is_feasible else math.inf)
+        assert costs[1] == approx(costs[0])
+        relayed += is_feasible and router.stop_count > 6
+    assert relayed >= 10

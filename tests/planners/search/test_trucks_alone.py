@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import skyhaul
+from skyhaul.planners import budget as budget_module
 from skyhaul.planners.budget import Budget
 from skyhaul.reports import summary
 
@@ -58,10 +59,15 @@ def test_the_comparison_can_be_left_out_and_leaves_the_plan_alone(day):
     assert bare.plan == search(day).plan
 
 
-def test_a_time_limit_is_shared_equally_and_iterations_are_not():
+def test_a_time_limit_is_shared_equally_and_iterations_are_not(monkeypatch):
+    now_s = 0.0
+    monkeypatch.setattr(budget_module._CLOCK, "now_s", lambda: now_s)
     budget = Budget(10, 500)
-    twin = budget.twin()
-    assert (budget.seconds, budget.iterations) == (twin.seconds, twin.iterations) == (5, 500)
+    twins = budget.twins()
+    first = next(twins)
+    now_s += 5
+    second = next(twins)
+    assert (first.seconds, first.iterations) == (second.seconds, second.iterations) == (5, 500)
 
 
 def test_progress_runs_once_through_both_searches(day):
@@ -87,8 +93,8 @@ def test_an_interrupted_search_claims_no_saving(day, when):
 
 @pytest.mark.parametrize(("keys", "is_shared"), [({}, False), ({"earliest_s": 5}, True)])
 def test_a_plain_tour_takes_none_of_the_time(monkeypatch, keys, is_shared):
-    twins, twin = [], Budget.twin
-    monkeypatch.setattr(Budget, "twin", lambda budget: twins.append(budget) or twin(budget))
+    twins, twin = [], Budget.twins
+    monkeypatch.setattr(Budget, "twins", lambda budget: twins.append(budget) or twin(budget))
     day = {
         "objective": "makespan",
         "depots": [{"id": "hub", "x_m": 0, "y_m": 0}],

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from .studies.calibration.result import Calibration
     from .studies.calibration.study import calibrate
     from .studies.compare.study import compare
+    from .studies.evaluator import Evaluator
     from .studies.pareto import Front, load_front, pareto
     from .studies.plan import plan
     from .studies.risk import assess_risk
@@ -66,6 +67,7 @@ __all__ = [
     "Depot",
     "Drone",
     "DronePlan",
+    "Evaluator",
     "Fallback",
     "Front",
     "InputError",
@@ -120,6 +122,7 @@ __all__ = [
 _HOMES = {
     "Agent": "planners.policies.learned.agent",
     "Calibration": "studies.calibration.result",
+    "Evaluator": "studies.evaluator",
     "Front": "studies.pareto",
     "Recharge": "planners.policies.view",
     "Replan": "planners.replan.policy",

@@ -60,6 +60,9 @@ class Redrawer:
         self._scenario, self._models = scenario, models_of(scenario)
         self._arrivals, self._count = new_arrivals(scenario), 0
         self._template: World | None = None
+        self._has_disruptions, self._is_geographic = False, scenario.geographic
+        given = scenario.uncertainty
+        self._depends_on_length = scenario.end_s is None and bool(given.weather or given.outages)
         row_of = {order.id: row for row, order in enumerate(scenario.orders)}
         self._originals = _Originals(
             orders=Order.table(0),
@@ -101,16 +104,15 @@ class Redrawer:
         return world
 
     def fill(self, day: Day) -> None:
-        world, count, scenario = day.world, self._count, day.world.scenario
+        world, count = day.world, self._count
         world.shorten("orders", count)
         day.shorten("outcomes", count)
-        day.shorten("disruptions", count if world.uncertainty.has_disruptions else 0)
+        if self._has_disruptions:
+            day.shorten("disruptions", count)
         working_s = _copy_orders(world, self._originals, self._arrivals)
-        if scenario.end_s is None and (
-            scenario.uncertainty.weather or scenario.uncertainty.outages
-        ):
-            fit_to_run(world.uncertainty, scenario, working_s)
-        if scenario.geographic:
+        if self._depends_on_length:
+            fit_to_run(world.uncertainty, world.scenario, working_s)
+        if self._is_geographic:
             places: Any = world.places[:count]
             lat, lon = np.radians(places["y_m"]), np.radians(places["x_m"])
             places["x_m"], places["y_m"], places["z_m"] = on_sphere_m(lat, lon, world.radius_m)
@@ -125,6 +127,7 @@ class Redrawer:
         self._template = world = build_world(with_orders(self._scenario, orders))
         self._originals.orders, self._originals.visits = world.orders, world.visits
         self._originals.copied_rows = ints(room)
+        self._has_disruptions = world.uncertainty.has_disruptions
 
 
 @kernel

@@ -14,6 +14,7 @@ PARTS = {
     "planners.search.annealing": "the planner's search",
     "planners.search.drones": "the planner for drones",
     "planners.search.trucks": "the planner for trucks",
+    "planners.single_trips": "the planner for single trips",
     "planners.pickup_delivery": "the routing of pickups and deliveries",
     "planners.network": "the network designer",
     "planners.coot": "the planner coot",

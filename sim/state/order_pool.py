@@ -79,7 +79,8 @@ def refill_pool(world: World, pool: Pool, space: Table[Keyed]) -> None:
     """For the orders that the world now has, which are no more than the pool was made for."""
     size = len(world.orders)
     pool.shorten("by_release", size)
-    pool.shorten("by_cancellation", size)
+    if world.uncertainty.has_disruptions:
+        pool.shorten("by_cancellation", size)
     pool.shorten("leaves", size)
     pool.shorten("added", size + 1)
     pool.shorten("nodes", 2 * _width(size))

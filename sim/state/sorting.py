@@ -5,6 +5,8 @@ from numpy import uint64 as unsigned
 from ..jit.kernel import kernel, shared_kernel
 from ..jit.records import Row, Table
 
+_RUN = 8
+
 
 class Keyed(Row):
     key: float
@@ -21,6 +23,17 @@ def _is_sorted(items: Table[Keyed]) -> bool:
         if items[at].key < items[at - 1].key:
             return False
     return True
+
+
+@kernel
+def _sort_runs(items: Table[Keyed]) -> None:
+    """Insertion sort within each `_RUN` rows."""
+    for start in range(len(items)):
+        at, key, row = start, items[start].key, items[start].row
+        while at % _RUN > 0 and key < items[unsigned(at - 1)].key:
+            items[unsigned(at)] = items[unsigned(at - 1)]
+            at -= 1
+        items[unsigned(at)].key, items[unsigned(at)].row = key, row
 
 
 @kernel
@@ -41,9 +54,10 @@ def _merge(source: Table[Keyed], target: Table[Keyed], first: int, middle: int, 
 @shared_kernel
 def sort_keyed(space: Table[Keyed], count: int) -> None:
     """Merge sort the first `count` rows of a `sorting_space` by their keys."""
-    source, target, width = space[:count], space[count : 2 * count], 1
+    source, target, width = space[:count], space[count : 2 * count], _RUN
     if _is_sorted(source):
         return
+    _sort_runs(source)
     while width < count:
         for pair in range((count - 1) // (2 * width) + 1):
             first = 2 * width * pair

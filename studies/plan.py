@@ -24,7 +24,7 @@ from ..sim.results.result import PlannerRun, Result
 from .arguments import PlanLike, ScenarioLike, as_plan, seconds_of, whole, worker_count
 from .garbage import collecting_seldom
 from .known_orders import known_part, with_later, without_unknown
-from .running_day import DayRunner, RunningDay
+from .running_day import DayRunner, RunningDay, compile_engine_meanwhile
 
 _TRUCKS_SHARE = 0.6  # of the budget, on a running day that has depots' drones too
 
@@ -146,6 +146,7 @@ def _run(planner: Any, job: Job) -> Found:
             f"{job.name} cannot handle a plan or a day to start from. Use the planner search."
         )
     if search is not None:
+        compile_engine_meanwhile()
         with job.budget.ending_on_ctrl_c():
             return search(job)
     job.settings(Settings)

@@ -14,15 +14,24 @@ from ..planners.policy_registry import DEFAULT_POLICY, Dispatcher, NamedPolicy, 
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
 from ..sim.fast_engine.loop import advance, is_over
-from ..sim.fast_engine.state import new_engine, reset
+from ..sim.fast_engine.state import Engine, new_engine, reset
+from ..sim.jit.background import compile_in_background
 from ..sim.plans.load import planned_day
 from ..sim.redraw import Redrawer
 from ..sim.restart import restart
+from ..sim.results.kpis import Kpis, score
 from ..sim.results.result import Result
 from ..sim.state.day import Day, OrderStatus, new_day
 from ..sim.state.world import World
 
 _LEFT_FOR_LATER = "the plan leaves it for later, to a rescue policy"
+
+
+def compile_engine_meanwhile() -> None:
+    """On another core, for a caller that has kernels of its own to compile first."""
+    compile_in_background(
+        (advance, Engine, 0.0), (restart, Day, 0, 0), (score, Day, Kpis.table(0), 0)
+    )
 
 
 class DayRunner:

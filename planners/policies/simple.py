@@ -33,7 +33,7 @@ RULES = {rule.name.lower().replace("_", "-"): rule for rule in Rule}
 class SimpleDispatcher:
     def __init__(self, day: Day, rule: Rule) -> None:
         self.dispatch = new_dispatch_state(day, rule)
-        compile_in_background(_decide, self.dispatch, 0, 0.0)
+        compile_in_background((_decide, self.dispatch, 0, 0.0))
 
     def restart(self) -> None:
         reset_dispatch_state(self.dispatch)

@@ -1,7 +1,7 @@
-"""Compiles a kernel in a second process, while this one compiles the others.
+"""Compiles kernels in a second process, while this one compiles the others.
 
-numba compiles on one core. The other process only fills the disk cache, so if it fails, the kernel
-is compiled here as usual.
+numba compiles on one core. The other process only fills the disk cache, so if it fails, they
+are compiled here as usual.
 """
 
 import atexit
@@ -15,17 +15,27 @@ from typing import Any
 
 import numba
 
+from .notices import announce
+
 _PROCESSES: dict[Any, subprocess.Popen[bytes] | None] = {}  # by a kernel's Python function
 
 
-def compile_in_background(kernel: Any, *arguments: Any) -> None:
-    """Start to compile a kernel for arguments like these, unless it is cached."""
-    cache: Any = getattr(kernel, "_cache", None)
-    if not hasattr(cache, "is_stored") or kernel.py_func in _PROCESSES:
+def compile_in_background(*calls: tuple[Any, ...]) -> None:
+    """Start to compile those that are not cached. Each is a kernel, and arguments like its own.
+
+    A bundle's class may stand for a bundle.
+    """
+    if numba.config.NUMBA_DEFAULT_NUM_THREADS < 2:
         return
-    function, signature = kernel.py_func, tuple(numba.typeof(each) for each in arguments)
-    _PROCESSES[function] = None
-    if numba.config.NUMBA_DEFAULT_NUM_THREADS < 2 or cache.is_stored(signature):
+    wanted = {}
+    for kernel, *arguments in calls:
+        cache: Any = getattr(kernel, "_cache", None)
+        if hasattr(cache, "is_stored") and not (kernel.signatures or kernel.py_func in _PROCESSES):
+            _PROCESSES[kernel.py_func] = None
+            signature = tuple(map(_type_of, arguments))
+            if not cache.is_stored(signature):
+                wanted[kernel.py_func] = signature
+    if not wanted:
         return
     with suppress(OSError):
         process = subprocess.Popen(
@@ -36,17 +46,23 @@ def compile_in_background(kernel: Any, *arguments: Any) -> None:
             stderr=subprocess.DEVNULL,
         )
         atexit.register(process.kill)
-        _PROCESSES[function] = process
+        _PROCESSES.update(dict.fromkeys(wanted, process))
         assert process.stdin is not None
         with process.stdin:
-            pickle.dump((function.__module__, function.__name__, signature), process.stdin)
+            jobs = [(each.__module__, each.__name__, types) for each, types in wanted.items()]
+            pickle.dump(jobs, process.stdin)
+
+
+def _type_of(argument: Any) -> Any:
+    return getattr(argument, "_numba_type_", None) or numba.typeof(argument)
 
 
 def wait_for_background(function: Any) -> None:
-    if (process := _PROCESSES.get(function)) is not None:
+    if (process := _PROCESSES.get(function)) is not None and process.poll() is None:
+        announce(function.__module__)
         process.wait()
 
 
 if __name__ == "__main__":
-    module, name, types = pickle.load(sys.stdin.buffer)
-    getattr(import_module(module), name).compile(types)
+    for module, name, types in pickle.load(sys.stdin.buffer):
+        getattr(import_module(module), name).compile(types)

@@ -20,7 +20,7 @@ SUPPORTS = DEPOT_DRONES | {"order_penalties", "fallback", *OPERATING_RULES}
 class AutoDispatcher:
     def __init__(self, day: Day, parameters: Mapping[str, float] = AUTO) -> None:
         self.state = new_auto_state(day, parameters)
-        compile_in_background(_decide, self.state, 0, 0.0)
+        compile_in_background((_decide, self.state, 0, 0.0))
         self.restart()
 
     def follow_orders(self) -> None:

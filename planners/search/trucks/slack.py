@@ -2,7 +2,7 @@
 
 import math
 
-from ....sim.jit.kernel import kernel
+from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.state.world import TOLERANCE
 from ..state import SearchState, delay_price
 from .driving import latest_start_s
@@ -46,7 +46,7 @@ def _include_traffic(state: SearchState, routes: TruckRoutes, route: TruckRoute,
     times.growth = (1 + later.growth) * stretch - 1
 
 
-@kernel
+@shared_kernel
 def find_slack(state: SearchState, routes: TruckRoutes, route: TruckRoute) -> None:
     """Fill in the slack of every step, from the last to the first. Call after `retime`.
 

@@ -7,16 +7,20 @@ MAIN = """
     from skyhaul.sim.jit.kernel import kernel
 
     @kernel
+    def other(x):
+        return -x
+
+    @kernel
     def run(x):
         return 10 * x + 1
 """
 USE = """
     import sys
     from skyhaul.sim.jit.background import compile_in_background
-    from toy.main import run
+    from toy.main import other, run
 
     sys.executable = {python}
-    compile_in_background(run, 0)
+    compile_in_background((other, 0.5), (run, 0))
     print(run(2), "loaded" if run.stats.cache_hits else "compiled")
 """
 

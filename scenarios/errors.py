@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -46,7 +47,14 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence to append to a message, or "" if nothing known is near."""
     match = nearest(word, known, cutoff)
+    if match is not None and match != word and composed(match) == composed(str(word)):
+        return f' It only looks like "{match}": their accents are stored in different ways.'
     return "" if match is None else f' Did you mean "{match}"?'
+
+
+def composed(text: str) -> str:
+    """With each accent joined to its letter. macOS may store the two apart."""
+    return unicodedata.normalize("NFC", text)
 
 
 def unknown(word: str, what: str, known: Collection[str]) -> str:

@@ -1,6 +1,5 @@
 """Reading and writing whole files, with errors that a user can act on."""
 
-import codecs
 import gzip
 import json
 import os
@@ -19,6 +18,10 @@ PathLike = str | os.PathLike[str]
 MOST_BYTES = 200_000_000
 MOST_LINES = 5_000_000
 MOST_VALUES = 20_000_000  # cells of a table, or values of a document
+
+_SAVE_AS_UTF_8 = (
+    'Save it as UTF-8. A table may instead name its encoding, such as "cp1252" or "utf-16".'
+)
 
 
 def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
@@ -57,31 +60,29 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"{show(str(path))} cannot be the name of a file.") from None
 
 
-def read_text(path: PathLike) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, with plain line ends."""
+def read_text(path: PathLike, encoding: str = "utf-8") -> str:
+    """The text of a file, with plain line ends and no byte order mark."""
     raw = read_bytes(path)
     try:
-        text = raw.decode(_encoding(raw))
-    except UnicodeDecodeError:
-        text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save it as text, in UTF-8.")
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = len(error.object[: error.start + 1].splitlines())
+        around = error.object[max(error.start - 20, 0) : error.end + 20].splitlines()
+        value = next((part for part in around if error.object[error.start] in part), b"")
+        problem = f'"{repr(value)[2:-1]}" is not text in the encoding {encoding}.'
+        raise InputError(f"{path}, line {line}: {problem} {_SAVE_AS_UTF_8}") from None
+    except (LookupError, ValueError):
+        fix = 'Write one such as "utf-8", "cp1252" or "utf-16".'
+        raise InputError(f"{path}: {show(encoding)} is not an encoding. {fix}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        problem = f"it has a zero byte, so it is not a text file in {encoding}."
+        raise InputError(f"{path}, line {line}: {problem} {_SAVE_AS_UTF_8}")
     if text.count("\n") > MOST_LINES:
         raise InputError(f"{path} is over the limit of {MOST_LINES:,} lines. Split it.")
     return text
-
-
-def _encoding(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # With no byte order mark, UTF-16 still shows by the zero byte in each Latin letter.
-    if raw[1:4:2] == b"\0\0":
-        return "utf-16-le"
-    if raw[0:4:2] == b"\0\0":
-        return "utf-16-be"
-    return "utf-8"
 
 
 @contextmanager

@@ -129,6 +129,8 @@ def explain(error: ValidationError, model: type[BaseModel], origin: Origin) -> l
             faults += [(loc + inner, text) for inner, text in context["error"].faults]
         elif kind == "value_error":
             faults.append((loc, str(context["error"])))
+        elif kind == "missing" and origin.as_written(loc):
+            faults.append((loc, f"{value} is an empty cell, and a value is required. Add it."))
         elif kind == "missing":
             faults.append((loc, "this key is required. Add it."))
         elif kind == "extra_forbidden":

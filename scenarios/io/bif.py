@@ -12,6 +12,9 @@ from ..files import read_text
 _TOKEN = re.compile(
     r'//[^\n]*|/\*.*?\*/|(?P<kept>"[^"\n]*"|[{}()\[\];]|(?:(?!/[/*])[^\s{}()\[\];,|"])+)', re.DOTALL
 )
+# A property is free text, in which the // of a URL starts no comment.
+_PROPERTY = re.compile(r'(?:"[^"\n]*"|[^;])*+;')
+_NEXT_ENTRY = re.compile(r"\n[ \t]*(?:[(}]|(?:table|default|type)\s)", re.IGNORECASE)
 _PUNCTUATION = frozenset("{}()[];")
 _MOST_ROWS = 1_000_000
 
@@ -21,26 +24,36 @@ class _Token(NamedTuple):
     line: int
 
 
-def read_bif(path: Path) -> list[dict[str, Any]]:
+def read_bif(path: Path, encoding: str = "utf-8") -> list[dict[str, Any]]:
     """The nodes, as a scenario lists them."""
-    return _Parser(path).network()
+    return _Parser(path, read_text(path, encoding)).network()
 
 
 class _Parser:
     """A recursive-descent parser. `_at` is the index of the next token."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str) -> None:
         self._path = path
         self._tokens: list[_Token] = []
         self._at = 0
         self._nodes: dict[str, dict[str, Any]] = {}
-        text = read_text(path)
-        line, counted_to = 1, 0
-        for found in _TOKEN.finditer(text):
+        line, counted_to, at = 1, 0, 0
+        while found := _TOKEN.search(text, at):
             line += text.count("\n", counted_to, found.start())
-            counted_to = found.start()
+            counted_to, at = found.span()
             if found["kept"]:
                 self._tokens.append(_Token(found["kept"], line))
+            if found["kept"] and self._starts_a_property():
+                self._tokens.pop()
+                free_text = _PROPERTY.match(text, at)
+                if free_text is None or _NEXT_ENTRY.search(free_text[0]):
+                    raise InputError(f'{path}, line {line}: the property lacks its ";". Add it.')
+                at = free_text.end()
+
+    def _starts_a_property(self) -> bool:
+        """Whether the last token does. A variable or a state may have the name `property` too."""
+        *before, word = (token.text for token in self._tokens[-3:])
+        return word.lower() == "property" and before[-1:] in (["{"], [";"]) and before[0] != "]"
 
     def network(self) -> list[dict[str, Any]]:
         tables = []  # They are read last, as they may come before their variables.
@@ -117,8 +130,6 @@ class _Parser:
                 rows = {given: values[at :: len(givens)] for at, given in enumerate(givens)}
             elif word == "default":
                 default = self._numbers()
-            elif word == "property":
-                self._skip_past(";")
             else:
                 self._fail(unknown(word, "an entry", ("(", "table", "default", "property")))
         return [

@@ -22,7 +22,7 @@ from ..model.scenario import Scenario
 from ..model.weather import Weather, unmeasured_limits
 from ..units import UNITS, USUAL_UNITS, Key, Size, keys_of, models_in
 from .bif import read_bif
-from .geojson import zone_rows
+from .geojson import ZoneReader
 from .numerals import DecimalSeparator
 from .road_checks import note_doubtful_roads
 from .tables import (
@@ -63,6 +63,11 @@ def to_scenario(document: Mapping[str, Any], name: str, folder: Path) -> Scenari
     converter.name_reply_rows(converted)
     faults = converter.faults + resolve_clocks(converted, converter.origin)
     scenario = Scenario.from_document(converted, converter.origin, faults)
+    if converter.zones.in_degrees and not scenario.geographic:
+        raise InputError(
+            f"{converter.zones.in_degrees[0]} is in degrees, and the scenario is in metres on a "
+            "plane. Give its places lat and lon, or give the zones in the same metres."
+        )
     if scenario.risk is not None and scenario.risk is not document.get("risk"):
         scenario.risk.warn_if_inconsistent()
     if not isinstance(document.get("classes", ()), tuple):  # as it is from `vary`
@@ -111,6 +116,7 @@ class _Converter:
         self.faults: list[Fault] = []
         self.trucks_with_new_roads: list[int] = []  # not those that `vary` hands on
         self.has_new_weather = False
+        self.zones = ZoneReader(folder)
         self._unnamed_replies: list[tuple[Path, dict[str, Any]]] = []
         self._scenario: dict[str, Any] = {}  # as far as it is converted
         self._folder = folder
@@ -189,9 +195,10 @@ class _Converter:
             self.has_new_weather = True
             return read_weather(self._file(value, loc, WeatherFile), self._folder)
         if model is Node and names_a_file(value):
-            return read_bif(self._folder / self._file(value, loc, TableFile).file)
+            source = self._file(value, loc, TableFile)
+            return read_bif(self._folder / source.file, source.encoding or "utf-8")
         if model is Zone:
-            value = zone_rows(value, self._folder, self.origin.describe(loc, None))
+            value = self.zones.rows(value, self.origin.describe(loc, None))
         if isinstance(value, list | tuple):
             if len(value) > MOST_ORDERS:
                 where = self.origin.describe(loc, None)

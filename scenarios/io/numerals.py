@@ -70,6 +70,16 @@ class DecimalSeparator:
         return next(iter(self._separators))
 
 
+class _NoThousands(DecimalSeparator):
+    """For numbers that never reach a thousand, such as degrees."""
+
+    def separator(self, seen: str) -> str:
+        return seen
+
+
+NO_THOUSANDS = _NoThousands()
+
+
 def _possible_separators(digits: str) -> list[str]:
     """Return each decimal separator under which `digits` is a well-formed number."""
     return [separator for separator, form in _FORM_BY_SEPARATOR.items() if form.fullmatch(digits)]

@@ -9,6 +9,15 @@ from ..messages import Fault, Loc, Origin
 from ..model.clocks import DAY_S, ClockResolver, Moment, checked_start
 from ..model.rows import TABLES
 
+_WINDOWS = (
+    ("from_s", "due_s"),
+    ("earliest_s", "latest_s"),
+    ("origin_earliest_s", "origin_latest_s"),
+)
+# The keys of an order that it waits for, and those that it should not pass
+OPENINGS = ("release_s", *(opening for opening, _ in _WINDOWS))
+CLOSINGS = tuple(closing for _, closing in _WINDOWS)
+
 
 def resolve_clocks(
     document: dict[str, Any], origin: Origin, tables: Iterable[str] = TABLES
@@ -31,10 +40,14 @@ def resolve_clocks(
         document["start"] = f"{resolver.first_date} {start}"
     seconds = cache(resolver.seconds)
     problems: list[tuple[Loc, str]] = []
-    tomorrow = []
+    tomorrow, windows = [], []
     for loc, row, moment in found:
         try:
-            row[str(loc[-1])] = seconds(moment)
+            if moment.window_s:
+                row |= _window_ends(loc, row, seconds(moment), moment.window_s)
+                windows.append(loc)
+            else:
+                row[str(loc[-1])] = seconds(moment)
         except ValueError as error:
             del row[str(loc[-1])]
             problems.append((loc, str(error)))
@@ -42,19 +55,21 @@ def resolve_clocks(
             if resolver.is_tomorrow(moment):
                 tomorrow.append(loc)
     for loc, row, moment in found:
-        if (
-            loc[-1] in ("due_s", "latest_s")
-            and not moment.days
-            and _is_long_before_release(row, str(loc[-1]))
-        ):
+        if loc[-1] in CLOSINGS and not moment.days and (opening := _long_after(row, str(loc[-1]))):
+            title = (origin.as_written((*loc[:-1], opening)) or (opening,))[0]
             fix = "If the day passes midnight, set start to the time when it begins."
-            problems.append((loc, f"is over 12 hours before the order's release. {fix}"))
-    if tomorrow:
-        others = f" So are {len(tomorrow) - 1:,} more." if tomorrow[1:] else ""
-        where, value = origin.describe(tomorrow[0], document), _written(origin, tomorrow[0])
-        note(f"{where}: {value} is before the start, so it is read as after midnight.{others}")
+            problems.append((loc, f"is over 12 hours before the order's {title}. {fix}"))
+    for locs, reading in (
+        (tomorrow, "is before the start, so it is read as after midnight"),
+        (windows, "is read as a window, from the first time to the second"),
+    ):
+        if locs:
+            others = f" So are {len(locs) - 1:,} more." if locs[1:] else ""
+            where, value = origin.describe(locs[0], document), _written(origin, locs[0])
+            note(f"{where}: {value} {reading}.{others}")
     if resolver.zone_is_assumed:
-        note(f"{origin.name}: times with no time zone are read in the zone that the others state.")
+        zone = f"the zone that the others state, {resolver.zone}"
+        note(f"{origin.name}: times with no time zone are read in {zone}.")
     return [(loc, f"{_written(origin, loc)} {problem}") for loc, problem in problems]
 
 
@@ -86,9 +101,27 @@ def _takes_actual_weather(document: dict[str, Any]) -> bool:
     return isinstance(weather, dict) and weather.get("days") == "actual"
 
 
-def _is_long_before_release(row: dict[str, Any], key: str) -> bool:
-    release_s = row.get("release_s")
-    return key in row and isinstance(release_s, int | float) and row[key] + DAY_S / 2 < release_s
+def _window_ends(loc: Loc, row: dict[str, Any], end_s: float, length_s: float) -> dict[str, float]:
+    """The two keys that a window gives, when it is written under either of them."""
+    ends = next((pair for pair in _WINDOWS if loc[-1] in pair and loc[0] == "orders"), None)
+    if ends is None:
+        raise ValueError("is a window. Write one time here.")
+    if all(key in row for key in ends):
+        other = next(key for key in ends if key != loc[-1]).removesuffix("_s")
+        raise ValueError(f'is a window, and "{other}" is given too. Keep one of them.')
+    return {ends[0]: end_s - length_s, ends[1]: end_s}
+
+
+def _long_after(row: dict[str, Any], closing: str) -> str | None:
+    """The key of an opening that comes over 12 hours after this closing, if there is one."""
+    if closing not in row:
+        return None
+    # An order's window at its origin may close long before the one at its door opens.
+    openings = ("release_s", "origin_earliest_s") if closing == "origin_latest_s" else OPENINGS
+    for key in openings:
+        if isinstance(row.get(key), int | float) and row[closing] + DAY_S / 2 < row[key]:
+            return key
+    return None
 
 
 def _written(origin: Origin, loc: Loc) -> str:

@@ -6,10 +6,13 @@ import re
 from contextlib import suppress
 from numbers import Real
 
-from ..model.clocks import Moment, read_moment
+from ..model.clocks import Moment, read_moment, read_moment_or_window
 from ..units import MOMENTS, UNITS, USUAL_UNITS, Key
-from .numerals import DecimalSeparator, read_number
+from .numerals import NO_THOUSANDS, DecimalSeparator, read_number
 
+NO_RESULT = "is a formula with no saved result. Open the file in a spreadsheet and save it."
+DEGREES = ("lat", "lon", "origin_lat", "origin_lon")
+_SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts them
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0"), False
 )
@@ -59,9 +62,9 @@ def read_value(key: Key, value: object, decimals: DecimalSeparator) -> object:
 def _from_text(key: Key, text: str, decimals: DecimalSeparator) -> float | Moment:
     if key.name.removeprefix("prices.").startswith("per_"):
         text = _CURRENCY.sub("", text)
-    if key.name in MOMENTS and key.is_bare and (moment := read_moment(text)):
+    if key.name in MOMENTS and key.is_bare and (moment := read_moment_or_window(text)):
         return moment
-    number = read_number(text, decimals)
+    number = read_number(text, NO_THOUSANDS if key.name in DEGREES else decimals)
     if key.name in _SIGNS:
         return _degrees(key, text, number)
     if number and (not number[1] or number[1] in UNITS.get(key.base or "", ())):
@@ -85,8 +88,16 @@ def _scaled(key: Key, number: float, unit: str) -> float:
     if size is None:
         names = " or ".join(f"{key.stem}_{word}" for word in USUAL_UNITS[key.base][:3])
         clock = ', or write a clock time such as "11:05"' if key.name in MOMENTS else ""
-        raise ValueError(f"has no unit. Name it {names}{clock}.")
+        serial = serial_date_hint(number) if key.name in MOMENTS else ""
+        raise ValueError(f"has no unit. Name it {names}{clock}.{serial}")
     return number * size[0] / size[1]
+
+
+def serial_date_hint(number: float) -> str:
+    """A sentence to append to a message, or "" if the number is no likely date."""
+    if not _SERIAL_DAYS[0] <= number < _SERIAL_DAYS[1]:
+        return ""
+    return " If it is a spreadsheet's serial number for a date, format its column as dates."
 
 
 def _degrees(key: Key, text: str, number: tuple[float, str] | None) -> float:
@@ -102,7 +113,7 @@ def _degrees(key: Key, text: str, number: tuple[float, str] | None) -> float:
 
 def _problem(key: Key, text: str) -> str:
     if text.startswith("="):
-        return "is a formula with no saved result. Open the file in a spreadsheet and save it."
+        return NO_RESULT
     if key.name in MOMENTS and read_moment(text):
         return f'is a clock time, which has no unit. Name it "{key.stem}".'
     if key.name in MOMENTS and key.is_bare:

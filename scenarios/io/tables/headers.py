@@ -8,6 +8,7 @@ from functools import cache
 from pydantic import BaseModel
 
 from ...errors import InputError, nearest, note, show, suggest
+from ...model.clocks import read_moment
 from ...model.flights import LoggedDelivery, LoggedFlight
 from ...model.rows import TABLES
 from ...units import MOMENTS, UNITS, Key, keys_of, models_in, usual_keys
@@ -46,6 +47,9 @@ _ORIGINS = {"origin", "origin_x_m", "origin_lat"}
 _DAYS = ("date", "day", "days", "weekday", "weekdays")
 # Never with a unit, since a "promised_min" would count from the release.
 _PROMISES = "promised_by promised_at promised_time deliver_by delivery_by required_by needed_by"
+_WINDOWS = "slot time_slot delivery_slot window time_window delivery_window"
+DATE = "date"  # what a column is mapped to, if it gives the date of each row's clock times
+DATED_TABLES = ("orders", "deliveries")
 _PLACED = "placed placement ordered order_placed created"
 # A table from before these keys existed may use such a header for something else. So a column that
 # cannot be the key is ignored, and a header that is nearly the key is no misspelling.
@@ -61,6 +65,7 @@ FIRST_TABLES = ("depots", "stations", "drones", "trucks", "orders")
 # Low enough for two swapped letters, and high enough that "late" is not taken for "latest".
 _LEAST_SIMILARITY = 0.82
 _MAPPED_RANK = -1  # A header that the user maps to a key outranks every built-in spelling.
+_TWO_TIMES = re.compile(r"\d(?::\d\d|\s?[ap]m).*\d(?::\d\d|\s?[ap]m)", re.IGNORECASE)
 
 Spellings = dict[str, tuple[int, Key]]
 
@@ -142,9 +147,13 @@ class Headers:
         self._later = _NEVER_MISSPELT + OPERATING_KEYS * (table in FIRST_TABLES)
         self._known = dict(_spellings(table))
         self._dropped = {normalised(header) for header, name in columns.items() if not name}
+        self.dates: set[str] = set()  # the headers that are mapped to DATE
         keys = _columns_of(table)
         for header, name in columns.items():
             if not name:
+                self._known.pop(normalised(header), None)
+            elif name == DATE and table in DATED_TABLES:
+                self.dates.add(normalised(header))
                 self._known.pop(normalised(header), None)
             elif name in keys:
                 self._known[normalised(header)] = (_MAPPED_RANK, keys[name])
@@ -155,6 +164,27 @@ class Headers:
     def score(self, cells: Sequence[Cell]) -> int:
         """Return how many known headers there are among the cells."""
         return len({normalised(cell) for cell in cells[:1000]} & self._known.keys())
+
+    def key_of(self, title: Cell) -> Key | None:
+        found = self._known.get(normalised(title))
+        return found[1] if found else None
+
+    def is_dropped(self, title: Cell) -> bool:
+        return normalised(title) in self._dropped
+
+    def drop(self, title: Cell) -> None:
+        """Give this column no key, and no note that it is ignored."""
+        self._dropped.add(normalised(title))
+        self._known.pop(normalised(title), None)
+
+    def allow_for_windows(self, header: Sequence[Cell], columns: Sequence[Sequence[Cell]]) -> None:
+        """Take a column such as `Time slot` for the orders' windows, if nothing else gives them."""
+        if any(key and key.name in ("from_s", "due_s") for key in map(self.key_of, header)):
+            return
+        titles = set(map(normalised, _WINDOWS.split())) - self._dropped
+        for title, column in zip(map(normalised, header), columns, strict=True):
+            if title in titles and any(_TWO_TIMES.search(str(cell)) for cell in column):
+                self._known.setdefault(title, (2, _order_key("due_s")))
 
     def allow_for_origins(
         self,
@@ -189,7 +219,10 @@ class Headers:
         add(_ends("origin_", "pickup restaurant"))
         if not has_plain_position:
             add(_ends("origin_", "from"))
-            add(_ends("", "dropoff delivery destination customer to"))
+            add(_ends("", "drop dropoff delivery destination customer to"))
+            order_time = normalised("order_time")
+            if any(read_moment(cell) for cell in cells.get(order_time, ())):
+                add({order_time: (3, _order_key("release_s"))})
         if any(all(cell != "" for cell in cells[at]) for at in giving("x_m", "lat")):
             for at in giving("destination"):
                 ignore(at, "every order has a position")
@@ -295,7 +328,7 @@ def _listed(titles: Sequence[Cell]) -> str:
 
 def _missing(given: Mapping[str, object], table: str, ignored: Sequence[Cell]) -> list[str]:
     logs = {"flights": ["speed_mps", "distance_m", "energy_wh"], "deliveries": ["id", "served_s"]}
-    needed = logs.get(table, ["id"])
+    needed = logs.get(table, [] if table == "orders" else ["id"])  # Orders can be numbered.
     is_optional = table == "couriers" or "destination" in given
     if "lat" in _ROWS[table].model_fields and (not is_optional or given.keys() & _AXES.keys()):
         needed += ["x_m", "y_m"] if given.keys() & {"x_m", "y_m"} else ["lat", "lon"]

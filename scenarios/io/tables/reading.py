@@ -1,7 +1,7 @@
 """Reads a table file into rows in canonical keys and units."""
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,24 @@ from ...model.hours import looks_like_hours
 from ...model.rows import MOST_ORDERS
 from ...units import Key
 from ..numerals import DecimalSeparator
-from ..values import read_value
-from .grids import PLACEHOLDERS, Cell, CellGrid, Row, as_text, best_header, is_total
-from .headers import FIRST_TABLES, LATER_KEYS, OPERATING_KEYS, Headers
+from ..values import DEGREES, NO_RESULT, read_value
+from .dates import add_dates, date_columns
+from .grids import (
+    PLACEHOLDERS,
+    Cell,
+    CellGrid,
+    Row,
+    as_text,
+    best_header,
+    is_total,
+    refuse_units_row,
+)
+from .headers import DATED_TABLES, FIRST_TABLES, LATER_KEYS, OPERATING_KEYS, Headers
 from .sources import TableFile
 
 _COMMENT = re.compile(r"(?:#\s.*)?")
 _POSITIONS = ("x_m", "y_m", "lat", "lon", "destination")
+_COORDINATES = (*DEGREES, "x_m", "y_m", "origin_x_m", "origin_y_m")
 
 
 def read_table(
@@ -35,9 +46,13 @@ def read_table(
     grid = source.grid(folder, table, headers.score)
     (line, header), body = _split(grid, headers)
     where, columns = f"{grid.name}, row {line}", _columns(body, len(header))
-    if table == "orders":
-        full = [row for row in body if not _is_remark(row[1])]
-        headers.allow_for_origins(where, header, _columns(full, len(header)), places, sites)
+    dates: dict[str, int] = {}
+    if table in DATED_TABLES:
+        full = _columns([row for row in body if not _is_remark(row[1])], len(header))
+        if table == "orders":
+            headers.allow_for_origins(where, header, full, places, sites)
+            headers.allow_for_windows(header, full)
+        dates = date_columns(where, headers, header, full)
     keys = headers.match(where, header, columns)
     body = _without_remarks(grid.name, body, keys)
     if not body:
@@ -47,16 +62,24 @@ def read_table(
     columns = _columns(body, len(header))
     doubtful = LATER_KEYS - set(source.columns.values())
     numeric = [
-        columns[at] for at, key in keys.items() if key.kind == "number" and key.name not in doubtful
+        (key.name in _COORDINATES, columns[at])
+        for at, key in keys.items()
+        if key.kind == "number" and key.name not in doubtful
     ]
-    decimals = DecimalSeparator(numeric, grid.delimiter, source.decimal)
+    of_coordinates = DecimalSeparator([each for _, each in numeric], grid.delimiter, source.decimal)
+    # Coordinates come from a map, with points in any country, so theirs say nothing of the rest.
+    typed = [_without_points(cells) if is_coordinate else cells for is_coordinate, cells in numeric]
+    of_others = DecimalSeparator(typed, grid.delimiter, source.decimal)
 
     origin = TableOrigin(grid.name, [line for line, _ in body], {})
     rows: list[dict[str, Any]] = [{} for _ in body]
     faults: list[Fault] = []
     for at, key in keys.items():
         cells, path = columns[at], tuple(key.name.split("."))
-        values, problems = _read_column(key, cells, decimals.within(cells), source.dates)
+        decimals = (of_coordinates if key.name in _COORDINATES else of_others).within(cells)
+        values, problems = _read_column(key, cells, decimals, source.dates, places | sites)
+        if key.kind == "text" and not grid.delimiter:
+            problems |= {cell: NO_RESULT for cell in values if str(cell).startswith("=")}
         if key.name in doubtful and (why := _why_no_amounts(cells, values, problems)):
             note(f"{grid.name}: ignored the column {show(header[at])}, since {why}")
             continue
@@ -79,6 +102,11 @@ def read_table(
             faults += [((table, i, *path), f"{show(cell)} {problems[cell]}") for i, cell in bad]
         for cell in sorted(set(cells) - values.keys() - problems.keys() - {""}):
             note(f"{grid.name}, {header[at]}: {show(cell)} is read as an empty cell.")
+    if dates:
+        written = {key: (header[at], columns[at]) for key, at in dates.items()}
+        faults += add_dates(table, rows, origin, written, source.dates)
+    if table == "orders" and rows and ("id",) not in origin.columns:
+        _number(origin.file, rows, places | sites)
     if table != "classes" and not has_default_weights:
         _note_missing_weights(origin, rows)
     return rows, origin, faults
@@ -99,6 +127,7 @@ def _split(grid: CellGrid, headers: Headers) -> tuple[Row, list[Row]]:
     while header[-1] == "":
         header.pop()
     body, width = grid.rows[at + 1 :], len(header)
+    refuse_units_row(grid.name, body)
     faults = []
     for number, cells in body:
         # In a workbook, a cell beside the table cannot have pushed the others along.
@@ -117,6 +146,20 @@ def _split(grid: CellGrid, headers: Headers) -> tuple[Row, list[Row]]:
 
 def _columns(body: list[Row], width: int) -> list[Sequence[Cell]]:
     return list(zip(*(cells for _, cells in body), strict=True)) or [()] * width
+
+
+def _without_points(cells: Sequence[Cell]) -> Iterator[Cell]:
+    return (cell for cell in cells if "." not in str(cell))
+
+
+def _number(name: str, rows: list[dict[str, Any]], taken: Set[str]) -> None:
+    """Give the orders the ids 1, 2 and so on, with a prefix if another row has one of those."""
+    numbers = [str(number) for number in range(1, len(rows) + 1)]
+    prefix = "" if taken.isdisjoint(numbers) else "order-"
+    for row, number in zip(rows, numbers, strict=True):
+        row["id"] = prefix + number
+    fix = 'To use a column, map it to "id" under columns.'
+    note(f"{name} has no column for id, so its orders are numbered from {prefix}1. {fix}")
 
 
 def _is_remark(cells: list[Cell]) -> bool:
@@ -142,13 +185,14 @@ def _without_remarks(name: str, body: list[Row], keys: dict[int, Key]) -> list[R
 
 
 def _read_column(
-    key: Key, cells: Sequence[Cell], decimals: DecimalSeparator, dates: str | None
+    key: Key, cells: Sequence[Cell], decimals: DecimalSeparator, dates: str | None, ids: Set[str]
 ) -> tuple[dict[Cell, object], dict[Cell, str]]:
     """What each distinct cell means, or what is wrong with it."""
     values: dict[Cell, object] = {}
     problems: dict[Cell, str] = {}
     for cell in set(cells) - {""}:
-        if key.name != "id" and isinstance(cell, str) and cell.lower() in PLACEHOLDERS:
+        is_id = key.name == "id" or (key.kind == "text" and cell in ids)
+        if not is_id and isinstance(cell, str) and cell.lower() in PLACEHOLDERS:
             continue
         try:
             value = read_value(key, as_text(cell) if key.kind == "text" else cell, decimals)

@@ -2,22 +2,23 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import MOST_FAULTS_SHOWN, InputError, note, show, suggest
+from ...errors import MOST_FAULTS_SHOWN, InputError, composed, note, show, suggest
 from ...model.base import LARGEST, Id
 from ...units import UNITS, Key, Size
 from ..numerals import DecimalSeparator
 from ..values import read_value
-from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, without_total
+from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, refuse_units_row, without_total
 from .headers import normalised
 from .replies import read_reply
 from .sources import TableFile
 
 _PAIRS = (("from", "to"), ("fromid", "toid"), ("origin", "destination"))
-_NO_ROAD = PLACEHOLDERS | {"", "nan", "inf", "infinity"}
+_NO_ROAD = PLACEHOLDERS | {"", "inf", "infinity"}
 _QUANTITIES = {"s": "time", "m": "distance"}
 _UNIT_FIXES = {
     "time": "Write time_s or time_min in its header (a square table's corner), or name the key "
@@ -73,11 +74,14 @@ def _read_table(source: RoadFile, folder: Path, size: Size | None) -> dict[str, 
         return titles if _end_columns(titles) else list(cells)
 
     grid = source.grid(folder, "road_times", lambda cells: _score(renamed(cells)))
+    if not grid.rows:
+        raise InputError(f"{grid.name} is empty.")
     score, at = best_header(grid.rows, lambda cells: _score(renamed(cells)))
     rows = without_total(grid.name, grid.rows[at:])
     if score < 2 or not rows[1:]:
         raise InputError(f"{grid.name} has no table of times. Give rows of from, to and time_s.")
     (line, titles), *body = _aligned(grid.name, rows)
+    refuse_units_row(grid.name, body)
     header = line, renamed(titles)
     if _end_columns(header[1]):
         title, drives = _read_list(grid.name, header, body)
@@ -91,20 +95,29 @@ def _read_table(source: RoadFile, folder: Path, size: Size | None) -> dict[str, 
     if not times:
         raise InputError(f"{grid.name} has no times below its header.")
     ids = list(dict.fromkeys(name for pair in times for name in pair))
-    roads: dict[str, Any] = {"ids": ids, "times_s": _square(grid.name, ids, times)}
+    _refuse_gaps(grid.name, ids, times, drives)
+    roads: dict[str, Any] = {"ids": ids, "times_s": _square(ids, times)}
     if _end_columns(header[1]) and (lengths := _distances(grid, header, body, source.decimal)):
-        roads["distances_m"] = _square(grid.name, ids, dict.fromkeys(times) | lengths)
+        roads["distances_m"] = _square(ids, dict.fromkeys(times) | lengths)
     return roads
 
 
-def _square(name: str, ids: list[str], values: _Values) -> list[list[float | None]]:
+def _refuse_gaps(name: str, ids: list[str], times: _Values, drives: list[_Drive]) -> None:
+    gaps = ((start, end) for start in ids for end in ids if start != end)
+    if (gap := next((pair for pair in gaps if pair not in times), None)) is None:
+        return
+    message = f"{name} has no time from {show(gap[0])} to {show(gap[1])}."
+    counts = Counter(each for pair in times for each in pair)
+    rare = min(ids, key=counts.__getitem__)
+    if counts[rare] == 1 and len(ids) > 2:  # It is more likely a misspelling than a place.
+        line = next(drive[0] for drive in drives if rare in drive[1:3])
+        message += f" {show(rare)} is only in row {line}.{suggest(rare, set(ids) - {rare})}"
+    raise InputError(f"{message} Add the drive, with an empty time if there is no road.")
+
+
+def _square(ids: list[str], values: _Values) -> list[list[float | None]]:
     values = {(each, each): 0.0 for each in ids} | values
-    try:
-        return [[values[start, end] for end in ids] for start in ids]
-    except KeyError as error:
-        start, end = map(show, error.args[0])
-        fix = "Add it, with an empty time if there is no road."
-        raise InputError(f"{name} has no time from {start} to {end}. {fix}") from None
+    return [[values[start, end] for end in ids] for start in ids]
 
 
 def _end_columns(cells: Sequence[Cell]) -> list[int]:
@@ -159,7 +172,12 @@ def _is_distance(title: Cell) -> bool:
 
 def _column(titles: list[Cell], body: list[Row], at: int) -> list[_Drive]:
     start, end = _end_columns(titles)
-    return [(line, str(row[start]), str(row[end]), row[at]) for line, row in body]
+    spellings: dict[str, str] = {}
+
+    def place(cell: Cell) -> str:
+        return spellings.setdefault(composed(str(cell)), str(cell))
+
+    return [(line, place(row[start]), place(row[end]), row[at]) for line, row in body]
 
 
 def _distances(grid: CellGrid, header: Row, body: list[Row], decimal: str | None) -> _Values:
@@ -179,8 +197,38 @@ def _distances(grid: CellGrid, header: Row, body: list[Row], decimal: str | None
     return {}
 
 
+def _loosely(cell: Cell) -> str:
+    return composed(str(cell)).casefold()
+
+
+def _ids_first(name: str, header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
+    """A square table with its ids in the first column, spelt so across too, and with no remarks."""
+    line, titles = header
+    across = set(map(_loosely, titles))
+    first = 0
+    if not any(_loosely(row[0]) in across for _, row in body):
+        first = max(range(len(titles)), key=lambda at: _loosely(body[0][1][at]) in across)
+    down = {str(row[first]) for _, row in body}
+    spellings = {_loosely(each): each for each in down}
+    if len(spellings) == len(down):
+        titles = [spellings.get(_loosely(title), title) for title in titles]
+    kept = []
+    for at, title in enumerate(titles):
+        if at == first:
+            continue
+        if str(title) in down or any(re.match(r"\d", str(row[at])) for _, row in body):
+            kept.append(at)
+        else:
+            note(f"{name}, row {line}: ignored the column {show(title)}.")
+    rank = {str(row[first]): at for at, (_, row) in enumerate(body)}
+    kept = [first, *sorted(kept, key=lambda at: rank.get(str(titles[at]), len(body)))]
+    top, *rest = ((at, [row[each] for each in kept]) for at, row in [(line, titles), *body])
+    return top, rest
+
+
 def _read_matrix(name: str, header: Row, body: list[Row]) -> tuple[Cell, list[_Drive]]:
     """Return the corner cell, which may name the unit, and a drive for each cell of the body."""
+    header, body = _ids_first(name, header, body)
     corner, *ends = header[1]
     above = set(map(str, ends))
     strangers = [(line, row) for line, row in body if str(row[0]) not in above]

@@ -23,6 +23,7 @@ class TableFile(Frozen):
     columns: dict[str, str] = Field(default_factory=dict)
     decimal: Literal[".", ","] | None = None
     dates: Literal["day-first", "month-first"] | None = None
+    encoding: Id | None = None
 
     @classmethod
     def of_log(cls, log: PathLike | Mapping[str, Any], what: str) -> Self:
@@ -40,4 +41,4 @@ class TableFile(Frozen):
             raise InputError(f"{path}: a table cannot be a {suffix} file. Save it as CSV or XLSX.")
         if suffix in (".xlsx", ".xlsm"):
             return read_workbook(path, score, self.sheet, table)
-        return read_csv(path, score)
+        return read_csv(path, score, self.encoding or "utf-8")

@@ -13,14 +13,16 @@ from ...model.base import LARGEST
 from ...model.clocks import DAY_S, Moment, read_moment, zone_offset_h
 from ...model.weather import EPOCH, Days, Offset, written_time
 from ..numerals import DecimalSeparator, read_number
-from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, without_total
+from ..values import NO_RESULT, serial_date_hint
+from .grids import PLACEHOLDERS, Cell, CellGrid, Row, best_header, refuse_units_row, without_total
 from .headers import normalised
 from .sources import TableFile
 from .weather_columns import TIME, Column, WeatherHeaders, is_asos
 
-_MISSING = PLACEHOLDERS | {"", "m", "nan", "vrb"}
+_MISSING = PLACEHOLDERS | {"", "m", "vrb"}
 _TRACE = "t"  # of rain, too little to measure
 _UNIX_S = re.compile(r"\d{9,10}(?:\.0)?")
+_PLAIN = re.compile(r"\d+(?:\.\d+)?")
 _LONG_GAP_S = 6 * 3600
 _BOUNDS = {
     "wind_mps": (0, 150),
@@ -59,10 +61,13 @@ def read_weather(source: WeatherFile, folder: Path) -> dict[str, Any]:
     is_kept = np.append(np.diff(times_s[order]) > 0, True)
     kept_s = times_s[order][is_kept]
     readings: dict[str, Any] = {"unix_s": kept_s.tolist(), "utc_offset_h": offset_h}
-    for key, (position, column) in columns.items():
+    for key, (position, column) in sorted(columns.items()):
         values = table.values(position, column)[order]
         if np.isnan(values).all() and key != "gust_mps":
             continue
+        if np.isnan(values[0]) and key not in ("gust_mps", "from_deg"):
+            first = f"row {table.body[order[0]][0]}, {header[position]}"
+            note(f"{grid.name}, {first}: no reading, so until the first one it grounds no drone.")
         if column.is_amount and len(kept_s) > 1:
             values *= 3600 / np.median(np.diff(kept_s))
         if key != "gust_mps":
@@ -80,6 +85,7 @@ def _body(grid: CellGrid, at: int) -> list[Row]:
     body = [row for row in without_total(grid.name, body) if not str(row[1][0]).startswith("#")]
     if not body:
         raise InputError(f"{grid.name} has no readings below its header.")
+    refuse_units_row(grid.name, body)
     for line, cells in body:
         if grid.delimiter and any(cells[len(header) :]):
             problem = f"it has more cells than the header's {len(header)}."
@@ -126,7 +132,10 @@ class _Table:
             elif moment.days is None:
                 moment = read_moment(f"{str(date).removesuffix(' 00:00:00')} {cell}")
             if moment is None or moment.days is None:
-                self._refuse(at, cell, 'is not a date with a time. Write "2025-03-14 11:00".')
+                hint = serial_date_hint(float(cell)) if _PLAIN.fullmatch(str(cell)) else ""
+                self._refuse(
+                    at, cell, f'is not a date with a time. Write "2025-03-14 11:00".{hint}'
+                )
             moments.append(moment.ordered(self.source.dates) if self.source.dates else moment)
         return moments
 
@@ -167,12 +176,15 @@ class _Table:
             return np.nan
         if cell.lower() == _TRACE and column.key == "rain_mm_h":
             return 0.0
+        if cell.startswith("="):
+            self._refuse(at, cell, NO_RESULT)
         try:
             number = read_number(cell, decimals)
         except ValueError as error:
             self._refuse(at, cell, str(error))
         if number is None or number[1] not in ("", "°"):
-            self._refuse(at, cell, "is not a number. The header gives the unit.")
+            fix = "Write one such as 4 or -2.5, with its unit in the header."
+            self._refuse(at, cell, f"is not a number. {fix}")
         return number[0]
 
 

@@ -41,8 +41,6 @@ FORMS = {
     "tabs": CLEAN.replace(",", "\t"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "marked utf-8": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.encode("utf-16"),
-    "windows-1252": CLEAN.replace("Mill", "Mühle").encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "title rows": "Orders; Friday, 14 March\n\n" + CLEAN,
@@ -59,7 +57,6 @@ FORMS = {
     "us dates": CLEAN.replace(",11:", ",3/14/2025 11:").replace(",12:", ",3/14/2025 12:"),
     "units in cells": CLEAN.replace(",1.2,", ",1200 g,").replace(",40,60", ",0:00:40,1 min"),
     "hemispheres": CLEAN.replace("47.3902,8.5156", "47.3902° N,8.5156 E"),
-    "utf-16 with no mark": CLEAN.encode("utf-16-be"),
     "full-width digits": CLEAN.replace("1.75", "\uff11\uff0e\uff17\uff15"),
     "quoted line break": CLEAN.replace("Mill Lane 4", '"Mill Lane 4,\nback door"'),
 }
@@ -77,9 +74,32 @@ def test_pounds(read):
     assert [order.weight_kg for order in orders] == pytest.approx([float(row[4]) for row in rows])
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_accents_survive_each_encoding(read, encoding):
-    assert read(CLEAN.replace("A101", "Mühle €").encode(encoding))[0].id == "Mühle €"
+    raw = CLEAN.replace("A101", "Mühle €").encode(encoding)
+    assert read(raw, encoding=encoding)[0].id == "Mühle €"
+
+
+@pytest.mark.parametrize(
+    ("raw", "words"),
+    [
+        (CLEAN.replace("A101", "Zürich").encode().replace(b"A103", b"A\xe9"), r'line 4: "A\xe9,'),
+        (CLEAN.replace("A102", "Mühle").encode("cp1252"), r'line 3: "M\xfchle,'),
+        (CLEAN.encode("utf-16"), r'line 1: "\xff\xfe'),
+        (CLEAN.encode("utf-16-be"), "line 1: it has a zero byte"),
+    ],
+    ids=["one stray byte", "cp1252", "utf-16", "utf-16 with no mark"],
+)
+def test_no_encoding_is_guessed(read, raw, words):
+    with pytest.raises(InputError, match=r"Save it as UTF-8.*encoding") as caught:
+        read(raw)
+    assert f"orders.csv, {words}" in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["ansi 1252", "base64"])
+def test_an_unknown_encoding_is_named(read, name):
+    with pytest.raises(InputError, match=f'"{name}" is not an encoding'):
+        read(CLEAN, encoding=name)
 
 
 def test_the_same_day_across_midnight(read, tmp_path):
@@ -114,7 +134,12 @@ def test_other_headers_can_be_mapped(read):
 
 @pytest.mark.parametrize(
     ("rest", "grams"),
-    [("47,4;8,5;1.250", 1250), ("47.4;8.5;1.250", 1.25), ("47.4;8.5;1,250", 1250)],
+    [
+        ("47,4;8,5;1.250", 1250),
+        ("47.4;8.5;1.250\nb;47.4;8.5;2.5", 1.25),
+        ("47.4;8.5;1,250\nb;47.4;8.5;2.5", 1250),
+        ("47.400;8.500;1,250\nb;47.400;8.500;2,5", 1.25),
+    ],
 )
 def test_the_other_numbers_settle_a_thousands_separator(read, rest, grams):
     assert read(f"id;lat;lon;weight_g\na;{rest}")[0].weight_kg == grams / 1000
@@ -136,14 +161,16 @@ def test_a_day_may_pass_midnight(read, caplog):
 
 FAULTY = {
     'row 2 ("A101"), weight_kg: "2 kilo" is not a weight': CLEAN.replace(",1.2,", ",2 kilo,"),
-    'row 2 ("A101"), weight_kg: "NaN" is not': CLEAN.replace(",1.2,", ",NaN,"),
+    'row 2 ("A101"), weight_kg: "#N/A" is not': CLEAN.replace(",1.2,", ",#N/A,"),
     'row 3 ("A102"), weight_kg: "-0.65" must be at least 0': CLEAN.replace("0.65", "-0.65"),
     'row 3 ("A101"), id: "A101" is already': CLEAN.replace("A102", "A101"),
     '"1.2" has no unit. Name it weight_kg': headed(HEADER.replace("weight_kg", "Weight")),
     'Did you mean "weight_kg"': headed(HEADER.replace("weight_kg", "wieght_kg")),
     '"Weight (stone)" is not known': headed(HEADER.replace("weight_kg", "Weight (stone)")),
     "both give weight_kg": headed(HEADER.replace("setup_s", "weight_lb")),
-    "no column for id": headed(HEADER.replace("id,", "job,")),
+    "no column for lat": headed(HEADER.replace("lat,", "north,")),
+    'row 3, id: "" is an empty cell': CLEAN.replace("A102", ""),
+    'row 2: "kg, s, s" is a row of units': headed(f"{HEADER}\n,,,,kg,,,s,s"),
     "seem to be swapped": headed(HEADER.replace("lat,lon", "lon,lat")),
     'row 2: "45" is past the header': CLEAN.replace(",1.2,", ",1,2,"),
     'row 9: a quote (") is not closed': CLEAN.replace("Ferry", '"Ferry').rstrip(),
@@ -236,7 +263,7 @@ def test_samples_as_people_save_them(samples):
     assert samples(listed, column="S") == samples("Friday\ns\n41,5\n60") == (41.5, 60)
 
 
-@pytest.mark.parametrize("first", ["NaN", "#DIV/0!"])
+@pytest.mark.parametrize("first", ["inf", "#DIV/0!"])
 def test_a_bad_first_sample_is_not_taken_for_a_title(samples, first):
     with pytest.raises(InputError, match=r"row 2: .* is not a measurement"):
         samples(f"s\n{first}\n60")

@@ -1,6 +1,6 @@
 """A day for other tools: GeoJSON for maps, and a flight list for each drone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ...sim.results.result import Result
 from ...sim.state.events import Activity
 from ...sim.state.world import VisitKind
 from ..tracks import MOVES, Points, by_vehicle, odd_paths, positions
+from .antimeridian import crosses, cut_line, cut_polygon
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,14 +68,18 @@ def flight_list(result: Result) -> "pd.DataFrame":
 
 def _zones(result: Result) -> Iterator[Feature]:
     for name, no_fly, risk_per_km, rings in zone_outlines(result._day.world):
-        outlines = [_ring(points, is_outer=at == 0) for at, points in enumerate(rings)]
+        parts = [[np.array(ring if ring[0] == ring[-1] else [*ring, ring[0]]) for ring in rings]]
+        if result.scenario.geographic and crosses(parts[0][0]):
+            parts = cut_polygon(parts[0]) or parts
+        outlines = [
+            [_ring(ring, is_outer=at == 0) for at, ring in enumerate(part)] for part in parts
+        ]
         facts = {"id": name, "no_fly": no_fly, "risk_per_km": risk_per_km}
-        yield _feature("Polygon", outlines, kind="zone", **facts)
+        yield _of_parts("Polygon", outlines, kind="zone", **facts)
 
 
-def _ring(points: list[tuple[float, float]], is_outer: bool) -> Points:
-    """Return the ring closed, and anticlockwise unless it is a hole, as GeoJSON asks."""
-    ring = np.array(points if points[0] == points[-1] else [*points, points[0]])
+def _ring(ring: Points, is_outer: bool) -> Points:
+    """Return the ring anticlockwise unless it is a hole, as GeoJSON asks."""
     x, y = (ring - ring[0]).T
     is_anticlockwise = x[:-1] @ y[1:] > y[:-1] @ x[1:]  # by the shoelace formula
     return ring if is_anticlockwise == is_outer else ring[::-1]
@@ -118,15 +123,24 @@ def _legs(result: Result, places: Points) -> Iterator[Feature]:
     for at in np.flatnonzero(np.isin(events["activity"], MOVES)).tolist():
         event = events[at]
         amounts = ("start_s", "end_s", "distance_m", "energy_wh", "load_kg")
-        yield _feature(
+        path = paths[at] if at in paths else places[[event.origin, event.place]]
+        yield _of_parts(
             "LineString",
-            paths[at] if at in paths else places[[event.origin, event.place]],
+            cut_line(path) if result.scenario.geographic and crosses(path) else [path],
             kind=Activity(event.activity).name.lower(),
             vehicle=day.world.vehicle_ids[event.vehicle],
             origin=ids[event.origin],
             place=ids[event.place],
             **{key: float(event[key]) for key in amounts},
         )
+
+
+def _of_parts(shape: str, parts: Sequence[Points | list[Points]], **properties: Any) -> Feature:
+    if len(parts) == 1:
+        return _feature(shape, parts[0], **properties)
+    coordinates = [[each.tolist() for each in part] for part in parts]
+    geometry = {"type": f"Multi{shape}", "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _feature(shape: str, points: Points | list[Points], **properties: Any) -> Feature:

@@ -47,6 +47,7 @@ class PilotQueue:
         self.env, self.day = env, day
         self.resources = [PilotResource(self, index) for index in range(len(day.pilots))]
         self._alarms: dict[int, simpy.Event] = {}  # by waiting drone
+        self._joined_s: dict[int, float] = {}  # by drone, when it last joined the queue
         self._requests: dict[int, Any] = {}  # by drone that has a place
 
     def wait_in(self, drone: VehicleProcess) -> Steps:
@@ -54,6 +55,7 @@ class PilotQueue:
         env, joined_s = self.env, float(self.env.now)
         if not join_pilot_queue(self.day, drone.index, joined_s):
             return
+        self._joined_s[drone.index] = joined_s
         self.assign()
         while (again_s := await_pilot(self.day, drone.index, float(env.now))) > env.now:
             if env.now > joined_s + _LONGEST_HELD_S and self._is_held_by_a_user():
@@ -74,6 +76,10 @@ class PilotQueue:
         if (request := self._requests.pop(drone, None)) is not None:
             request.cancel()
             request.resource.release(request)
+
+    def kept_since_s(self) -> list[float]:
+        """When each waiting drone joined the queue, if only a user's processes hold pilots."""
+        return [self._joined_s[drone] for drone in self._alarms if self._is_held_by_a_user()]
 
     def _is_held_by_a_user(self) -> bool:
         return not self._requests and any(resource.count for resource in self.resources)

@@ -1,12 +1,15 @@
 """A day on SimPy."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import Any
 
 import simpy
 
 from ...scenarios import InputError, SkyhaulError
 from ...scenarios.errors import show
+from ...scenarios.model.clocks import DAY_S
 from ..dispatch.idle import next_to_wake, wake_up
 from ..dispatch.release import next_release_s, release_orders
 from ..dispatch.trucks import next_truck_to_wake
@@ -20,6 +23,18 @@ from .vehicle import RELEASE_PRIORITY, Steps, Turn
 
 Process = Callable[["Simulation"], Steps]
 Decide = Callable[[Day, int, float], None]
+
+# A user's process that never ends, such as a clock, would keep a stuck day going for ever. So after
+# each run of this many events, a vehicle that the user has kept waiting this long counts as stuck.
+_EVENTS_BETWEEN_CHECKS = 200_000
+_LONGEST_KEPT_S = 30 * DAY_S
+
+
+def _raise_its_error(process: simpy.Event) -> None:
+    """SimPy would raise a copy, which it cannot make of every error."""
+    if not process.ok:
+        error: Any = process.value
+        raise error
 
 
 class Simulation:
@@ -56,12 +71,13 @@ class Simulation:
         ]
         self._trucks = [TruckProcess(self, index) for index, truck in enumerate(is_truck) if truck]
         self._busy = 0
+        self._own_processes: set[simpy.Process] = set()
         self._done = self.env.event()
 
     def run(self) -> None:
         """Run until every vehicle has finished, whatever a user's processes still plan to do."""
         for process in self._processes:
-            self.env.process(process(self))
+            self.env.process(process(self)).callbacks.append(_raise_its_error)
         carriers = self.day.world.vehicles["carrier"]
         self._start(self._release_orders())
         for drone in self.drones:
@@ -69,15 +85,35 @@ class Simulation:
                 self._start(drone.work())
         for truck in self._trucks:
             self._start(truck.work())
-        try:
+        if self._processes:
+            self._run_unless_stuck()
+        else:
             self.env.run(self._done)
-        except RuntimeError:
-            if self.env.peek() < math.inf or self._busy == 0:
-                raise
-            raise SkyhaulError(
-                f"The day is stuck at {self.env.now:g} s: a vehicle waits for a bay, a pad or a "
-                "pilot that one of your processes never gives back."
-            ) from None
+
+    def _run_unless_stuck(self) -> None:
+        for events in count(1):
+            if self._done.processed:
+                return
+            is_last = self.env.peek() == math.inf
+            if is_last or events % _EVENTS_BETWEEN_CHECKS == 0:
+                since_s, what = min(self._kept_waiting(), default=(math.inf, ""))
+                if what and (is_last or self.env.now > since_s + _LONGEST_KEPT_S):
+                    raise SkyhaulError(
+                        f"The day is stuck at {since_s:g} s: a vehicle waits for {what}, "
+                        "which one of your processes never gives back."
+                    )
+            self.env.step()
+
+    def _kept_waiting(self) -> Iterator[tuple[float, str]]:
+        """Since when, and for what, each vehicle waits for something that only the user holds."""
+        own = self._own_processes
+        for kind, named in (("a bay", self.bays), ("a pad", self.pads)):
+            for name, resource in named.items():
+                requests: Any = resource.queue
+                if not any(request.proc in own for request in resource.users):
+                    waiting = (request for request in requests if request.proc in own)
+                    yield from ((request.time, f"{kind} at {name}") for request in waiting)
+        yield from ((since_s, "a pilot") for since_s in self.pilot_queue.kept_since_s())
 
     def opens_s(self, name: str) -> float:
         """When the vehicle, pilot, depot or place with this id is next within its shift and hours.
@@ -116,9 +152,16 @@ class Simulation:
         if self._busy == 0:
             self._done.succeed()
 
+    def start_sortie(self, drone: int) -> simpy.Process:
+        process = self.env.process(self.drones[drone].fly_sortie())
+        self._own_processes.add(process)
+        return process
+
     def _start(self, steps: Steps) -> None:
         self.count_busy(1)
-        self.env.process(steps).callbacks.append(self._finished)
+        process = self.env.process(steps)
+        process.callbacks.append(self._finished)
+        self._own_processes.add(process)
 
     def _finished(self, process: simpy.Event) -> None:
         if process.ok:

@@ -46,7 +46,7 @@ class TruckProcess(VehicleProcess):
                     yield from self.do(await_battery)
                     yield from self.do(launch)
                     if (drone := launched_drone(self.day, self.index)) != NONE:
-                        sorties[drone] = self.env.process(self.sim.drones[drone].fly_sortie())
+                        sorties[drone] = self.sim.start_sortie(drone)
                 case TaskType.RECOVER:
                     if (drone := awaited_drone(self.day, self.index)) != NONE:
                         yield sorties[drone]

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import skyhaul
+from skyhaul.studies.parallel import cluster as clusters
 from skyhaul.studies.stress import flying
 
 DAYS = 60
@@ -41,31 +42,47 @@ def expected(study):
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """The docs' commands, on loopback. Gives the address and the two workers."""
+def dask(tmp_path):
+    """Runs the docs' commands, on loopback. With `package`, that source is its skyhaul."""
     quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     quiet += ["--scheduler-file", str(tmp_path / "scheduler.json")]
     with ExitStack() as running:
 
-        def start(*words):
-            line, where = [sys.executable, "-m", "dask", *words, *quiet], {"TMPDIR": str(tmp_path)}
+        def start(role, package=None):
+            words = ["--port", "0"] if role == "scheduler" else ["--nthreads", "1", "--no-nanny"]
+            line = [sys.executable, "-m", "dask", role, *words, *quiet]
+            where = {"TMPDIR": str(tmp_path)}
+            if package is not None:
+                (tmp_path / role).mkdir()
+                (tmp_path / role / "skyhaul.py").write_text(package)
+                where["PYTHONPATH"] = str(tmp_path / role)
             process = subprocess.Popen(line, stderr=subprocess.DEVNULL, env=os.environ | where)
             running.enter_context(process)
             running.callback(process.kill)
             return process
 
-        start("scheduler", "--port", "0")
-        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        for _ in range(1200):
-            if (file := tmp_path / "scheduler.json").exists() and file.read_text().endswith("}"):
-                break
-            time.sleep(0.05)
-        address = json.loads(file.read_text())["address"]
-        from distributed import Client
+        yield start
 
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, workers
+
+def address_once_ready(folder, workers):
+    from distributed import Client
+
+    for _ in range(1200):
+        if (file := folder / "scheduler.json").exists() and file.read_text().endswith("}"):
+            break
+        time.sleep(0.05)
+    address = json.loads(file.read_text())["address"]
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(workers, timeout=60)
+    return address
+
+
+@pytest.fixture
+def cluster(dask, tmp_path):
+    """Gives the address and the two workers."""
+    dask("scheduler")
+    workers = [dask("worker") for _ in range(2)]
+    return address_once_ready(tmp_path, 2), workers
 
 
 def once_under_way(action):
@@ -145,6 +162,45 @@ def test_a_real_cluster(study, expected, scenario, cluster):
     progress = once_under_way(workers[0].kill)
     assert study(scheduler=address, progress=progress) == expected
     assert workers[0].wait(10) != 0
+
+
+def few_days(address, action):
+    progress = once_under_way(action)
+    options = {"replications": 3000, "engine": "simpy", "progress": progress}
+    return skyhaul.stress("queues", "fifo", scheduler=address, **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("package", "has"),
+    [("__version__ = '0.0.1'", "skyhaul 0.0.1"), ("raise ImportError", "no skyhaul")],
+)
+def test_a_late_worker_is_checked_too(dask, tmp_path, package, has):
+    dask("scheduler")
+    first = dask("worker")
+
+    def replace_the_worker():
+        dask("worker", package)
+        address_once_ready(tmp_path, 2)
+        first.kill()
+
+    with pytest.raises(skyhaul.InputError, match=f"The worker tcp://127.0.0.1.* has {has}"):
+        few_days(address_once_ready(tmp_path, 1), replace_the_worker)
+
+
+@pytest.mark.slow
+def test_a_scheduler_needs_no_skyhaul_but_it_needs_a_worker(dask, tmp_path, monkeypatch, caplog):
+    dask("scheduler", "raise ImportError")
+    worker, address = dask("worker"), address_once_ready(tmp_path, 1)
+    here, there = (
+        skyhaul.stress("queues", "fifo", replications=3, scheduler=where).days
+        for where in (None, address)
+    )
+    assert there.equals(here)
+    monkeypatch.setattr(clusters, "_WAIT_FOR_WORKER_S", 2)
+    with pytest.raises(skyhaul.SkyhaulError, match="no worker left"):
+        few_days(address, worker.kill)
+    assert "Waiting 2 s" in caplog.text
 
 
 def test_a_journal_tells_policies_of_one_source_apart(scenario, tmp_path):

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..scenarios import Scenario
+from ..scenarios import InputError, Scenario
 from .console import progress_bar, show, tell
-from .outputs import will_write, with_suffix
+from .output_kinds import REPORT, RESULT
+from .outputs import as_output, will_write
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result
@@ -37,13 +38,22 @@ def fly_and_show(
 
     `plan_file` is the plan that `fly` reads, if there is one.
     """
-    from ..reports.saving import folder_files, save
+    from ..reports.saving import folder_files, holds_another_plan, save
 
     files = [] if out is None else folder_files(out)
     # If the plan being flown is the output folder's own plan.json, that file is left as it is.
     keep = [path for path in files if path.name == "plan.json" and _is_same(path, plan_file)]
     others = [path for path in files if path not in keep]
-    with will_write(*others, with_suffix(report, ".html", "a report")):
+    if out is not None:
+        as_output(out / "result.json", RESULT)
+        for path in others:
+            is_foreign = path.name == "plan.json" and holds_another_plan(out)
+            if is_foreign or (os.path.isfile(path) and not os.path.isfile(out / "result.json")):
+                raise InputError(
+                    f"{path} is not from an earlier result, and would be overwritten. "
+                    "Choose another folder."
+                )
+    with will_write(*others, as_output(report, REPORT)):
         result = fly()
     if out is not None or report is not None:
         save(result, out, report=report, keep=keep)

@@ -6,6 +6,12 @@ def is_interrupt(error: BaseException | None) -> bool:
     return any(isinstance(cause, KeyboardInterrupt) for cause in error_and_causes(error))
 
 
+def is_closed_pipe(error: BaseException) -> bool:
+    """Return whether the output's reader has gone, as `head` does. Typer exits with 1 for that."""
+    cause = error.__context__ if isinstance(error, SystemExit) else error
+    return isinstance(cause, BrokenPipeError)
+
+
 def error_and_causes(error: BaseException | None) -> list[BaseException]:
     """Return the error, then its cause, then the cause of that, and so on."""
     causes: list[BaseException] = []

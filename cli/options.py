@@ -72,6 +72,9 @@ Columns = Annotated[
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet.")]
 DecimalMark = Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")]
 Dates = Annotated[str | None, Option(metavar="ORDER", help="day-first or month-first.")]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="A CSV file's, such as cp1252. Left out, UTF-8.")
+]
 By = Annotated[
     str | None,
     Option(metavar="KEYS", help="Group the orders by any of day,hour,distance,class,depot."),

@@ -1,8 +1,10 @@
-"""Checks output paths before the work starts, and stops an output from overwriting an input."""
+"""Checks output paths before the work starts, so that no input or other work is overwritten."""
 
+import csv
 import os
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -10,6 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError
+from .output_kinds import OutputKind
+
+_LONGEST_NAME = 255  # bytes, on the usual file systems
 
 # The outputs that exist already, by device and inode, so that a link cannot hide one.
 _existing_outputs: dict[tuple[int, int], Path] = {}
@@ -19,11 +24,7 @@ _existing_outputs: dict[tuple[int, int], Path] = {}
 def will_write(*paths: Path | None) -> Iterator[None]:
     """Check that these files can be written, and refuse to read any of them in the block."""
     outputs = [path for path in paths if path is not None]
-    places = [Path(os.path.realpath(path)) for path in outputs]
-    for path, place in zip(outputs, places, strict=True):
-        if sum(other.is_relative_to(place) for other in places) > 1:
-            raise InputError(f"{path} is named for two outputs. Give each its own name.")
-        _check_writable(path)
+    check_outputs(*outputs)
     _existing_outputs.update({_identity(path): path for path in outputs if path.is_file()})
     if _existing_outputs:
         _watch_reads()
@@ -33,12 +34,33 @@ def will_write(*paths: Path | None) -> Iterator[None]:
         _existing_outputs.clear()
 
 
-def with_suffix(path: Path | None, suffix: str, what: str) -> Path | None:
-    """Return `path`, unless its suffix names a known format other than `suffix`."""
+def check_outputs(*paths: Path | None) -> None:
+    """Check that each of these files can be written, and that no two are one."""
+    outputs = [path for path in paths if path is not None]
+    places = [Path(os.path.realpath(path)) for path in outputs]
+    for path, place in zip(outputs, places, strict=True):
+        if sum(other.is_relative_to(place) for other in places) > 1:
+            raise InputError(f"{path} is named for two outputs. Give each its own name.")
+        _check_writable(path)
+
+
+def as_output(path: Path | None, kind: OutputKind) -> Path | None:
+    """Return `path`, unless its suffix names another format, or it holds another kind of file."""
+    if path is None:
+        return None
     known = (".json", ".toml", ".csv", ".xlsx", ".html", ".pdf", ".png", ".parquet", ".py")
-    if path is not None and path.suffix.lower() in known and path.suffix.lower() != suffix:
-        kind = suffix.removeprefix(".").upper()
-        raise InputError(f"{path}: {what} is saved as {kind}. End the name in {suffix}.")
+    if path.suffix.lower() in known and path.suffix.lower() != kind.suffix:
+        form = kind.suffix.removeprefix(".").upper()
+        raise InputError(f"{path}: {kind.what} is saved as {form}. End the name in {kind.suffix}.")
+    if os.path.isfile(path) and os.path.getsize(path):
+        _check_writable(path)
+        with suppress(OSError, ValueError, RecursionError, csv.Error, zipfile.BadZipFile):
+            if kind.recognises(path):
+                return path
+        raise InputError(
+            f"{path} is not {kind.what} that skyhaul wrote, and would be overwritten. "
+            "Write to another place, or delete it first."
+        )
     return path
 
 
@@ -50,6 +72,8 @@ def default_output(name: str) -> Path:
 
 
 def _check_writable(path: Path) -> None:
+    if any(len(os.fsencode(part)) > _LONGEST_NAME for part in path.parts):
+        raise InputError(f"{path} cannot be written: its name is too long.")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file to write.")

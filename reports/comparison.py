@@ -1,5 +1,6 @@
 """The summary and the files of a comparison of planners."""
 
+import os
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def comparison_files(out: PathLike) -> list[Path]:
     """
     paths = [Path(out) / name for name in _FILES]
     for path in paths:
-        if path.exists() and not (Path(out) / JOURNAL).exists():
+        if os.path.exists(path) and not os.path.exists(Path(out, JOURNAL)):
             raise InputError(
                 f"{path} is not from an earlier comparison, and would be overwritten. "
                 "Choose another folder."

@@ -1,7 +1,9 @@
 """Writes a result's files: all of them or, on any failure, none."""
 
+import hashlib
 import json
 import math
+import os
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +20,8 @@ from .summaries.summarise import AnyResult, sections_of
 
 _TABLES = ("orders", "trips", "events", "resources", "flights", "stops")
 _PICTURES = ("map", "timeline", "battery")
+# It tells the plan of a folder's result from one that was edited, or saved there since.
+_PLAN_DIGEST = ".plan.sha256"
 
 
 def save(
@@ -29,7 +33,8 @@ def save(
 ) -> list[Path]:
     """Write what `--out` and `--report` write, apart from the files in `keep`. Gives the paths.
 
-    For a day, `out` is a folder. For any other result, it is a CSV file.
+    For a day, `out` is a folder. For any other result, it is a CSV file. The folder also gets a
+    hidden digest of its plan, which is not among the paths.
     """
     if out is None and report is None:
         raise InputError("Give out, report or both.")
@@ -48,9 +53,34 @@ def save(
             temporary = all_or_none.enter_context(replacing(path))
             if isinstance(content, Plan):
                 content.save(temporary)
+                digest = all_or_none.enter_context(replacing(path.with_name(_PLAN_DIGEST)))
+                digest.write_bytes(_digest(temporary))
             else:
                 temporary.write_bytes(content)
+        if out is not None and isinstance(result, Result) and Path(out, "plan.json") not in files:
+            _disown_plan(Path(out), all_or_none)
     return list(files)
+
+
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).hexdigest().encode()
+
+
+def _disown_plan(folder: Path, all_or_none: ExitStack) -> None:
+    """A plan that is kept must not pass for the result's own, unless it was so already."""
+    if not os.path.exists(folder / _PLAN_DIGEST):
+        all_or_none.enter_context(replacing(folder / _PLAN_DIGEST)).write_bytes(b"")
+
+
+def holds_another_plan(out: PathLike) -> bool:
+    """Whether the folder's plan.json is known not to be the one that its result came with."""
+    plan, digest = Path(out, "plan.json"), Path(out, _PLAN_DIGEST)
+    if not (os.path.isfile(plan) and os.path.isfile(digest)):
+        return False
+    try:
+        return digest.read_bytes() != _digest(plan)
+    except OSError:
+        return True
 
 
 def folder_files(out: PathLike) -> list[Path]:
@@ -64,7 +94,7 @@ def folder_files(out: PathLike) -> list[Path]:
     tables = [folder / f"{table}.csv" for table in _TABLES]
     tables.append(folder / "day.geojson")
     for table in tables:
-        if table.exists() and not marker.exists():
+        if os.path.exists(table) and not os.path.exists(marker):
             raise InputError(
                 f"{table} is not from an earlier result, and would be overwritten. "
                 "Choose another folder."

@@ -9,7 +9,8 @@ from ...scenarios import load, replacing
 from .. import options
 from ..console import say, show_json
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import PICTURE
+from ..outputs import as_output, will_write
 
 
 def command(
@@ -30,7 +31,7 @@ def command(
         range_section,
     )
 
-    with will_write(with_suffix(out, ".png", "a plot")):
+    with will_write(as_output(out, PICTURE)):
         day = presets() if scenario is None else load(scenario)
     found = range_by_payload(day)
     if out is not None:

@@ -8,7 +8,8 @@ from typer import Argument, Option
 from .. import options
 from ..console import show
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import FITTED, REPORT
+from ..outputs import as_output, will_write
 
 
 def command(
@@ -20,6 +21,7 @@ def command(
     sheet: options.Sheet = None,
     decimal: options.DecimalMark = None,
     dates: options.Dates = None,
+    encoding: options.Encoding = None,
     out: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Write each flight with its prediction.")
     ] = None,
@@ -32,8 +34,8 @@ def command(
 
     mapping = options.parsed_columns(columns)
     reading = {"columns": mapping, "sheet": sheet, "decimal": decimal, "dates": dates}
-    with will_write(with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")):
-        result = calibrate({"file": flights, **reading}, legs)
+    with will_write(as_output(out, FITTED), as_output(report, REPORT)):
+        result = calibrate({"file": flights, "encoding": encoding, **reading}, legs)
     if out or report:
         save(result, out, report=report)
         tell_written(out, report)

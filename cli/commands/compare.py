@@ -9,7 +9,8 @@ from ...scenarios import InputError
 from .. import options
 from ..console import progress_bar, show_json, tell
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import REPORT
+from ..outputs import as_output, will_write
 from ..own_code import running_own_code
 
 Scenarios = Annotated[
@@ -51,7 +52,7 @@ def command(
 
     if out is not None and out.suffix.lower() in (".csv", ".json", ".html"):
         raise InputError(f"{out}: --out names a folder, which gets runs.csv and the pictures.")
-    outputs = [*(comparison_files(out) if out else ()), with_suffix(report, ".html", "a report")]
+    outputs = [*(comparison_files(out) if out else ()), as_output(report, REPORT)]
     with (
         will_write(*outputs),
         running_own_code(*planners or ()),

@@ -9,7 +9,8 @@ from ...scenarios import load, load_plan, replacing
 from .. import options
 from ..console import show_json
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import PICTURE
+from ..outputs import as_output, will_write
 
 _SETTINGS = "max_new_stations, relays or full_load. Repeatable."
 
@@ -27,7 +28,7 @@ def command(
     """Choose the stations to open, or take a plan's, and show which orders they cover."""
     from ...reports.summaries.coverage import coverage
 
-    with will_write(with_suffix(out, ".png", "a map")):
+    with will_write(as_output(out, PICTURE)):
         day = load(scenario, orders)
         opened = None if plan is None else load_plan(plan).open
         found = coverage(day, options.parsed_settings(settings), opened)

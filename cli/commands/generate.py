@@ -7,7 +7,8 @@ from typer import Argument, Option
 from ...scenarios.generators import KINDS, generate
 from .. import options
 from ..console import tell
-from ..outputs import default_output, will_write, with_suffix
+from ..output_kinds import SCENARIO
+from ..outputs import as_output, default_output, will_write
 
 
 def command(
@@ -18,7 +19,7 @@ def command(
     out: options.ScenarioOut = None,
 ) -> None:
     """Write a made-up scenario."""
-    with will_write(with_suffix(out, ".json", "a scenario")):
+    with will_write(as_output(out, SCENARIO)):
         scenario = generate(kind, orders, drones, seed)
     out = out or default_output(f"{kind}.json")
     scenario.save(out)

@@ -9,7 +9,8 @@ from ...scenarios import InputError
 from ...scenarios.importers import KINDS, SOLUTION_KINDS, import_scenario, import_solution
 from .. import options
 from ..days import tell_written
-from ..outputs import default_output, will_write, with_suffix
+from ..output_kinds import PLAN, SCENARIO
+from ..outputs import as_output, default_output, will_write
 
 _VEHICLES = "mfstsp: the file of vehicles. lilim, sartori, evrptw: how many."
 _SOLUTION = f"A published solution ({', '.join(SOLUTION_KINDS)}), to save as a plan."
@@ -40,9 +41,9 @@ def command(
     given = options.parsed_settings(settings) | {k: v for k, v in named.items() if v is not None}
     if clash := given.keys() & {"kind", "path"}:
         raise InputError(f"--set: {clash.pop()} is an argument, not an option.")
-    out = with_suffix(out, ".json", "a scenario") or default_output(f"{path.absolute().stem}.json")
+    out = as_output(out, SCENARIO) or default_output(f"{path.absolute().stem}.json")
     if solution is not None:
-        plan_out = with_suffix(plan_out, ".json", "a plan") or out.parent / f"{out.stem}.plan.json"
+        plan_out = as_output(plan_out or out.parent / f"{out.stem}.plan.json", PLAN)
     with will_write(out, plan_out):
         scenario = import_scenario(kind, path, **given)
         plan = None if solution is None else import_solution(kind, solution, scenario, hold)

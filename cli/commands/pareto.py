@@ -9,7 +9,8 @@ from ...scenarios import InputError, Scenario, load, write_text
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import FRONT, PLAN, REPORT
+from ..outputs import as_output, will_write
 
 if TYPE_CHECKING:
     from ...studies.pareto import Front
@@ -53,8 +54,8 @@ def command(
         raise InputError(
             "--front makes no search, so it takes no --seconds, --iterations or --set."
         )
-    outputs = with_suffix(out, ".json", "a plan"), with_suffix(report, ".html", "a report")
-    with will_write(*outputs, with_suffix(front_out, ".json", "a front")):
+    outputs = as_output(out, PLAN), as_output(report, REPORT)
+    with will_write(*outputs, as_output(front_out, FRONT)):
         day = load(scenario, orders)
         changes = options.parsed_settings(settings)
         if front is None:

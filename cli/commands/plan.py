@@ -12,7 +12,8 @@ from ...scenarios.model.clocks import ClockResolver, read_moment
 from .. import options
 from ..console import show
 from ..days import plan_with_progress, tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import PLAN, SOLUTION
+from ..outputs import as_output, will_write
 from ..own_code import running_own_code
 
 
@@ -46,7 +47,7 @@ def command(
     from ...reports.export.solutions import check_vrplib_can_hold, save_solution
 
     is_solution = out is not None and out.suffix.lower() == ".sol"
-    with will_write(with_suffix(out, ".json", "a plan")), running_own_code(planner):
+    with will_write(as_output(out, SOLUTION if is_solution else PLAN)), running_own_code(planner):
         day = load(scenario, orders)
         if is_solution:
             check_vrplib_can_hold(day)

@@ -8,7 +8,8 @@ from typer import Option
 from ...scenarios import load, replacing
 from .. import options
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import SCENARIO, SITES
+from ..outputs import as_output
 from ..studying import run_study
 
 Add = Annotated[str, Option(metavar="depot|station", help="What to build.")]
@@ -39,8 +40,7 @@ def command(
     def study(**given: Any) -> Any:
         from ...studies.site.study import site
 
-        with will_write(with_suffix(save, ".json", "a scenario")):
-            day = load(scenario, orders)
+        day = load(scenario, orders)
         given |= {"replications": replications, "seed": seed, "workers": workers}
         found = site(day, add, most, policy=policy, scheduler=scheduler, **given)
         if save is not None:
@@ -49,4 +49,4 @@ def command(
             tell_written(save)
         return found
 
-    run_study(study, journal, out, report, as_json, policy)
+    run_study(study, SITES, journal, out, report, as_json, policy, also=as_output(save, SCENARIO))

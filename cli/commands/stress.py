@@ -7,6 +7,7 @@ from typer import Context
 
 from ...scenarios import load
 from .. import options
+from ..output_kinds import DAYS
 from ..runs import runs_in_order
 from ..studying import run_study
 
@@ -64,4 +65,4 @@ def command(
             result._commands[name] = join([*words, "--seed", str(seed)])
         return result
 
-    run_study(study, journal, out, report, as_json, *policies or (), rescue)
+    run_study(study, DAYS, journal, out, report, as_json, *policies or (), rescue)

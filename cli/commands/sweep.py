@@ -10,6 +10,7 @@ from typer import Context, Option
 from ...scenarios import InputError, load
 from ...scenarios.errors import show as quoted
 from .. import options
+from ..output_kinds import POINTS
 from ..runs import runs_in_order
 from ..studying import run_study
 
@@ -84,7 +85,7 @@ def command(
             **study_options,
         )
 
-    run_study(study, journal, out, report, as_json, *policies or (), planner, rescue)
+    run_study(study, POINTS, journal, out, report, as_json, *policies or (), planner, rescue)
 
 
 def _axes(pairs: list[str]) -> dict[str, list[Any]]:

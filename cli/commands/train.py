@@ -9,7 +9,8 @@ from ...scenarios import load
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
-from ..outputs import default_output, will_write, with_suffix
+from ..output_kinds import AGENT, REPORT
+from ..outputs import as_output, default_output, will_write
 
 if TYPE_CHECKING:
     from ...planners.policies.learned.agent import Agent
@@ -38,7 +39,7 @@ def command(
     from ...reports.summaries.training import training_summary
 
     out = out or default_output("agent.npz")
-    outputs = with_suffix(out, ".npz", "an agent"), with_suffix(report, ".html", "a report")
+    outputs = as_output(out, AGENT), as_output(report, REPORT)
     with will_write(*outputs), progress_bar("Training") as update:
 
         def progress(share: float, agent: "Agent") -> None:

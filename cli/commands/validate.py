@@ -9,7 +9,8 @@ from ...scenarios import load
 from .. import options
 from ..console import progress_bar, show
 from ..days import tell_written
-from ..outputs import will_write, with_suffix
+from ..output_kinds import LOGGED, REPORT
+from ..outputs import as_output, will_write
 from ..own_code import running_own_code
 
 Log = Annotated[str, Option(metavar="FILE", help="A CSV or XLSX file of id and served.")]
@@ -29,6 +30,7 @@ def command(
     sheet: options.Sheet = None,
     decimal: options.DecimalMark = None,
     dates: options.Dates = None,
+    encoding: options.Encoding = None,
     out: Out = None,
     report: options.Report = None,
     as_json: options.AsJson = False,
@@ -38,11 +40,11 @@ def command(
     from ...studies.validate import validate
 
     table = {"file": log, "columns": options.parsed_columns(columns)}
-    outputs = with_suffix(out, ".csv", "a table"), with_suffix(report, ".html", "a report")
+    outputs = as_output(out, LOGGED), as_output(report, REPORT)
     with will_write(*outputs), running_own_code(policy, rescue), progress_bar("Flying") as update:
         result = validate(
             load(scenario, orders),
-            table | {"sheet": sheet, "decimal": decimal, "dates": dates},
+            table | {"sheet": sheet, "decimal": decimal, "dates": dates, "encoding": encoding},
             plan,
             policy=policy,
             rescue=rescue,

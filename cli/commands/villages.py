@@ -8,7 +8,8 @@ from ...scenarios import InputError, load
 from ...scenarios.generators.villages import split_demands, with_candidates
 from .. import options
 from ..console import tell
-from ..outputs import default_output, will_write, with_suffix
+from ..output_kinds import SCENARIO
+from ..outputs import as_output, default_output, will_write
 
 
 def command(
@@ -25,7 +26,7 @@ def command(
     """Ready a scenario for three-stage planning: single demands, and candidate stations."""
     if settings and not candidates:
         raise InputError("--set describes the new stations, and --no-candidates adds none.")
-    out = with_suffix(out, ".json", "a scenario") or default_output("villages.json")
+    out = as_output(out, SCENARIO) or default_output("villages.json")
     with will_write(out):
         day = load(scenario, orders)
         if candidates:

@@ -9,6 +9,7 @@ from typer import Context, Option
 from ...scenarios import InputError, load
 from ...scenarios.errors import show
 from .. import options
+from ..output_kinds import DAYS
 from ..runs import runs_in_order
 from ..studying import run_study
 
@@ -61,7 +62,7 @@ def command(
         given: dict[str, Any] = planning | days | how | study_options
         return whatif(load(scenario, orders), list(map(_parsed, cases)), runs, names=names, **given)
 
-    run_study(study, journal, out, report, as_json, *policies or (), planner, rescue)
+    run_study(study, DAYS, journal, out, report, as_json, *policies or (), planner, rescue)
 
 
 def _parsed(text: str) -> tuple[str, Any]:

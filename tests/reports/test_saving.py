@@ -13,7 +13,7 @@ from skyhaul.reports.saving import strict_json
 
 def test_the_folder_holds_the_whole_day(tmp_path, truck_day):
     written = save(truck_day, tmp_path)
-    assert sorted(written) == sorted(tmp_path.iterdir())
+    assert sorted(written) == sorted(tmp_path.glob("[!.]*"))
     assert json.loads((tmp_path / "result.json").read_text()) == truck_day.to_dict()
     assert skyhaul.load_plan(tmp_path / "plan.json") == truck_day.plan
     assert pd.read_csv(tmp_path / "orders.csv")["served_s"].tolist() == [50, 200]

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..scenarios import InputError, Scenario
 from .console import progress_bar, show, tell
-from .output_kinds import REPORT, RESULT
 from .outputs import as_output, will_write
+from .outputs.kinds import REPORT, RESULT
 
 if TYPE_CHECKING:
     from ..sim.results.result import Result

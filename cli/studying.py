@@ -8,8 +8,8 @@ from typing import Any
 from .console import progress_bar, show, tell
 from .days import tell_written
 from .invocation import command_digest
-from .output_kinds import REPORT, OutputKind
 from .outputs import as_output, check_outputs, will_write
+from .outputs.kinds import REPORT, OutputKind
 from .own_code import running_own_code
 
 

@@ -9,8 +9,8 @@ from ...scenarios import load, replacing
 from .. import options
 from ..console import say, show_json
 from ..days import tell_written
-from ..output_kinds import PICTURE
 from ..outputs import as_output, will_write
+from ..outputs.kinds import PICTURE
 
 
 def command(

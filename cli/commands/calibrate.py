@@ -8,8 +8,8 @@ from typer import Argument, Option
 from .. import options
 from ..console import show
 from ..days import tell_written
-from ..output_kinds import FITTED, REPORT
 from ..outputs import as_output, will_write
+from ..outputs.kinds import FITTED, REPORT
 
 
 def command(

@@ -9,8 +9,8 @@ from ...scenarios import InputError
 from .. import options
 from ..console import progress_bar, show_json, tell
 from ..days import tell_written
-from ..output_kinds import REPORT
 from ..outputs import as_output, will_write
+from ..outputs.kinds import REPORT
 from ..own_code import running_own_code
 
 Scenarios = Annotated[

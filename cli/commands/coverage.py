@@ -9,8 +9,8 @@ from ...scenarios import load, load_plan, replacing
 from .. import options
 from ..console import show_json
 from ..days import tell_written
-from ..output_kinds import PICTURE
 from ..outputs import as_output, will_write
+from ..outputs.kinds import PICTURE
 
 _SETTINGS = "max_new_stations, relays or full_load. Repeatable."
 

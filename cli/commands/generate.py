@@ -7,8 +7,8 @@ from typer import Argument, Option
 from ...scenarios.generators import KINDS, generate
 from .. import options
 from ..console import tell
-from ..output_kinds import SCENARIO
 from ..outputs import as_output, default_output, will_write
+from ..outputs.kinds import SCENARIO
 
 
 def command(

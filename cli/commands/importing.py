@@ -9,8 +9,8 @@ from ...scenarios import InputError
 from ...scenarios.importers import KINDS, SOLUTION_KINDS, import_scenario, import_solution
 from .. import options
 from ..days import tell_written
-from ..output_kinds import PLAN, SCENARIO
 from ..outputs import as_output, default_output, will_write
+from ..outputs.kinds import PLAN, SCENARIO
 
 _VEHICLES = "mfstsp: the file of vehicles. lilim, sartori, evrptw: how many."
 _SOLUTION = f"A published solution ({', '.join(SOLUTION_KINDS)}), to save as a plan."

@@ -9,8 +9,8 @@ from ...scenarios import InputError, Scenario, load, write_text
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
-from ..output_kinds import FRONT, PLAN, REPORT
 from ..outputs import as_output, will_write
+from ..outputs.kinds import FRONT, PLAN, REPORT
 
 if TYPE_CHECKING:
     from ...studies.pareto import Front

@@ -12,8 +12,8 @@ from ...scenarios.model.clocks import ClockResolver, read_moment
 from .. import options
 from ..console import show
 from ..days import plan_with_progress, tell_written
-from ..output_kinds import PLAN, SOLUTION
 from ..outputs import as_output, will_write
+from ..outputs.kinds import PLAN, SOLUTION
 from ..own_code import running_own_code
 
 

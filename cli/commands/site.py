@@ -8,8 +8,8 @@ from typer import Option
 from ...scenarios import load, replacing
 from .. import options
 from ..days import tell_written
-from ..output_kinds import SCENARIO, SITES
 from ..outputs import as_output
+from ..outputs.kinds import SCENARIO, SITES
 from ..studying import run_study
 
 Add = Annotated[str, Option(metavar="depot|station", help="What to build.")]

@@ -7,7 +7,7 @@ from typer import Context
 
 from ...scenarios import load
 from .. import options
-from ..output_kinds import DAYS
+from ..outputs.kinds import DAYS
 from ..runs import runs_in_order
 from ..studying import run_study
 

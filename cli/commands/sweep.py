@@ -10,7 +10,7 @@ from typer import Context, Option
 from ...scenarios import InputError, load
 from ...scenarios.errors import show as quoted
 from .. import options
-from ..output_kinds import POINTS
+from ..outputs.kinds import POINTS
 from ..runs import runs_in_order
 from ..studying import run_study
 

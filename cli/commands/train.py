@@ -9,8 +9,8 @@ from ...scenarios import load
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
-from ..output_kinds import AGENT, REPORT
 from ..outputs import as_output, default_output, will_write
+from ..outputs.kinds import AGENT, REPORT
 
 if TYPE_CHECKING:
     from ...planners.policies.learned.agent import Agent

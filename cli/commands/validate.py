@@ -9,8 +9,8 @@ from ...scenarios import load
 from .. import options
 from ..console import progress_bar, show
 from ..days import tell_written
-from ..output_kinds import LOGGED, REPORT
 from ..outputs import as_output, will_write
+from ..outputs.kinds import LOGGED, REPORT
 from ..own_code import running_own_code
 
 Log = Annotated[str, Option(metavar="FILE", help="A CSV or XLSX file of id and served.")]

@@ -8,8 +8,8 @@ from ...scenarios import InputError, load
 from ...scenarios.generators.villages import split_demands, with_candidates
 from .. import options
 from ..console import tell
-from ..output_kinds import SCENARIO
 from ..outputs import as_output, default_output, will_write
+from ..outputs.kinds import SCENARIO
 
 
 def command(

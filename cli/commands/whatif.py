@@ -9,7 +9,7 @@ from typer import Context, Option
 from ...scenarios import InputError, load
 from ...scenarios.errors import show
 from .. import options
-from ..output_kinds import DAYS
+from ..outputs.kinds import DAYS
 from ..runs import runs_in_order
 from ..studying import run_study
 

@@ -50,7 +50,7 @@ def test_no_input_is_overwritten(cli, line):
     )
     Path("link.json").symlink_to("day.json")
     Path("orders.csv").write_text(ORDERS)
-    Path("result.json").write_text('{"kpis": {}}')
+    Path("result.json").write_text('{"format": 1, "kpis": {}}')
     Path("tiny.txt").write_text("1.0\n0.5\n3\n0 0 depot\n10 0 a\n0 20 b\n")
     skyhaul.load_plan("queues").save("plan.json")
     before = contents()

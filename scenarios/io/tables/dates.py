@@ -25,7 +25,7 @@ def date_columns(
     Such a column is dropped from `headers`.
     """
     titles = [normalised(title) for title in header]
-    keys = [key.name if (key := headers.key_of(title)) else None for title in header]
+    keys = [known.name if known else None for known in map(headers.key_of, header)]
     dates = [
         at
         for at, title in enumerate(titles)

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..scenarios import InputError
-from .output_kinds import OutputKind
+from ...scenarios import InputError
+from .kinds import OutputKind
 
 _LONGEST_NAME = 255  # bytes, on the usual file systems
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from ..scenarios import Plan
+from ...scenarios import Plan
 
 _SAVED_OPENING = b'{\n  "format": '  # of whatever `write_json` saves; few people type it so
 _HEAD_BYTES = 100_000
@@ -37,8 +37,13 @@ def _is_plan(path: Path) -> bool:
     return {"format"} <= _saved_keys(path) <= Plan.model_fields.keys()
 
 
+def _is_result(path: Path) -> bool:
+    head = _head(path)
+    return head.startswith(b'{"format": ') and b'"kpis": {' in head
+
+
 def _is_report(path: Path) -> bool:
-    from ..reports.html.page import is_report
+    from ...reports.html.page import is_report
 
     return is_report(path)
 
@@ -69,7 +74,7 @@ SOLUTION = OutputKind(
     "a solution", ".sol", lambda path: _head(path).startswith((b"Route", b"Cost"))
 )
 FRONT = OutputKind("a front", ".json", lambda path: "front" in _saved_keys(path))
-RESULT = OutputKind("a result", ".json", lambda path: b'"kpis": {' in _head(path))
+RESULT = OutputKind("a result", ".json", _is_result)
 REPORT = OutputKind("a report", ".html", _is_report)
 AGENT = OutputKind("an agent", ".npz", _is_agent)
 PICTURE = OutputKind("a picture", ".png", _is_picture)

@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from .studies.evaluator import Evaluator
     from .studies.pareto import Front, load_front, pareto
     from .studies.plan import plan
+    from .studies.questions.validate import Validation, validate
+    from .studies.questions.whatif import whatif
     from .studies.risk import assess_risk
     from .studies.running_day import RunningDay
     from .studies.simulate import simulate, start
@@ -55,8 +57,6 @@ if TYPE_CHECKING:
     from .studies.stress.study import stress
     from .studies.sweep.result import SweepResult
     from .studies.sweep.study import sweep
-    from .studies.validate import Validation, validate
-    from .studies.whatif import whatif
 
 __version__ = "0.1.0"
 __all__ = [
@@ -132,7 +132,7 @@ _HOMES = {
     "StressResult": "studies.stress.result",
     "SweepResult": "studies.sweep.result",
     "TruckView": "planners.live_trucks.view",
-    "Validation": "studies.validate",
+    "Validation": "studies.questions.validate",
     "View": "planners.policies.view",
     "Wait": "planners.policies.view",
     "actor": "envs.dispatch.actors",
@@ -149,8 +149,8 @@ _HOMES = {
     "stress": "studies.stress.study",
     "sweep": "studies.sweep.study",
     "train": "envs.training",
-    "validate": "studies.validate",
-    "whatif": "studies.whatif",
+    "validate": "studies.questions.validate",
+    "whatif": "studies.questions.whatif",
 }
 
 

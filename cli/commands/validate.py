@@ -37,7 +37,7 @@ def command(
 ) -> None:
     """Check the model against the times at which a real day's orders were served."""
     from ...reports import save
-    from ...studies.validate import validate
+    from ...studies.questions.validate import validate
 
     table = {"file": log, "columns": options.parsed_columns(columns)}
     outputs = as_output(out, LOGGED), as_output(report, REPORT)

@@ -47,7 +47,7 @@ def command(
         raise InputError('Give at least one case, such as --case "more drones: drones=8".')
 
     def study(**study_options: Any) -> Any:
-        from ...studies.whatif import whatif
+        from ...studies.questions.whatif import whatif
 
         names, runs = runs_in_order(context, plans, policies) if plans or policies else (None, None)
         planning: dict[str, Any] = {"planner": planner, "iterations": iterations, "robust": robust}

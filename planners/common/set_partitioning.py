@@ -8,6 +8,7 @@ from .route_pool import Pool
 _MOST_RELAXED = 4_000  # routes in the linear relaxation: those of the best solutions
 _MOST_CHOSEN_FROM = 600  # of those, by their reduced cost
 _MOST_NODES = 200
+_LONGEST_S = 0.9  # under a time limit, since Ctrl-C must wait for the solver
 
 
 def recombined(
@@ -18,6 +19,7 @@ def recombined(
     from scipy.optimize import Bounds, LinearConstraint, linprog, milp
     from scipy.sparse import csc_array
 
+    seconds = min(seconds, _LONGEST_S) if seconds < np.inf else seconds
     rows = pool.slots[pool.slots["length"] > 0]
     rows = rows[np.argsort(rows["solution_cost"], kind="stable")[:_MOST_RELAXED]]
     if len(rows) == 0:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...sim.results.groups import grouped
 from ...sim.results.result import Result
-from ...studies.advice import unasked_advice
+from ...studies.questions.advice import unasked_advice
 from ..sections import Section, with_most_rows
 from ..sorties import sorties
 from ..summaries.advice import WHAT_HELPS, Advice, advice_sentence

@@ -5,10 +5,10 @@ from typing import Any
 
 from ...studies.calibration.result import Calibration
 from ...studies.pareto import Front
+from ...studies.questions.validate import Validation
 from ...studies.site.result import SiteResult
 from ...studies.stress.result import StressResult
 from ...studies.sweep.result import SweepResult
-from ...studies.validate import Validation
 from ..pictures import fit_errors, fragile_orders, png, spread, sweep_curves
 from ..pictures.sites import site_map
 from ..pictures.validation import logged_times

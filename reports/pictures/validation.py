@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...studies.validate import Validation
+from ...studies.questions.validate import Validation
 from .style import INK, SERIES, clock_axis, legend_below, new_figure, tidy
 
 

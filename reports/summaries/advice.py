@@ -4,7 +4,7 @@ from typing import Any
 
 from ...scenarios import Scenario
 from ...sim.results.result import Result
-from ...studies.advice import is_ranked_by_money
+from ...studies.questions.advice import is_ranked_by_money
 from ..sections import Section, with_most_rows
 from ..wording import share
 from .operation import money

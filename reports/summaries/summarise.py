@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, TypeAlias
 from ...scenarios import InputError
 from ...scenarios.errors import show
 from ...sim.results.result import Result
-from ...studies.advice import unasked_advice
+from ...studies.questions.advice import unasked_advice
 from ..sections import Section, as_text
 from .day import day_sections
 
 if TYPE_CHECKING:
     from ...studies.calibration.result import Calibration
     from ...studies.pareto import Front
+    from ...studies.questions.validate import Validation
     from ...studies.site.result import SiteResult
     from ...studies.stress.result import StressResult
     from ...studies.sweep.result import SweepResult
-    from ...studies.validate import Validation
 
 AnyResult: TypeAlias = (
     "Result | StressResult | SweepResult | SiteResult | Validation | Calibration | Front"
@@ -33,10 +33,10 @@ def sections_of(result: AnyResult) -> list[Section]:
     # These bring in scipy, which the summary of a day should not wait for.
     from ...studies.calibration.result import Calibration
     from ...studies.pareto import Front
+    from ...studies.questions.validate import Validation
     from ...studies.site.result import SiteResult
     from ...studies.stress.result import StressResult
     from ...studies.sweep.result import SweepResult
-    from ...studies.validate import Validation
     from .calibration import calibration_sections
     from .front import front_sections
     from .site import site_sections

@@ -1,6 +1,6 @@
 """The summary of a comparison with a real day's log."""
 
-from ...studies.validate import Validation
+from ...studies.questions.validate import Validation
 from ..sections import Section
 from ..wording import counted, duration, share, some
 

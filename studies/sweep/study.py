@@ -13,13 +13,13 @@ from ...scenarios.files import PathLike
 from ...sim.build import build_world
 from ...sim.results.groups import release_days
 from ..arguments import ScenarioLike, engine_named, share_of, whole, worker_count
-from ..planned import planning_of
 from ..stress.flying import DaysDone, TrialRunner
 from ..stress.groups import Grouping
 from ..stress.runs import named_runs
 from ..stress.study import USUAL_DAYS, check_size
 from ..stress.trial import Trial
 from .grid import grid_of
+from .planned import planning_of
 from .result import PointRun, SweepResult, is_fleet
 
 

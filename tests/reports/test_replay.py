@@ -258,7 +258,7 @@ def test_a_notebook_shows_the_figures_and_the_replay(opened, truck_day):
     page = opened(
         None, html=f'<meta charset="utf-8"><link rel=icon href="data:,">{truck_day._repr_html_()}'
     )
-    assert "2 of 2 (100.0%)" in page.inner_text(".skyhaul")
+    assert "2 of 2; no order has a due time" in page.inner_text(".skyhaul")
     frame = page.frame_locator("iframe")
     frame.locator(".find").fill("wren")
     assert "Drone wren" in frame.locator(".story").inner_text()

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..planners.policy_registry import DEFAULT_POLICY, POLICIES
-from ..scenarios import InputError, Scenario
-from ..scenarios.errors import without_notes
-from ..sim.results.result import Result
-from .simulate import simulate
+from ...planners.policy_registry import DEFAULT_POLICY, POLICIES
+from ...scenarios import InputError, Scenario
+from ...scenarios.errors import without_notes
+from ...sim.results.result import Result
+from ..simulate import simulate
 
 _LEAST_GAIN = 0.01  # of the objective
 _MOST_ROWS = 6  # of each table: the kinds of vehicle, or the sites with the longest queues

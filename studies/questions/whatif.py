@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..planners.policy_registry import DEFAULT_POLICY
-from ..scenarios import InputError, Scenario, load
-from ..scenarios.errors import show, without_notes
-from ..scenarios.io.documents import read_document
-from .arguments import ScenarioLike
-from .planned import planning_of
-from .stress.result import StressResult
-from .stress.runs import named_runs
-from .stress.study import StressOptions
-from .sweep.grid import varied
+from ...planners.policy_registry import DEFAULT_POLICY
+from ...scenarios import InputError, Scenario, load
+from ...scenarios.errors import show, without_notes
+from ...scenarios.io.documents import read_document
+from ..arguments import ScenarioLike
+from ..stress.result import StressResult
+from ..stress.runs import named_runs
+from ..stress.study import StressOptions
+from ..sweep.grid import varied
+from ..sweep.planned import planning_of
 
 BASE = "base"
 

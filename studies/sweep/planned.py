@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from ..planners.plugins import name_of
-from ..planners.registry import DEFAULT, only_the_plan
-from ..scenarios import InputError, Scenario
-from ..sim.results.result import Result
-from .plan import plan
+from ...planners.plugins import name_of
+from ...planners.registry import DEFAULT, only_the_plan
+from ...scenarios import InputError, Scenario
+from ...sim.results.result import Result
+from ..plan import plan
 
 _ITERATIONS = 20_000  # a count and not a time, so that the same plans come again
 

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..planners.policy_registry import DEFAULT_POLICY, named_policy
-from ..scenarios import InputError, Scenario, load
-from ..scenarios.errors import note, show
-from ..scenarios.files import PathLike
-from ..scenarios.io.tables import TableFile
-from ..scenarios.io.tables.deliveries import read_deliveries
-from ..sim.build import build_world
-from ..sim.dispatch.fallback import outsource_rest
-from ..sim.jit.records import FloatGrid, Floats
-from ..sim.results.notebook import Displayed
-from ..sim.state.world import TOLERANCE
-from .arguments import PlanLike, ScenarioLike, as_plan, whole
-from .running_day import DayRunner
-from .stress.flying import DaysDone
-from .stress.study import USUAL_DAYS
+from ...planners.policy_registry import DEFAULT_POLICY, named_policy
+from ...scenarios import InputError, Scenario, load
+from ...scenarios.errors import note, show
+from ...scenarios.files import PathLike
+from ...scenarios.io.tables import TableFile
+from ...scenarios.io.tables.deliveries import read_deliveries
+from ...sim.build import build_world
+from ...sim.dispatch.fallback import outsource_rest
+from ...sim.jit.records import FloatGrid, Floats
+from ...sim.results.notebook import Displayed
+from ...sim.state.world import TOLERANCE
+from ..arguments import PlanLike, ScenarioLike, as_plan, whole
+from ..running_day import DayRunner
+from ..stress.flying import DaysDone
+from ..stress.study import USUAL_DAYS
 
 if TYPE_CHECKING:
     import pandas as pd

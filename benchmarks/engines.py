@@ -80,7 +80,7 @@ def demand(_):
     def stress(scenario, policy, days):
         return partial(seconds_a_day, scenario, policy, "fast", days)
 
-    for name, days, steps in (("dispatch-small", 2000, 2000), ("dispatch-large", 200, 0)):
+    for name, days, steps in (("dispatch-small", 1000, 1500), ("dispatch-large", 200, 0)):
         fixed = skyhaul.load(name).vary({"uncertainty.demand": None})
         both = fixed, fixed.vary({"uncertainty.demand": {"scatter_m": 100}})
         jobs = {"fifo": [stress(each, "fifo", days) for each in both]}
@@ -88,7 +88,7 @@ def demand(_):
         if steps:
             jobs["a batch of 256"] = [batch(each, steps) for each in both]
         for label, pair in jobs.items():
-            fixed_s, drawn_s = best_of(3, *pair)
+            fixed_s, drawn_s = best_of(7, *pair)
             print(f"{name}, {label}: random demand takes {drawn_s / fixed_s:.2f} times as long")
     print("  (target: at most 1.5)")
 

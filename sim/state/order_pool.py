@@ -81,9 +81,8 @@ def refill_pool(world: World, pool: Pool, space: Table[Keyed]) -> None:
     pool.shorten("by_release", size)
     if world.uncertainty.has_disruptions:
         pool.shorten("by_cancellation", size)
-    pool.shorten("leaves", size)
-    pool.shorten("added", size + 1)
-    pool.shorten("nodes", 2 * _width(size))
+    if len(pool.nodes) != (count := 2 * _width(size)):
+        pool.shorten("nodes", count)
     _rank_orders(world, pool, space)
 
 
@@ -119,7 +118,7 @@ def _sort_by_z_order(places: Table[Place], space: Table[Keyed]) -> None:
 @kernel
 def _rank_orders(world: World, pool: Pool, space: Table[Keyed]) -> None:
     """Give each order its leaf, and its ranks. Orders as urgent as each other go by release."""
-    size, nodes, leaves = len(pool.leaves), pool.nodes, pool.leaves
+    size, nodes, leaves = len(pool.by_release), pool.nodes, pool.leaves
     _sort_by_z_order(world.places[:size], space)
     for rank in range(size):
         leaves[space[rank].row] = len(nodes) // 2 + rank

@@ -12,7 +12,7 @@ from ...sim.results.kpis import unserved_sums
 from ..common.engine_eval import Listing, simulate_listing
 from ..common.ranking import EQUAL_OBJECTIVES, EQUAL_SUMS, compare
 from ..common.rng import shuffle, uniform
-from .drones.choices import toggle_yield
+from .drones.choices import yield_for_more
 from .drones.convert import list_drone_routes, remember_drone_routes
 from .drones.state import DroneRoutes, commit_drone_routes, undo_drone_routes
 from .ruin_recreate import favour_dearest, recreate, ruin, score_trial, sort_pending
@@ -130,8 +130,8 @@ def _try_change(
         favour_dearest(state, first)
     recreate(state, drone_routes, truck_routes, first, most_unserved, threshold)
     if drone_routes is not None:
-        if drone_routes.may_yield:
-            toggle_yield(state, drone_routes, state.pending_count < pending_before)
+        if drone_routes.may_yield and state.pending_count < pending_before:
+            yield_for_more(state, drone_routes)
     state.trial[0].penalty, state.trial[0].priority = pending_sums(state)
     return score_trial(state, drone_routes, truck_routes)
 

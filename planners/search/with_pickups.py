@@ -102,7 +102,10 @@ def _run_passes(
     budget.start(seconds=usual_seconds(len(orders)))
     for stage in passes_of(budget):
         on_threads(lambda search, is_first: search.run(stage, start, plans, is_first), searches)  # noqa: B023
-        plans[:] = [best_plan(world, [*plans, *(each for s in searches for each in s.plans)])]
+        found = [each for search in searches for each in search.plans]
+        # A policy's day loses a tie, since it lists every step of its charging and waiting.
+        in_turn = sorted([*plans, *found], key=lambda plan: plan is dispatched)
+        plans[:] = [best_plan(world, in_turn)]
         details["iterations"] = searches[0].iterations
         start = plans[0] if job.initial is None else None
         if budget.is_over():

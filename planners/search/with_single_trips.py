@@ -22,6 +22,7 @@ from .stages import Cycles
 # Shares of the budget: where each run ends, and what a recombination may take
 _TRIAL, _WHILE_INFEASIBLE, _LAST = 0.1, 0.85, 0.97
 _RECOMBINING = 0.03
+_FEWEST_TO_RECOMBINE = 50_000  # iterations. A solver would take longer than a shorter search.
 _CYCLE = 40  # iterations from hot to cold, for each order squared
 
 
@@ -89,16 +90,17 @@ def _run(searches: list[SingleTripSearch], stage: Stage) -> None:
     """Cool, reheating if there is time to, and recombine after each cycle."""
     budget = stage.budget
     seconds = _RECOMBINING * (math.inf if budget.seconds is None else budget.seconds)
+    recombines = seconds > 0 and (budget.iterations or math.inf) >= _FEWEST_TO_RECOMBINE
 
     def work(search: SingleTripSearch, is_first: bool) -> None:
         cycles = Cycles(_CYCLE * search.problem.orders**2)
         recombines_at = 0.0  # Cycles on a small day are too short to recombine after each.
         for count, share in stage.slices((lambda: search.best_cost) if is_first else None):
-            if cycles.done >= cycles.length and share >= recombines_at:
+            if recombines and cycles.done >= cycles.length and share >= recombines_at:
                 search.recombine(seconds)
                 recombines_at = share + 0.2
             search.run(count, cycles.advance(count, share))
-        if seconds > 0 and not budget.is_interrupted:
+        if recombines and not budget.is_interrupted:
             search.recombine(seconds)
 
     on_threads(work, searches)

@@ -13,7 +13,6 @@ class Displayed:
 
 def measured_advice(result: Any) -> list[dict[str, Any]]:
     """Flying the day again takes its policy, which the simulator knows nothing of."""
-    advice: list[dict[str, Any]] = import_module(
-        "...studies.questions.advice", __package__
-    ).advice_for(result)
+    module = import_module("...studies.questions.advice", __package__)
+    advice: list[dict[str, Any]] = module.advice_for(result)
     return advice

@@ -108,3 +108,9 @@ def test_search_is_as_good_as_brute_force(seeds):
     worse = [seed for seed, (is_as_good, _) in outcomes.items() if not is_as_good]
     print(f"worse on {worse}, and better on {sum(better for _, better in outcomes.values())}")
     assert len(worse) <= 0.03 * len(seeds)
+
+
+@pytest.mark.slow
+def test_a_plan_as_good_as_autos_day_has_no_empty_trips():
+    plan = skyhaul.plan(skyhaul.generate("hub", 100), iterations=300, workers=1).plan
+    assert all(trip.stops for entry in plan.drones for trip in entry.trips)

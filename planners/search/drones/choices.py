@@ -19,8 +19,7 @@ from .timing import retime
 
 _JUST_AFTER_S = 1e-3
 _STATIONS_TRIED = 8  # at random. The one nearest to the depot is taken.
-# The share of the iterations with a change of turn at the bay, and of those that try a new order
-_YIELDS, _YIELDS_FOR_MORE = 0.01, 0.3
+_YIELDS_FOR_MORE = 0.3
 
 
 @kernel
@@ -36,12 +35,16 @@ def toggle_top_up(state: SearchState, routes: DroneRoutes, index: int) -> None:
 
 
 @kernel
-def toggle_yield(state: SearchState, routes: DroneRoutes, seeks_more: bool) -> None:
-    """Perhaps, for a changed trip and the next one of a random drone, either way round."""
+def yield_for_more(state: SearchState, routes: DroneRoutes) -> None:
+    """Perhaps, in an iteration that has added an order. It may fit only if a trip waits."""
+    if routes.touched_count > 0 and uniform(state.rng) < _YIELDS_FOR_MORE:
+        toggle_yield(state, routes, int(routes.touched[below(state.rng, routes.touched_count)]))
+
+
+@kernel
+def toggle_yield(state: SearchState, routes: DroneRoutes, index: int) -> None:
+    """Between a trip and the next one of a random drone, either way round."""
     rng = state.rng
-    if routes.touched_count == 0 or uniform(rng) > (_YIELDS_FOR_MORE if seeks_more else _YIELDS):
-        return
-    index = int(routes.touched[below(rng, routes.touched_count)])
     drone = int(routes.drones[below(rng, len(routes.drones))])
     rival = routes.trips[last_trip_by(routes, drone, routes.trips[index].loading_s)].after
     if is_route_head(routes, min(index, rival)) or routes.trips[index].drone in (NONE, drone):

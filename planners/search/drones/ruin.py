@@ -4,7 +4,7 @@ from ....sim.jit.kernel import kernel, shared_kernel
 from ....sim.jit.records import NONE
 from ...common.rng import below, uniform
 from ..state import SearchState
-from .choices import toggle_top_up
+from .choices import toggle_top_up, toggle_yield
 from .editing import link_trip, remove_order, unlink_trip, update_trip
 from .insertions import last_trip_by
 from .profile import update_profile
@@ -13,7 +13,7 @@ from .timing import retime
 
 _SPLIT_STRINGS = 0.5  # the share of strings that spare some orders
 _STOP_SPARING = 0.1  # the probability, after each order that is spared
-_TOP_UPS = 0.1  # the share of the trip moves, on a day that has a use for them
+_TOP_UPS, _YIELDS = 0.1, 0.1  # shares of the trip moves, on a day that has a use for them
 # Cumulative probabilities of the other trip moves. The rest swap two trips.
 _REVERSE = 0.1
 _TOGGLE_RECHARGE = 0.2
@@ -164,6 +164,8 @@ def move_trip(state: SearchState, routes: DroneRoutes, order: int) -> None:
     has_room = trips < routes.trips_left[drone]
     if routes.may_top_up and uniform(rng) < _TOP_UPS:
         toggle_top_up(state, routes, index)
+    elif routes.may_yield and uniform(rng) < _YIELDS:
+        toggle_yield(state, routes, index)
     elif draw < _REVERSE:
         _reverse(state, routes, index)
     elif draw < _TOGGLE_RECHARGE:

@@ -84,8 +84,8 @@ def test_trucks_and_depot_drones_share_one_plan():
     assert result.kpis["objective"] == 200
 
 
-def test_depot_drones_queue_behind_a_truck_in_the_best_sequence():
-    """The truck loads last whatever the plan. Shortest setup first is best for the rest."""
+def test_depot_drones_queue_in_the_best_sequence_and_some_let_a_truck_load_first():
+    """Shortest setup first is best. If no drone waited, the truck would load last."""
     orders = [{"id": f"o{n}", "x_m": 10, "setup_s": 400 - 100 * n, "by": "drone"} for n in range(4)]
     orders.append({"id": "crate", "x_m": 100, "weight_kg": 9, "setup_s": 5, "by": "truck"})
     scenario = day(
@@ -95,7 +95,10 @@ def test_depot_drones_queue_behind_a_truck_in_the_best_sequence():
         objective="waiting",
         depots=[{"id": "hub", "x_m": 0, "y_m": 0, "loading_bays": 1}],
     )
-    assert list(search(scenario).orders["served_s"]) == [1001, 601, 301, 101, 1015]
+    *by_drones_s, by_truck_s = search(scenario).orders["served_s"]
+    # Those behind the truck are later by its 5 s.
+    assert by_drones_s == [each + 5 * (each > by_truck_s) for each in (1001, 601, 301, 101)]
+    assert by_truck_s < 1015
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from pytest import approx
 
 import skyhaul
 from skyhaul.planners.common.rng import new_rng
+from skyhaul.planners.search.with_single_trips import _servable_problem
 from skyhaul.planners.single_trips.insertion import _cheapest, insert
 from skyhaul.planners.single_trips.problem import has_single_trips, new_problem
 from skyhaul.planners.single_trips.routes import penalised_cost
@@ -110,14 +111,33 @@ def test_the_price_of_an_insertion_is_what_it_adds(seed):
 
 
 @pytest.mark.slow
-def test_its_cost_is_the_simulators_and_a_start_is_kept():
+def test_a_start_is_never_made_worse():
     day = electric_day(0, orders=30, drones=14)
     found = skyhaul.plan(day, iterations=5000, workers=2)
-    assert found.planner.history[-1][2] >= found.kpis["distance_m"] - 1e-6
-    alone = skyhaul.plan(day, iterations=5000, workers=1)
-    assert alone.planner.history[-1][2] == approx(alone.kpis["distance_m"], rel=0.02)
     again = skyhaul.plan(day, start=found.plan, iterations=1, workers=1)
     assert again.kpis["objective"] <= found.kpis["objective"] + 1e-6
+
+
+@pytest.mark.slow
+def test_recombined_routes_are_cheaper_and_the_simulator_agrees():
+    day, gains = electric_day(0, orders=60, drones=30), []
+    world = build_world(day)
+    problem = _servable_problem(world)
+    for seed in range(3):
+        search = SingleTripSearch(problem, new_rng(seed))
+        search.begin()
+        search.run(3000, 0.0)
+        before = search.best_cost
+        search.recombine(math.inf)
+        drones = [
+            {"drone": name, "trips": [{"stops": [world.place_ids[place] for place in places]}]}
+            for name, places in zip(day.drones[0].ids, search.places(), strict=True)
+        ]
+        kpis = skyhaul.simulate(day, {"drones": drones}).kpis
+        assert (kpis["served"], kpis["violations"]) == (problem.orders, 0)
+        assert kpis["distance_m"] == approx(search.best_cost)
+        gains.append(before - search.best_cost)
+    assert min(gains) >= 0 < max(gains)
 
 
 @pytest.mark.slow

@@ -117,14 +117,18 @@ class Budget:
     def twins(self) -> Iterator["Budget"]:
         """Equal budgets for two searches, one after the other. The first keeps the history.
 
-        A time limit is for both, so each gets half. Each gets all the iterations.
+        A time limit is for both, so each gets half. Each gets all the iterations. With no limit,
+        the second gets as many iterations as the first made, in no more time.
         """
         show = self._progress or (lambda *_: None)
         half_s = math.inf if self.seconds is None else self.left_s / 2
         first = self.within(half_s, self.iterations, lambda at, best: show(at / 2, best))
         first.history = self.history
         yield first
-        yield self.within(math.inf, self.iterations, lambda at, _: show((1 + at) / 2, self._best))
+        limits = math.inf, self.iterations
+        if self.seconds is None and self.iterations is None:
+            limits = first.elapsed_s, first.evaluations
+        yield self.within(*limits, lambda at, _: show((1 + at) / 2, self._best))
 
     def keep_back(self, seconds: float) -> None:
         """End all searching this much before the limit, for the work that follows it."""

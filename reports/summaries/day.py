@@ -129,6 +129,11 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("Energy", energy(kpis["energy_wh"])),
         ("Distance", travel),
     ]
+    if kpis["early_s"] > 0:
+        hint = (
+            "" if "early_s" in scenario.weights or scenario.costs else "; weigh early_s to avoid it"
+        )
+        rows.insert(1 + len(punctuality), ("Early", f"by {duration(kpis['early_s'])} in all{hint}"))
     if scenario.couriers and scenario.drones:
         rows.append(("Served by", _servers(result)))
     if scenario.fallback is not None:

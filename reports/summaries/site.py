@@ -55,6 +55,7 @@ def site_answer(result: SiteResult) -> list[str]:
         f"Build {places}.",
         f"That gives {outcome(scenario, best['kpis'])}. Without it: {now}.",
     ]
+    answer.append("Before you build, set it beside more vehicles, with whatif.")
     low, high = gain.get("ci95", (gain["mean"], gain["mean"]))
     if low <= 0:
         doubt = days_to_settle(found["replications"], gain["mean"], (high - low) / 2)
@@ -63,7 +64,7 @@ def site_answer(result: SiteResult) -> list[str]:
 
 
 def _place(result: SiteResult, place: Mapping[str, Any], in_full: bool = False) -> str:
-    """Such as "2.1 km east and 800 m south of hub, with 3 of kite"."""
+    """Such as "2.1 km east and 800 m south of hub, moving 3 of kite there"."""
     scenario, text = result.scenario, place["id"]
     if not result._region.candidates:
         ways = [
@@ -82,4 +83,4 @@ def _place(result: SiteResult, place: Mapping[str, Any], in_full: bool = False) 
             )
             text = f"a {result._region.kind} {text} ({position})"
     moved = ", ".join(f"{count} of {name}" for name, count in place["moved"].items())
-    return f"{text}, with {moved}" if moved else str(text)
+    return f"{text}, moving {moved} there" if moved else str(text)

@@ -67,7 +67,8 @@ def stress_title(found: Mapping[str, Any]) -> str:
 
 def _method(scenario: Scenario, found: Mapping[str, Any]) -> list[str]:
     notes = [objective_sentence(scenario)]
-    notes.append("One day in 20 is worse than p95. cvar95 is the mean of those worst days.")
+    tail = "One day in 20 is worse than p95. cvar95 is the mean of those worst days."
+    notes.append("cvar95 is the mean of the worst run in 20." if "cases" in found else tail)
     if "flown_with" in found:
         notes.append(f"Each case is flown with {' and with '.join(found['flown_with'])}.")
     if not has_due_times(scenario):
@@ -98,6 +99,9 @@ def side_by_side(scenario: Scenario, found: Mapping[str, Any]) -> Section:
         if kpi not in kpis and any(means_of(run)[kpi] for run in found["runs"])
     ]
     verdicts = ["", *map(_word_for, found["differences"])]
+    for at, run in enumerate(found["runs"]):
+        if _other_orders(found["runs"][0], run):
+            verdicts[at] = f"for {number(means_of(run)['orders'])} orders"
     rows = [
         (run["name"], verdict, *(kpi_format(scenario, kpi)(means_of(run)[kpi]) for kpi in kpis))
         for run, verdict in zip(found["runs"], verdicts, strict=True)
@@ -116,19 +120,28 @@ def _word_for(entry: Mapping[str, Any]) -> str:
 def stress_answer(result: StressResult) -> list[str]:
     """The sentences that a page opens with."""
     found, scenario = result.to_dict(), result.scenario
-    first = found["runs"][0]
-    best = min(found["runs"], key=lambda run: means_of(run)["objective"])
-    if len(found["runs"]) == 1:
-        answer = [f"On average, {first['name']} gives {outcome(scenario, means_of(first))}."]
-    else:
-        answer = [f"{best['name']} does best, with {outcome(scenario, means_of(best))}."]
-    if best is not first:
-        answer.append(f"{first['name']} gives {outcome(scenario, means_of(first))}.")
-    if has_due_times(scenario):
-        bad_day = share(best["kpis"]["on_time_share"]["p95"])
-        answer.append(f"On one run in 20, {best['name']} is {bad_day} on time or less.")
-    days = found["replications"]
-    return answer + [verdict_on(entry, days)[0] for entry in found["differences"]]
+    runs, first = found["runs"], found["runs"][0]
+    alike = [run for run in runs if not _other_orders(first, run)]
+    best = min(alike, key=lambda run: means_of(run)["objective"])
+    figures = outcome(scenario, means_of(best))
+    answer = [
+        f"{best['name']} does best, with {figures}."
+        if alike[1:]
+        else f"On average, {best['name']} gives {figures}."
+    ]
+    for run in (run for run in runs if run is not best):
+        figures = outcome(scenario, means_of(run))
+        answer.append(f"{run['name']} gives {figures}{_other_orders(first, run)}.")
+    if has_due_times(scenario) and (bad_share := best["kpis"]["on_time_share"]["p95"]) < 1:
+        answer.append(f"On one run in 20, {best['name']} is {share(bad_share)} on time or less.")
+    unclear = [entry for entry in found["differences"] if _word_for(entry) == "unclear"]
+    return answer + [verdict_on(entry, found["replications"])[0] for entry in unclear]
+
+
+def _other_orders(first: Mapping[str, Any], run: Mapping[str, Any]) -> str:
+    """A warning, if the run is for other orders than the first."""
+    ours, theirs = means_of(run)["orders"], means_of(first)["orders"]
+    return "" if ours == theirs else f", but for {number(ours)} orders, not {number(theirs)}"
 
 
 def _run_sections(run: Mapping[str, Any], kpis: list[str]) -> list[Section]:
@@ -191,6 +204,7 @@ def _weak_points(run: Mapping[str, Any]) -> Section:
 
 
 def _difference(entry: Mapping[str, Any], kpis: list[str], days: int) -> Section:
+    kpis = ["orders"] * bool(entry["kpis"]["orders"]["mean"]) + kpis
     rows = [(kpi, *_estimate(entry["kpis"][kpi], _formatter(kpi))) for kpi in kpis]
     rows.append(("cvar95 of objective", *_estimate(entry["objective_cvar95"], number)))
     title = f"{entry['name']} minus {entry['against']}, on the same days"

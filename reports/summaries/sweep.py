@@ -42,10 +42,16 @@ def sweep_sections(result: SweepResult) -> list[Section]:
         _notes(result.scenario, found, runs),
         (*columns, "target", "on time", "good days", *map(kpi_words, extras), "objective"),
     )
-    answers = [_radius(entry, has_runs) for entry in result.radii]
+    answers = [_radius(result, entry, has_runs) for entry in result.radii]
     if found["priced"] and result.varied != ("radius_km",):  # The fewest orders always cost least.
         answers.append(_cheapest(result, has_runs))
     answers += [_answer(entry, str(result.sized), has_runs, found) for entry in result.sizing]
+    if "drones" in result.varied and len(result.scenario.drones) > 1:
+        mix = ":".join(str(len(row.ids)) for row in result.scenario.drones)
+        answers.append(
+            f"That keeps the fleet's mix of {mix}. Another mix may do better: vary each kind, "
+            f"as in drones.{result.scenario.drones[0].id}.count."
+        )
     if found["robust"] is None and any(_lacks_slack(point, target) for point in points):
         answers.append(
             "Some plans are on time at nominal times, but have no slack for a slow day. "
@@ -113,8 +119,7 @@ def _answer(entry: Mapping[str, Any], key: str, has_runs: bool, found: Mapping[s
         return f"{start}no value of {key} that was tried is enough."
     if sure == least:
         return f"{start}{key} = {least} is the least that will do."
-    wanted = entry["given"] | {key: least}, entry["run"]
-    point = next(each for each in found["points"] if (each["values"], each["run"]) == wanted)
+    point = _point_at(found, entry, {key: least})
     safe = "" if sure is None else f"; {sure} is safe"
     doubt = f"but within the noise{safe}. {_to_settle(point, found)}"
     return f"{start}{key} = {least} is the least that did, {doubt}"
@@ -132,10 +137,20 @@ def _to_settle(point: Mapping[str, Any], found: Mapping[str, Any]) -> str:
     )
 
 
-def _radius(entry: Mapping[str, Any], has_runs: bool) -> str:
+def _radius(result: SweepResult, entry: Mapping[str, Any], has_runs: bool) -> str:
     if entry["largest_km"] is None:
         return f"{_given(entry, has_runs)}no radius that was tried is small enough."
-    return f"{_given(entry, has_runs)}a radius of {entry['largest_km']:g} km can be promised."
+    point = _point_at(result.to_dict(), entry, {"radius_km": entry["largest_km"]})
+    taken = number(point["kpis"]["orders"]["mean"])
+    return (
+        f"{_given(entry, has_runs)}a radius of {entry['largest_km']:g} km can be promised. "
+        f"It holds {taken} of the {counted(len(result.scenario.orders), 'order')}."
+    )
+
+
+def _point_at(found: Mapping[str, Any], entry: Mapping[str, Any], values: dict[str, Any]) -> Any:
+    wanted = entry["given"] | values, entry["run"]
+    return next(each for each in found["points"] if (each["values"], each["run"]) == wanted)
 
 
 def _cheapest(result: SweepResult, has_runs: bool) -> str:

@@ -1,5 +1,6 @@
 """`validate`: compares the simulated times of a day's deliveries with those that were logged."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,12 +22,14 @@ from ...sim.state.world import TOLERANCE
 from ..arguments import PlanLike, ScenarioLike, as_plan, whole
 from ..running_day import DayRunner
 from ..stress.flying import DaysDone
+from ..stress.statistics import half_width
 from ..stress.study import USUAL_DAYS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 VALIDATION_FORMAT = 1
+_FEWEST_DAYS = 100
 _MOST_TIMES = 100_000_000  # orders times replications
 
 
@@ -61,7 +64,11 @@ class Validation(Displayed):
         """
         errors_s = np.nan_to_num(self._columns["mean_s"] - self._simulated_s)
         counts = np.maximum((~np.isnan(self._simulated_s)).sum(axis=1), 1)
-        low_s, high_s = np.quantile(errors_s.sum(axis=1) / counts, [0.025, 0.975])
+        biases_s = errors_s.sum(axis=1) / counts
+        # The quantiles of few days are too narrow, so a normal prediction interval backs them.
+        half_s = half_width(biases_s) * math.sqrt(len(biases_s) + 1)
+        low_s, high_s = np.quantile(biases_s, [0.025, 0.975])
+        low_s, high_s = min(low_s, -half_s), max(high_s, half_s)
         return [float(low_s - self._rounding_s), float(high_s + self._rounding_s)]
 
     @cached_property
@@ -126,10 +133,12 @@ def validate(
     if (plan is not None and policy is not None) or (plan is None and rescue is not None):
         raise InputError("Give either a policy, or a plan with any rescue.")
     source = TableFile.of_log(log, "the log of deliveries")
-    logged = read_deliveries(source, day.start)
+    logged = read_deliveries(source, day)
     if day.uncertainty.demand is not None:
         note("The log is of the scenario's own orders, so its random demand is left out.")
         day = day.vary({"uncertainty.demand": None})
+    if count < _FEWEST_DAYS:
+        note(f"The range of only {count} days is too narrow. Fly {_FEWEST_DAYS} or more.")
     numbers = {order.id: at for at, order in enumerate(day.orders)}
     ids = [name for name in numbers if logged.get(name) is not None]
     if not ids:

@@ -72,3 +72,8 @@ def test_the_stress_table_says_which_run_is_better():
 def test_a_share_is_not_rounded_to_all_or_nothing():
     shares = [wording.share(value) for value in (0, 1e-5, 0.99999, 1)]
     assert shares == ["0.0%", "0.1%", "99.9%", "100.0%"]
+
+
+def test_orders_that_come_before_their_window_are_said_to():
+    day = skyhaul.load("queues").vary({"orders.*.from_s": 9000, "orders.*.due_s": 9900})
+    assert "weigh early_s" in words(skyhaul.simulate(day, "queues"))

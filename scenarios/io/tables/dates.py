@@ -49,8 +49,9 @@ def date_columns(
     }
     mapped = [at for at in dates if titles[at] in headers.dates]
     shared = mapped or [at for at in dates if titles[at] in _DAY_OF_THE_ROW]
-    if not (found or mapped):
-        # One date throughout only labels the day, which the scenario's start sets.
+    if not (found or mapped or "served_s" in times.values()):
+        # One date throughout only labels the day, which the scenario's start sets. But a log
+        # may be of any one day of a longer run.
         shared = [at for at in shared if len(set(columns[at]) - {""}) > 1]
     shared = shared or sorted(set(found.values()))
     for at, key in times.items():

@@ -57,6 +57,7 @@ def test_clock_times_cross_midnight_and_no_row_vanishes(tmp_path):
     [
         ("id,served\no0,23:03\no0,23:04", 'row 3: "o0" is in row 2 too'),
         ("id,served\no0,soon 1", 'row 2.*"soon 1" is not a time'),
+        ("id,served\no0,23:03\no200,23:09", 'row 3: "23:09" is long before the release of "o200"'),
         ("id,note\no0,fine", "no column for served"),
         ("id,served\nq1,23:03", 'ids such as "q1"'),
     ],
@@ -65,3 +66,9 @@ def test_a_bad_log_gets_its_row_and_value(tmp_path, text, words):
     (tmp_path / "log.csv").write_text(text)
     with pytest.raises(skyhaul.InputError, match=words):
         skyhaul.validate(DAY, tmp_path / "log.csv")
+
+
+def test_the_log_of_one_day_of_a_longer_run_keeps_its_date(tmp_path):
+    (tmp_path / "log.csv").write_text("id,Date,Delivered at\no200,2025-03-13,06:37")
+    found = skyhaul.validate(DAY, tmp_path / "log.csv", policy="fifo", replications=2)
+    assert list(found.orders["logged_s"]) == [(1 + 48 + 6) * 3600 + 37 * 60]

@@ -3,6 +3,7 @@ from pytest import approx
 
 import skyhaul
 from skyhaul.reports import summary
+from skyhaul.reports.summaries.stress import stress_answer
 from support.starved import starved_day
 
 
@@ -78,7 +79,7 @@ def test_the_radius_that_can_be_promised():
     day["drones"] = [{"id": "d", "count": 8, "speed_mps": 20}]
     result = skyhaul.sweep(day, {"radius_km": range(4, 9)}, replications=2)
     assert list(result.points["orders"]) == [4, 5, 6, 7, 8]
-    assert "a radius of 6 km can be promised" in summary(result)
+    assert "a radius of 6 km can be promised. It holds 6 of the 8 orders." in summary(result)
 
 
 @pytest.mark.slow
@@ -112,3 +113,13 @@ def test_equal_days_do_not_pass_for_precision():
     )
     assert not result.days["objective"][:100].any()
     assert mean(result.to_dict()["runs"][0]) == approx(500, rel=0.2)
+
+
+def test_a_case_that_turns_orders_away_says_so_and_is_not_the_best():
+    cases = {"near": {"radius_km": 2}, "more": {"pilots": 3}}
+    result = skyhaul.whatif(starved_day("pilots", 0), cases, replications=2)
+    base, near, more = map(mean, result.to_dict()["runs"])
+    assert near < more < base
+    opening, _, about_near, *_ = stress_answer(result)
+    assert opening.startswith("more does best")
+    assert about_near.endswith("orders, not 60.")

@@ -1,6 +1,7 @@
 """Translates expressions."""
 
 import ast
+import builtins
 import operator
 from collections.abc import Sequence
 from enum import EnumType
@@ -138,7 +139,7 @@ class Expressions:
         if name in self.variables:
             return self.variables[name]
         if name not in self.function.__code__.co_varnames:
-            for scope in (self.function.__globals__, self.function.__builtins__):
+            for scope in (self.function.__globals__, vars(builtins)):
                 if name in scope:
                     return self.code.constant(scope[name])
         raise Unsupported(f"{name}, which may have no value")

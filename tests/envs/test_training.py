@@ -19,6 +19,7 @@ def agent():
     return skyhaul.train("tight", generations=25, seed=1)
 
 
+@pytest.mark.slow
 def test_it_learns_to_beat_the_rules_on_unseen_days(agent):
     assert agent.curve[-1]["best"] < agent.curve[0]["best"]
     found = skyhaul.stress("tight", ["insertion", agent], seed=77).differences

@@ -12,6 +12,7 @@ from skyhaul.planners.common.ranking import best_plan
 from skyhaul.planners.registry import PLANNERS
 from skyhaul.reports.summaries.day import _objective
 from skyhaul.sim.build import build_world
+from support.sweeps import sweep
 
 HUB = {"id": "hub", "x_m": 0, "y_m": 0}
 ONE_TRIP = skyhaul.load(
@@ -154,8 +155,9 @@ def rank(day, served, objective):
 
 
 @pytest.mark.parametrize("fleet", ["drone", "queue", "truck"])
-def test_search_leaves_out_what_brute_force_does(fleet):
-    for seed in range(30):
+@sweep(6, 30)
+def test_search_leaves_out_what_brute_force_does(fleet, days):
+    for seed in range(days):
         day = tight_day(seed, fleet)
         result = skyhaul.plan(day, iterations=2000, workers=1)
         served = {order["id"] for order in day["orders"]} - set(result.unserved)

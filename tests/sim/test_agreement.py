@@ -9,6 +9,7 @@ from support.days import flyable, random_plan, random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
 from support.networks import with_network
 from support.roads import with_held_drives, with_roads
+from support.sweeps import sweep
 
 POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 GROUND = {"load", "bay_queue", "pad_queue", "battery_wait", "charge", "swap", "wait", "serve"}
@@ -27,12 +28,14 @@ def fly_both(scenario, seed, **decisions):
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_random_plans(trucks):
+@sweep(20, 100)
+def test_random_plans(trucks, days):
     seen = Counter()
-    for seed in range(100):
+    for seed in range(days):
         scenario = random_scenario(seed, 14, trucks)
         seen += fly_both(scenario, seed, plan=random_plan(scenario, seed))
-    assert set(seen) >= GROUND | ({"drive", "launch", "recover", "hover"} if trucks else FAILURES)
+    rare = {"drive", "launch", "recover", "hover"} if trucks else FAILURES
+    assert days < 100 or set(seen) >= GROUND | rare
 
 
 def test_trucks_on_roads_with_traffic_and_holds():
@@ -46,11 +49,12 @@ def test_trucks_on_roads_with_traffic_and_holds():
     assert set(seen) >= {"drive", "wait", "launch", "recover", "hover"}
 
 
-def test_policies():
+@sweep(32, 200)
+def test_policies(days):
     seen = Counter()
-    for seed in range(200):
+    for seed in range(days):
         seen += fly_both(random_scenario(seed), seed, policy=POLICIES[seed // 2 % 4])
-    assert set(seen) >= GROUND | FAILURES
+    assert days < 200 or set(seen) >= GROUND | FAILURES
 
 
 @pytest.mark.parametrize("how", ["plan", "trucks", "policy"])
@@ -66,14 +70,15 @@ def test_days_with_zones_speeds_and_costs(how):
     assert seen["serve"] > 40
 
 
-def test_a_policy_that_sets_alarms():
+@sweep(10, 60)
+def test_a_policy_that_sets_alarms(days):
     def patient(view):
         if view.now_s % 100:
             return skyhaul.Wait(100 * (view.now_s // 100 + 1))
         return next(([order] for order in view.waiting if view.estimate([order])), None)
 
-    served = sum(fly_both(random_scenario(s), s, policy=patient)["serve"] for s in range(60))
-    assert served > 300
+    served = sum(fly_both(random_scenario(s), s, policy=patient)["serve"] for s in range(days))
+    assert served > 5 * days
 
 
 def assert_nobody_is_stuck(result):
@@ -91,9 +96,10 @@ def assert_nobody_is_stuck(result):
 
 
 @pytest.mark.parametrize("how", ["plan", "trucks", "rescue", "policy"])
-def test_disrupted_days(how):
+@sweep(16, 70)
+def test_disrupted_days(how, days):
     seen = Counter()
-    for seed in range(70):
+    for seed in range(days):
         scenario = random_scenario(seed, 14, how == "trucks")
         decisions = {"policy": POLICIES[seed // 2 % 4]}
         if how == "trucks":
@@ -104,4 +110,4 @@ def test_disrupted_days(how):
         scenario = with_disruptions(scenario, seed)
         seen += fly_both(scenario, seed, **decisions)
         assert_nobody_is_stuck(skyhaul.simulate(scenario, **decisions, seed=seed))
-    assert set(seen) >= DISRUPTIONS
+    assert days < 70 or set(seen) >= DISRUPTIONS

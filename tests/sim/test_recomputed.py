@@ -10,6 +10,7 @@ from support.origins import random_origins_day, random_origins_plan
 from support.recompute import Event, recompute
 from support.released import columns, differences
 from support.roads import with_held_drives, with_roads
+from support.sweeps import sweep
 
 TRIPS = {"load", "wait", "fly", "serve", "bay_queue", "pad_queue", "battery_wait", "charge", "swap"}
 WITH_TRUCKS = {"drive", "launch", "recover", "hover"}
@@ -56,9 +57,10 @@ def made_up_day(seed, trucks):
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_random_plans(trucks):
+@sweep(12, 48)
+def test_random_plans(trucks, days):
     seen, models = Counter(), set()
-    for seed in range(48):
+    for seed in range(days):
         scenario = made_up_day(seed, trucks)
         plan = random_plan(scenario, seed)
         for engine in ("fast", "simpy"):
@@ -67,8 +69,8 @@ def test_random_plans(trucks):
         seen.update(result.events["activity"])
         flown = set(result.events["vehicle"])
         models |= {row.energy.model for row in scenario.drones if row.energy and flown & {*row.ids}}
-    assert set(seen) == TRIPS | (WITH_TRUCKS if trucks else set())
-    assert models == set(RARE_KEYS)
+    assert days < 48 or set(seen) == TRIPS | (WITH_TRUCKS if trucks else set())
+    assert days < 48 or models == set(RARE_KEYS)
 
 
 def test_trucks_on_roads_with_traffic_and_holds():

@@ -17,6 +17,7 @@ from skyhaul.sim.uncertainty.demand import model_of
 from skyhaul.studies.stress.trial import Trial
 from support.days import on_the_globe, random_scenario, with_disruptions
 from support.operations import with_operation
+from support.sweeps import slow, sweep
 
 DEMANDS = (
     {},
@@ -39,9 +40,10 @@ def some_scenario(seed):
 
 
 @pytest.mark.parametrize("policy", ["nearest", "insertion", "auto"])
-def test_a_stress_test_flies_the_days_that_simulate_does(policy):
-    scenarios = [each for each in map(some_scenario, range(32)) if can_redraw(build_world(each))]
-    assert len(scenarios) > 20
+@sweep(8, 32)
+def test_a_stress_test_flies_the_days_that_simulate_does(policy, days):
+    scenarios = [each for each in map(some_scenario, range(days)) if can_redraw(build_world(each))]
+    assert len(scenarios) > 0.6 * days
     for seed, scenario in enumerate(scenarios):
         flown = Trial(scenario, named_policy(policy), None, "fast", seed).fly(0, DAYS)
         unserved = Counter()
@@ -65,7 +67,7 @@ def played(env, steps, seed):
     return [np.column_stack(env.step(rng.integers(0, 10, 3))[:4]).tolist() for _ in range(steps)]
 
 
-@pytest.mark.parametrize("seed", [1, 4, 5, 7, 10, 14, 22])
+@pytest.mark.parametrize("seed", [1, 4, *slow(5, 7, 10, 14, 22)])
 def test_a_batch_has_the_episodes_of_single_environments(seed):
     batch, singles = (
         batch_of(some_scenario(seed), mode) for mode in ("vector_entry_point", "sync")

@@ -3,6 +3,7 @@ from pytest import approx
 
 import skyhaul
 from support.days import random_scenario, with_disruptions
+from support.sweeps import sweep
 
 # Nominally, near-then-far is on time and far-then-near is 1 s late. But far has no slack in the
 # first, and its priority makes that dear on a slow day.
@@ -30,8 +31,9 @@ def test_slack_goes_where_it_is_worth_most(measure):
     assert found["gain"]["ci95"][0] > 0
 
 
-def test_robust_plans_keep_every_rule_and_every_order():
-    for seed in range(6):
+@sweep(2, 6)
+def test_robust_plans_keep_every_rule_and_every_order(days):
+    for seed in range(days):
         scenario = with_disruptions(random_scenario(seed, 8), seed).vary(
             {"uncertainty.day.cv": 0.2}
         )

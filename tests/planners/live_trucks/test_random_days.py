@@ -9,13 +9,10 @@ import skyhaul
 from support.days import random_plan, random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
 from support.live_days import decisions_for, drivable_day, live_day, with_gale
+from support.sweeps import seeds, slow
 
 
-def seeds(quick, slow):
-    return [*range(quick), *(pytest.param(at, marks=pytest.mark.slow) for at in range(quick, slow))]
-
-
-@pytest.mark.parametrize("seed", seeds(6, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_the_engines_agree_and_no_order_vanishes(seed):
     day = live_day(seed)
     for decisions in decisions_for(day, seed).values():
@@ -24,7 +21,7 @@ def test_the_engines_agree_and_no_order_vanishes(seed):
         assert_lawful(fast)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 60))
+@pytest.mark.parametrize("seed", seeds(1, 60))
 def test_a_day_of_a_stress_test_keeps_nothing_of_the_day_before(seed):
     day = with_gale(live_day(seed), seed)
     for decisions in decisions_for(day, seed).values():
@@ -34,7 +31,7 @@ def test_a_day_of_a_stress_test_keeps_nothing_of_the_day_before(seed):
         assert days["objective"].iloc[2] == pytest.approx(last.kpis["objective"])
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_no_order_is_unserved_for_wind_when_a_driver_could_serve_it(seed):
     day = drivable_day(seed)
     for name, decisions in decisions_for(day, seed).items():
@@ -65,7 +62,7 @@ def _dispatched(decisions):
     return names
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_no_policy_sees_an_order_before_its_release(seed):
     rng, day = Random(seed), live_day(seed)
     # Both of these would otherwise be worked out from all of the day's orders.
@@ -92,7 +89,7 @@ def _begun(result, before_s):
     return sorted(events[["vehicle", "start_s", "activity", "place"]].to_numpy().tolist())
 
 
-@pytest.mark.parametrize("seed", seeds(4, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_the_plan_of_a_policys_nominal_day_serves_no_order_later(seed):
     """It may be sooner: a plan does not load a parcel that the policy brought back unserved."""
     day = live_day(seed)
@@ -102,7 +99,7 @@ def test_the_plan_of_a_policys_nominal_day_serves_no_order_later(seed):
     assert not (again.orders["served_s"] > flown.orders["served_s"] + 1e-6).any()
 
 
-@pytest.mark.parametrize("seed", seeds(4, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_a_nominal_day_is_replanned_with_its_past_and_is_no_worse(seed):
     day, now_s = live_day(seed), Random(seed).choice([1, 333, 777, 1501])
     decisions = {"policy": "auto"} if seed % 3 == 0 else {"plan": random_plan(day, seed)}
@@ -122,7 +119,7 @@ def test_a_nominal_day_is_replanned_with_its_past_and_is_no_worse(seed):
         assert revised.kpis["objective"] <= carried_on.kpis["objective"] + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(4, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_a_disrupted_day_can_always_be_replanned(seed):
     day = live_day(seed)
     for decisions in ({"policy": "auto"}, {"plan": random_plan(day, seed), "rescue": "auto"}):
@@ -130,9 +127,7 @@ def test_a_disrupted_day_can_always_be_replanned(seed):
         assert_lawful(skyhaul.plan(day, start=running, iterations=50, workers=1))
 
 
-@pytest.mark.parametrize(
-    "seed", [15, *(pytest.param(at, marks=pytest.mark.slow) for at in range(16, 200))]
-)
+@pytest.mark.parametrize("seed", [15, *slow(*range(16, 200))])
 def test_trips_that_only_the_noisy_day_could_fly_do_not_stop_a_replan(seed):
     day = with_disruptions(random_scenario(seed, 10), seed)
     running = skyhaul.start(day, policy="insertion", seed=seed).run(until_s=600)

@@ -18,6 +18,7 @@ from skyhaul.sim.build import build_world
 from skyhaul.studies.pareto import Entry, Front
 from support.days import random_scenario
 from support.networks import brute_force, share_of_volume, small_network, unbeaten, with_network
+from support.sweeps import seeds
 
 QUICK = {"population": 12, "most_plans": 5}
 
@@ -35,7 +36,7 @@ def varied_network(seed):
     return day.vary(changes)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(1, 2))
 def test_it_finds_the_front_and_each_optimum_of_brute_force(seed):
     day = small_network(4, seed)
     best = brute_force(day)

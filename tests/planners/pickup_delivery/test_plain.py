@@ -14,6 +14,7 @@ from skyhaul.planners.pickup_delivery.legs import new_legs
 from skyhaul.planners.pickup_delivery.plain.problem import plain_problem
 from skyhaul.planners.pickup_delivery.plain.search import PlainSearch
 from skyhaul.sim.build import build_world
+from support.sweeps import seeds
 
 END_S, PAYLOAD_KG = 900, 3
 
@@ -65,7 +66,7 @@ def problem_of(day):
     return plain_problem(new_legs(build_world(day)), np.arange(len(day.orders)))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(3, 10))
 def test_it_finds_the_shortest_routes_or_none(seed):
     day = plain_day(seed)
     search = PlainSearch(problem_of(day), new_rng(seed))

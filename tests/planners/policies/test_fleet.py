@@ -151,12 +151,12 @@ def assert_days_end_well(policy, seeds):
 
 
 def test_the_engines_agree_on_disrupted_days_and_in_rescues(policy):
-    assert_days_end_well(policy, range(40))
+    assert_days_end_well(policy, range(12))
 
 
 @pytest.mark.slow
 def test_the_engines_agree_on_many_more_days(policy):
-    assert_days_end_well(policy, range(40, 600))
+    assert_days_end_well(policy, range(12, 600))
 
 
 @pytest.mark.parametrize("drones", [3, 24])

@@ -4,6 +4,7 @@ import skyhaul
 from skyhaul import PlanRefused, Trip, Wait
 from support.data import public_data
 from support.days import random_scenario
+from support.sweeps import sweep
 
 POLICIES = ("fifo", "earliest-due", "nearest", "insertion")
 REPLANS = (skyhaul.Replan(iterations=30), "replan:rules")
@@ -69,16 +70,18 @@ def test_a_nominal_day_replays_as_a_plan(policy, tmp_path):
 
 
 @pytest.mark.parametrize("policy", COMPILED, ids=str)
-def test_hard_windows_are_kept_where_no_pad_has_a_queue(policy):
-    for seed in range(100):
+@sweep(20, 100)
+def test_hard_windows_are_kept_where_no_pad_has_a_queue(policy, days):
+    for seed in range(days):
         scenario = random_scenario(seed, stations=[])
         assert skyhaul.simulate(scenario, policy=policy, nominal=True).violations == [], seed
 
 
 @pytest.mark.parametrize("policy", [*COMPILED, "replan:rules"], ids=str)
-def test_decisions_do_not_depend_on_orders_yet_to_come(policy):
+@sweep(8, 40)
+def test_decisions_do_not_depend_on_orders_yet_to_come(policy, days):
     compared = 0
-    for seed in range(20 if policy == "replan:rules" else 40):
+    for seed in range(days // 2 if policy == "replan:rules" else days):
         scenario, cut_s = random_scenario(seed), 600
         known = [order for order in scenario.orders if order.release_s <= cut_s]
         others = [
@@ -92,7 +95,7 @@ def test_decisions_do_not_depend_on_orders_yet_to_come(policy):
         early = [log.loc[log["start_s"] <= cut_s, columns].to_numpy().tolist() for log in logs]
         assert early[0] == early[1], seed
         compared += len(early[0])
-    assert compared > 300
+    assert compared > 7.5 * days
 
 
 @pytest.mark.parametrize("nominal", [True, False])

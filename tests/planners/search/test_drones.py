@@ -20,6 +20,7 @@ from skyhaul.sim.build import build_world
 from support.data import OWN_DATA
 from support.days import random_plan, random_scenario
 from support.laws import assert_lawful
+from support.sweeps import sweep
 
 
 def search(scenario, iterations=300, **options):
@@ -51,8 +52,9 @@ def test_running_costs_equal_the_simulated_objective(trucks):
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_plans_are_feasible(trucks):
-    for seed in range(40):
+@sweep(10, 40)
+def test_plans_are_feasible(trucks, days):
+    for seed in range(days):
         result = search(random_scenario(seed, trucks=trucks))
         assert result.violations == [], seed
         assert {row.id for row in result.plan.unserved} == set(result.unserved)
@@ -75,9 +77,10 @@ def additions(scenario, plan, order):
             yield {"drones": [{"drone": drone, "trips": each} for drone, each in listed]}
 
 
-def test_no_order_is_left_out_that_could_simply_be_added():
+@sweep(12, 45)
+def test_no_order_is_left_out_that_could_simply_be_added(days):
     tried = 0
-    for seed in range(45):
+    for seed in range(days):
         scenario = random_scenario(seed, 12)
         result = search(scenario)
         for order in result.unserved:
@@ -87,7 +90,7 @@ def test_no_order_is_left_out_that_could_simply_be_added():
                     assert skyhaul.simulate(scenario, plan, nominal=True).violations, (seed, order)
                 except PlanRefused:
                     continue
-    assert tried > 300
+    assert tried > 300 * days / 45
 
 
 @pytest.mark.parametrize("trucks", [False, True])
@@ -102,9 +105,10 @@ def test_a_start_is_never_made_worse(trucks):
             assert before["violations"] or after["objective"] <= before["objective"] + 1e-6, seed
 
 
-def test_a_warm_start_keeps_the_trips_that_have_begun():
+@sweep(10, 30)
+def test_a_warm_start_keeps_the_trips_that_have_begun(days):
     replanned = 0
-    for seed in range(30):
+    for seed in range(days):
         scenario = random_scenario(seed, trucks=seed % 5 == 0)
         move = {"plan": random_plan(scenario, seed)} if seed % 5 < 2 else {"policy": "fifo"}
         day = skyhaul.start(scenario, **move, nominal=True).run(600)
@@ -113,7 +117,7 @@ def test_a_warm_start_keeps_the_trips_that_have_begun():
         columns = ["vehicle", "start_s", "end_s", "load_kg"]
         assert loads[0][columns].to_numpy().tolist() == loads[1][columns].to_numpy().tolist(), seed
         replanned += len(new.query("activity == 'load' and start_s >= 600"))
-    assert replanned > 70
+    assert replanned > 70 * days / 30
 
 
 @pytest.mark.parametrize(("folder", "step"), [("lateness", 4), ("charging", 3)])
@@ -151,7 +155,8 @@ def test_a_seed_and_a_worker_count_give_one_plan(name):
     assert first == again != other
 
 
-def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch):
+@sweep(6, 20)
+def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch, days):
     def in_passes(*ends):
         shares = list(pairwise([0, *ends]))
         monkeypatch.setattr(
@@ -159,7 +164,7 @@ def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch):
         )
 
     gains = 0
-    for seed in range(20):
+    for seed in range(days):
         scenario = random_scenario(seed, trucks=seed % 2 == 0)
         in_passes(0.1)
         first = search(scenario).kpis["objective"]
@@ -168,7 +173,7 @@ def test_later_passes_stay_feasible_and_keep_the_best_plan(monkeypatch):
         assert_lawful(result)
         assert result.kpis["objective"] <= first, seed
         gains += result.kpis["objective"] < first
-    assert gains >= 4
+    assert gains >= days // 5
 
 
 def test_ctrl_c_gives_the_best_plan_so_far():

@@ -187,7 +187,7 @@ def test_holds_are_those_of_a_linear_program(seeds):
 
 
 @pytest.mark.parametrize(
-    ("days", "iterations"), [(8, 3000), pytest.param(240, 30_000, marks=pytest.mark.slow)]
+    ("days", "iterations"), [(3, 3000), pytest.param(240, 30_000, marks=pytest.mark.slow)]
 )
 def test_search_equals_brute_force(days, iterations):
     for seed in range(days):

@@ -6,6 +6,7 @@ import pytest
 
 import skyhaul
 from support.days import random_plan, random_scenario, with_disruptions
+from support.sweeps import sweep
 
 # One spare battery and no charger. `o4` would use up the charge that serves both `o6` and `o8`.
 ONE_SPARE = {
@@ -85,8 +86,9 @@ def how_to_fly(scenario, kind, seed):
 
 
 @pytest.mark.parametrize("kind", ["drones", "trucks", "policy"])
-def test_replanning_is_never_worse_than_carrying_on(kind):
-    for seed in range(28, 44):
+@sweep(5, 16)
+def test_replanning_is_never_worse_than_carrying_on(kind, days):
+    for seed in range(28, 28 + days):
         rng = Random(seed)
         scenario = random_scenario(seed, 10, trucks=kind == "trucks")
         if seed % 4 == 0:

@@ -23,6 +23,7 @@ from skyhaul.sim.physics.distance import distance_m
 from skyhaul.sim.results.paths import flown_path, zone_outlines
 from support.days import random_scenario
 from support.networks import with_network
+from support.sweeps import sweep
 
 SQUARE = [[1000, -500], [2000, -500], [2000, 700], [1000, 700]]
 CLOSED = {"id": "runway", "no_fly": True, "polygon": SQUARE}
@@ -133,9 +134,10 @@ def _risk(line, outlines, usual_per_km):
 
 
 @pytest.mark.parametrize("who", ["insertion", "rules", "acws-ircsa", "search", "trucks"])
-def test_no_flown_path_enters_a_no_fly_zone(who):
+@sweep(5, 14)
+def test_no_flown_path_enters_a_no_fly_zone(who, days):
     turning = 0
-    for seed in range(14):
+    for seed in range(days):
         day = with_network(random_scenario(seed, 12, trucks=who == "trucks"), seed)
         if who == "insertion":
             result = skyhaul.simulate(day, policy=who, seed=seed)
@@ -144,7 +146,7 @@ def test_no_flown_path_enters_a_no_fly_zone(who):
             planned = skyhaul.plan(day, planner, iterations=3 if "acws" in who else 50, workers=1)
             result = skyhaul.simulate(day, planned, seed=seed)
         turning += assert_stays_out(result)
-    assert turning > 3
+    assert turning > days // 4
 
 
 def test_in_degrees_a_way_keeps_out_of_geojson_polygons(tmp_path):
@@ -181,6 +183,7 @@ def test_an_order_in_a_no_fly_zone_is_unserved_unless_a_truck_takes_it():
     assert skyhaul.plan(day, iterations=20, workers=1).unserved == reason
 
 
+@pytest.mark.slow
 def test_a_day_among_zones_can_be_finished_by_another_process():
     running = skyhaul.start(day_of({"zones": [CLOSED]}), THERE_AND_BACK).run(100)
     finish = "import pickle, sys; print(pickle.load(sys.stdin.buffer).finish().kpis['risk'])"

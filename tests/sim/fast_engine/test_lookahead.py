@@ -6,11 +6,13 @@ from skyhaul.sim.fast_engine.lookahead import may_look_ahead
 from skyhaul.studies.stress.trial import Trial
 from support.days import flyable, random_plan, random_scenario, with_disruptions
 from support.operations import with_operation
+from support.sweeps import sweep
 
 
-def test_random_plans_end_as_on_simpy():
+@sweep(24, 120)
+def test_random_plans_end_as_on_simpy(days):
     ahead = diversions = 0
-    for seed in range(120):
+    for seed in range(days):
         scenario = random_scenario(seed, 14, trucks=seed % 8 > 5)
         if seed % 5 == 0:
             scenario = with_disruptions(scenario, seed)
@@ -22,5 +24,5 @@ def test_random_plans_end_as_on_simpy():
         assert days.tolist() == slow.fly(0, 4).days.tolist()
         if may_look_ahead(fast._idle_runners[0].engine, math.inf):
             ahead, diversions = ahead + 1, diversions + days["diversions"].sum()
-    assert 30 < ahead < 120
-    assert diversions > 0
+    assert days / 4 < ahead < days
+    assert days < 120 or diversions > 0

@@ -200,6 +200,7 @@ def test_an_unreadable_entry_with_nowhere_to_write(toy):
     assert toy.entries() == before
 
 
+@pytest.mark.slow
 def test_two_processes_fill_it_at_once(toy):
     code = """
         import pathlib, time

@@ -3,11 +3,13 @@ from pytest import approx
 
 import skyhaul
 from support.days import random_plan, random_scenario
+from support.sweeps import sweep
 
 
 @pytest.mark.parametrize("trucks", [False, True])
-def test_the_causes_add_up_to_the_delay(trucks):
-    for seed in range(25):
+@sweep(8, 25)
+def test_the_causes_add_up_to_the_delay(trucks, days):
+    for seed in range(days):
         scenario = random_scenario(seed, 10, trucks)
         result = skyhaul.simulate(scenario, random_plan(scenario, seed))
         pairs = zip(scenario.orders, result.to_dict()["orders"], strict=True)

@@ -20,9 +20,9 @@ def test_random_plans_end_as_on_simpy(days):
         if seed % 3 == 0 and flyable(operation := with_operation(scenario, seed), plan):
             scenario = operation
         fast, slow = (Trial(scenario, plan, None, engine, seed) for engine in ("fast", "simpy"))
-        days = fast.fly(0, 4).days
-        assert days.tolist() == slow.fly(0, 4).days.tolist()
+        flown = fast.fly(0, 4).days
+        assert flown.tolist() == slow.fly(0, 4).days.tolist()
         if may_look_ahead(fast._idle_runners[0].engine, math.inf):
-            ahead, diversions = ahead + 1, diversions + days["diversions"].sum()
+            ahead, diversions = ahead + 1, diversions + flown["diversions"].sum()
     assert days / 4 < ahead < days
     assert days < 120 or diversions > 0

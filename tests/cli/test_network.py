@@ -21,10 +21,10 @@ def test_from_a_generated_network_to_a_checked_plan(cli):
         flown = cli("simulate day.json --plan plan.json --nominal --engine simpy --json").json
         assert flown["kpis"] == entry["kpis"]
 
-    assert "picked" in cli("pareto day.json --front front.json --weight risk=1 --out plan.json").out
+    assert "picked" in cli("pareto day.json --front front.json --weight risk=1 --out safe.json").out
     safest = min(found["front"], key=lambda entry: entry["kpis"]["risk"])
-    assert json.loads(Path("plan.json").read_text()) == safest["plan"]
-    days = cli("stress day.json --plan plan.json --replications 20 --json").json["runs"][0]["kpis"]
+    assert json.loads(Path("safe.json").read_text()) == safest["plan"]
+    days = cli("stress day.json --plan safe.json --replications 20 --json").json["runs"][0]["kpis"]
     assert [days[kpi]["mean"] for kpi in FOUR] == approx([safest["kpis"][k] for k in FOUR], rel=0.1)
     assert "from 1 to 6" in cli("pareto day.json --front front.json --pick 7", code=2).err
 

@@ -115,6 +115,7 @@ def test_a_drone_day_plays_and_agrees_with_its_log(opened, drone_day):
     assert_agrees_with_the_log(page, drone_day, 12)
 
 
+@pytest.mark.slow
 def test_a_bad_day_agrees_with_its_log(opened):
     result = skyhaul.simulate(skyhaul.load("demo").vary(DISRUPTIONS), policy="insertion")
     assert result.kpis["forced_landings"] > 0
@@ -243,6 +244,7 @@ def test_a_day_with_nothing_in_it(opened):
     assert "Depot hub" in click(page, "hub")
 
 
+@pytest.mark.slow
 def test_a_stress_report_replays_its_worst_day(opened):
     scenario = skyhaul.generate("city", orders=200, drones=2)
     result = skyhaul.stress(scenario, ["fifo"], replications=6, workers=1)

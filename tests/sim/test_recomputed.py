@@ -119,7 +119,7 @@ def test_a_slightly_different_scenario_does_not_match(change):
     assert disagreements(result, scenario.vary(change))
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)])
 def test_origins_couriers_and_drones_that_roam(seeds):
     seen = Counter()
     for seed in seeds:

@@ -121,6 +121,7 @@ def test_a_warm_start_keeps_the_trips_that_have_begun(days):
 
 
 @pytest.mark.parametrize(("folder", "step"), [("lateness", 4), ("charging", 3)])
+@pytest.mark.slow
 def test_small_proved_optima_are_found(folder, step):
     rows = list(csv.DictReader((OWN_DATA / folder / "optima.csv").read_text().splitlines()))
     for row in rows[:30:step]:

@@ -33,6 +33,7 @@ pytestmark = pytest.mark.skipif(
 @pytest.mark.parametrize(
     ("python", "source"), [("sys.executable", "loaded"), ("'no-such-program'", "compiled")]
 )
+@pytest.mark.slow
 def test_a_second_process_compiles_the_kernel_if_it_can(project, python, source):
     project.write("toy/main.py", MAIN)
     assert project.run(USE.format(python=python)) == f"21 {source}"

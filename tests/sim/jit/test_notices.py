@@ -7,6 +7,7 @@ def test_each_part_is_a_module():
     assert [name for name in PARTS if find_spec(f"skyhaul.{name}") is None] == []
 
 
+@pytest.mark.slow
 def test_a_part_is_named_once_and_only_if_it_is_compiled(project):
     kernels = """
         from skyhaul.sim.jit.kernel import kernel

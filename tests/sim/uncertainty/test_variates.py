@@ -49,6 +49,7 @@ def test_an_order_has_the_same_luck_under_any_policy_and_row_order():
 
 
 @pytest.mark.parametrize("cv", [0.3, 1.0])
+@pytest.mark.slow
 def test_the_loading_queue_obeys_pollaczek_and_khinchine(cv):
     """Poisson arrivals at one bay, with drones to spare, are an M/G/1 queue."""
     load, setup_s, count = 0.6, 30, 40_000

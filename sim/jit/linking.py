@@ -218,7 +218,7 @@ class _Linked(_Library):
         self._inherit_reloads()
         module = _with_callees(self._final_module, self)
         # numba makes a first round too, for the sake of reference counts, which kernels lack.
-        passes = self._codegen._pass_builder()
+        passes = binding.create_pass_builder(self._codegen._tm, _tuning())
         passes.getModulePassManager().run(module, passes)
         self._finalize_final_module()
 
@@ -230,6 +230,14 @@ class _Linked(_Library):
                 entry = ir.Function(names, ir.FunctionType(ir.VoidType(), []), function.name)
                 ir.IRBuilder(entry.append_basic_block()).unreachable()
         return binding.parse_assembly(str(names))
+
+
+def _tuning() -> Any:
+    """Kernels branch too much to gain from vectorised or unrolled loops, which compile slowly."""
+    tuning = binding.create_pipeline_tuning_options(min(config.OPT, 2))
+    tuning.loop_vectorization = tuning.slp_vectorization = False
+    tuning.loop_interleaving = tuning.loop_unrolling = False
+    return tuning
 
 
 def _with_callees(module: Any, library: Any) -> Any:

@@ -1,5 +1,7 @@
 from importlib.util import find_spec
 
+import pytest
+
 from skyhaul.sim.jit.notices import PARTS
 
 

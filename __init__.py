@@ -7,7 +7,8 @@ from . import envs as envs  # It registers the environments.
 
 if TYPE_CHECKING:
     from .envs.dispatch.actors import actor
-    from .envs.training import train
+    from .envs.policies import as_policy
+    from .envs.training.study import train
     from .planners.live_trucks.view import TruckView
     from .planners.policies.learned.agent import Agent, load_agent
     from .planners.policies.view import Recharge, View, Wait
@@ -39,7 +40,9 @@ if TYPE_CHECKING:
         load,
         load_plan,
     )
+    from .scenarios.generators.suite import benchmark_days
     from .sim.results.result import Result
+    from .studies.benchmark import BenchmarkResult, benchmark
     from .studies.calibration.result import Calibration
     from .studies.calibration.study import calibrate
     from .studies.compare.study import compare
@@ -61,6 +64,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Agent",
+    "BenchmarkResult",
     "Calibration",
     "Courier",
     "CourierPlan",
@@ -96,7 +100,10 @@ __all__ = [
     "View",
     "Wait",
     "actor",
+    "as_policy",
     "assess_risk",
+    "benchmark",
+    "benchmark_days",
     "calibrate",
     "compare",
     "generate",
@@ -121,6 +128,7 @@ __all__ = [
 # Names are imported on first use, so that `import skyhaul` and `--help` are quick.
 _HOMES = {
     "Agent": "planners.policies.learned.agent",
+    "BenchmarkResult": "studies.benchmark",
     "Calibration": "studies.calibration.result",
     "Evaluator": "studies.evaluator",
     "Front": "studies.pareto",
@@ -136,7 +144,10 @@ _HOMES = {
     "View": "planners.policies.view",
     "Wait": "planners.policies.view",
     "actor": "envs.dispatch.actors",
+    "as_policy": "envs.policies",
     "assess_risk": "studies.risk",
+    "benchmark": "studies.benchmark",
+    "benchmark_days": "scenarios.generators.suite",
     "calibrate": "studies.calibration.study",
     "compare": "studies.compare.study",
     "load_agent": "planners.policies.learned.agent",
@@ -148,7 +159,7 @@ _HOMES = {
     "start": "studies.simulate",
     "stress": "studies.stress.study",
     "sweep": "studies.sweep.study",
-    "train": "envs.training",
+    "train": "envs.training.study",
     "validate": "studies.questions.validate",
     "whatif": "studies.questions.whatif",
 }

@@ -109,6 +109,21 @@ def tuning_days():
     }
 
 
+def training_days():
+    """For agents. Of the real orders, these have only those of `day0`."""
+    half = grubhub("day0", 4)
+    days = [grubhub("day0", count, seed=count) for count in (3, 4, 5, 7)]
+    days += [
+        with_depots(half, 2),
+        with_mixed_fleet(grubhub("day0", 5, seed=2), 2),
+        with_windows(half, 0.5, 1),
+        city(300, 8, 4, 3),
+        city(300, 4, 9, 1),
+        city(500, 16, 3.2, 2),
+    ]
+    return days + skyhaul.benchmark_days("train")[:6]
+
+
 def measured_days():
     """The first six share their orders with tuning days. The rest were chosen after tuning."""
     return {

@@ -7,6 +7,7 @@ import typer
 from .. import __version__
 from .commands import (
     aircraft,
+    benchmark,
     calibrate,
     check,
     compare,
@@ -54,6 +55,7 @@ app.command("validate")(validate.command)
 app.command("risk")(risk.command)
 app.command("pareto")(pareto.command)
 app.command("train")(train.command)
+app.command("benchmark")(benchmark.command)
 app.command("compare")(compare.command)
 app.command("aircraft")(aircraft.command)
 app.command("calibrate")(calibrate.command)

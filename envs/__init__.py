@@ -1,5 +1,7 @@
 """Gymnasium environments, and training. `docs/reference/environments.md` describes them."""
 
+from typing import Any
+
 from gymnasium import register, registry
 
 if "skyhaul/Dispatch-v0" not in registry:
@@ -8,5 +10,19 @@ if "skyhaul/Dispatch-v0" not in registry:
         f"{__name__}.dispatch.env:DispatchEnv",
         vector_entry_point=f"{__name__}.dispatch.batched:BatchedDispatch",
     )
+    register(
+        "skyhaul/Dispatch-v1",
+        f"{__name__}.dispatch.env:DispatchEnvV1",
+        vector_entry_point=f"{__name__}.dispatch.batched:BatchedDispatchV1",
+    )
     register("skyhaul/Replan-v0", f"{__name__}.replan.env:ReplanEnv")
     register("skyhaul/Replan-v1", f"{__name__}.replan.env:ReplanEnvV1")
+
+
+def aec_env(scenario: Any = "dispatch-small", **arguments: Any) -> Any:
+    """Dispatch-v1, with its arguments, as a PettingZoo environment: an agent for each vehicle."""
+    try:
+        from .multi_agent import DispatchAEC
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(f'{error}. Install it with: pip install "skyhaul[rl]"') from None
+    return DispatchAEC(scenario, **arguments)

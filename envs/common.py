@@ -15,7 +15,6 @@ from ..studies.arguments import whole
 
 REWARD_SCALE = 0.001
 RENDER_MODES = ["rgb_array"]
-NO_ACTION = -1  # never legal
 
 Reward = Callable[[dict[str, Any], dict[str, Any]], float]
 
@@ -26,7 +25,8 @@ class ReplicationCounter:
     A reset with a seed starts at its replication 0. One without goes on to the next replication.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *other_options: str) -> None:
+        self._options = ("replication", *other_options)
         self.seed: int | None = None
         self.replication = 0
 
@@ -36,8 +36,9 @@ class ReplicationCounter:
         if seed is not None or self.seed is None:
             chosen = int(np.random.default_rng().integers(2**32)) if seed is None else seed
             self.seed, self.replication = whole("seed", chosen), 0
-        for key in set(options or ()) - {"replication", "reset_mask"}:
-            note(f"reset ignores its option {show(key)}. It knows only replication.")
+        for key in set(options or ()) - {*self._options, "reset_mask"}:
+            known = " and ".join(self._options)
+            note(f"reset ignores its option {show(key)}. It knows only {known}.")
         if options and "replication" in options:
             self.replication = whole("replication", options["replication"])
         return self.seed, self.replication
@@ -85,12 +86,3 @@ def checked_mode(render_mode: str | None) -> str | None:
     if render_mode is not None and render_mode not in RENDER_MODES:
         raise InputError(unknown(render_mode, "a render mode", RENDER_MODES))
     return render_mode
-
-
-def as_action(action: Any, count: int) -> int:
-    """The action as an integer below `count`, or `NO_ACTION` if it is anything else."""
-    try:
-        index = int(action)
-        return index if 0 <= index < count and index == action else NO_ACTION
-    except (TypeError, ValueError, OverflowError):
-        return NO_ACTION

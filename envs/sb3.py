@@ -7,25 +7,33 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
+from ..planners.policies.learned.agent import env_named
+from ..scenarios import InputError
 from ..sim.results.kpis import Kpis
-from .dispatch.batched import BatchedDispatch
+from .dispatch.batched import BatchedDispatch, BatchedDispatchV1
+
+_BATCHES: dict[str, type[BatchedDispatch]] = {
+    "Dispatch-v0": BatchedDispatch,
+    "Dispatch-v1": BatchedDispatchV1,
+}
 
 
 class DispatchVecEnv(VecEnv):  # type: ignore[misc]
-    """Takes the arguments of the batched environment."""
+    """Takes the arguments of the batched environment `env`."""
 
-    def __init__(self, num_envs: int, **arguments: Any) -> None:
-        batch = BatchedDispatch(num_envs, **arguments, autoreset_mode=AutoresetMode.SAME_STEP)
+    def __init__(self, num_envs: int, env: str = "Dispatch-v0", **arguments: Any) -> None:
+        if (name := env_named(env)) not in _BATCHES:
+            raise InputError(f"{name} has no batch of its own. Use DummyVecEnv.")
+        batch = _BATCHES[name](num_envs, **arguments, autoreset_mode=AutoresetMode.SAME_STEP)
         self._batch, self._actions = batch, np.zeros(num_envs, np.int64)
         super().__init__(num_envs, batch.single_observation_space, batch.single_action_space)
 
     def reset(self) -> Any:
-        pairs = enumerate(zip(self._seeds, self._options, strict=True))
-        observations, infos = zip(*(self._reset_one(at, *pair) for at, pair in pairs), strict=True)
-        self.reset_infos = list(infos)
+        for index, (seed, options) in enumerate(zip(self._seeds, self._options, strict=True)):
+            observations, self.reset_infos[index] = self._reset_one(index, seed, options)
         self._reset_seeds()
         self._reset_options()
-        return np.array(observations)
+        return observations
 
     def step_async(self, actions: Any) -> None:
         self._actions = actions
@@ -59,6 +67,8 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
         return self._batch.render() or [None] * self.num_envs
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        if attr_name == "scenario":
+            return [self._batch.scenarios[index] for index in self._get_indices(indices)]
         own = (
             f"single_{attr_name}"
             if attr_name in ("observation_space", "action_space")
@@ -74,7 +84,10 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
         """For `reset`, and the methods that give a row for each environment, as `action_masks`."""
         if method_name == "reset":
-            return [self._reset_one(index, *args, **kwargs) for index in self._get_indices(indices)]
+            resets = (
+                (at, *self._reset_one(at, *args, **kwargs)) for at in self._get_indices(indices)
+            )
+            return [(_row(observations, at), info) for at, observations, info in resets]
         if method_name not in ("action_masks", "render"):
             raise ValueError(f"{method_name} cannot be called on the environments of a batch.")
         rows = getattr(self._batch, method_name)(*args, **kwargs)
@@ -86,6 +99,13 @@ class DispatchVecEnv(VecEnv):  # type: ignore[misc]
     def _reset_one(
         self, index: int, seed: int | None = None, options: Any = None
     ) -> tuple[Any, Any]:
+        """Gives the whole batch's observations, and this environment's info."""
         only = {**(options or {}), "reset_mask": np.arange(self.num_envs) == index}
         observations, info = self._batch.reset(seed=[seed] * self.num_envs, options=only)
-        return observations[index], {"action_mask": info["action_mask"][index]}
+        return observations, {"action_mask": info["action_mask"][index]}
+
+
+def _row(observations: Any, index: int) -> Any:
+    if isinstance(observations, dict):
+        return {name: part[index] for name, part in observations.items()}
+    return observations[index]

@@ -13,7 +13,7 @@ from ..scenarios import InputError
 from ..scenarios.errors import unknown
 from ..sim.fast_engine.state import Engine
 from ..sim.state.day import Day
-from .features import OPERATING_RULES, PICKUP_RULES
+from .features import FEATURES, OPERATING_RULES, PICKUP_RULES
 from .live_trucks import entry
 from .pickup_delivery import entry as pickups
 from .plugins import defined_in, function_of, name_of, source_of
@@ -21,8 +21,10 @@ from .policies import custom, simple
 from .policies.auto import dispatcher as auto
 from .policies.auto.parameters import AUTO
 from .policies.custom import CustomPolicy
-from .policies.learned import state as learned
 from .policies.learned.agent import Agent, load_agent
+from .policies.learned.replanner import EpisodePlayer
+from .policies.learned.v0.state import SUPPORTS as V0_SUPPORTS
+from .policies.learned.v1.spaces import SUPPORTS as V1_SUPPORTS
 from .policies.simple import RULES, SimpleDispatcher
 from .replan import policy as replanning
 from .replan.policy import Replan
@@ -107,6 +109,8 @@ def _own(policy: Any) -> NamedPolicy:
     else:
         name, thing, file_names = name_of(policy), policy, {}
     thing = thing() if isinstance(thing, type) else thing
+    if isinstance(thing, NamedPolicy | Agent):
+        return replace(named_policy(thing), name=name, is_own=True)
     send_truck = getattr(thing, "send_truck", file_names.get("send_truck"))
     is_for_trucks_only = send_truck and not (callable(thing) or hasattr(thing, "decide"))
     function = _no_trip if is_for_trucks_only else function_of(thing, "policy", "decide")
@@ -149,6 +153,15 @@ def _with_pickups(
 
 
 def _agent(name: str, agent: Agent) -> NamedPolicy:
-    return NamedPolicy(
-        name, agent.dispatcher_for, learned.SUPPORTS, is_compiled=True, source=agent.digest
-    )
+    if agent.env.startswith("Replan"):
+        return replanning_policy(name, agent.env, agent.about.env_options, agent.act, agent.digest)
+    supports = V0_SUPPORTS if agent.env == "Dispatch-v0" else V1_SUPPORTS
+    return NamedPolicy(name, agent.dispatcher_for, supports, is_compiled=True, source=agent.digest)
+
+
+def replanning_policy(
+    name: str, env: str, options: Mapping[Any, Any], act: Callable[[Any, Any], Any], source: str
+) -> NamedPolicy:
+    """The environment itself refuses what it cannot handle."""
+    player_for = partial(EpisodePlayer, name=env, options=options, act=act)
+    return NamedPolicy(name, player_for, FEATURES.keys() - {"fallback"}, source=source)

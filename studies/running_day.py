@@ -10,6 +10,7 @@ import numpy as np
 from ..planners.common.unserved import hopeless, reasons_for
 from ..planners.features import require_support, require_support_with_pickups, unsupported
 from ..planners.policies.auto.dispatcher import AutoDispatcher
+from ..planners.policies.learned.replanner import EpisodePlayer
 from ..planners.policy_registry import DEFAULT_POLICY, Dispatcher, NamedPolicy, named_policy
 from ..scenarios import InputError, Plan
 from ..sim.dispatch.rescue import Rescue
@@ -85,6 +86,7 @@ class DayRunner:
             self.dispatcher.follow_orders()
 
     def begin(self, seed: int, replication: int) -> None:
+        self._seed, self._replication = seed, replication
         restart(self.day, seed, replication)
         if self._rescue is not None:
             self._rescue.restore(self.day)
@@ -95,8 +97,14 @@ class DayRunner:
     def run_fast(self, until_s: float = math.inf) -> None:
         if self.dispatcher is None:
             advance(self.engine, until_s)
+        elif isinstance(self.dispatcher, EpisodePlayer) and self._is_whole_noisy_day(until_s):
+            self.engine, self.plan = self.dispatcher.play(self._seed, self._replication)
+            self.day = self.engine.day
         else:
             self.dispatcher.run(self.engine, until_s)
+
+    def _is_whole_noisy_day(self, until_s: float) -> bool:
+        return until_s == math.inf and self.day.is_noisy and self._rescue is None
 
     def forecast(self) -> Day:
         """The end of a copy of the day, which carries on without noise.

@@ -1,11 +1,12 @@
-"""`skyhaul train`: trains a dispatch agent."""
+"""`skyhaul train`: trains an agent to dispatch or to re-plan."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
-from ...scenarios import load
+from ...scenarios import InputError, load
+from ...scenarios.generators.suite import benchmark_days
 from .. import options
 from ..console import progress_bar, show_json
 from ..days import tell_written
@@ -15,6 +16,24 @@ from ..outputs.kinds import AGENT, REPORT
 if TYPE_CHECKING:
     from ...planners.policies.learned.agent import Agent
 
+Scenarios = Annotated[
+    list[str] | None, Argument(metavar="SCENARIO...", help="Scenario files, or bundled names.")
+]
+Split = Annotated[
+    str | None, Option(metavar="NAME", help="Also the days of this split of the benchmark.")
+]
+Env = Annotated[
+    str | None,
+    Option(
+        metavar="ID",
+        help="Dispatch-v0, Dispatch-v1, Replan-v0 or Replan-v1. Left out, Dispatch-v0 for one "
+        "scenario that it can run, and else Dispatch-v1.",
+    ),
+]
+Prices = Annotated[
+    list[str] | None,
+    Option("--price", metavar="ACTION=S", help="What a way to re-plan takes. Repeatable."),
+]
 Minutes = Annotated[float | None, Option(metavar="M", help="Training time. Left out, 2.")]
 Generations = Annotated[
     int | None, Option(metavar="N", help="In place of a time: the same agent on every run.")
@@ -23,7 +42,10 @@ Out = Annotated[Path | None, Option(metavar="FILE", help="The agent. Left out, a
 
 
 def command(
-    scenario: options.ScenarioName,
+    scenarios: Scenarios = None,
+    split: Split = None,
+    env: Env = None,
+    prices: Prices = None,
     minutes: Minutes = None,
     generations: Generations = None,
     seed: options.Seed = 0,
@@ -33,21 +55,33 @@ def command(
     report: options.Report = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Train a dispatch agent, whose file is then a --policy. Ctrl-C keeps the best so far."""
-    from ...envs.training import train
+    """Train an agent, whose file is then a --policy. Ctrl-C keeps the best so far."""
+    from ...envs.training.study import train
     from ...reports.html.training_page import save_training
     from ...reports.summaries.training import training_summary
 
+    if orders is not None and len(scenarios or ()) != 1:
+        raise InputError("--orders replaces the orders of one scenario, so give just one.")
+    days = [load(name, orders) for name in scenarios or ()] + (
+        benchmark_days(split) if split else []
+    )
     out = out or default_output("agent.npz")
     outputs = as_output(out, AGENT), as_output(report, REPORT)
     with will_write(*outputs), progress_bar("Training") as update:
 
         def progress(share: float, agent: "Agent") -> None:
-            best = agent.curve[-1]["best"]
-            update(share, f"best {best:,.0f}, against the rules' {agent.baseline:,.0f}")
+            best, rival = (
+                agent.curve[-1]["best"],
+                min(agent.baselines, key=agent.baselines.__getitem__),
+            )
+            update(share, f"best {best:,.0f}; {rival} has {agent.baselines[rival]:,.0f}")
 
         agent = train(
-            load(scenario, orders),
+            days,
+            env=env,
+            env_options={"prices_s": options.parsed_settings(prices, "--price")}
+            if prices
+            else None,
             minutes=minutes,
             generations=generations,
             seed=seed,
@@ -60,6 +94,7 @@ def command(
     tell_written(out, report)
     if as_json:
         baselines = {"baseline": agent.baseline, "baselines": agent.baselines}
-        show_json({"format": 1, "agent": str(out), **baselines, "curve": agent.curve})
+        results = {"curve": agent.curve, "held_out": agent.held_out}
+        show_json({"format": 1, "agent": str(out), "env": agent.env, **baselines, **results})
     else:
         print(training_summary(agent), flush=True)

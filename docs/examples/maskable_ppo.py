@@ -1,47 +1,117 @@
-"""Trains sb3-contrib's MaskablePPO to dispatch, and compares it with random play.
+"""Trains sb3-contrib's MaskablePPO on the benchmark's training days, and then tests it.
 
-python docs/examples/maskable_ppo.py [STEPS]
+    python docs/examples/maskable_ppo.py [MINUTES]
+
+It saves the model as ppo.zip.
 """
 
 import sys
+import time
 
-import gymnasium
-import numpy as np
+import torch
 from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.vec_env import VecNormalize
+from torch import nn
 
+import skyhaul
+from skyhaul import reports
 from skyhaul.envs.sb3 import DispatchVecEnv
 
-UNSEEN = 1000  # a seed that training does not have
+STATE, ORDER, OTHER_ACTIONS, WIDTH = 16, 16, 3, 32
+GAMMA = 0.98
 
 
-def trained(steps):
-    # Rewards range over orders of magnitude from one scenario to the next, so they are normalised.
-    # They also price a choice as it is made, so a short horizon learns fastest.
-    env = VecNormalize(DispatchVecEnv(32), norm_obs=False, gamma=0.8)
-    options = {"n_steps": 64, "batch_size": 512, "n_epochs": 4, "learning_rate": 1e-3}
-    return MaskablePPO("MlpPolicy", env, gamma=0.8, seed=0, device="cpu", **options).learn(steps)
+class SharedScorer(nn.Module):
+    """One small network scores every candidate, so what is learnt of one holds for all."""
+
+    def __init__(self, actions):
+        super().__init__()
+        self.latent_dim_pi, self.latent_dim_vf = actions, 2 * WIDTH
+        self.state, self.order = nn.Linear(STATE, WIDTH), nn.Linear(ORDER, WIDTH, bias=False)
+        self.score, self.direct = nn.Linear(WIDTH, 1), nn.Linear(ORDER, 1, bias=False)
+        self.others = nn.Sequential(
+            nn.Linear(STATE, WIDTH), nn.ReLU(), nn.Linear(WIDTH, OTHER_ACTIONS)
+        )
+        self.value = nn.Sequential(
+            nn.Linear(STATE + ORDER, 2 * WIDTH),
+            nn.ReLU(),
+            nn.Linear(2 * WIDTH, 2 * WIDTH),
+            nn.ReLU(),
+        )
+
+    def forward(self, seen):
+        return self.forward_actor(seen), self.forward_critic(seen)
+
+    def forward_actor(self, seen):
+        state, orders = seen[:, :STATE], seen[:, STATE:].unflatten(1, (-1, ORDER))
+        hidden = torch.relu(self.order(orders) + self.state(state)[:, None])
+        # Features differ little between candidates, so the direct weights count several times.
+        scores = self.score(hidden) + 4 * self.direct(orders)
+        return torch.cat([scores[..., 0], self.others(state)], dim=1)
+
+    def forward_critic(self, seen):
+        state, orders = seen[:, :STATE], seen[:, STATE:].unflatten(1, (-1, ORDER))
+        return self.value(torch.cat([state, orders.mean(dim=1)], dim=1))
 
 
-def objectives(choose, days=16):
-    """Of the first day of each of these seeds."""
-    batch, found = gymnasium.make_vec("skyhaul/Dispatch-v0", days), np.full(days, np.nan)
-    observations, info = batch.reset(seed=UNSEEN)
-    while np.isnan(found).any():
-        observations, _, terminated, _, info = batch.step(choose(observations, info["action_mask"]))
-        if (is_first := terminated & np.isnan(found)).any():
-            found[is_first] = info["kpis"]["objective"][is_first]
-    return found
+class SharedPolicy(MaskableActorCriticPolicy):
+    def _build_mlp_extractor(self):
+        self.mlp_extractor = SharedScorer(int(self.action_space.n))
+
+    def _build(self, lr_schedule):
+        super()._build(lr_schedule)
+        self.action_net = nn.Identity()  # The scores are the logits already.
 
 
-def compare(steps):
-    model, rng = trained(steps), np.random.default_rng(0)
-    return (
-        objectives(lambda seen, masks: model.predict(seen, action_masks=masks)[0]),
-        objectives(lambda _, masks: np.argmax(masks * rng.random(masks.shape), axis=1)),
+class TimeLimit(BaseCallback):
+    def __init__(self, minutes):
+        super().__init__()
+        self.seconds, self.started = 60 * minutes, time.monotonic()
+
+    def left(self):
+        return max(1 - (time.monotonic() - self.started) / self.seconds, 0.0)
+
+    def _on_step(self):
+        return self.left() > 0
+
+
+def trained(minutes, steps=10**12, seed=0):
+    torch.set_num_threads(1)  # The network is too small to gain from more.
+    batch = DispatchVecEnv(128, "Dispatch-v1", scenario=skyhaul.benchmark_days("train"), workers=1)
+    limit = TimeLimit(minutes)
+    model = MaskablePPO(
+        SharedPolicy,
+        VecNormalize(batch, norm_obs=False, gamma=GAMMA),  # Days differ tenfold in their costs.
+        learning_rate=lambda _: 3e-3 * limit.left(),
+        n_steps=128,
+        batch_size=2048,
+        n_epochs=3,
+        gamma=GAMMA,
+        gae_lambda=0.85,
+        policy_kwargs={"ortho_init": False},
+        seed=seed,
+        device="cpu",
     )
+    return model.learn(steps, limit)
+
+
+def policy_of(model):
+    scorer = model.policy.mlp_extractor
+
+    @torch.no_grad()
+    def ppo(observation, mask):
+        """As `model.predict(..., deterministic=True)`, in a fraction of its time."""
+        scores = scorer.forward_actor(torch.from_numpy(observation)[None])[0].numpy()
+        scores[~mask] = -float("inf")
+        return scores.argmax()
+
+    return skyhaul.as_policy(ppo, env="Dispatch-v1")
 
 
 if __name__ == "__main__":
-    learned, random = compare(int(sys.argv[1]) if sys.argv[1:] else 500_000)
-    print(f"Mean objective: MaskablePPO {learned.mean():,.0f}, random play {random.mean():,.0f}")
+    model = trained(float(sys.argv[1]) if sys.argv[1:] else 15)
+    model.save("ppo.zip")
+    print(f"Trained for {model.num_timesteps:,} steps.")
+    print(reports.summary(skyhaul.benchmark(policy_of(model), split="test")))

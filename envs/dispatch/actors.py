@@ -11,9 +11,10 @@ import numpy as np
 from ...planners.common.trip.router import Feasibility
 from ...planners.common.trip.stations import route_direct
 from ...planners.policies.dispatcher import Rule, begin_decision, is_short_of_spares, saves_spares
-from ...planners.policies.learned.actions import aim_router
 from ...planners.policies.learned.agent import Agent
-from ...planners.policies.learned.state import Action, TripBuilder
+from ...planners.policies.learned.v0.actions import aim_router
+from ...planners.policies.learned.v0.state import Action, TripBuilder
+from ...planners.policies.learned.v1.spaces import ANSWERS, Layout
 from ...planners.policies.simple import RULES, choose
 from ...planners.policy_registry import NamedPolicy, named_policy
 from ...planners.replan.any_planner import AnyPlannerDispatcher
@@ -23,7 +24,7 @@ from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE
 from ...sim.uncertainty.wind import is_weatherbound
 from ...studies.running_day import DayRunner
-from .env import DispatchEnv
+from .env import DispatchEnv, DispatchEnvV1
 
 Intent = list[int] | Action  # a trip's orders, or what to do in place of a trip
 
@@ -35,13 +36,28 @@ def actor(env: Any, policy: Any) -> Callable[[], int]:
     must have chosen every action since the reset.
     """
     inner = getattr(env, "unwrapped", None)
-    if not isinstance(inner, DispatchEnv):
+    if not isinstance(inner, DispatchEnv | DispatchEnvV1):
         raise InputError("An actor needs a single Dispatch environment, from gymnasium.make.")
+    named, own = (
+        named_policy(policy),
+        "Dispatch-v0" if isinstance(inner, DispatchEnv) else "Dispatch-v1",
+    )
+    if isinstance(agent := getattr(named.dispatcher_for, "__self__", None), Agent):
+        if agent.env != own:
+            raise InputError(f"This agent acts in {agent.env}, and not in {own}.")
+        flat = (
+            len(inner._observation)
+            if own == "Dispatch-v0"
+            else Layout(len(inner._mask) - ANSWERS).length
+        )
+        return lambda: agent.act(inner._observation[:flat], inner._mask)
+    if not isinstance(inner, DispatchEnv):
+        raise InputError(
+            f"{named.name} may choose trips that are no action of Dispatch-v1. Use simulate, or "
+            "as an actor an agent: train gives a good one even with generations=0."
+        )
     if isinstance(policy, str) and policy in RULES:
         return _ActionSequence(inner, lambda builder: _intent_of_rule(builder, RULES[policy]))
-    named = named_policy(policy)
-    if isinstance(agent := getattr(named.dispatcher_for, "__self__", None), Agent):
-        return lambda: agent.act(inner._observation, inner._mask)
     if named.name == "auto" and not named.is_own:
         raise InputError(
             "auto holds trips and chooses among the drones, which no action of Dispatch-v0 does. "
@@ -67,7 +83,7 @@ class _ActionSequence:
 
     def __call__(self) -> int:
         episodes = self._env._episodes
-        builder = episodes.episode.builder
+        builder = episodes.decisions
         if episodes.episode.is_over:
             return Action.WAIT.value
         if self._asked != (asked := (episodes.begun, builder.asks)):

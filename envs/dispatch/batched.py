@@ -9,26 +9,26 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numba import config
 
-from ...planners.policies.learned.state import ACTIONS, FEATURES
-from ...scenarios import InputError, load
-from ...sim.build import build_world
+from ...planners.policies.learned.common import as_action
+from ...planners.policies.learned.v1.spaces import DEFAULT_CANDIDATES
+from ...scenarios import InputError, Scenario
 from ...sim.jit.records import ints
-from ...sim.redraw import Redrawer, can_redraw
 from ...sim.results.kpis import Kpis
-from ...studies.arguments import ScenarioLike, whole, worker_count
+from ...studies.arguments import whole, worker_count
 from ..common import (
     RENDER_MODES,
     REWARD_SCALE,
     CustomReward,
     ReplicationCounter,
     Reward,
-    as_action,
     checked_mode,
     checked_scale,
 )
-from .episodes import DEFAULT_SCENARIO, Episodes, dispatch_spaces
+from .days import Scenarios
+from .episodes import Episodes
 from .intrinsics import ADDRESSES, thread_pool
-from .stepping import StepRecord, step_all
+from .steps import StepRecord
+from .versions import DEFAULT_SCENARIO, V0, V1, Version
 
 _CHUNK = 4  # episodes that a thread claims at a time
 _WORTH_A_THREAD = 64  # episodes
@@ -37,12 +37,14 @@ _FLAGS = [f"_{name}" for name in Kpis.__annotations__]
 
 
 class BatchedDispatch(VectorEnv[Any, Any, Any]):
-    """It gives what Gymnasium's `SyncVectorEnv` would, in any of its autoreset modes."""
+    """Dispatch-v0. It gives what Gymnasium's `SyncVectorEnv` would, in any autoreset mode."""
+
+    _version: Version = V0()
 
     def __init__(
         self,
         num_envs: int = 1,
-        scenario: ScenarioLike = DEFAULT_SCENARIO,
+        scenario: Scenarios = DEFAULT_SCENARIO,
         *,
         reward: Reward | None = None,
         reward_scale: float = REWARD_SCALE,
@@ -52,26 +54,26 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
     ) -> None:
         count = self.num_envs = whole("num_envs", num_envs, 1)
-        self.scenario, self.reward_scale = load(scenario), checked_scale(reward_scale)
+        version, self.reward_scale = self._version, checked_scale(reward_scale)
         self.render_mode, self._mode = checked_mode(render_mode), AutoresetMode(autoreset_mode)
         self.metadata = {
             "render_modes": RENDER_MODES,
             "render_fps": 10,
             "autoreset_mode": self._mode,
         }
-        self.single_observation_space, self.single_action_space = dispatch_spaces()
+        self.single_observation_space = version.observation_space()
+        self.single_action_space = gymnasium.spaces.Discrete(version.actions)
         self.observation_space = batch_space(self.single_observation_space, count)
         self.action_space = batch_space(self.single_action_space, count)
 
-        world = build_world(self.scenario).with_homes_open()
         is_shown = render_mode is not None
-        redrawer = Redrawer(self.scenario) if can_redraw(world) and not is_shown else None
-        self._envs = [Episodes(world, is_shown, redrawer) for _ in range(count)]
-        self._counters = [ReplicationCounter() for _ in range(count)]
+        scenarios = version.scenarios(scenario, needs_names=is_shown)
+        self._envs = [Episodes(version, scenarios, is_shown) for _ in range(count)]
+        self._counters = [ReplicationCounter(*version.options) for _ in range(count)]
         self._rewards = [] if reward is None else [CustomReward(reward) for _ in range(count)]
         self._most_steps = max_episode_steps and whole("max_episode_steps", max_episode_steps, 1)
-        self._observations = np.zeros((count, FEATURES), np.float32)
-        self._masks, self._steps = np.zeros((count, ACTIONS), bool), StepRecord.table(count)
+        self._observations = np.zeros((count, version.length), np.float32)
+        self._masks, self._steps = np.zeros((count, version.actions), bool), StepRecord.table(count)
         self._lengths, self._ended = ints(count), list[int]()
         self._has_begun, self._all = False, np.ones(count, bool)
         self._addresses = np.zeros((count, ADDRESSES), np.int64)
@@ -98,7 +100,7 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
             self._begin(index, seeds[index], options)
         self._ended = [index for index in self._ended if not chosen[index]]
         self._has_begun = all(counter.seed is not None for counter in self._counters)
-        return self._observations.copy(), {
+        return self._version.shown(self._observations), {
             "action_mask": self._masks.copy(),
             "_action_mask": chosen,
         }
@@ -112,10 +114,10 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         for index in restarted:
             self._envs[index].prepare(*self._counters[index].next_day(None, None))
         self._step_all()
-        rewards = steps["saving"] * self.reward_scale
-        terminated = steps["is_over"].copy()
         for index in steps["needs_room"].nonzero()[0].tolist():
             self._envs[index].make_room()
+        rewards = steps["saving"] * self.reward_scale
+        terminated = steps["is_over"].copy()
         for index, own in enumerate(self._rewards):
             rewards[index] = 0.0 if index in restarted else own(self._envs[index].day)
         self._lengths += 1
@@ -134,7 +136,16 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         if self._ended and self._mode is AutoresetMode.SAME_STEP:
             info = self._restart_now(info, terminated | truncated)
         info["action_mask"], info["_action_mask"] = self._masks.copy(), self._all.copy()
-        return self._observations.copy(), rewards, terminated, truncated, info
+        return self._version.shown(self._observations), rewards, terminated, truncated, info
+
+    @property
+    def scenario(self) -> Scenario:
+        """That of the first environment's episode."""
+        return self.scenarios[0]
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [env.built.scenario for env in self._envs]
 
     def action_masks(self) -> Any:
         return self._masks.copy()
@@ -157,7 +168,7 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
             raise InputError(f"There are {count} actions for {self.num_envs} environments.")
         if given.ndim == 1 and given.dtype.kind in "iu":
             return given
-        return [as_action(np.squeeze(action)[()], ACTIONS) for action in given]
+        return [as_action(np.squeeze(action)[()], self._version.actions) for action in given]
 
     def _bind(self) -> None:
         """Point each episode at its own row of the batch's arrays."""
@@ -170,13 +181,14 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
     def _step_all(self) -> None:
         """Step every episode. This thread takes any chunk that the pool has not yet claimed."""
         count = max(self.num_envs // _CHUNK, 1)
-        work = self._envs[0].episode, self._addresses, self._steps, ints(count + 1)
+        work: Any = self._envs[0].episode, self._addresses, self._steps, ints(count + 1)
+        step_all: Any = self._version.step_all
         for thread in range(1, self._threads):
             thread_pool().submit(step_all, *work, thread * count // self._threads)
         step_all(*work, 0)
 
     def _begin(self, index: int, seed: int | None = None, options: Any = None) -> None:
-        self._envs[index].begin(*self._counters[index].next_day(seed, options))
+        self._envs[index].begin(*self._counters[index].next_day(seed, options), options)
         self._note_start(index)
 
     def _note_start(self, index: int) -> None:
@@ -196,7 +208,21 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         final = {"action_mask": self._masks & ended[:, None], "_action_mask": ended}
         final |= info | {"illegal": info["illegal"] & ended, "_illegal": ended}
         for index in self._ended:
-            last[index] = self._observations[index].copy()
+            last[index] = self._version.shown(self._observations[index])
             self._begin(index)
         finals = {"final_obs": last, "_final_obs": ended, "final_info": final, "_final_info": ended}
         return finals | {"illegal": info["illegal"] & ~ended, "_illegal": ~ended}
+
+
+class BatchedDispatchV1(BatchedDispatch):
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: Scenarios = DEFAULT_SCENARIO,
+        *,
+        candidates: int = DEFAULT_CANDIDATES,
+        observation: str = "flat",
+        **arguments: Any,
+    ) -> None:
+        self._version = V1(candidates, observation)
+        super().__init__(num_envs, scenario, **arguments)

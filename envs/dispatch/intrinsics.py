@@ -23,7 +23,7 @@ from ...sim.state.world import World
 
 AnyBundle = TypeVar("AnyBundle", bound=Bundle)
 
-ADDRESSES = 96  # for each episode: its own, and then cache lines to prefetch
+ADDRESSES = 176  # for each episode: its own, and then cache lines to prefetch
 _LINE_BYTES, _SMALL_BYTES = 64, 1100
 _BUNDLES: WeakValueDictionary[int, Any] = WeakValueDictionary()  # by address, for Python
 
@@ -44,6 +44,8 @@ def _small_parts(bundle: Bundle) -> Iterator[int]:
         if isinstance(part, np.ndarray) and 0 < part.nbytes < _SMALL_BYTES:
             start = part.ctypes.data
             yield from (*range(start, start + part.nbytes, _LINE_BYTES), start + part.nbytes - 1)
+        elif isinstance(part, np.ndarray) and part.dtype == np.int64 and part.size:
+            yield part.ctypes.data  # Lists of stops are long, but few rows are in use.
     for part in reversed(parts):
         if isinstance(part, Bundle) and not isinstance(part, World):
             yield from _small_parts(part)

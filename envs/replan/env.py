@@ -11,6 +11,7 @@ import numpy as np
 
 from ...planners.features import DEPOT_DRONES, require_support
 from ...planners.live_trucks import entry
+from ...planners.policies.learned.common import NO_ACTION, as_action
 from ...scenarios import InputError, Plan, PlanRefused, load
 from ...scenarios.errors import unknown
 from ...sim.build import build_world
@@ -18,7 +19,7 @@ from ...sim.fast_engine.loop import advance, is_over
 from ...sim.fast_engine.state import Engine
 from ...sim.plans.network import capacity_faults
 from ...sim.replan.drones import working_drones
-from ...sim.replan.revision import Revision, forecast, stranded_orders
+from ...sim.replan.revision import Forecast, Revision, forecast, stranded_orders
 from ...sim.results.result import Result
 from ...sim.uncertainty.demand import drawn_scenario
 from ...studies import plan as planning
@@ -110,16 +111,16 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if self._counter.seed is None:
             raise gymnasium.error.ResetNeeded("Call reset before step.")
-        index = common.as_action(action, len(ACTIONS))
-        is_legal = index != common.NO_ACTION and bool(self.action_masks()[index])
+        index = as_action(action, len(ACTIONS))
+        is_legal = index != NO_ACTION and bool(self.action_masks()[index])
         name = ACTIONS[index if is_legal else 0]
         is_changed = name != "keep" and self._replan(name)
         info: dict[str, Any] = {"illegal": not is_legal, "changed": is_changed}
         known = self._failures()
         was_disrupted = self._fly_on(self._prices_s[name] + self._interval_s)
         was_disrupted |= bool(self._failures() - known)
-        day = self._engine.day
-        self._is_over = is_over(self._engine) and not (was_disrupted and self.stranded)
+        day = self.engine.day
+        self._is_over = is_over(self.engine) and not (was_disrupted and self.stranded)
         features = self._observe(was_disrupted)
         cost = float(self._ahead.kpis.objective)
         if self._is_over:
@@ -133,26 +134,26 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         return features, reward, self._is_over, False, info
 
     def action_masks(self) -> Any:
-        day, is_open = self._engine.day, not self._is_over
+        day, is_open = self.engine.day, not self._is_over
         has_drones = is_open and bool(working_drones(day))
         return np.array([True, is_open and bool(self.stranded), *[has_drones] * 3, is_open])
 
     @property
     def stranded(self) -> tuple[str, ...]:
         """The orders that a failure has left on no vehicle."""
-        day = self._engine.day
+        day = self.engine.day
         return tuple(day.world.place_ids[order] for order in stranded_orders(day, self.now_s))
 
     @property
     def rest(self) -> Plan:
         """The trips and steps that have not begun."""
-        return Revision(self._engine, self.now_s).rest
+        return Revision(self.engine, self.now_s).rest
 
     def hand_in(self, plan: PlanLike) -> None:
         """Make this the rest of the day, at no price. A plan that is refused changes nothing."""
         if self._is_over:
             raise InputError("The day is over. Call reset.")
-        revision = Revision(self._engine, self.now_s)
+        revision = Revision(self.engine, self.now_s)
         whole_plan = revision.completed(as_plan(plan))
         if faults := revision.faults(whole_plan):
             raise PlanRefused(faults)
@@ -169,31 +170,31 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         """The finished day. Its `plan` is the one that it started with."""
         if not self._is_over:
             raise InputError("The day is not over, so it has no result yet.")
-        day = copy.deepcopy(self._engine.day)
+        day = copy.deepcopy(self.engine.day)
         return Result(day, self.plan, left_out(day, self.plan), self._counter.run)
 
     def render(self) -> Any:
         from ..render import picture
 
-        return picture(self._engine.day, self.now_s) if self.render_mode else None
+        return picture(self.engine.day, self.now_s) if self.render_mode else None
 
     def _failures(self) -> set[tuple[int, int]]:
         """Each stranded order, with the attempts made at it."""
-        day = self._engine.day
+        day = self.engine.day
         orders = stranded_orders(day, self.now_s).tolist()
         return {(at, day.disruptions[at].attempts if len(day.disruptions) else 0) for at in orders}
 
-    def _adopt(self, engine: Engine) -> None:
-        """Go on with this engine, whose plan has just been set, and forecast its day."""
-        self._engine, self._planned_s = engine, self.now_s
-        self._ahead = self._planned = forecast(engine, self.now_s)
+    def _adopt(self, engine: Engine, ahead: Forecast | None = None) -> None:
+        """Go on with this engine, whose plan has just been set. `ahead` is any forecast of it."""
+        self.engine, self._planned_s = engine, self.now_s
+        self._ahead = self._planned = ahead or forecast(engine, self.now_s)
 
     def _replan(self, name: str) -> bool:
         """Try this action's planner. Return whether its plan was adopted.
 
         The vehicles wait for the action's price even if the plan is turned down.
         """
-        revision, price_s = Revision(self._engine, self.now_s), self._prices_s[name]
+        revision, price_s = Revision(self.engine, self.now_s), self._prices_s[name]
         self._adopt(revision.applied(revision.rest, price_s))
         steps = {"repair": 0, "acws-ircsa": math.ceil(self._iterations / _MERGES)}
         planner = "search" if name == "repair" else name
@@ -204,7 +205,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
                 new = forecast(engine, self.now_s)
                 is_worse = planner == "search" and new.kpis.objective > old.kpis.objective
                 if new.broken < old.broken or (new.broken == old.broken and not is_worse):
-                    self._adopt(engine)
+                    self._adopt(engine, new)
                     return True
         return False
 
@@ -213,7 +214,7 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
 
         A disruption stops it early. Return whether one did.
         """
-        engine, day = self._engine, self._engine.day
+        engine, day = self.engine, self.engine.day
         due_s = max(self.now_s + time_s, math.nextafter(engine.turn_s[1], math.inf))
         until_s = min(due_s, next_disruption_s(day, self.now_s))
         day.has_incident = False
@@ -223,9 +224,9 @@ class ReplanEnv(gymnasium.Env[Any, Any]):
         return day.has_incident or (not is_cut_short and until_s < due_s)
 
     def _observe(self, was_disrupted: bool) -> Any:
-        self._ahead = forecast(self._engine, self.now_s)
+        self._ahead = forecast(self.engine, self.now_s)
         age = (self.now_s - self._planned_s) / max(self._interval_s, 1.0)
-        day = self._engine.day
+        day = self.engine.day
         return observation(day, self.now_s, self._ahead, self._planned, age, was_disrupted)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...planners.policies.learned.common import squashed
 from ...sim.jit.records import NONE
 from ...sim.replan.revision import Forecast, stranded_orders
 from ...sim.state.day import Day, Failure
@@ -66,19 +67,19 @@ def observation(
     seen = np.zeros(len(ReplanFeature))
     seen[ReplanFeature.PROGRESS] = now_s / max(kpis.makespan_s, 1.0)
     seen[ReplanFeature.SERVED] = np.sum(day.outcomes["served_s"] <= now_s) / orders
-    seen[ReplanFeature.STRANDED] = _squashed(len(stranded_orders(day, now_s)) / 4)
+    seen[ReplanFeature.STRANDED] = squashed(len(stranded_orders(day, now_s)) / 4)
     seen[ReplanFeature.LOST] = np.sum(states["failure"] != Failure.NONE) / fleet
     seen[ReplanFeature.IN_REPAIR] = np.sum(states["mended_s"] > now_s) / fleet
     seen[ReplanFeature.SITES_OUT] = np.sum(is_out) / len(day.world.sites)
-    seen[ReplanFeature.WIND] = _squashed(_wind(day, now_s))
+    seen[ReplanFeature.WIND] = squashed(_wind(day, now_s))
     seen[ReplanFeature.DISRUPTED] = was_disrupted
     seen[ReplanFeature.FORECAST_LATE] = kpis.late / orders
     seen[ReplanFeature.FORECAST_UNSERVED] = (kpis.unserved - kpis.cancelled) / orders
-    seen[ReplanFeature.FORECAST_BROKEN] = _squashed(ahead.broken)
+    seen[ReplanFeature.FORECAST_BROKEN] = squashed(float(ahead.broken))
     drift = kpis.objective - before.objective
     seen[ReplanFeature.DRIFT] = drift / (kpis.objective + before.objective + 1)
-    seen[ReplanFeature.DRIFT_OF_END] = _squashed((kpis.makespan_s - before.makespan_s) / 600)
-    seen[ReplanFeature.PLAN_AGE] = _squashed(age / 4)
+    seen[ReplanFeature.DRIFT_OF_END] = squashed((kpis.makespan_s - before.makespan_s) / 600)
+    seen[ReplanFeature.PLAN_AGE] = squashed(age / 4)
     return np.clip(seen, -1, 1).astype(np.float32)
 
 
@@ -87,7 +88,3 @@ def _wind(day: Day, at_s: float) -> float:
     drones = day.world.vehicles[~day.world.vehicles["is_truck"]]
     limit_mps = float(drones["max_wind_mps"].min(initial=math.inf))
     return wind_mps(day, at_s) / max(limit_mps, 1e-9) if is_windy(day) else 0.0
-
-
-def _squashed(value: float) -> float:
-    return value / (1 + abs(value))

@@ -33,7 +33,8 @@ def proposal(revision: Revision, planner: str, iterations: int) -> Plan:
     `search` with no iterations only inserts the missing orders. The other planners leave the
     trucks' steps as they are.
     """
-    ahead, trucks = forecast(revision.engine, revision.now_s).day, revision.rest.trucks
+    trucks = revision.rest.trucks
+    ahead = forecast(revision.engine, revision.now_s).day if planner == "search" else revision.day
     if planner == "search" and trucks and revision.day.has_takeovers:
         trucks = revised_steps(
             revision, revision.orders, lambda search: search.anneal(iterations, _TEMPERATURES)

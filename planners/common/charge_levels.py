@@ -11,6 +11,7 @@ from ...sim.state.world import Vehicle, World
 
 _DIGITS = 1e6  # A plan shows a level to six decimals.
 _LEAST_GAIN = 0.02  # of the battery, for a recharge that is not needed
+_SPARE_LEVEL = 0.01  # since a trip may have changed by the end of the charging
 _HALVINGS = 10
 _TOP_UP_TRIPS, _LEAST_TOP_UP_S = 0.25, 60.0
 
@@ -64,3 +65,16 @@ def top_up_level(day: Day, index: int, now_s: float, trip_s: float) -> float:
     until_s = now_s + max(_TOP_UP_TRIPS * trip_s, _LEAST_TOP_UP_S)
     level = level_by(world, drone, Start(state.place, now_s, state.used_wh), until_s)
     return rounded_level(drone, max(level, least))
+
+
+@kernel
+def level_for_trip(day: Day, index: int, need_wh: float) -> float:
+    """Just enough for a trip with no stations, that may need this much."""
+    state, drone = day.vehicles[index], day.world.vehicles[index]
+    if not has_choice(day.world, drone, state.place):
+        return drone.charge_to
+    most_wh = state.health * drone.usable_wh - need_wh
+    level = 1 - most_wh / (state.health * drone.battery_wh) + _SPARE_LEVEL
+    if has_overhead(day, index):
+        level = max(level, quick_level(day.world, drone))
+    return rounded_level(drone, level)

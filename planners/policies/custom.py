@@ -56,12 +56,17 @@ class CustomPolicy:
             note(f"Policy {self.name} {message}")
 
 
+def vehicle_rows(day: Day) -> list[Drone | Courier]:
+    """The scenario's row for each drone and courier, in fleet order."""
+    rows: list[Drone | Courier] = [*day.world.scenario.drones, *day.world.scenario.couriers]
+    return [row for row in rows for _ in row.ids]
+
+
 class CustomDispatcher:
     def __init__(self, day: Day, policy: CustomPolicy) -> None:
         self.dispatch, self.policy = new_dispatch_state(day, Rule.FIFO), policy
         self._trials = trials_for(self.dispatch, policy.asks_before_recharge)
-        rows: list[Drone | Courier] = [*day.world.scenario.drones, *day.world.scenario.couriers]
-        self._specs = [row for row in rows for _ in row.ids]
+        self._specs = vehicle_rows(day)
         self._recharged_unasked: set[int] = set()  # the drones that did, since their last trip
 
     def restart(self) -> None:

@@ -179,12 +179,17 @@ def begin_decision(dispatch: DispatchState, drone: int) -> None:
 
 
 @kernel
+def book_bay(dispatch: DispatchState, drone: int, until_s: float) -> None:
+    depot, bay = _first_bay(dispatch, drone)
+    if bay != NONE:
+        dispatch.bay_free_s[depot, bay] = until_s
+
+
+@kernel
 def send_routed(dispatch: DispatchState, drone: int, not_before_s: float, recharge: bool) -> None:
     """Give the drone the trip that was routed last."""
     router = dispatch.router
-    depot, bay = _first_bay(dispatch, drone)
-    if bay != NONE:
-        dispatch.bay_free_s[depot, bay] = router.takeoff_s
+    book_bay(dispatch, drone, router.takeoff_s)
     claim_spares(router)
     stops = router.stops[: router.stop_count]
     add_trip(dispatch.day, drone, stops, router.end, dispatch.now_s, not_before_s, recharge)

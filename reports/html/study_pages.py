@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ...studies.benchmark import BenchmarkResult
 from ...studies.calibration.result import Calibration
 from ...studies.pareto import Front
 from ...studies.questions.validate import Validation
@@ -13,6 +14,7 @@ from ..pictures import fit_errors, fragile_orders, png, spread, sweep_curves
 from ..pictures.sites import site_map
 from ..pictures.validation import logged_times
 from ..sections import Section
+from ..summaries.benchmark import benchmark_sections
 from ..summaries.calibration import calibration_sections
 from ..summaries.plain import has_due_times
 from ..summaries.site import site_sections
@@ -26,9 +28,13 @@ from .page import Tile, page
 _MOST_REPLAYS = 4
 
 
-def study_page(
-    result: StressResult | SweepResult | SiteResult | Validation | Calibration | Front,
-) -> str:
+Study = StressResult | SweepResult | SiteResult | Validation | Calibration | Front | BenchmarkResult
+
+
+def study_page(result: Study) -> str:
+    if isinstance(result, BenchmarkResult):
+        [table] = benchmark_sections(result)
+        return page([Section(table.title), replace(table, title="Runs")], {})
     if isinstance(result, Front):
         return front_page(result, result.choose())
     if isinstance(result, Calibration):

@@ -1,5 +1,7 @@
 """The report of an agent's training."""
 
+from dataclasses import replace
+
 from ...planners.policies.learned.agent import Agent
 from ...scenarios import write_text
 from ...scenarios.files import PathLike
@@ -11,8 +13,10 @@ from .page import page
 def save_training(agent: Agent, report: PathLike) -> None:
     from ..pictures import learning_curve, png
 
-    [curve] = training_sections(agent)
+    curve, *test = training_sections(agent)
     # The last column is a chart in letters, for a terminal. The page has a picture instead.
     table = Section("Progress", [row[:-1] for row in curve.rows], header=curve.header[:-1])
     pictures = {"learning curve": png(learning_curve, agent)}
-    write_text(report, page([Section(curve.title), table], pictures, verdict=curve.notes))
+    verdict = (test[0] if test else curve).notes
+    test = [replace(section, notes=()) for section in test]
+    write_text(report, page([Section(curve.title), *test, table], pictures, verdict=verdict))

@@ -12,7 +12,7 @@ def learning_curve(agent: Agent) -> Figure:
     axes, days = figure.subplots(), [row["days"] for row in curve]
     axes.plot(days, [row["objective"] for row in curve], ".", color=SKY, label="at each check")
     axes.step(days, [row["best"] for row in curve], where="post", color=BLUE, label="best, kept")
-    styles = (INK, "--"), (ORANGE, ":"), (GREEN, "-.")
+    styles = (INK, "--"), (ORANGE, ":"), (GREEN, "-."), (INK, ":")
     for (name, value), (color, dash) in zip(compared_policies(agent).items(), styles, strict=False):
         axes.axhline(value, color=color, linestyle=dash, linewidth=1, label=name)
     axes.set(xlabel="days flown in training", ylabel="mean objective on the check days")

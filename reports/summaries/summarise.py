@@ -10,6 +10,7 @@ from ..sections import Section, as_text
 from .day import day_sections
 
 if TYPE_CHECKING:
+    from ...studies.benchmark import BenchmarkResult
     from ...studies.calibration.result import Calibration
     from ...studies.pareto import Front
     from ...studies.questions.validate import Validation
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 AnyResult: TypeAlias = (
     "Result | StressResult | SweepResult | SiteResult | Validation | Calibration | Front"
+    " | BenchmarkResult"
 )
 
 
@@ -31,12 +33,14 @@ def sections_of(result: AnyResult) -> list[Section]:
     if isinstance(result, Result):
         return day_sections(result, unasked_advice(result, tries_auto=False))
     # These bring in scipy, which the summary of a day should not wait for.
+    from ...studies.benchmark import BenchmarkResult
     from ...studies.calibration.result import Calibration
     from ...studies.pareto import Front
     from ...studies.questions.validate import Validation
     from ...studies.site.result import SiteResult
     from ...studies.stress.result import StressResult
     from ...studies.sweep.result import SweepResult
+    from .benchmark import benchmark_sections
     from .calibration import calibration_sections
     from .front import front_sections
     from .site import site_sections
@@ -44,6 +48,8 @@ def sections_of(result: AnyResult) -> list[Section]:
     from .sweep import sweep_sections
     from .validation import validation_sections
 
+    if isinstance(result, BenchmarkResult):
+        return benchmark_sections(result)
     if isinstance(result, Calibration):
         return calibration_sections(result)
     if isinstance(result, Front):
@@ -55,6 +61,6 @@ def sections_of(result: AnyResult) -> list[Section]:
     if isinstance(result, Validation):
         return validation_sections(result)
     if not isinstance(result, StressResult):
-        calls = "plan, simulate, stress, sweep, whatif, site, validate, pareto or calibrate"
+        calls = "plan, simulate, stress, sweep, whatif, site, validate, pareto or another study"
         raise InputError(f"{show(result)} is not a result of {calls}.")
     return stress_sections(result)

@@ -16,6 +16,8 @@ def training_summary(agent: Agent) -> str:
 
 def compared_policies(agent: Agent) -> dict[str, float]:
     """The objectives to set beside the agent's. An agent from an earlier release has only one."""
+    if agent.env != "Dispatch-v0":
+        return agent.baselines
     named = {name: agent.baselines[name] for name in _COMPARED if name in agent.baselines}
     return {"best simple policy": agent.baseline, **named}
 
@@ -39,17 +41,38 @@ def training_sections(agent: Agent) -> list[Section]:
         for row in shown
     ]
     rows += [(name, "", number(value), chart_line(value)) for name, value in compared.items()]
-    check = (
-        "It was chosen on these days, so confirm it on others: skyhaul stress with both policies."
-    )
     header = ("time", "days flown", "objective", "")
-    return [Section("Learning curve", rows, [_verdict(agent), check], header)]
+    if not agent.held_out:
+        check = "It was chosen on these days, so confirm it on others, with skyhaul stress."
+        return [Section("Learning curve", rows, [_verdict(agent), check], header)]
+    chosen = "The agent was chosen on these days, so they flatter it."
+    return [Section("Learning curve", rows, [chosen], header), _held_out_section(agent)]
+
+
+def _held_out_section(agent: Agent) -> Section:
+    rows, verdicts = [], dict[str, list[str]]()
+    for row in agent.about.held_out:
+        low, high = (f"{100 * end:+.1f}%" for end in (row.ci95_low, row.ci95_high))
+        rows.append((row.policy, f"{100 * row.change:+.1f}%", f"{low} to {high}"))
+        verdict = "is better than" if row.ci95_high < 0 else "cannot be told from"
+        verdict = "is worse than" if row.ci95_low > 0 else verdict
+        verdicts.setdefault(verdict, []).append(
+            f'"{row.policy}"' if " " in row.policy else row.policy
+        )
+    clauses = (f"{verdict} {' and '.join(names)}" for verdict, names in verdicts.items())
+    days = "new orders, drawn like those that it trained on"
+    if agent.about.is_held_out_by_order:
+        days = "orders that it never trained on"
+    elif agent.env.startswith("Replan"):
+        days = "days that it never trained on"
+    notes = [f"On {days}, the agent for {agent.env} {', and '.join(clauses)}."]
+    return Section("Test", rows, notes, ("against", "its objective", "95% interval"))
 
 
 def _verdict(agent: Agent) -> str:
     best, gains, unbeaten = agent.curve[-1]["best"], [], []
     for name, objective in compared_policies(agent).items():
-        policy = name if name in _COMPARED else f"the {name}"
+        policy = name if name in agent.baselines else f"the {name}"
         if best < objective:
             gains.append(f"{share(1 - best / objective)} below {policy}'s")
         else:

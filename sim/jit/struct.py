@@ -5,9 +5,10 @@ A bundle keeps the addresses of its arrays in one small header, which kernels re
 Kernels may assign its numbers; only Python may replace its arrays.
 """
 
+import copy
 import hashlib
 from functools import reduce
-from typing import Any, ClassVar, get_args, get_origin
+from typing import Any, ClassVar, Self, get_args, get_origin
 
 import numpy as np
 from llvmlite import ir
@@ -55,6 +56,23 @@ class Bundle:
             whole = self._whole[name] = vars(self)[name]
         part = vars(self)[name] = whole[:length]
         self._header[vars(type(self))[name].word + 1] = len(part)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """It copies the header whole, and checks nothing again: re-planning makes many copies."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        header, slots = self._header.copy(), vars(type(self))
+        fields = vars(twin)
+        fields.update(_header=header, _whole={}, _address=header.ctypes.data)
+        for name, value in vars(self).items():
+            if name in fields:
+                continue
+            slot = slots.get(name)
+            if not isinstance(slot, _Pointer) or slot.dtype is None or id(value) in memo:
+                setattr(twin, name, copy.deepcopy(value, memo))
+            else:
+                fields[name] = memo[id(value)] = value.copy()
+                header[slot.word] = fields[name].ctypes.data
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in type(self).__annotations__}

@@ -52,13 +52,14 @@ def give_trips(engine: Engine, drone: int, trips: Sequence[Trip], now_s: float) 
 
 def taken_back(day: Day, index: int) -> Trip:
     """Free the orders of a trip or a sortie. Gives it as a plan would have it."""
-    flight, stops = day.trips[index], []
-    for stop in day.stops[flight.first_stop : flight.last_stop]:
-        if stop.order != NONE and day.outcomes[stop.order].status != OrderStatus.ASSIGNED:
+    flight, stops, statuses = day.trips[index], [], day.outcomes["status"]
+    listed = day.stops[flight.first_stop : flight.last_stop]
+    for visit, order in zip(listed["visit"].tolist(), listed["order"].tolist(), strict=True):
+        if order != NONE and statuses[order] != OrderStatus.ASSIGNED:
             continue
-        if stop.order != NONE and stop.visit != day.world.orders[stop.order].pickup:
-            free_order(day, stop.order)
-        stops.append(day.world.place_ids[stop.visit])
+        if visit == order:
+            free_order(day, order)
+        stops.append(day.world.place_ids[visit])
     not_before_s, recharge = float(flight.not_before_s), written_recharge(day, flight)
     return Trip(stops=tuple(stops), not_before_s=not_before_s, recharge=recharge)
 

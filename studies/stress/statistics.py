@@ -1,6 +1,7 @@
 """Estimates from a sample of days, with their 95% intervals."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,23 @@ def half_width(values: Any, freedom: int | None = None) -> float:
 def mean_and_interval(values: Any) -> dict[str, Any]:
     mean, half = float(np.mean(values)), half_width(values)
     return {"mean": mean, "ci95": [mean - half, mean + half]}
+
+
+def paired_change(values: Sequence[Any], others: Sequence[Any]) -> tuple[float, float]:
+    """The mean over scenarios of the relative change in the mean, and its 95% half-width.
+
+    Each argument has the paired days of each scenario. The interval is for those scenarios, by the
+    delta method. One where `others` is always zero is left out; with none left, both are NaN.
+    """
+    pairs = [(own, other) for own, other in zip(values, others, strict=True) if np.any(other)]
+    if not pairs:
+        return math.nan, math.nan
+    ratios = [np.mean(own) / np.mean(other) for own, other in pairs]
+    halves = [
+        half_width((own - ratio * other) / np.mean(other))
+        for (own, other), ratio in zip(pairs, ratios, strict=True)
+    ]
+    return float(np.mean(ratios)) - 1, math.hypot(*halves) / len(pairs)
 
 
 def probability_and_interval(happened: Any) -> dict[str, Any]:

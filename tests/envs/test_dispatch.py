@@ -11,7 +11,7 @@ from pytest import approx
 import skyhaul
 from support.days import random_scenario, with_disruptions
 from support.laws import assert_lawful
-from support.playing import play, random_player
+from support.playing import assert_same, play, random_player
 
 DISPATCH = "skyhaul/Dispatch-v0"
 LAUNCH, RECHARGE, WAIT, MORE = 8, 9, 10, 11
@@ -152,18 +152,6 @@ def test_threads_change_nothing():
     assert_same(one.reset(seed=0), many.reset(seed=0))
     for actions in np.random.default_rng(0).integers(12, size=(60, 200)):
         assert_same(one.step(actions), many.step(actions))
-
-
-def assert_same(found, expected):
-    if isinstance(expected, dict):
-        assert found.keys() == expected.keys()
-        for key in expected:
-            assert_same(found[key], expected[key])
-    elif isinstance(expected, tuple) or getattr(expected, "dtype", None) == "O":
-        for ours, theirs in zip(found, expected, strict=True):
-            assert_same(ours, theirs)
-    else:
-        assert np.array_equal(found, expected)
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])

@@ -7,7 +7,7 @@ import numpy as np
 
 from skyhaul.planners.common.trip.router import Feasibility
 from skyhaul.planners.common.trip.stations import route_direct, route_trip
-from skyhaul.planners.policies.learned.state import CANDIDATES
+from skyhaul.planners.policies.learned.v0.state import CANDIDATES
 from support.days import random_scenario
 from support.playing import play
 

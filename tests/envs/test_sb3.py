@@ -19,25 +19,40 @@ def _with_the_extra():
     torch.set_num_threads(1)
 
 
-@pytest.mark.parametrize(("name", "options"), [("Dispatch", {}), ("Replan", {"iterations": 50})])
+# It would have every observation be an image or a vector, which a set of rows is not.
+@pytest.mark.filterwarnings("ignore:Your observation .* has an unconventional shape")
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("Dispatch-v0", {}),
+        ("Dispatch-v1", {}),
+        ("Dispatch-v1", {"observation": "sets"}),
+        ("Replan-v0", {"iterations": 50}),
+    ],
+)
 def test_stable_baselines_checker_passes(name, options):
     from stable_baselines3.common.env_checker import check_env
 
-    check_env(gymnasium.make(f"skyhaul/{name}-v0", **options).unwrapped)
+    check_env(gymnasium.make(f"skyhaul/{name}", **options).unwrapped)
 
 
-def test_the_adapter_equals_stable_baselines_own_batch():
+@pytest.mark.parametrize(
+    ("name", "options"), [("Dispatch-v0", {}), ("Dispatch-v1", {"observation": "sets"})]
+)
+def test_the_adapter_equals_stable_baselines_own_batch(name, options):
     from stable_baselines3.common.vec_env import DummyVecEnv
 
     from skyhaul.envs.sb3 import DispatchVecEnv
 
     day = skyhaul.load("town").vary({"uncertainty.flight.cv": 0.2})
-    ours = DispatchVecEnv(3, scenario=day)
-    theirs = DummyVecEnv([lambda: gymnasium.make("skyhaul/Dispatch-v0", scenario=day)] * 3)
+    ours = DispatchVecEnv(3, name, scenario=day, **options)
+    theirs = DummyVecEnv([lambda: gymnasium.make(f"skyhaul/{name}", scenario=day, **options)] * 3)
     assert ours.seed(5) == theirs.seed(5)
     for batch in (ours, theirs):
         batch.set_options([{"replication": number} for number in (5, 6, 7)])
-    assert np.array_equal(ours.reset(), theirs.reset())
+    np.testing.assert_equal(
+        ours.reset(), dict(seen) if isinstance(seen := theirs.reset(), dict) else seen
+    )
     assert ours.get_attr("action_space") == theirs.get_attr("action_space")
     np.testing.assert_equal(
         *(each.env_method("reset", indices=[1], seed=9) for each in (ours, theirs))
@@ -45,7 +60,7 @@ def test_the_adapter_equals_stable_baselines_own_batch():
     ended = 0
     for actions in np.random.default_rng(0).integers(12, size=(100, 3)):
         (*found, infos), (*expected, others) = ours.step(actions), theirs.step(actions)
-        assert all(map(np.array_equal, found, expected))
+        np.testing.assert_equal(found, expected)
         np.testing.assert_equal((infos, ours.reset_infos), (others, theirs.reset_infos))
         assert np.array_equal(ours.env_method("action_masks"), theirs.env_method("action_masks"))
         ended += found[2].sum()
@@ -53,8 +68,11 @@ def test_the_adapter_equals_stable_baselines_own_batch():
 
 
 @pytest.mark.slow
-def test_maskable_ppo_clearly_beats_random_play():
+def test_the_ppo_recipe_learns():
     example = runpy.run_path(str(ROOT / "docs" / "examples" / "maskable_ppo.py"))
-    learned, random = example["compare"](40_000)
-    assert learned.mean() < 0.75 * random.mean()
-    assert stats.ttest_rel(learned, random, alternative="less").pvalue < 0.001
+    before, after = (example["policy_of"](example["trained"](600, steps)) for steps in (0, 600_000))
+    day = skyhaul.benchmark_days("validation")[0]
+    days = skyhaul.stress(day, [before, after], replications=10).days
+    untrained, learned = days["objective"].to_numpy().reshape(2, -1)
+    assert learned.mean() < 0.5 * untrained.mean()
+    assert stats.ttest_rel(learned, untrained, alternative="less").pvalue < 0.001

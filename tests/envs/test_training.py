@@ -8,9 +8,13 @@ import pytest
 
 import skyhaul
 from skyhaul.cli.main import main
+from skyhaul.envs.training.days import drawn_from, split_orders
 from skyhaul.reports.summaries.training import training_summary
+from skyhaul.sim.uncertainty.demand import drawn_scenario, model_of
 from support.days import random_scenario, with_disruptions
 from support.laws import assert_lawful, assert_same_day
+from support.operations import with_operation
+from support.origins import random_origins_day
 from support.playing import play
 
 
@@ -82,7 +86,7 @@ def test_a_file_that_is_no_agent_is_refused(agent, tmp_path):
     path = tmp_path / "agent.npz"
     agent.save(path)
     good, raw = dict(np.load(path, allow_pickle=False)), path.read_bytes()
-    changes = {"newer": {"format": 2}, "must be": {"linear": [[np.nan]]}, "damaged": {"others": {}}}
+    changes = {"newer": {"format": 3}, "must be": {"linear": [[np.nan]]}, "damaged": {"others": {}}}
     for message, change in changes.items():
         np.savez(path, **good | change)
         with pytest.raises(skyhaul.InputError, match=message):
@@ -91,3 +95,90 @@ def test_a_file_that_is_no_agent_is_refused(agent, tmp_path):
         path.write_bytes(content)
         with pytest.raises(skyhaul.InputError, match="not an agent"):
             skyhaul.load_agent(path)
+
+
+@pytest.fixture(scope="module")
+def general_agent():
+    return skyhaul.train(["tight", "stormy"], generations=1, seed=1)
+
+
+def test_several_scenarios_train_an_agent_that_is_tested_on_other_orders(general_agent, tmp_path):
+    general_agent.save(tmp_path / "agent.npz")
+    agent = skyhaul.load_agent(tmp_path / "agent.npz")
+    assert (agent.env, agent.held_out) == ("Dispatch-v1", general_agent.held_out)
+    assert [row["policy"] for row in agent.held_out] == ["insertion-lazy", "auto"]
+    assert "orders that it never trained on" in training_summary(agent)
+
+
+def test_the_test_days_copy_no_order_that_training_does():
+    scenario = skyhaul.load("dispatch-medium")
+    training, testing = (
+        drawn_from(scenario, models, 0.0)
+        for models in split_orders(scenario, np.random.default_rng(0))
+    )
+    models = []
+    for half in (training, testing):
+        days = [drawn_scenario(half, 0, replication).orders for replication in range(20)]
+        assert np.mean([len(day) for day in days]) == pytest.approx(400, rel=0.05)
+        models.append({model_of(order.id) for day in days for order in day})
+    assert not models[0] & models[1]
+    assert len(models[0] | models[1]) == 400
+
+
+def test_a_general_agent_flies_alike_everywhere(general_agent):
+    for seed in range(8):
+        scenario = with_operation(random_origins_day(seed), seed)
+        fast = skyhaul.simulate(scenario, policy=general_agent, seed=seed)
+        simpy = skyhaul.simulate(scenario, policy=general_agent, seed=seed, engine="simpy")
+        assert_same_day(fast, simpy)
+        env = gymnasium.make("skyhaul/Dispatch-v1", scenario=scenario, observation="sets")
+        assert play(env, skyhaul.actor(env, general_agent), seed).kpis == fast.kpis
+
+
+def test_a_general_agent_beats_the_fair_baseline_on_another_day(general_agent):
+    found = skyhaul.stress("dispatch-medium", ["insertion-lazy", general_agent], replications=30)
+    assert found.differences.loc["agent", "objective"]["ci95_high"] < 0
+
+
+def test_an_agent_acts_only_in_its_own_environment(agent, general_agent):
+    with pytest.raises(skyhaul.InputError, match="acts in Dispatch-v0"):
+        skyhaul.actor(gymnasium.make("skyhaul/Dispatch-v1"), agent)
+    with pytest.raises(skyhaul.InputError, match="observation of Dispatch-v1"):
+        general_agent.act(np.zeros(128), np.ones(12))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"scenario": []}, "at least one"),
+        ({"scenario": ["town", "tight"], "env": "Dispatch-v0"}, "use Dispatch-v1"),
+        ({"scenario": "truck"}, "cannot handle trucks"),
+        ({"scenario": "town", "env_options": {"prices_s": {}}}, "only for Replan"),
+        ({"scenario": "town", "env": "Replan-v0", "env_options": {"price": 1}}, "prices_s"),
+    ],
+)
+def test_what_cannot_be_trained_is_refused(arguments, message):
+    with pytest.raises(skyhaul.InputError, match=message):
+        skyhaul.train(**arguments, generations=0)
+
+
+@pytest.mark.slow
+def test_a_day_with_couriers_trains_against_auto_alone(tmp_path, capsys):
+    skyhaul.generate("meals", 40).save(day := tmp_path / "meals.json")
+    assert main(f"train {day} --generations 1 --out {tmp_path / 'a.npz'} --json".split()) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["env"], list(found["baselines"])) == ("Dispatch-v1", ["auto"])
+
+
+@pytest.mark.slow
+def test_a_replanning_agent_learns_that_a_dear_search_does_not_pay(tmp_path):
+    """With a search that takes an hour, the agent starts out worse than one that only repairs."""
+    options = {"prices_s": {"search": 3600}, "iterations": 50}
+    agent = skyhaul.train("stormy", env="Replan-v0", env_options=options, generations=150)
+    assert agent.curve[-1]["best"] < 0.5 * agent.curve[0]["best"]
+    agent.save(path := tmp_path / "agent.npz")
+    env = gymnasium.make("skyhaul/Replan-v0", **options)
+    observation, info = env.reset(seed=9)
+    while "kpis" not in info:
+        observation, *_, info = env.step(agent.act(observation, info["action_mask"]))
+    assert skyhaul.simulate("stormy", policy=path, seed=9).kpis == info["kpis"]

@@ -29,3 +29,15 @@ def play(env, choose, seed=None, reset=True):
             episode.kpis = info["kpis"]
             return episode
     raise AssertionError("The episode never ends.")
+
+
+def assert_same(found, expected):
+    if isinstance(expected, dict):
+        assert found.keys() == expected.keys()
+        for key in expected:
+            assert_same(found[key], expected[key])
+    elif isinstance(expected, tuple) or getattr(expected, "dtype", None) == "O":
+        for ours, theirs in zip(found, expected, strict=True):
+            assert_same(ours, theirs)
+    else:
+        assert np.array_equal(found, expected)

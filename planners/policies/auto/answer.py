@@ -8,11 +8,10 @@ from ....sim.dispatch.ask_policy import cannot_start, wait_to_start
 from ....sim.dispatch.idle import name_next_to_wake, next_idle
 from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
-from ....sim.physics.charging import quick_level
 from ....sim.physics.hours import work_period
 from ....sim.state.order_pool import take
 from ....sim.state.world import TOLERANCE
-from ...common.charge_levels import has_choice, has_overhead, rounded_level, top_up_level
+from ...common.charge_levels import level_for_trip, top_up_level
 from ...common.pilots import last_off_duty_s
 from ...common.trip.evaluate import total_setup_s
 from ...common.trip.stations import route_trip
@@ -31,7 +30,6 @@ from .trips import choose_trip, needs_recharge
 
 _MOST_JOINING = 15.0  # orders in a mean trip
 _LEAST_WAIT_S = 1.0
-_SPARE_LEVEL = 0.01  # since the trip may have changed by the end of the charging
 
 
 @kernel
@@ -108,18 +106,12 @@ def _before_closing_s(auto: AutoState, leave_s: float) -> float:
 def _charge_level(auto: AutoState, is_for_trip: bool) -> float:
     """For the chosen trip, just enough with its margin. Otherwise a top-up."""
     fleet, router, day = auto.fleet, auto.fleet.dispatch.router, auto.fleet.dispatch.day
-    drone, state = day.world.vehicles[auto.asking], day.vehicles[auto.asking]
     if not is_for_trip:
         return top_up_level(day, auto.asking, fleet.dispatch.now_s, fleet.trip_s)
-    is_direct = router.stop_count == fleet.dispatch.chosen_count
-    if not (is_direct and has_choice(day.world, drone, state.place)):
-        return drone.charge_to
+    if router.stop_count > fleet.dispatch.chosen_count:
+        return day.world.vehicles[auto.asking].charge_to
     need_wh = router.back_wh - router.start_wh
-    most_wh = state.health * drone.usable_wh - auto.energy_margin * need_wh
-    level = 1 - most_wh / (state.health * drone.battery_wh) + _SPARE_LEVEL
-    if has_overhead(day, auto.asking):
-        level = max(level, quick_level(day.world, drone))
-    return rounded_level(drone, level)
+    return level_for_trip(day, auto.asking, auto.energy_margin * need_wh)
 
 
 @kernel

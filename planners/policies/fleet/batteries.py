@@ -6,6 +6,7 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE
 from ....sim.physics.turnaround import Start, turnaround_to
 from ....sim.plans.trips import set_charge_level
+from ....sim.state.day import Day
 from ....sim.state.uncertainty import Stream
 from ....sim.state.visits import site_at
 from ....sim.state.world import Site, Vehicle
@@ -19,17 +20,22 @@ _BATTERY_RISK = 30.0  # mean trips of lateness, for overrunning the alarm level 
 
 
 @kernel
-def energy_margin(fleet: FleetState, vehicle: Vehicle) -> float:
+def noise_margin(day: Day, vehicle: Vehicle, now_s: float, deviations: float) -> float:
     """The factor by which noise and wind may raise a trip's energy."""
-    day, now_s = fleet.dispatch.day, fleet.dispatch.now_s
     variance = noise_cv(day, Stream.FLIGHT) ** 2 + noise_cv(day, Stream.ENERGY) ** 2
     variance += noise_cv(day, Stream.DAY) ** 2
     # A trip has two legs at least.
-    margin = 1 + fleet.parameters.energy_margin * math.sqrt(variance / 2)
+    margin = 1 + deviations * math.sqrt(variance / 2)
     if is_windy(day):
         # There and back along the wind takes 1 / (1 - (wind / speed)^2) times as long.
         margin /= 1 - min(wind_mps(day, now_s) / vehicle.speed_mps, 0.9) ** 2
     return margin
+
+
+@kernel
+def energy_margin(fleet: FleetState, vehicle: Vehicle) -> float:
+    dispatch = fleet.dispatch
+    return noise_margin(dispatch.day, vehicle, dispatch.now_s, fleet.parameters.energy_margin)
 
 
 @kernel
@@ -60,16 +66,30 @@ def recharged_s(fleet: FleetState, drone: int, level: float) -> float:
 
 
 @kernel
-def should_top_up(fleet: FleetState, drone: int) -> bool:
-    """Whether a drone with time to spare should recharge."""
-    day = fleet.dispatch.day
+def is_worth_top_up(day: Day, drone: int, least_share: float) -> bool:
+    """Whether a drone with time to spare should recharge. A swap needs this share to be used."""
     if is_short_of_spares(day, drone):
         return False
     # Plugging in takes only as long as the energy needs, but a swap always takes its whole time.
     if not has_overhead(day, drone):
         return True
-    usable_wh = day.world.vehicles[drone].usable_wh
-    return day.vehicles[drone].used_wh > fleet.parameters.top_up_share * usable_wh
+    return day.vehicles[drone].used_wh > least_share * day.world.vehicles[drone].usable_wh
+
+
+@kernel
+def should_top_up(fleet: FleetState, drone: int) -> bool:
+    return is_worth_top_up(fleet.dispatch.day, drone, fleet.parameters.top_up_share)
+
+
+@kernel
+def next_pad_s(day: Day, site: Site, free_s: float, now_s: float, on_pad_s: float) -> float:
+    """When a site should next have a pad, which was `free_s` before one more recharge this long."""
+    pads = day.world.resources[site.pad_resource].capacity
+    if pads >= len(day.vehicles):
+        return free_s
+    # Several pads are taken for one that is as many times as fast, less a head start.
+    turn_s = on_pad_s / pads
+    return max(free_s, now_s - (pads - 1) * turn_s) + turn_s
 
 
 @kernel
@@ -77,12 +97,8 @@ def send_to_pad(fleet: FleetState, drone: int, level: float) -> float:
     """Have the drone recharge and then ask again. Gives when that should be."""
     day, now_s = fleet.dispatch.day, fleet.dispatch.now_s
     depot, full_s = site_at(day.world, day.vehicles[drone].place), recharged_s(fleet, drone, level)
-    pads = day.world.resources[depot.pad_resource].capacity
-    if pads < len(day.vehicles):
-        # Several pads are taken for one that is as many times as fast, less a head start.
-        turn_s = (full_s - max(now_s, pad_free_s(fleet, depot))) / pads
-        free_s = max(fleet.pad_free_s[depot.number], now_s - (pads - 1) * turn_s)
-        fleet.pad_free_s[depot.number] = free_s + turn_s
+    on_pad_s, free_s = full_s - max(now_s, pad_free_s(fleet, depot)), fleet.pad_free_s[depot.number]
+    fleet.pad_free_s[depot.number] = next_pad_s(day, depot, free_s, now_s, on_pad_s)
     send_to_recharge(fleet.dispatch, drone)
     set_charge_level(day, level)
     return full_s

@@ -1,6 +1,6 @@
-"""Trip construction by an agent, one action at a time: shared by Dispatch-v0 and trained agents.
+"""Decisions that an agent makes one action at a time, and the agents that `train` gives.
 
-When a drone is free, `actions.ask` starts an empty trip and writes an `observation` of a page of
-candidate orders from the `backlog`. `actions.act` applies each action until the trip is launched,
-or the drone recharges or waits. `scorer` and `agent` are the trained policy.
+`v0/` and `v1/` are the decisions of Dispatch-v0 and Dispatch-v1. An environment and an agent's
+policy run on the same code, so an agent gets the same day either way. Stored agents depend on every
+feature and rule there, so a change needs a new version.
 """

@@ -2,18 +2,17 @@
 
 import math
 
-from ....sim.activities.turnaround import gains_from_recharge
-from ....sim.dispatch.idle import decline_for_kind
-from ....sim.jit.kernel import kernel, shared_kernel
-from ....sim.jit.records import NONE
-from ....sim.physics.energy import leg_rates
-from ....sim.physics.turnaround import is_full
-from ....sim.plans.trips import has_room
-from ....sim.state.order_pool import Rank, scan
-from ....sim.state.world import EnergyModel
-from ...common.trip.router import Feasibility
-from ...common.trip.stations import route_trip
-from ..dispatcher import (
+from .....sim.activities.turnaround import gains_from_recharge
+from .....sim.dispatch.idle import decline_for_kind
+from .....sim.jit.kernel import kernel, shared_kernel
+from .....sim.jit.records import NONE
+from .....sim.physics.energy import leg_rates
+from .....sim.physics.turnaround import is_full
+from .....sim.state.order_pool import Rank, scan
+from .....sim.state.world import EnergyModel
+from ....common.trip.router import Feasibility
+from ....common.trip.stations import route_trip
+from ...dispatcher import (
     begin_decision,
     depart_next,
     loading_s,
@@ -33,26 +32,11 @@ from .observation import (
     needs_router,
     route_orders,
 )
-from .state import ACTIONS, CANDIDATES, Action, TripBuilder
+from .state import CANDIDATES, Action, TripBuilder
 
 WAIT_S = 120.0  # or until a new order comes
 _SMOOTHING = 0.05  # the weight of the latest trip in the running mean
 _HEAVIEST_KG = 1e6  # stands for an unlimited payload
-
-
-@kernel
-def has_room_to_decide(builder: TripBuilder) -> bool:
-    """Whether the day's tables have room for one trip, and then a recharge by every drone."""
-    day = builder.dispatch.day
-    trips = len(day.vehicles) + 2
-    return has_room(day, len(builder.dispatch.router.stops) + trips, trips)
-
-
-def make_room_to_decide(builder: TripBuilder) -> None:
-    """Grow the day's tables until `has_room_to_decide`. Kernels cannot allocate."""
-    day = builder.dispatch.day
-    trips = len(day.vehicles) + 2
-    day.make_room(len(builder.dispatch.router.stops) + trips, trips)
 
 
 @kernel
@@ -199,17 +183,6 @@ def _launch(builder: TripBuilder) -> None:
     send_routed(builder.dispatch, builder.drone, 0.0, False)
     builder.trip_s += _SMOOTHING * (router.back_s - router.loading_s + 1.0 - builder.trip_s)
     builder.waiting_since_s = math.inf
-
-
-@kernel
-def legal_action(builder: TripBuilder, action: int) -> int:
-    """The action itself, or in place of an illegal one the first that is legal."""
-    if 0 <= action < ACTIONS and builder.mask[action]:
-        return action
-    action = 0
-    while not builder.mask[action]:
-        action += 1
-    return action
 
 
 @shared_kernel

@@ -3,11 +3,11 @@
 The day's own tree ranks them too, but a page is wanted at every step, and a list is quicker.
 """
 
-from ....sim.jit.kernel import kernel
-from ....sim.jit.records import NONE
-from ....sim.state.order_pool import is_waiting
-from ....sim.state.visits import allows
-from ....sim.state.world import TOLERANCE, By
+from .....sim.jit.kernel import kernel
+from .....sim.jit.records import NONE
+from .....sim.state.order_pool import is_waiting
+from .....sim.state.visits import allows
+from .....sim.state.world import TOLERANCE, By
 from .state import CANDIDATES, TripBuilder, WaitingOrder
 
 _URGENT_FIRST, _URGENT_LATER = 5, 2  # of a trip's first candidates and its later ones

@@ -5,15 +5,16 @@ Durations are in units of the mean trip, and every feature is within ±1.
 
 import math
 
-from ....sim.jit.kernel import kernel
-from ....sim.physics.distance import distance_m
-from ....sim.physics.energy import rated_wh
-from ....sim.physics.leg import leg_s
-from ....sim.physics.turnaround import Start, turnaround
-from ....sim.state.objective import order_cost
-from ....sim.state.world import TOLERANCE, Order, Vehicle
-from ...common.trip.router import Feasibility
-from ...common.trip.stations import route_direct, route_trip
+from .....sim.jit.kernel import kernel
+from .....sim.physics.distance import distance_m
+from .....sim.physics.energy import rated_wh
+from .....sim.physics.leg import leg_s
+from .....sim.physics.turnaround import Start, turnaround
+from .....sim.state.objective import order_cost
+from .....sim.state.world import TOLERANCE, Order, Vehicle
+from ....common.trip.router import Feasibility
+from ....common.trip.stations import route_direct, route_trip
+from ..common import squashed
 from .backlog import kind_bit
 from .state import (
     CANDIDATES,
@@ -27,13 +28,6 @@ from .state import (
 
 MOST_WAIT_S = 1800.0  # how long a fleet may wait with orders that it could fly
 _DAY_S = 86_400
-
-
-@kernel
-def _squashed(value: float) -> float:
-    """Map any number into (-1, 1), keeping its order."""
-    value = min(max(value, -1e9), 1e9)
-    return value / (1 + abs(value))
 
 
 @kernel
@@ -141,9 +135,9 @@ def _describe(builder: TripBuilder, slot: int, candidate: Candidate) -> Feasibil
     _put(builder, slot, OrderFeature.ADDED, added_s * per_trip / 2)
     _put(builder, slot, OrderFeature.LEG, there_s * per_trip)
     _put(builder, slot, OrderFeature.WAY_HOME, home_s * per_trip)
-    _put(builder, slot, OrderFeature.SLACK, _squashed((order.due_s - served_s) * per_trip))
-    _put(builder, slot, OrderFeature.PRESSURE_SOON, _squashed(soon))
-    _put(builder, slot, OrderFeature.PRESSURE_LATER, _squashed(later))
+    _put(builder, slot, OrderFeature.SLACK, squashed((order.due_s - served_s) * per_trip))
+    _put(builder, slot, OrderFeature.PRESSURE_SOON, squashed(soon))
+    _put(builder, slot, OrderFeature.PRESSURE_LATER, squashed(later))
     rate = candidate.pressure / (candidate.pressure + 2 * max(added_s, 1.0) * per_trip)
     _put(builder, slot, OrderFeature.PRESSURE_RATE, rate if candidate.pressure > 0 else 0.0)
     _put(builder, slot, OrderFeature.WEIGHT, order.weight_kg / (drone.payload_kg + TOLERANCE))
@@ -215,11 +209,11 @@ def describe_drone(builder: TripBuilder) -> None:
     if builder.may_recharge:
         refill_s = turnaround(day.world, drone, Start(drone.home, 0.0, used_wh)).time_s
     _set(builder, StateFeature.BATTERY, _charge(drone, used_wh))
-    _set(builder, StateFeature.BACKLOG, _squashed(day.pool.waiting * per_drone))
-    _set(builder, StateFeature.OVERDUE, _squashed(builder.overdue * per_drone))
+    _set(builder, StateFeature.BACKLOG, squashed(day.pool.waiting * per_drone))
+    _set(builder, StateFeature.OVERDUE, squashed(builder.overdue * per_drone))
     _set(builder, StateFeature.IDLE, idle * per_drone)
     _set(builder, StateFeature.BAY_WAIT, 2 * (builder.loading_s - now_s) * per_trip)
-    _set(builder, StateFeature.RECHARGE_TIME, _squashed(refill_s * per_trip))
+    _set(builder, StateFeature.RECHARGE_TIME, squashed(refill_s * per_trip))
     _set(builder, StateFeature.WAITED, max(now_s - builder.waiting_since_s, 0.0) / MOST_WAIT_S)
     _set(builder, StateFeature.TIME_OF_DAY, now_s / _DAY_S)
     _set(builder, StateFeature.SPEED, drone.speed_mps / builder.top_speed_mps)
@@ -238,4 +232,4 @@ def describe_trip(builder: TripBuilder) -> None:
     back_wh = builder.spent_wh + _empty_wh(builder, builder.home_m)
     _set(builder, StateFeature.BATTERY_AFTER, _charge(drone, back_wh))
     _set(builder, StateFeature.DURATION, duration_s / builder.trip_s / 2)
-    _set(builder, StateFeature.PRESSURE, _squashed(builder.pressure))
+    _set(builder, StateFeature.PRESSURE, squashed(builder.pressure))

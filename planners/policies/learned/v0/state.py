@@ -4,17 +4,16 @@ from enum import IntEnum
 
 import numpy as np
 
-from ....sim.jit.kernel import kernel
-from ....sim.jit.records import Ints, Row, Table, ints
-from ....sim.jit.struct import Bundle
-from ....sim.state.day import Day
-from ...features import DEPOT_DRONES
-from ..dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
+from .....sim.jit.kernel import kernel
+from .....sim.jit.records import Ints, Row, Singles, Table, ints
+from .....sim.jit.struct import Bundle
+from .....sim.state.day import Day
+from ....features import DEPOT_DRONES
+from ...dispatcher import DispatchState, Rule, new_dispatch_state, reset_dispatch_state
+from ..common import ActionMask
 
 SUPPORTS = DEPOT_DRONES | {"order_penalties"}
 
-Features = np.ndarray[tuple[int], np.dtype[np.float32]]
-ActionMask = np.ndarray[tuple[int], np.dtype[np.bool_]]
 
 CANDIDATES = 8
 _FIRST_TRIP_S = 600.0  # the mean trip, until one has been launched
@@ -106,7 +105,7 @@ class TripBuilder(Bundle):
     """The state of one decision: the free drone, its trip so far, and what the agent sees."""
 
     dispatch: DispatchState
-    observation: Features
+    observation: Singles
     mask: ActionMask  # by action, whether it is legal
     top_speed_mps: float  # of any drone
     top_payload_kg: float

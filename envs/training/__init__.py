@@ -1,0 +1,1 @@
+"""`train`, and a trainer for each environment."""

@@ -1,5 +1,6 @@
 """From a Scenario to its World."""
 
+import copy
 import hashlib
 import math
 from itertools import islice
@@ -35,6 +36,8 @@ from .uncertainty.parameters import build_uncertainty
 
 # No day wears through more refilling spares than this, and each takes a slot on a shelf.
 _LARGEST_SHELF = 1_000_000
+
+_USUAL_ORDERS_A_VEHICLE = 30
 
 
 def build_world(scenario: Scenario) -> World:
@@ -106,7 +109,7 @@ def build_world(scenario: Scenario) -> World:
         for key in ("start_s", "calendar"):
             world.tariff.vehicles[key][rides] = vehicles[key][rides]
     if world.weighs_operation:
-        add_guide(world)
+        add_guide(world, max(len(world.orders), 1))
     if world.has_hours:
         _start_trucks_at_opening(world)
     number_kinds(world.vehicles)
@@ -315,3 +318,16 @@ def _traffic(scenario: Scenario) -> tuple[Floats, Floats]:
         return floats(0), floats(0)
     clock_s, covered_s = traffic_curve(factors, after_midnight_s(scenario.start))
     return np.array(clock_s), np.array(covered_s)
+
+
+def blind_to_orders(world: World) -> World:
+    """The same world with a guide that does not tell how many orders are yet to come."""
+    if not (world.stated_weights.cost_per_delivery or world.stated_weights.max_late_s):
+        return world
+    blind = copy.copy(world)
+    scenario, blind.vehicles = world.scenario, world.vehicles.copy()
+    blind.weights = linear_weights(world.prices, scenario.weights, scenario.unserved_penalty)
+    blind.vehicles["metre_cost"].fill(0.0)
+    blind.vehicles["trip_cost"].fill(0.0)
+    add_guide(blind, _USUAL_ORDERS_A_VEHICLE * len(world.vehicles))
+    return blind

@@ -17,6 +17,7 @@ from ..sim.build import build_world
 from ..sim.results.notebook import Displayed
 from .arguments import seconds_of, whole
 from .plan import plan
+from .simulate import simulate
 from .stress.runs import named_runs
 from .stress.statistics import paired_change
 from .stress.study import stress
@@ -103,8 +104,7 @@ def benchmark(
             runs[HINDSIGHT] = plan(scenario, "search", seconds=seconds, workers=workers).plan
         labels = {"scenario": scenario.name, "family": family_of(number)}
         noisy.append(_flown(scenario, runs, count, seed, workers).assign(**labels))
-        still = _flown(scenario.vary({"uncertainty": {}}), runs, 2, seed, workers)
-        nominal.append(still[still["replication"] == 0].assign(**labels))
+        nominal.append(_nominal(scenario, runs).assign(**labels))
         if progress is not None:
             progress(number + 1, len(scenarios))
     least = float(np.mean([unavoidable_cost(scenario) for scenario in scenarios]))
@@ -126,6 +126,14 @@ def _flown(
         workers=workers,
     )
     return found.days
+
+
+def _nominal(scenario: Scenario, runs: dict[str, Any]) -> pd.DataFrame:
+    still, rows = scenario.vary({"uncertainty": {}}), []
+    for name, run in runs.items():
+        result = simulate(still, run) if isinstance(run, Plan) else simulate(still, policy=run)
+        rows.append({"run": name, **result.kpis})
+    return pd.DataFrame(rows)
 
 
 def unavoidable_cost(scenario: Scenario) -> float:

@@ -68,9 +68,7 @@ class DayRunner:
             if world.has_pickup_rules:
                 require_support_with_pickups(f"The policy {policy.name}", world, {"trucks"})
             self.dispatcher = policy.dispatcher_for(self.day)
-            if world.has_fallback:
-                uncarriable = hopeless(self.day.world, range(len(world.orders)))
-                self.day.outcomes["is_uncarriable"][list(uncarriable)] = True
+            mark_uncarriable(self.day)
         self._is_compiled = policy is not None and policy.is_compiled
         self.day.is_noisy = is_noisy
         self.engine = new_engine(self.day)
@@ -128,6 +126,13 @@ class DayRunner:
 
     def result(self, run: Mapping[str, Any]) -> Result:
         return Result(self.day, self.plan, left_out(self.day, self.plan), run)
+
+
+def mark_uncarriable(day: Day) -> None:
+    """The orders that no vehicle could take go to any fallback at once."""
+    if day.world.has_fallback:
+        uncarriable = hopeless(day.world, range(len(day.world.orders)))
+        day.outcomes["is_uncarriable"][list(uncarriable)] = True
 
 
 def _advice(policy: NamedPolicy, world: World, is_rescue: bool) -> str:

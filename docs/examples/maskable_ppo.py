@@ -8,11 +8,12 @@ It saves the model as ppo.zip.
 import sys
 import time
 
+import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.callbacks import BaseCallback
-from stable_baselines3.common.vec_env import VecNormalize
+from stable_baselines3.common.vec_env import VecEnvWrapper
 from torch import nn
 
 import skyhaul
@@ -20,7 +21,6 @@ from skyhaul import reports
 from skyhaul.envs.sb3 import DispatchVecEnv
 
 STATE, ORDER, OTHER_ACTIONS, WIDTH = 16, 16, 3, 32
-GAMMA = 0.98
 
 
 class SharedScorer(nn.Module):
@@ -65,6 +65,17 @@ class SharedPolicy(MaskableActorCriticPolicy):
         self.action_net = nn.Identity()  # The scores are the logits already.
 
 
+class CompressedRewards(VecEnvWrapper):
+    """A step in a rush costs a hundred times one on a quiet day, and would drown it out."""
+
+    def reset(self):
+        return self.venv.reset()
+
+    def step_wait(self):
+        observations, rewards, ended, infos = self.venv.step_wait()
+        return observations, np.arcsinh(rewards / 0.2), ended, infos
+
+
 class TimeLimit(BaseCallback):
     def __init__(self, minutes):
         super().__init__()
@@ -83,13 +94,13 @@ def trained(minutes, steps=10**12, seed=0):
     limit = TimeLimit(minutes)
     model = MaskablePPO(
         SharedPolicy,
-        VecNormalize(batch, norm_obs=False, gamma=GAMMA),  # Days differ tenfold in their costs.
-        learning_rate=lambda _: 3e-3 * limit.left(),
-        n_steps=128,
-        batch_size=2048,
-        n_epochs=3,
-        gamma=GAMMA,
-        gae_lambda=0.85,
+        CompressedRewards(batch),
+        learning_rate=lambda _: 6e-3 * limit.left(),
+        n_steps=64,
+        batch_size=1024,
+        n_epochs=2,
+        gamma=0.95,  # Rewards price a choice as it is made, so a short horizon learns fastest.
+        gae_lambda=0.6,
         policy_kwargs={"ortho_init": False},
         seed=seed,
         device="cpu",
@@ -102,9 +113,14 @@ def policy_of(model):
 
     @torch.no_grad()
     def ppo(observation, mask):
-        """As `model.predict(..., deterministic=True)`, in a fraction of its time."""
+        """The likeliest action, with the candidates' probabilities pooled in the best of them.
+
+        Else six good candidates, at 14% each, would lose to leaving the orders at 16%.
+        """
         scores = scorer.forward_actor(torch.from_numpy(observation)[None])[0].numpy()
-        scores[~mask] = -float("inf")
+        scores[~mask] = -np.inf
+        candidates = scores[:-OTHER_ACTIONS]
+        scores[candidates.argmax()] = np.logaddexp.reduce(candidates)
         return scores.argmax()
 
     return skyhaul.as_policy(ppo, env="Dispatch-v1")

@@ -1,6 +1,7 @@
 """Many Dispatch episodes, stepped by one call to compiled code."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import gymnasium
@@ -184,7 +185,7 @@ class BatchedDispatch(VectorEnv[Any, Any, Any]):
         work: Any = self._envs[0].episode, self._addresses, self._steps, ints(count + 1)
         step_all: Any = self._version.step_all
         for thread in range(1, self._threads):
-            thread_pool().submit(step_all, *work, thread * count // self._threads)
+            thread_pool().submit(partial(step_all, *work, thread * count // self._threads))
         step_all(*work, 0)
 
     def _begin(self, index: int, seed: int | None = None, options: Any = None) -> None:

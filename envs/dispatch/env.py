@@ -188,7 +188,9 @@ class DispatchEnvV1(SingleDispatch):
             return None
         day, decision = self._episodes.day, self._episodes.decisions
         # Its estimates get working space of their own, so that they change nothing in the episode.
-        dispatch = new_dispatch_state(day, Rule.FIFO)
+        blind = copy.copy(day)
+        blind.world = decision.timer.world
+        dispatch = new_dispatch_state(blind, Rule.FIFO)
         dispatch.now_s, dispatch.bay_free_s = self.now_s, decision.dispatch.bay_free_s
         dispatch.router.swaps_left = decision.dispatch.router.swaps_left
         trials = trials_for(dispatch, asks_before_recharge=True)

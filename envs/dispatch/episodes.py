@@ -9,6 +9,7 @@ from ...sim.jit.records import Table, ints
 from ...sim.state.day import Day, new_day
 from ...sim.state.world import World
 from ...sim.uncertainty.demand import drawn_scenario
+from ...studies.running_day import mark_uncarriable
 from .days import ScenarioSet
 from .intrinsics import addresses_of
 from .steps import StepRecord
@@ -86,5 +87,6 @@ class Episodes:
         day = new_day(world, dispatched=True)
         day.is_noisy, day.is_logged = True, self._is_logged
         day.make_room(3 * len(world.orders), len(world.orders))
+        mark_uncarriable(day)
         self.episode, self.decisions = self.version.new_episode(day)
         make_room_to_decide(self.decisions.dispatch)

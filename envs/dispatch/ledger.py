@@ -6,6 +6,7 @@ from ...sim.jit.records import NONE, Row, Table
 from ...sim.jit.struct import Bundle
 from ...sim.state.day import Day, OrderStatus
 from ...sim.state.objective import order_cost
+from ...sim.state.world import World
 
 
 class VehicleCost(Row):
@@ -15,14 +16,15 @@ class VehicleCost(Row):
 
 
 class Ledger(Bundle):
+    world: World  # whose weights it counts by
     vehicles: Table[VehicleCost]
     trips_cost: float
     back_s: float  # when the last of those trips should end
     rewarded_cost: float  # the whole cost so far, as of the latest reward
 
 
-def new_ledger(day: Day) -> Ledger:
-    return Ledger(vehicles=VehicleCost.table(len(day.vehicles)))
+def new_ledger(world: World) -> Ledger:
+    return Ledger(world=world, vehicles=VehicleCost.table(len(world.vehicles)))
 
 
 @kernel
@@ -37,14 +39,14 @@ def record_launch(ledger: Ledger, day: Day, vehicle: int, expected: float, back_
     """Of the trip that was added last. `expected` is the cost of its orders and its travel."""
     own = ledger.vehicles[vehicle]
     own.trip, own.expected = day.trip_count - 1, expected
-    ledger.trips_cost += expected + day.world.weights.trips
+    ledger.trips_cost += expected + ledger.world.weights.trips
     ledger.back_s = max(ledger.back_s, back_s)
 
 
 @kernel
 def record_return(ledger: Ledger, day: Day, vehicle: int) -> None:
     """Replace what was expected of any trip of a vehicle that is now free with what happened."""
-    own, state, world = ledger.vehicles[vehicle], day.vehicles[vehicle], day.world
+    own, state, world = ledger.vehicles[vehicle], day.vehicles[vehicle], ledger.world
     if own.trip == NONE:
         return
     travelled = travel_cost(world, world.vehicles[vehicle], state.distance_m, state.energy_wh)

@@ -6,6 +6,7 @@ from ...planners.policies.learned.common import has_room_to_decide, legal_action
 from ...planners.policies.learned.v1.actions import act, ask
 from ...planners.policies.learned.v1.backlog import SHORTLIST
 from ...planners.policies.learned.v1.state import Decision, reset_decision
+from ...planners.policies.learned.v1.timing import smooth_cost
 from ...sim.fast_engine.loop import advance
 from ...sim.fast_engine.state import Engine, reset
 from ...sim.jit.kernel import kernel
@@ -13,12 +14,12 @@ from ...sim.jit.records import NONE, IntGrid, Ints, Table
 from ...sim.jit.struct import Bundle
 from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
-from ...sim.state.objective import order_cost
 from .intrinsics import bundle_at
 from .ledger import Ledger, record_launch, record_return, reset_ledger
 from .steps import StepRecord, claim_chunk, finish_chunks, prefetch_episode, reward_step, show_end
 
-_SHARED_WORK = 0.7  # of a mean trip, that a waiting order is taken to need
+_SHARED_WORK = 0.7  # of its own trip, that a waiting order is taken to need
+_WORK_PRICE = 0.2  # of a vehicle's second, as a share of a late order's
 _MOST_COSTED = 4 * SHORTLIST  # waiting orders. The rest count once they are among these.
 
 
@@ -33,17 +34,20 @@ class EpisodeV1(Bundle):
 
 @kernel
 def _waiting_cost(decision: Decision) -> float:
-    """Of the waiting orders, if they were served by urgency after the work that is in hand."""
-    world, trip = decision.timer.world, decision.trip[0]
-    turn_s = _SHARED_WORK * decision.trip_s / decision.working
-    start_s, cost = decision.mean_free_s + (trip.end_s - trip.start_s) / decision.working, 0.0
+    """Of the waiting orders, if they were served by urgency after the work that is in hand.
+
+    All that work has a price too, for the orders that are yet to come.
+    """
+    trip, now_s, cost = decision.trip[0], decision.dispatch.now_s, 0.0
+    start_s = decision.mean_free_s + (trip.end_s - trip.start_s) / decision.working
+    share = _SHARED_WORK / decision.working
     for row in decision.backlog[decision.first : min(decision.first + _MOST_COSTED, decision.stop)]:
         if not row.is_chosen:
-            served_s = max(start_s + row.quickest_s / 2, row.useful_s)
-            if served_s > row.urgent_s or world.weights.waiting_s > 0:
-                cost += order_cost(world.weights, world.orders[row.order], served_s)
-            start_s += turn_s
-    return cost
+            cost += smooth_cost(
+                decision, row.order, max(start_s + row.quickest_s / 2, row.useful_s)
+            )
+            start_s += share * row.quickest_s
+    return cost + _WORK_PRICE * decision.delay_price * (start_s - now_s) * decision.working
 
 
 @kernel
@@ -83,7 +87,11 @@ def _take(episode: EpisodeV1, action: int) -> bool:
     before, vehicle = day.trip_count, decision.vehicle
     is_decided = act(decision, action)
     if day.trip_count > before and day.trips[day.trip_count - 1].moves:
-        expected = decision.sent_cost - day.world.weights.trips
+        expected = (
+            decision.trip[0].order_cost
+            + decision.trip[0].travel_cost
+            - episode.ledger.world.weights.trips
+        )
         record_launch(episode.ledger, day, vehicle, expected, decision.outlooks[vehicle].free_s)
     return is_decided
 

@@ -13,6 +13,7 @@ from ...scenarios.errors import unknown
 from ...sim.fast_engine.state import new_engine
 from ...sim.results.kpis import Kpis
 from ...sim.state.day import Day
+from ...sim.state.world import World
 from ...studies.arguments import whole
 from . import stepping_v0, stepping_v1
 from .days import ScenarioSet
@@ -26,8 +27,8 @@ def _box(shape: tuple[int, ...]) -> spaces.Box:
     return spaces.Box(-1.0, 1.0, shape, np.float32)
 
 
-def _common_parts(day: Day) -> dict[str, Any]:
-    return {"engine": new_engine(day), "ledger": new_ledger(day), "kpis": Kpis.table(1)}
+def _common_parts(day: Day, world: World) -> dict[str, Any]:
+    return {"engine": new_engine(day), "ledger": new_ledger(world), "kpis": Kpis.table(1)}
 
 
 class V0:
@@ -43,7 +44,7 @@ class V0:
     def new_episode(self, day: Day) -> tuple[Any, Any]:
         """The episode, and the state of its decisions."""
         builder = v0.new_trip_builder(day)
-        return stepping_v0.EpisodeV0(builder=builder, **_common_parts(day)), builder
+        return stepping_v0.EpisodeV0(builder=builder, **_common_parts(day, day.world)), builder
 
     def observation_space(self) -> spaces.Space[Any]:
         return _box((self.length,))
@@ -74,7 +75,8 @@ class V1:
 
     def new_episode(self, day: Day) -> tuple[Any, Any]:
         decision = v1.new_decision(day, self.layout)
-        return stepping_v1.EpisodeV1(decision=decision, **_common_parts(day)), decision
+        parts = _common_parts(day, decision.timer.world)
+        return stepping_v1.EpisodeV1(decision=decision, **parts), decision
 
     def observation_space(self) -> spaces.Space[Any]:
         if not self.layout.has_sets:

@@ -14,7 +14,7 @@ _USUAL_SPEED_MPS = 8.0  # on roads that have times alone
 _LATEST_ORDERS = 4  # `max_late_s` is taken for the lateness of about so many
 
 
-def add_guide(world: World) -> None:
+def add_guide(world: World, orders: int) -> None:
     """Add to the world's `weights`, and to what each vehicle costs beyond those."""
     stated, weights, tariff, vehicles = (
         world.stated_weights,
@@ -22,7 +22,6 @@ def add_guide(world: World) -> None:
         world.tariff,
         world.vehicles,
     )
-    orders = max(len(world.orders), 1)
     money = stated.total_cost + stated.cost_per_delivery / orders
     weights.lateness_s += stated.max_late_s * min(_LATEST_ORDERS / orders, 1.0)
     weights.late += money * tariff.per_late_order

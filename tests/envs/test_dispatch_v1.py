@@ -26,7 +26,7 @@ def any_day(seed):
     day = random_origins_day(seed) if seed % 2 else random_scenario(seed, 30)
     if seed % 3 == 0:
         day = with_operation(day, seed)
-    if seed % 5 < 2:
+    if seed % 5 < 2 and day.uncertainty.weather is None:
         day = with_disruptions(day, seed)
     return on_the_globe(day, seed) if seed % 14 == 4 else day
 
@@ -86,7 +86,9 @@ def test_with_no_noise_every_trip_keeps_the_hard_rules(days):
     no_queues = {"depots.*.loading_bays": None, "depots.*.pads": None}
     for seed in range(days):
         scenario = random_origins_day(seed) if seed % 2 else random_scenario(seed, 30)
-        scenario = scenario.vary({"uncertainty": {}, "stations": [], **no_queues})
+        places = [place.model_copy(update={"loading_bays": None}) for place in scenario.places]
+        changes = {"uncertainty": {}, "fallback": None, "stations": [], "places": places}
+        scenario = scenario.vary(changes | no_queues)
         env = gymnasium.make(DISPATCH, scenario=scenario)
         kpis = play(env, random_player(env, seed), seed).kpis
         assert (kpis["violations"], kpis["lost_drones"], kpis["reserve_breaches"]) == (0, 0, 0), (

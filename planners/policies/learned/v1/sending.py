@@ -87,4 +87,3 @@ def send_trip(decision: Decision) -> None:
         day, index, stops, draft.end, dispatch.now_s, trip.loading_s * trip.is_held, is_ferried
     )
     outlook.place, outlook.free_s, outlook.used_wh = trip.end
-    decision.sent_cost = trip.cost

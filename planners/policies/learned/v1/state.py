@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .....sim.build import blind_to_orders
 from .....sim.jit.kernel import kernel
 from .....sim.jit.records import NONE, UNLIMITED, Floats, Ints, Row, Singles, Table, floats, ints
 from .....sim.jit.struct import Bundle
@@ -198,13 +199,13 @@ class Decision(Bundle):
     by_turn: Ints  # of vehicles, or of sites
     candidates: Table[TripDraft]
     candidate_count: int
-    sent_cost: float  # what the latest trip should add to the objective
     observation: Singles
     mask: ActionMask
 
 
 def new_decision(day: Day, layout: Layout) -> Decision:
-    world, dispatch = day.world, new_dispatch_state(day, Rule.FIFO)
+    world, dispatch = blind_to_orders(day.world), new_dispatch_state(day, Rule.FIFO)
+    dispatch.router.world = world
     vehicles, orders, most_stops = world.vehicles, len(world.orders), len(dispatch.router.stops)
     depots = world.sites["place"][world.sites["is_depot"] & world.sites["is_open"]]
     is_bound = ~vehicles["stays_out"] & ~(vehicles["roams"] & (len(depots) > 1))

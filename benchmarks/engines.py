@@ -71,10 +71,10 @@ def real_day(_):
 
 def demand(_):
     """Random demand against as many fixed orders."""
-    from environments import DISPATCH, random_legal, recorded  # It imports this module.
+    from environments import random_legal, recorded  # It imports this module.
 
     def batch(scenario, steps):
-        env, rng = gymnasium.make_vec(DISPATCH, 256, scenario=scenario), np.random.default_rng(0)
+        env, rng = gymnasium.make_vec("skyhaul/Dispatch-v0", 256, scenario=scenario), np.random.default_rng(0)
         return recorded(env, steps, lambda info: random_legal(info["action_mask"], rng))
 
     def stress(scenario, policy, days):
@@ -90,6 +90,11 @@ def demand(_):
         for label, pair in jobs.items():
             fixed_s, drawn_s = best_of(7, *pair)
             print(f"{name}, {label}: random demand takes {drawn_s / fixed_s:.2f} times as long")
+    for kind in ("hub", "meals", "medical"):
+        fixed = skyhaul.generate(kind)
+        both = fixed, fixed.vary({"uncertainty.demand": {"scatter_m": 100}})
+        fixed_s, drawn_s = best_of(3, *(stress(each, "auto", 20) for each in both))
+        print(f"{kind}, auto: random demand takes {drawn_s / fixed_s:.2f} times as long")
     print("  (target: at most 1.5)")
 
 

@@ -20,7 +20,7 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 from engines import real_plan, seconds_a_day
-from environments import DISPATCH, random_legal, recorded
+from environments import random_legal, recorded
 from sets import DATA, OWN_DATA, ROOT
 from startup import COMMANDS, runs_s
 
@@ -50,7 +50,7 @@ def search(scenario, iterations):
 
 def batch(scenario):
     rng = np.random.default_rng(0)
-    env = gymnasium.make_vec(DISPATCH, 256, scenario=scenario)
+    env = gymnasium.make_vec("skyhaul/Dispatch-v0", 256, scenario=scenario)
     return recorded(env, 1000, lambda info: random_legal(info["action_mask"], rng))
 
 

@@ -37,7 +37,6 @@ def can_redraw(world: World) -> bool:
         or scenario.facilities
         or world.has_pickup_rules
         or world.has_risk
-        or world.has_fallback
         or world.weighs_operation
         or any(order.origin_earliest_s is not None for order in scenario.orders)
     )

@@ -80,6 +80,7 @@ class DayRunner:
     def take_orders(self, redrawer: Redrawer) -> None:
         """Those that it has just drawn. Only a compiled policy can follow such a change."""
         redrawer.fill(self.day)
+        mark_uncarriable(self.day)
         if isinstance(self.dispatcher, AutoDispatcher):
             self.dispatcher.follow_orders()
 
@@ -132,6 +133,7 @@ def mark_uncarriable(day: Day) -> None:
     """The orders that no vehicle could take go to any fallback at once."""
     if day.world.has_fallback:
         uncarriable = hopeless(day.world, range(len(day.world.orders)))
+        day.outcomes["is_uncarriable"].fill(False)
         day.outcomes["is_uncarriable"][list(uncarriable)] = True
 
 

@@ -55,6 +55,7 @@ class Episodes:
                 self._move_to(redrawer.new_world().with_homes_open())
                 self._owns_world = True
             redrawer.fill(self.day)
+            mark_uncarriable(self.day)
         elif scenario.uncertainty.demand is not None:
             self._move_to(
                 build_world(drawn_scenario(scenario, seed, replication)).with_homes_open()

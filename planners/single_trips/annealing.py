@@ -9,6 +9,7 @@ from ...sim.jit.records import Ints, ints
 from ...sim.jit.struct import Bundle
 from ...sim.state.world import TOLERANCE
 from ..common.rng import below, shuffle, uniform
+from ..common.strings import sort_by_key
 from ..common.route_pool import Pool, add_route, new_pool
 from .insertion import Bounds, insert
 from .labelling import Labels, choose_stations, new_labels
@@ -75,12 +76,9 @@ def _sort_removed(routes: Routes, ruin: Ruin) -> None:
     """By a rule drawn at random."""
     rule, removed = below(routes.rng, _SORTING_RULES), ruin.removed[: ruin.removed_count]
     shuffle(routes.rng, removed)
-    for position in range(len(removed)):
-        order = removed[position]
+    for order in removed:
         ruin.keys[order] = _sort_key(routes, order, rule)
-        while position > 0 and ruin.keys[removed[position - 1]] > ruin.keys[order]:
-            removed[position], position = removed[position - 1], position - 1
-        removed[position] = order
+    sort_by_key(removed, ruin.keys)
 
 
 @kernel

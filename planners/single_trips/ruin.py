@@ -9,15 +9,14 @@ from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, Floats, IntGrid, Ints, floats, ints
 from ...sim.jit.struct import Bundle
 from ..common.rng import below, uniform
+from ..common.strings import partner_of, position_of, string_lengths, string_start
 from .problem import Problem
 from .routes import Routes, note_change, time_route
 from .ways import DIRECT, ways_between
 
 _MOST_REMOVED = 15  # orders, after which no further string is taken
-_LONGEST_STRING = 10
 _SPLIT_RATE = 0.5  # the probability that a string spares some orders in its middle
 _KEEP_RATE = 0.8  # that a gap keeps a recharge
-_PARTNER_RATE = 0.3  # that the next nearest order's route is the one to exchange tails with
 _CLEARED = 3  # fewer than this many orders are removed on each side of a cut
 
 
@@ -37,14 +36,6 @@ def new_ruin(problem: Problem) -> Ruin:
         keys=floats(problem.orders),
         tail=ints(problem.orders + 2),
     )
-
-
-@kernel
-def _position_of(routes: Routes, order: int) -> int:
-    nodes, position = routes.nodes[routes.route_of[order]], 1
-    while nodes[unsigned(position)] != order:
-        position += 1
-    return position
 
 
 @kernel
@@ -77,11 +68,9 @@ def _remove(routes: Routes, ruin: Ruin, index: int, first: int, stop: int) -> No
 def _remove_string(routes: Routes, ruin: Ruin, order: int) -> None:
     rng, index = routes.rng, routes.route_of[order]
     count = routes.routes[index].length - 2
-    length, spared = 1 + below(rng, min(_LONGEST_STRING, count)), 0
-    if length > 1 and uniform(rng) < _SPLIT_RATE:
-        spared = below(rng, count - length + 1)
+    length, spared = string_lengths(rng, count, _SPLIT_RATE)
     span = length + spared
-    first = min(max(_position_of(routes, order) - below(rng, span), 1), count + 1 - span)
+    first = string_start(rng, position_of(routes.nodes[index], order), span, count)
     note_change(routes, index)
     if spared > 0:
         before_gap = 1 + below(rng, length - 1)
@@ -100,15 +89,6 @@ def remove_strings(routes: Routes, ruin: Ruin, seed: int) -> None:
             _remove_string(routes, ruin, order)
             if ruin.removed_count >= wanted or routes.changed_count == len(routes.routes):
                 return
-
-
-@kernel
-def _partner(routes: Routes, ruin: Ruin, seed: int) -> int:
-    """An order on another route near the seed, or NONE."""
-    for order in ruin.neighbours[seed]:
-        if routes.route_of[order] != routes.route_of[seed] and uniform(routes.rng) < _PARTNER_RATE:
-            return int(order)
-    return NONE
 
 
 @kernel
@@ -132,11 +112,12 @@ def _clear_round(routes: Routes, ruin: Ruin, index: int, cut: int) -> None:
 @kernel
 def exchange_tails(routes: Routes, ruin: Ruin, seed: int) -> None:
     """Go on from an order with the rest of a nearby route, which gets the rest of this one."""
-    partner = _partner(routes, ruin, seed)
+    partner = partner_of(routes.rng, ruin.neighbours[seed], routes.route_of, seed)
     if partner == NONE:
         return
     one, other = routes.route_of[seed], routes.route_of[partner]
-    cut, other_cut = _position_of(routes, seed) + 1, _position_of(routes, partner)
+    cut = position_of(routes.nodes[one], seed) + 1
+    other_cut = position_of(routes.nodes[other], partner)
     note_change(routes, one)
     note_change(routes, other)
     tail = ruin.tail[: routes.routes[one].length - 1 - cut]

@@ -113,7 +113,8 @@ class _Pointer:
             is_suitable = value._numba_type_ == self.numba_type
             words = [value._address]
         else:
-            value = np.require(value, requirements=["C", "W"])
+            if type(value) is not np.ndarray or not value.flags.carray:
+                value = np.require(value, requirements=["C", "W"])
             is_suitable = value.dtype == self.dtype and value.ndim == self.numba_type.ndim
             words = [value.ctypes.data, *value.shape]
         if not is_suitable:

@@ -29,6 +29,9 @@ class PlannedStep(Row):
     not_before_s: float
 
 
+_WORDS = len(PlannedStep.__annotations__)
+
+
 class StepArrays(NamedTuple):
     steps: Table[PlannedStep]
     stops: Ints  # of the sorties
@@ -41,29 +44,36 @@ def step_arrays(world: World, entries: Sequence[TruckPlan]) -> StepArrays | None
     by_truck = {entry.truck: entry.steps for entry in entries}
     if len(by_truck) < len(entries):
         return None
-    rows, stops, ends = list[tuple[int, int, int, int, float]](), list[int](), []
+    # The rows lie end to end in one list of whole numbers, which NumPy converts far more quickly.
+    words, stops, ends, holds = list[int](), list[int](), [], {}
     try:
         for truck in np.flatnonzero(world.vehicles["is_truck"]).tolist():
             for step in by_truck.pop(world.vehicle_ids[truck], ()):
-                if step.serve:
-                    rows.append((_SERVE, places[step.serve], 0, 0, 0.0))
-                elif step.launch:
+                fields = step.__dict__  # A model's attributes are slower to read.
+                if name := fields["serve"]:
+                    words += _SERVE, places[name], 0, 0, 0
+                    continue
+                if name := fields["recover"]:
+                    words += _RECOVER, vehicles[name], 0, 0, 0
+                    continue
+                if fields["not_before_s"]:
+                    holds[len(words) // _WORDS] = fields["not_before_s"]
+                if name := fields["launch"]:
                     first = len(stops)
-                    stops += [places[name] for name in step.stops]
-                    drone = vehicles[step.launch]
-                    rows.append((_LAUNCH, drone, first, len(stops), step.not_before_s))
-                elif step.recover:
-                    rows.append((_RECOVER, vehicles[step.recover], 0, 0, 0.0))
-                elif step.drive and not step.load:
-                    rows.append((_DRIVE, places[step.drive], 0, 0, step.not_before_s))
+                    stops += map(places.__getitem__, fields["stops"])
+                    words += _LAUNCH, vehicles[name], first, len(stops), 0
+                elif (name := fields["drive"]) and not fields["load"]:
+                    words += _DRIVE, places[name], 0, 0, 0
                 else:
                     return None
-            ends.append(len(rows))
+            ends.append(len(words) // _WORDS)
     except KeyError:
         return None
     if by_truck:
         return None
-    steps = cast(Table[PlannedStep], np.array(rows, PlannedStep.dtype))
+    steps = cast(Table[PlannedStep], np.fromiter(words, np.int64, len(words)).view(PlannedStep.dtype))
+    if holds:
+        steps["not_before_s"][list(holds)] = list(holds.values())
     return StepArrays(steps, np.array(stops, np.int64), np.array(ends, np.int64))
 
 

@@ -36,6 +36,8 @@ def some_scenario(seed):
         scenario = with_operation(scenario, seed)
     elif seed % 7 < 3:
         scenario = on_the_globe(scenario, seed)
+    if seed % 4 == 1:
+        scenario = scenario.vary({"fallback": {"after_s": 300, "takes_s": 900, "price": 7}})
     return scenario.vary({"uncertainty.demand": DEMANDS[seed // 2 % 4]})
 
 
@@ -58,7 +60,8 @@ def test_a_stress_test_flies_the_days_that_simulate_does(policy, days):
 
 
 def batch_of(scenario, mode="vector_entry_point"):
-    return gymnasium.make_vec("skyhaul/Dispatch-v0", 3, mode, scenario=scenario)
+    version = "v1" if scenario.fallback else "v0"
+    return gymnasium.make_vec(f"skyhaul/Dispatch-{version}", 3, mode, scenario=scenario)
 
 
 def played(env, steps, seed):

@@ -6,13 +6,12 @@ from ....sim.jit.kernel import kernel
 from ....sim.jit.records import NONE, Floats, IntGrid, Ints, floats, ints
 from ....sim.jit.struct import Bundle
 from ...common.rng import below, uniform
+from ...common.strings import partner_of, position_of, string_lengths, string_start
 from .problem import Problem
 from .routes import Routes, set_route
 
 _MOST_REMOVED = 12  # orders, after which no further string is taken
-_LONGEST_STRING = 10
 _SPLIT_RATE = 0.6  # the probability that a string spares some stops in its middle
-_PARTNER_RATE = 0.3  # that the next nearest task's route is the one to exchange tails with
 _CUT_BY_TIME_RATE = 0.5  # that it is cut at the seed's time, and not at that task
 _CLEARED = 3  # fewer than this many stops are removed on each side of a cut
 
@@ -63,14 +62,6 @@ def _is_marked(ruin: Ruin, task: int) -> bool:
 
 
 @kernel
-def _position_of(routes: Routes, task: int) -> int:
-    stops, position = routes.tasks[routes.route_of[task]], 1
-    while stops[np.uint64(position)] != task:
-        position += 1
-    return position
-
-
-@kernel
 def _append_unmarked(
     routes: Routes, ruin: Ruin, route: int, first: int, stop: int, tasks: Ints, count: int
 ) -> int:
@@ -87,11 +78,9 @@ def _remove_string(routes: Routes, ruin: Ruin, task: int) -> None:
     """Some stops round a task, and the other stops of their orders."""
     rng, route = routes.rng, routes.route_of[task]
     stops, count = routes.tasks[route], routes.routes[route].length - 2
-    length, spared = 1 + below(rng, min(_LONGEST_STRING, count)), 0
-    if length > 1 and uniform(rng) < _SPLIT_RATE:
-        spared = below(rng, count - length + 1)
+    length, spared = string_lengths(rng, count, _SPLIT_RATE)
     span, gap = length + spared, 1 + below(rng, length - 1)
-    first = min(max(_position_of(routes, task) - below(rng, span), 1), count + 1 - span)
+    first = string_start(rng, position_of(stops, task), span, count)
     for offset in range(span):
         if not gap <= offset < gap + spared:
             _mark(routes, ruin, stops[first + offset])
@@ -131,15 +120,6 @@ def _mark_near(routes: Routes, ruin: Ruin, route: int, cut: int) -> None:
 
 
 @kernel
-def _partner(routes: Routes, ruin: Ruin, seed: int) -> int:
-    """A task on another route near the seed, or NONE."""
-    for task in ruin.neighbours[seed]:
-        if routes.route_of[task] != routes.route_of[seed] and uniform(routes.rng) < _PARTNER_RATE:
-            return int(task)
-    return NONE
-
-
-@kernel
 def _position_at(routes: Routes, route: int, time_s: float) -> int:
     """Of the first stop that starts at or after a time."""
     stops, position = routes.tasks[route], 1
@@ -151,11 +131,12 @@ def _position_at(routes: Routes, route: int, time_s: float) -> int:
 @kernel
 def exchange_tails(routes: Routes, ruin: Ruin, seed: int) -> None:
     """Go on from a task with the rest of a nearby route, which gets the rest of this one."""
-    partner = _partner(routes, ruin, seed)
+    partner = partner_of(routes.rng, ruin.neighbours[seed], routes.route_of, seed)
     if partner == NONE:
         return
     one, other = routes.route_of[seed], routes.route_of[partner]
-    cut, other_cut = _position_of(routes, seed) + 1, _position_of(routes, partner)
+    cut = position_of(routes.tasks[one], seed) + 1
+    other_cut = position_of(routes.tasks[other], partner)
     if uniform(routes.rng) < _CUT_BY_TIME_RATE:
         other_cut = _position_at(routes, other, routes.start_s[seed])
     end, other_end = routes.routes[one].length - 1, routes.routes[other].length - 1

@@ -9,6 +9,8 @@ from openpyxl import Workbook
 
 from skyhaul.scenarios import InputError, import_scenario, import_solution, load, load_plan
 from skyhaul.scenarios.io.bif import read_bif
+from skyhaul.scenarios.io.tables.deliveries import read_deliveries
+from skyhaul.scenarios.io.tables.sources import TableFile
 from support.data import ROOT, public_data
 from support.garbling import survives
 
@@ -66,6 +68,31 @@ def test_samples(column, tmp_path):
         return load("queues").vary({"uncertainty.service": {"samples": {"file": path, **column}}})
 
     survives(b"Service times\ns\n41.5\n60\n38\n", tmp_path / "times.csv", read)
+
+
+def test_weather(tmp_path):
+    raw = b"time,wind_kmh,from_deg,rain_mm_h\n2025-03-01 00:00,12,270,0\n2025-03-02 23:00,30,,4\n"
+    survives(raw, tmp_path / "w.csv", lambda path: load("town").vary({"uncertainty.weather": path}))
+
+
+def test_delivery_logs(tmp_path):
+    town = load("town")
+    raw = f"id,served\n{town.orders[0].id},11:20\n{town.orders[1].id},11:31:05\n".encode()
+    survives(raw, tmp_path / "log.csv", lambda path: read_deliveries(TableFile(file=path), town))
+
+
+def test_the_tables_of_an_operation(tmp_path):
+    document = {
+        "start": "08:00",
+        "depots": [{"id": "hub", "x_m": 0, "y_m": 0, "hours": "08:00-12:00, 13:00-18:00"}],
+        "places": [{"id": "shop", "x_m": 500, "y_m": 0}],
+        "drones": [{"id": "d", "speed_mps": 20, "payload_kg": 3, "charge_to": 0.9}],
+        "couriers": [{"id": "c", "x_m": 0, "y_m": 9, "speed_kmh": 15, "end": "17:00"}],
+        "pilots": [{"id": "p", "drones_each": 2, "start": "08:00", "end": "16:00"}],
+        "fallback": {"after_min": 30, "takes_min": 45},
+        "orders": [{"id": "a", "origin": "shop", "x_m": 9, "y_m": 9, "weight_kg": 1}],
+    }
+    survives(json.dumps(document).encode(), tmp_path / "day.json", load)
 
 
 def test_zones(tmp_path):
@@ -131,6 +158,11 @@ def test_any_value_in_any_place():
         ("vrplib", "C201R0.5.vrp"),
         ("solomon", "rc1_2_1.txt"),
         ("grubhub", "day0/orders.txt"),
+        ("evrptw", "c101C5.txt"),
+        ("lilim", "lc101.txt"),
+        ("sartori", "bar-n100-1.txt"),
+        ("mdrp", "0o50t100s1p100/couriers.txt"),
+        ("mdrp", "0o50t100s1p100/orders.txt"),
         ("mfstsp", "20170608T121355407419/tbl_locations.csv"),
         ("mfstsp", "20170608T121355407419/tbl_truck_travel_data_PG.csv"),
     ],

@@ -17,6 +17,8 @@ from .state import Decision, TripDraft
 _MOST_STALL_TRIPS = 2.0  # for which the fleet may leave the orders without a launch
 # Against another fleet, a vehicle counts its own queue less, or both would leave every order.
 _BID_DISCOUNT = 0.8
+_LEAVE_COST = 0.1  # the most that an order may lose by going to another fleet
+_LEAVE_SLACK = 1.0  # mean trips, that it needs to wait for no other reason
 _LEAST_RECHARGE = 0.25  # of the usable battery
 
 
@@ -38,7 +40,7 @@ def _battery_after(decision: Decision, draft: TripDraft) -> float:
 
 @kernel
 def _describe_candidate(decision: Decision, slot: int, trip_work: float, trip_gain: float) -> bool:
-    """All but its rate. Gives whether the order should not be left waiting."""
+    """All but its rate. Gives whether the order may be left waiting."""
     draft, trip, per_trip = decision.candidates[slot], decision.trip[0], decision.per_trip
     row, at = decision.backlog[draft.position], OVERALL_FEATURES + slot * CHOICE_FEATURES
     prospect, work = prospect_of(decision, draft.position), work_of(decision, draft)
@@ -55,7 +57,8 @@ def _describe_candidate(decision: Decision, slot: int, trip_work: float, trip_ga
     )
     slack, pressure = (row.urgent_s - draft.served_s) * per_trip, prospect.slope * decision.trip_s
     margin = (decision.timer.world.orders[row.order].latest_s - draft.served_s) * per_trip
-    is_pressing = prospect.regret == MOST_REGRET or (slack < 0 and prospect.others_cost == math.inf)
+    # A learner that discounts by the step would else leave orders merely to put off their costs.
+    may_wait = others_gain > -_LEAVE_COST or (decision.idle_share > 0 and slack > _LEAVE_SLACK)
     put(decision, at + Choice.IS_LEGAL.value, 1.0)
     put(decision, at + Choice.NET_GAIN.value, squashed(4 * (gain - trip_gain)))
     put(decision, at + Choice.ADDED_TIME.value, squashed(added))
@@ -78,7 +81,7 @@ def _describe_candidate(decision: Decision, slot: int, trip_work: float, trip_ga
     if decision.stop_count == 0:
         draft.rate = best_rate(decision, draft, gain, work)
     put(decision, at + Choice.PARTNER.value, squashed(_rate_unit(decision) * (draft.rate - rate)))
-    return is_pressing
+    return may_wait and prospect.regret < MOST_REGRET
 
 
 @inline_kernel
@@ -151,11 +154,11 @@ def _describe_trip(decision: Decision, work: float) -> None:
 def describe_choice(decision: Decision) -> None:
     """The trip so far, the candidates and the legal actions."""
     day, index, now_s = decision.dispatch.day, decision.vehicle, decision.dispatch.now_s
-    slots, work, is_pressing = len(decision.candidates), work_of(decision, decision.trip[0]), False
+    slots, work, may_leave = len(decision.candidates), work_of(decision, decision.trip[0]), True
     gain = gain_of(decision, decision.trip[0], work)
     _describe_trip(decision, work)
     for slot in range(decision.candidate_count):
-        is_pressing |= _describe_candidate(decision, slot, work, gain)
+        may_leave &= _describe_candidate(decision, slot, work, gain)
     _describe_rates(decision, rate_of(gain, work))
     for slot in range(decision.candidate_count, slots):
         if decision.mask[slot]:
@@ -168,4 +171,4 @@ def describe_choice(decision: Decision) -> None:
     has_stalled = now_s - decision.stalled_s >= _MOST_STALL_TRIPS * decision.trip_s
     decision.mask[slots + Answer.LAUNCH.value] = not is_empty
     decision.mask[slots + Answer.RECHARGE.value] = is_empty and decision.may_recharge and is_worn
-    decision.mask[slots + Answer.LEAVE.value] = is_empty and not (is_pressing or has_stalled)
+    decision.mask[slots + Answer.LEAVE.value] = is_empty and may_leave and not has_stalled

@@ -74,7 +74,10 @@ def demand(_):
     from environments import random_legal, recorded  # It imports this module.
 
     def batch(scenario, steps):
-        env, rng = gymnasium.make_vec("skyhaul/Dispatch-v0", 256, scenario=scenario), np.random.default_rng(0)
+        env, rng = (
+            gymnasium.make_vec("skyhaul/Dispatch-v0", 256, scenario=scenario),
+            np.random.default_rng(0),
+        )
         return recorded(env, steps, lambda info: random_legal(info["action_mask"], rng))
 
     def stress(scenario, policy, days):

@@ -134,7 +134,9 @@ def sweep_points(count):
 
 def validated_times(count):
     orders = [order(at) | {"release_s": 100 * at} for at in range(10_000)]
-    log = saved("id,served_s\n" + "".join(f"o{at},{100 * at + 30}\n" for at in range(10_000)), "l.csv")
+    log = saved(
+        "id,served_s\n" + "".join(f"o{at},{100 * at + 30}\n" for at in range(10_000)), "l.csv"
+    )
     noisy = day(orders=orders, uncertainty={"flight": {"cv": 0.1}})
     days = ["--replications", math.ceil(count / 10_000), "--policy", "fifo"]
     return ["validate", noisy, "--log", log, *days]

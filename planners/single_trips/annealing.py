@@ -9,8 +9,8 @@ from ...sim.jit.records import Ints, ints
 from ...sim.jit.struct import Bundle
 from ...sim.state.world import TOLERANCE
 from ..common.rng import below, shuffle, uniform
-from ..common.strings import sort_by_key
 from ..common.route_pool import Pool, add_route, new_pool
+from ..common.strings import sort_by_key
 from .insertion import Bounds, insert
 from .labelling import Labels, choose_stations, new_labels
 from .routes import Routes, is_feasible, keep, penalised_cost, penalty, time_route, undo

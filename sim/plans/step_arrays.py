@@ -71,7 +71,9 @@ def step_arrays(world: World, entries: Sequence[TruckPlan]) -> StepArrays | None
         return None
     if by_truck:
         return None
-    steps = cast(Table[PlannedStep], np.fromiter(words, np.int64, len(words)).view(PlannedStep.dtype))
+    steps = cast(
+        Table[PlannedStep], np.fromiter(words, np.int64, len(words)).view(PlannedStep.dtype)
+    )
     if holds:
         steps["not_before_s"][list(holds)] = list(holds.values())
     return StepArrays(steps, np.array(stops, np.int64), np.array(ends, np.int64))

@@ -9,8 +9,8 @@ from ....sim.jit.records import IntGrid, Ints, ints
 from ....sim.jit.struct import Bundle
 from ....sim.state.world import TOLERANCE
 from ...common.rng import below, shuffle, uniform
-from ...common.strings import sort_by_key
 from ...common.route_pool import Pool, add_route
+from ...common.strings import sort_by_key
 from .insertion import Prices, insert, new_prices
 from .routes import Routes, keep, penalised_cost, undo
 from .ruin import Ruin, exchange_tails, remove_strings

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -30,6 +31,11 @@ SHAPES: dict[str, dict[str, tuple[int, int]]] = {
 # Format 1 is an agent for Dispatch-v0, and is still written for one. In format 2, `about` names
 # another environment.
 AGENT_FORMAT = 2
+# NumPy reads an array's header as Python.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, OSError, EOFError),
+    *(KeyError, ValueError, TypeError, SyntaxError, tokenize.TokenError),
+)
 _LARGEST_ARRAY = 10_000_000  # bytes, unpacked
 _CURVE = ("seconds", "days", "objective", "best")
 _BASELINE_PREFIX = "baseline_"  # of the array that holds a policy's objective
@@ -153,7 +159,7 @@ def load_agent(path: PathLike) -> Agent:
                     if key.startswith(_BASELINE_PREFIX)
                 }
                 agent = Agent(arrays, arrays["curve"], float(arrays["baseline"]), baselines, about)
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, OSError, EOFError):
+    except _DAMAGE:
         raise InputError(f"{problem}, or is damaged.") from None
     except (NotImplementedError, RuntimeError, MemoryError):
         raise InputError(f"{problem}: it is packed in another way.") from None

@@ -78,7 +78,9 @@ def test_weather(tmp_path):
 def test_delivery_logs(tmp_path):
     town = load("town")
     raw = f"id,served\n{town.orders[0].id},11:20\n{town.orders[1].id},11:31:05\n".encode()
-    survives(raw, tmp_path / "log.csv", lambda path: read_deliveries(TableFile(file=path), town))
+    survives(
+        raw, tmp_path / "log.csv", lambda path: read_deliveries(TableFile(file=str(path)), town)
+    )
 
 
 def test_the_tables_of_an_operation(tmp_path):

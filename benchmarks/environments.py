@@ -26,7 +26,7 @@ from skyhaul.studies.stress.statistics import paired_change
 OUT = ROOT / "out"
 UNSEEN = 1000  # the seed of the measured days, which no training has
 TIGHT = ("day4-tight", "day4, 9 drones", "day1, 5 drones", "day7, 25 drones")
-DEAR_PRICES_S = {"repair": 30, "rules": 120, "coa3": 300, "acws-ircsa": 300, "search": 300}
+DEAR_PRICES_S = {"repair": 100, "rules": 300, "coa3": 600, "acws-ircsa": 600, "search": 600}
 
 
 def random_legal(masks, rng):
@@ -154,6 +154,9 @@ def replanning(every, days=300):
     habits = HABITS | {
         "rules when something is stranded": lambda _, mask: 2 * mask[1],
         "search at each disruption": lambda seen, _: 5 * int(seen[7]),
+        "search when something is stranded or the forecast has drifted by 0.15": lambda seen, mask: (
+            5 * int(mask[1] or seen[11] > 0.15)
+        ),
     }
     slow = {
         f"{name} at every step": at for at, name in enumerate(["rules", "coa3", "acws-ircsa"], 2)
@@ -167,7 +170,9 @@ def replanning(every, days=300):
     print(f"agent: mean {own.mean():,.0f}, median {np.median(own):,.0f}", flush=True)
     for name, habit in habits.items():
         policy = skyhaul.as_policy(habit, env="Replan-v0", **options)
-        other = flown(policy, len(own) // (6 if name in slow else 1))["objective"].to_numpy()
+        other = flown(policy, len(own) // (10 if "every step" in name or "each" in name else 1))[
+            "objective"
+        ].to_numpy()
         mean, half = paired_change([own[: len(other)]], [other])
         print(
             f"{name}: mean {other.mean():,.0f}, median {np.median(other):,.0f}; "

@@ -1,9 +1,9 @@
 """Trains for a Replan environment by rollout policy iteration, with common random numbers.
 
-A generation plays one day. At a few of its steps, copies of the environment keep the plan or take
-another action, and then follow the present policy to the end. They meet the same disruptions, so
-their difference is what that action saves. A ridge regression of those savings on the observation
-is the next policy.
+A generation plays one day by the present policy. At some of its steps, a copy of the environment
+takes another action, and then follows that policy to the end. It meets the same disruptions, so the
+two objectives differ by what that action saves over the one taken. A ridge regression of those
+differences on the observation is the next policy.
 """
 
 import copy
@@ -34,14 +34,16 @@ HABITS: dict[str, Act] = {
 }
 _OPTIONS = get_args(ReplanOption)
 _CHECK_ORDERS, _TEST_ORDERS = 2_400, 4_800
-_BRANCH_SHARE = 0.4  # of the steps
-_EXPLORED_SHARE = 0.25  # of the branches take any action, and the rest the most promising
-_RIDGE = 1.0
-_MEMORY = 1_000  # days, after which a saving under an earlier policy counts 1/e
+# The share of the steps that branch: of those that run to plan, and of the rest, which teach more
+_BRANCH_SHARES = 0.1, 0.9
+_LEAST_DRIFT = 0.05  # of a day that does not run to plan
+_EXPLORED_SHARE = 0.25  # of the branches take any action, and the rest the runner-up
+_RIDGE = 4.0
+_MEMORY = 2_000  # days, after which a saving under an earlier policy counts 1/e
 
 
 class ReplanTrainer(Trainer):
-    check_every, early_checks = 150, (50,)
+    check_every, early_checks = 400, (150,)
 
     def __init__(
         self, scenarios: Sequence[Scenario], env: str, options: Mapping[str, Any], seed: int
@@ -55,9 +57,9 @@ class ReplanTrainer(Trainer):
         self._prior = np.zeros(SHAPES[env]["savings"])
         self._prior[1:, -1] = -0.3
         self._prior[_SEARCH, len(ReplanFeature) + ReplanFeature.STRANDED] = 2.0
-        actions, width = self._prior.shape
         self._savings: Any = self._prior.copy()
-        self._gram, self._moments = np.zeros((actions, width, width)), np.zeros((actions, width))
+        size = self._prior[1:].size  # Keeping the plan saves nothing, by definition.
+        self._gram, self._moments = np.zeros((size, size)), np.zeros(size)
         flown = {
             name: self._flown(act, FIRST_CHECK_DAY, _CHECK_ORDERS) for name, act in HABITS.items()
         }
@@ -72,29 +74,38 @@ class ReplanTrainer(Trainer):
         index = self.generation % len(self._envs)
         env, day = self._envs[index], {"replication": FIRST_TRAINING_DAY + self.generation}
         seen, info = env.reset(seed=self._seed, options=day)
-        self._gram *= 1 - 1 / _MEMORY
-        self._moments *= 1 - 1 / _MEMORY
+        rows, objectives = [], []
         while "kpis" not in info:
             mask = info["action_mask"]
-            if mask[1:].any() and self._rng.random() < _BRANCH_SHARE:
-                self._try_action(env, seen, mask, self._scales[index])
-            seen, *_, info = env.step(self._act(seen, mask))
-        self.days_flown += 1
-        ridge = _RIDGE * np.eye(self._prior.shape[1])
-        totals = self._moments + _RIDGE * self._prior
-        self._savings = np.linalg.solve(self._gram + ridge, totals[..., None])[..., 0]
+            action = self._act(seen, mask)
+            is_off_plan = bool(mask[_REPAIR] or seen[ReplanFeature.DRIFT] > _LEAST_DRIFT)
+            if mask[1:].any() and self._rng.random() < _BRANCH_SHARES[is_off_plan]:
+                other, row = self._alternative(seen, mask, action), np.zeros_like(self._prior)
+                row[other], row[action] = regressors(seen), -regressors(seen)
+                rows.append(row[1:].ravel())
+                objectives.append(self._rollout(env, other))
+            seen, *_, info = env.step(action)
+        self.days_flown += 1 + len(rows)
+        if rows:
+            # One unserved order can cost a hundred usual days, so large savings are compressed.
+            savings = info["kpis"]["objective"] - np.array(objectives)
+            self._fit(np.array(rows), np.arcsinh(savings / max(self._scales[index], 1.0)))
 
-    def _try_action(self, env: Any, seen: Any, mask: Any, scale: float) -> None:
-        others = np.flatnonzero(mask)[1:]
-        action = others[np.argmax((self._savings @ regressors(seen))[others])]
+    def _alternative(self, seen: Any, mask: Any, action: int) -> int:
+        is_other = mask & (np.arange(len(mask)) != action)
         if self._rng.random() < _EXPLORED_SHARE:
-            action = self._rng.choice(others)
-        kept, changed = (self._rollout(env, first) for first in (_KEEP, int(action)))
-        # One unserved order can cost a hundred usual days, so large savings are compressed.
-        saving, row = np.arcsinh((kept - changed) / max(scale, 1.0)), regressors(seen)
-        self._gram[action] += np.outer(row, row)
-        self._moments[action] += saving * row
-        self.days_flown += 2
+            return int(self._rng.choice(np.flatnonzero(is_other)))
+        return self._act(seen, is_other)
+
+    def _fit(self, rows: Any, savings: Any) -> None:
+        kept = 1 - 1 / _MEMORY
+        self._gram = kept * self._gram + rows.T @ rows
+        self._moments = kept * self._moments + savings @ rows
+        weights = np.linalg.solve(
+            self._gram + _RIDGE * np.eye(len(self._gram)),
+            self._moments + _RIDGE * self._prior[1:].ravel(),
+        )
+        self._savings = np.vstack([self._prior[0], weights.reshape(self._prior[1:].shape)])
 
     def _rollout(self, env: Any, action: int) -> float:
         shared = (env.scenario, env.plan, env.observation_space, env.action_space)

@@ -22,6 +22,7 @@ def test_fronts(tmp_path):
 
 
 @pytest.mark.parametrize("env", ["Dispatch-v0", "Dispatch-v1", "Replan-v0"])
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")  # NumPy, of a header that it can still read
 def test_agents(env, tmp_path):
     weights = {name: np.ones(shape) for name, shape in SHAPES[env].items()}
     agent = skyhaul.Agent(weights, [(1, 2, 3, 4)], 5, {"auto": 6}, About(env=env))

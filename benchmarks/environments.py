@@ -154,7 +154,7 @@ def replanning(every, days=300):
     habits = HABITS | {
         "rules when something is stranded": lambda _, mask: 2 * mask[1],
         "search at each disruption": lambda seen, _: 5 * int(seen[7]),
-        "search when something is stranded or the forecast has drifted by 0.15": lambda seen, mask: (
+        "search when something is stranded, or on a drift of 0.15": lambda seen, mask: (
             5 * int(mask[1] or seen[11] > 0.15)
         ),
     }

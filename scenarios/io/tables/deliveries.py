@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from ...errors import InputError, show
+from ...errors import InputError, composed, show
 from ...messages import Origin
 from ...model.flights import DeliveryLog
 from ...model.scenario import Scenario
@@ -20,17 +20,24 @@ def read_deliveries(source: TableFile, scenario: Scenario) -> dict[str, float | 
     origin = Origin(table.file, {"deliveries": table})
     faults += resolve_clocks({"start": scenario.start, "deliveries": rows}, origin, ("deliveries",))
     logged = DeliveryLog.from_document({"deliveries": rows}, origin, faults).deliveries
+    if not logged:
+        raise InputError(f"{table.file} has no deliveries below its header.")
+    # Two programs may write the same accent in different ways. The scenario's own spelling wins.
+    spellings = {composed(order.id): order.id for order in scenario.orders}
+    spellings |= {order.id: order.id for order in scenario.orders}
+    ids = [spellings.get(row.id) or spellings.get(composed(row.id), row.id) for row in logged]
     releases_s = {order.id: order.release_s for order in scenario.orders}
     lines, problems = dict[str, int](), []
-    for line, row, cell in zip(table.lines, logged, table.columns["served_s",][1], strict=True):
-        where, release_s = f"{table.file}, row {line}", releases_s.get(row.id, -math.inf)
-        if lines.setdefault(row.id, line) != line:
-            problems.append(f"{where}: {show(row.id)} is in row {lines[row.id]} too. Keep one.")
+    cells = table.columns["served_s",][1]
+    for line, name, row, cell in zip(table.lines, ids, logged, cells, strict=True):
+        where, release_s = f"{table.file}, row {line}", releases_s.get(name, -math.inf)
+        if lines.setdefault(name, line) != line:
+            problems.append(f"{where}: {show(name)} is in row {lines[name]} too. Keep one.")
         elif row.served_s is not None and row.served_s < release_s - _MOST_EARLY_S:
             problems.append(
-                f"{where}: {show(cell)} is long before the release of {show(row.id)}, at "
+                f"{where}: {show(cell)} is long before the release of {show(name)}, at "
                 f"{scenario.clock(release_s)}. Check its date and its hour."
             )
     if problems:
         raise InputError(problems)
-    return {row.id: row.served_s for row in logged}
+    return {name: row.served_s for name, row in zip(ids, logged, strict=True)}

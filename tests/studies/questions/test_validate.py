@@ -59,6 +59,7 @@ def test_clock_times_cross_midnight_and_no_row_vanishes(tmp_path):
         ("id,served\no0,soon 1", 'row 2.*"soon 1" is not a time'),
         ("id,served\no0,23:03\no200,23:09", 'row 3: "23:09" is long before the release of "o200"'),
         ("id,note\no0,fine", "no column for served"),
+        ("id,served\n", "no deliveries below its header"),
         ("id,served\nq1,23:03", 'ids such as "q1"'),
     ],
 )
@@ -72,3 +73,11 @@ def test_the_log_of_one_day_of_a_longer_run_keeps_its_date(tmp_path):
     (tmp_path / "log.csv").write_text("id,Date,Delivered at\no200,2025-03-13,06:37")
     found = skyhaul.validate(DAY, tmp_path / "log.csv", policy="fifo", replications=2)
     assert list(found.orders["logged_s"]) == [(1 + 48 + 6) * 3600 + 37 * 60]
+
+
+@pytest.mark.parametrize("ids", [("Z\u00fcrich", "Zu\u0308rich"), ("Zu\u0308rich", "Z\u00fcrich")])
+def test_an_accent_matches_however_it_is_encoded(tmp_path, ids):
+    day = DAY | {"orders": [DAY["orders"][0] | {"id": ids[0]}]}
+    (tmp_path / "log.csv").write_text(f"id,served\n{ids[1]},23:03", encoding="utf-8")
+    found = skyhaul.validate(day, tmp_path / "log.csv", policy="fifo", replications=2)
+    assert found.orders[["id", "logged_s"]].values.tolist() == [[ids[0], 180]]

@@ -99,7 +99,7 @@ def change(days, run, base):
     return paired_change([own], [other])
 
 
-def agents(_, replications=100):
+def agents(_):
     """Three seeds train side by side, and then fly other days, fleets and depots."""
     with ProcessPoolExecutor(3) as pool:
         paths = list(pool.map(general_agent, range(3)))
@@ -112,6 +112,7 @@ def agents(_, replications=100):
     print("scenario", *(f"{run} / {base}" for run, base in pairs), sep=" | ")
     table = {}
     for name, day in measured_days().items():
+        replications = max(100, 100_000 // len(day.orders))
         flown = skyhaul.stress(
             day, list(runs.values()), names=list(runs), replications=replications, seed=UNSEEN
         )

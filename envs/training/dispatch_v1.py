@@ -22,15 +22,17 @@ from .days import PopulationFlyer, day_count, drawn_from, objectives, policies_f
 from .evolution import Evolution, Weights
 from .trainer import FIRST_TEST_DAY, Trainer
 
-_SPREADS, _STEP = (0.9, 0.5), 0.4
-_GENERATION_ORDERS, _CHECK_ORDERS, _TEST_ORDERS = 2_000, 60_000, 100_000  # for each set of weights
+_SPREADS = 0.9, 0.5
+_GENERATION_ORDERS, _CHECK_ORDERS, _TEST_ORDERS = 2_000, 120_000, 100_000  # for each set of weights
 _MOST_GENERATION_DAYS = 20
-_DAY_CV = 0.15  # of the number of orders on a training day
+_DAY_CV = 0.2  # of the number of orders on a training day
 _LEAST_SPREAD = 0.02  # of a day's objectives, as a share of their median
 _MOST_DEVIATIONS = 3.0
 
 
 class DispatchV1Trainer(Trainer):
+    check_every, early_checks = 75, (10, 25, 50)
+
     def __init__(
         self, scenarios: Sequence[Scenario], seed: int, pool: ThreadPoolExecutor, workers: int
     ) -> None:
@@ -45,7 +47,7 @@ class DispatchV1Trainer(Trainer):
         pairs = zip(scenarios, self._testing, strict=True)
         is_split = all(len(test.orders) < len(whole.orders) for whole, test in pairs)
         super().__init__(About(env="Dispatch-v1", is_held_out_by_order=is_split))
-        self._evolution = Evolution(_first_weights(self._rng), _SPREADS, self._rng, _STEP)
+        self._evolution = Evolution(_first_weights(self._rng), _SPREADS, self._rng, is_noisy=True)
         first = Agent(self._evolution.weights, about=self._about)
         self._flyer, self._drawn = PopulationFlyer(first, seed, pool, workers), 0
         self._policies = policies_for(scenarios)

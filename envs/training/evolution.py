@@ -12,6 +12,10 @@ import numpy as np
 
 _PAIRS = 20
 _SMOOTHING = 0.1  # the weight of the latest generation in the averaged weights
+# Where the ranks are mostly noise, weights that matter little on the training days would wander
+# off, and do harm on other days. So steps are shorter, and all weights are drawn back to the first.
+_NOISY_STEP, _NOISY_DECAY = 0.4, 0.004
+_NOISY_AVERAGED = 1 / 3  # of the generations so far, roughly
 
 Weights = dict[str, Any]
 
@@ -24,15 +28,13 @@ class Evolution:
         first: Mapping[str, Any],
         spreads: tuple[float, float],
         rng: np.random.Generator,
-        step: float = 1.0,
+        is_noisy: bool = False,
     ) -> None:
-        """The spreads shrink from the first of the two to the last, as training goes.
-
-        A `step` below 1 moves the mean by less than the ranks suggest, for results that are noisy.
-        """
-        self._step = step
+        """The spreads shrink from the first of the two to the last, as training goes."""
+        self._is_noisy, self._generations = is_noisy, 0
         self._shapes = {name: each.shape for name, each in first.items()}
-        self._mean = self._average = np.concatenate([each.ravel() for each in first.values()])
+        self._first = np.concatenate([each.ravel() for each in first.values()])
+        self._mean = self._average = self._first
         self._spreads, self._schedule, self._rng = np.ones_like(self._mean), spreads, rng
 
     @property
@@ -46,10 +48,15 @@ class Evolution:
         spreads = self._spreads * first * (last / first) ** share_done
         population = [self._unflattened(member) for member in self._mean + spreads * noise]
         utilities = _utilities(losses_of(population))
-        self._mean = self._mean + self._step * spreads * (utilities @ noise)
+        change, smoothing = spreads * (utilities @ noise), _SMOOTHING
+        self._generations += 1
+        if self._is_noisy:
+            change = _NOISY_STEP * change - _NOISY_DECAY * (self._mean - self._first)
+            smoothing = min(1 / (_NOISY_AVERAGED * self._generations), _SMOOTHING)
+        self._mean = self._mean + change
         rate = (3 + math.log(len(spreads))) / (5 * math.sqrt(len(spreads)))
         self._spreads = self._spreads * np.exp(rate / 2 * (utilities @ (noise**2 - 1)))
-        self._average = self._average + _SMOOTHING * (self._mean - self._average)
+        self._average = self._average + smoothing * (self._mean - self._average)
 
     def _unflattened(self, flat: Any) -> Weights:
         weights, at = {}, 0

@@ -65,15 +65,27 @@ class SharedPolicy(MaskableActorCriticPolicy):
         self.action_net = nn.Identity()  # The scores are the logits already.
 
 
-class CompressedRewards(VecEnvWrapper):
-    """A step in a rush costs a hundred times one on a quiet day, and would drown it out."""
+class TrainingRewards(VecEnvWrapper):
+    """Two changes to the rewards, for a learner that discounts by the step."""
+
+    def __init__(self, venv):
+        super().__init__(venv)
+        self.sizes = np.full(venv.num_envs, 0.2)
 
     def reset(self):
         return self.venv.reset()
 
+    def step_async(self, actions):
+        self.is_stalling = actions >= self.action_space.n - 2  # recharge or leave
+        self.venv.step_async(actions)
+
     def step_wait(self):
         observations, rewards, ended, infos = self.venv.step_wait()
-        return observations, np.arcsinh(rewards / 0.2), ended, infos
+        # A step in a rush costs a hundred times one on a quiet day, and would drown it out.
+        scaled = np.arcsinh(rewards / (2 * self.sizes))
+        self.sizes += 0.02 * (np.abs(rewards) + 0.005 - self.sizes)
+        # A step that sends nothing pushes later costs out of sight, so it must not be free.
+        return observations, scaled - 0.2 * self.is_stalling, ended, infos
 
 
 class TimeLimit(BaseCallback):
@@ -94,7 +106,7 @@ def trained(minutes, steps=10**12, seed=0):
     limit = TimeLimit(minutes)
     model = MaskablePPO(
         SharedPolicy,
-        CompressedRewards(batch),
+        TrainingRewards(batch),
         learning_rate=lambda _: 6e-3 * limit.left(),
         n_steps=64,
         batch_size=1024,

@@ -2,7 +2,7 @@
 
     python benchmarks/limits.py [WORD ...]
 
-Each run has 8 GB and 90 s of processor time. A word picks the limits that contain it. POSIX only.
+Each run has 8 GB and 180 s of processor time. A word picks the limits that contain it. POSIX only.
 """
 
 import json
@@ -20,7 +20,7 @@ from openpyxl import Workbook
 import skyhaul
 from skyhaul.planners.registry import PLANNERS
 
-MOST_BYTES, MOST_S = 8 * 10**9, 90
+MOST_BYTES, MOST_S = 8 * 10**9, 180
 HERE = Path(__file__).resolve().parent
 HUB = {"id": "hub", "x_m": 0, "y_m": 0}
 DRONE = {"id": "d", "speed_mps": 20, "payload_kg": 5}
@@ -111,7 +111,7 @@ def corners(count):
 
 def grid(cells):
     rows = ["".join("ab"[(at // 50 + line // 50) % 2] for at in range(500)) for line in range(500)]
-    legend = {"a": {"risk_per_km": 0.001}, "b": {"risk_per_km": 0.01}}
+    legend = {"a": 0.001, "b": 0.01}
     cells = {"rows": rows + rows[: math.ceil(cells / 500) - 500], "legend": legend, "cell_m": 10}
     return ["simulate", day(airspace={"grid": cells | {"south_west": [0, 0]}})]
 
@@ -144,7 +144,7 @@ def validated_times(count):
 
 def planned(planner, kind):
     def arguments(orders):
-        skyhaul.generate(kind, orders, 2 if kind == "lateness" else None).save("day.json")
+        skyhaul.generate(kind, orders, 1 if kind == "lateness" else None).save("day.json")
         command = ["pareto"] if planner == "pareto" else ["plan", "--planner", planner]
         return [*command, "day.json", "--seconds", 1]
 

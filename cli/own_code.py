@@ -41,6 +41,9 @@ def _message_for_user(error: BaseException, files: list[str]) -> str | None:
     if files and isinstance(error, TypeError) and " argument" in str(error):
         if "__init__" in str(error):  # The user's class, or an error that SimPy failed to copy.
             return f"{' or '.join(files)}: {error}."
-        takes = "A policy takes one argument, the view, and a planner one, the scenario."
+        takes = (
+            "A policy takes one argument, the view, and a planner one, the scenario. "
+            "For a function of an observation and a mask, write policy = skyhaul.as_policy(act)."
+        )
         return f"{' or '.join(files)}: {error}. {takes}"
     return None

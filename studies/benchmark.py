@@ -48,6 +48,7 @@ class BenchmarkResult(Displayed):
         rows, base = {}, np.mean(runs[BASELINE], axis=1)
         for run, own in runs.items():
             change, half = paired_change(own, runs[BASELINE])
+            to_auto, half_to_auto = paired_change(own, runs["auto"])
             changes = (np.mean(own, axis=1) - base)[base > 0] / base[base > 0]
             rows[run] = {
                 "objective": np.mean(own),
@@ -55,6 +56,8 @@ class BenchmarkResult(Displayed):
                 "change": change,
                 "ci95_low": change - half,
                 "ci95_high": change + half,
+                "change_against_auto": to_auto,
+                "half_width_against_auto": half_to_auto,
                 "worst_change": changes.max(),
                 "scenarios_better": int((changes < 0).sum()),
                 "nominal_objective": self.nominal.loc[
@@ -62,6 +65,13 @@ class BenchmarkResult(Displayed):
                 ].mean(),
             }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("run")
+
+    @property
+    def families(self) -> pd.DataFrame:
+        """The `change` of each run, by family of scenarios."""
+        means = self.days.pivot_table("objective", ["family", "scenario"], "run", sort=False)
+        means = means[means[BASELINE] > 0]
+        return (means.div(means[BASELINE], axis=0) - 1).groupby("family", sort=False).mean()
 
     def to_dict(self) -> dict[str, Any]:
         means = self.days.groupby(["scenario", "family", "run"], sort=False)["objective"].mean()

@@ -49,6 +49,7 @@ def command(
             workers=workers,
             progress=lambda done, count: update(done / count, f"{done} of {count} scenarios"),
         )
-    save(result, out, report=report)
+    if out or report:
+        save(result, out, report=report)
     tell_written(out, report)
     show(result, as_json)

@@ -74,7 +74,8 @@ def command(
                 agent.curve[-1]["best"],
                 min(agent.baselines, key=agent.baselines.__getitem__),
             )
-            update(share, f"best {best:,.0f}; {rival} has {agent.baselines[rival]:,.0f}")
+            standing = f"best {best:,.0f}; {rival} has {agent.baselines[rival]:,.0f}"
+            update(share, standing if share < 1 else "testing on other days")
 
         agent = train(
             days,

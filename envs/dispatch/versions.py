@@ -38,6 +38,8 @@ class V0:
     step_all: Any = staticmethod(stepping_v0.step_all)
 
     def scenarios(self, given: Any, needs_names: bool) -> ScenarioSet:
+        if isinstance(given, list | tuple) or callable(given):
+            raise InputError("Dispatch-v0 takes one scenario. For several, use Dispatch-v1.")
         advice = "Use Dispatch-v1, or with trucks Replan-v1."
         return ScenarioSet(load(given), "Dispatch-v0", v0.SUPPORTS, advice, needs_names)
 

@@ -14,11 +14,20 @@ from ...planners.features import require_support
 from ...planners.policies.learned.agent import SHAPES, About, Agent
 from ...planners.policies.learned.v1.spaces import SUPPORTS, Answer, Choice
 from ...scenarios import Scenario
+from ...scenarios.errors import note
 from ...sim.build import build_world
 from ...sim.state.world import World
 from ...sim.uncertainty.demand import drawn_scenario
 from ...studies.arguments import FIRST_CHECK_DAY, FIRST_TRAINING_DAY
-from .days import PopulationFlyer, day_count, drawn_from, objectives, policies_for, split_orders
+from .days import (
+    COMPARED,
+    PopulationFlyer,
+    day_count,
+    drawn_from,
+    objectives,
+    policies_for,
+    split_orders,
+)
 from .evolution import Evolution, Weights
 from .trainer import FIRST_TEST_DAY, Trainer
 
@@ -36,21 +45,26 @@ class DispatchV1Trainer(Trainer):
     def __init__(
         self, scenarios: Sequence[Scenario], seed: int, pool: ThreadPoolExecutor, workers: int
     ) -> None:
+        advice = "With trucks, train for the environment Replan-v1."
         for scenario in scenarios:
             world = build_world(scenario).with_homes_open()
-            require_support(f"{scenario.name}: An agent", SUPPORTS, world, "")
+            require_support(f"{scenario.name}: Dispatch-v1", SUPPORTS, world, advice)
         self._scenarios, self._seed, self._pool = scenarios, seed, pool
         self._rng, self._queue = np.random.default_rng(seed), list[int]()
         splits = [(each, *split_orders(each, self._rng)) for each in scenarios]
         self._training = [drawn_from(each, models, _DAY_CV) for each, models, _ in splits]
         self._testing = [drawn_from(each, models, 0.0) for each, _, models in splits]
         pairs = zip(scenarios, self._testing, strict=True)
-        is_split = all(len(test.orders) < len(whole.orders) for whole, test in pairs)
-        super().__init__(About(env="Dispatch-v1", is_held_out_by_order=is_split))
+        unsplit = [whole.name for whole, test in pairs if len(test.orders) == len(whole.orders)]
+        if unsplit:
+            note(f"{', '.join(unsplit)}: no orders could be set aside, so the test has the same.")
+        super().__init__(About(env="Dispatch-v1", is_held_out_by_order=not unsplit))
         self._evolution = Evolution(_first_weights(self._rng), _SPREADS, self._rng, is_noisy=True)
         first = Agent(self._evolution.weights, about=self._about)
         self._flyer, self._drawn = PopulationFlyer(first, seed, pool, workers), 0
         self._policies = policies_for(scenarios)
+        for name in sorted(set(COMPARED) - set(self._policies)):
+            note(f"{name} cannot fly all of these scenarios, so the agent is not set beside it.")
         means = {name: self._checked(name) for name in self._policies}
         # Each scenario counts by its share of the first policy's objective, however large it is.
         scales = means[self._policies[0]]

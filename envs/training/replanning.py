@@ -44,10 +44,18 @@ _MEMORY = 2_000  # days, after which a saving under an earlier policy counts 1/e
 
 class ReplanTrainer(Trainer):
     check_every, early_checks = 400, (150,)
+    has_slow_checks = True
 
     def __init__(
-        self, scenarios: Sequence[Scenario], env: str, options: Mapping[str, Any], seed: int
+        self,
+        scenarios: Sequence[Scenario],
+        env: str,
+        options: Mapping[str, Any],
+        seed: int,
+        effort: float,
     ) -> None:
+        """`effort` is from 0 to 1. A short training is checked and tested on fewer days."""
+        self._share_of_days = effort**0.5
         for key in options.keys() - set(_OPTIONS):
             raise InputError(unknown(key, "an option to train with", _OPTIONS))
         self._envs = [make_env(env, scenario, options) for scenario in scenarios]
@@ -120,7 +128,7 @@ class ReplanTrainer(Trainer):
         """By scenario, the objectives of its share of days with about so many orders in all."""
         found = []
         for env in self._envs:
-            count = day_count(env.scenario, orders / len(self._envs), 4, 100)
+            count = day_count(env.scenario, self._share_of_days * orders / len(self._envs), 4, 100)
             starts = (
                 env.reset(seed=self._seed, options={"replication": replication})
                 for replication in range(first, first + count)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from ...planners.budget import Budget
@@ -15,6 +16,9 @@ from ...studies.arguments import ScenarioLike, seconds_of, whole, worker_count
 from .trainer import Trainer
 
 Report = Callable[[float, Agent], None]
+
+_USUAL_S = 120.0
+_LONG_S, _LONG_GENERATIONS = 300.0, 1_000  # from which slow checks get all their days
 
 
 def train(
@@ -37,30 +41,44 @@ def train(
     done and that agent. Ctrl-C ends early.
     """
     seconds = None if minutes is None else 60 * seconds_of("minutes", minutes)
-    budget = Budget(seconds, None if generations is None else whole("generations", generations))
+    most = None if generations is None else whole("generations", generations)
+    if seconds is None and most is None:
+        seconds = _USUAL_S
+    effort = min(
+        1.0,
+        1.0 if seconds is None else seconds / _LONG_S,
+        1.0 if most is None else most / _LONG_GENERATIONS,
+    )
     given: Any = scenario if isinstance(scenario, list | tuple) else [scenario]
     scenarios, count = [load(each) for each in given], worker_count(workers)
+
+    report = progress or (lambda *_: None)
 
     def keep(agent: Agent) -> Agent:
         if out is not None:
             agent.save(out)
         return agent
 
-    with ThreadPoolExecutor(count) as pool, budget.ending_on_ctrl_c():
-        trainer = _trainer(
-            scenarios, env, dict(env_options or {}), whole("seed", seed), pool, count
-        )
-        budget.start(seconds=120.0)
-        while True:
-            done, is_last = trainer.generation, budget.is_over(trainer.generation)
-            if is_last or done % trainer.check_every == 0 or done in trainer.early_checks:
-                agent = keep(trainer.validate(budget.elapsed_s))
-                if progress is not None:
-                    progress(budget.spent(done), agent)
-            if is_last:
-                return agent if budget.is_interrupted else keep(trainer.test())
-            trainer.improve(budget.spent(done))
-            trainer.generation += 1
+    with ThreadPoolExecutor(count) as pool:
+        options = dict(env_options or {})
+        trainer = _trainer(scenarios, env, options, whole("seed", seed), pool, count, effort)
+        agent, budget = keep(trainer.validate(0.0)), Budget(seconds, most)
+        with budget.ending_on_ctrl_c():
+            report(0.0, agent)
+            is_over = budget.is_over()
+            while not is_over:
+                trainer.improve(budget.spent(trainer.generation))
+                trainer.generation = done = trainer.generation + 1
+                if budget.is_interrupted and trainer.has_slow_checks:
+                    break
+                is_over = budget.is_over(done)
+                if is_over or done % trainer.check_every == 0 or done in trainer.early_checks:
+                    agent = keep(trainer.validate(budget.elapsed_s))
+                    report(budget.spent(done), agent)
+        if not budget.is_interrupted:
+            with suppress(KeyboardInterrupt):  # It loses only the test.
+                agent = keep(trainer.test())
+        return agent
 
 
 def _trainer(
@@ -70,6 +88,7 @@ def _trainer(
     seed: int,
     pool: ThreadPoolExecutor,
     workers: int,
+    effort: float,
 ) -> Trainer:
     """Each is imported only if it is used, since it has kernels to load."""
     if not scenarios:
@@ -80,10 +99,10 @@ def _trainer(
     if (name := env_named(env)).startswith("Replan"):
         from .replanning import ReplanTrainer
 
-        return ReplanTrainer(scenarios, name, options, seed)
+        return ReplanTrainer(scenarios, name, options, seed, effort)
     if options:
         raise InputError(
-            f"{name} is trained with no options. {', '.join(options)}: only for Replan."
+            f"Prices and other options are only for Replan, not {name}. Name the env Replan-v1."
         )
     if name == "Dispatch-v1":
         from .dispatch_v1 import DispatchV1Trainer

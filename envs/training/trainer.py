@@ -18,6 +18,7 @@ FIRST_TEST_DAY = FIRST_CHECK_DAY + 2**32
 class Trainer(ABC):
     check_every = 25  # generations
     early_checks: Sequence[int] = (5, 10, 17)
+    has_slow_checks = False  # Ctrl-C then does not wait for a last one.
 
     def __init__(self, about: About) -> None:
         self.generation = self.days_flown = 0
@@ -50,17 +51,26 @@ class Trainer(ABC):
     def test(self) -> Agent:
         """The best agent, with its result on days that had no part in making or choosing it."""
         own, others = self._tested(self._agent())
-        rows = []
-        for name, theirs in others.items():
-            change, half = paired_change(own, theirs)
-            if np.isfinite(change + half):
-                rows.append(
-                    Comparison(
-                        policy=name, change=change, ci95_low=change - half, ci95_high=change + half
-                    )
-                )
+        rows = [row for name, theirs in others.items() if (row := compared(own, theirs, name))]
         self._about = self._about.model_copy(update={"held_out": tuple(rows)})
         return self._agent()
 
     def _agent(self) -> Agent:
         return Agent(self._best, self._curve, self._baseline, self._baselines, self._about)
+
+
+def compared(own: Sequence[Any], theirs: Sequence[Any], policy: str) -> Comparison | None:
+    """The interval is that of the paired differences, so it holds where `theirs` is nearly zero."""
+    units = [np.full(len(days), np.mean(days)) for days in theirs]
+    shifted = [ours - days + unit for ours, days, unit in zip(own, theirs, units, strict=True)]
+    change, half = paired_change(shifted, units)
+    if not np.isfinite(change + half):
+        return None
+    return Comparison(
+        policy=policy,
+        change=change,
+        ci95_low=change - half,
+        ci95_high=change + half,
+        objective=np.mean([np.mean(days) for days in theirs]),
+        agent_objective=np.mean([np.mean(days) for days in own]),
+    )

@@ -33,8 +33,9 @@ Study = StressResult | SweepResult | SiteResult | Validation | Calibration | Fro
 
 def study_page(result: Study) -> str:
     if isinstance(result, BenchmarkResult):
-        [table] = benchmark_sections(result)
-        return page([Section(table.title), replace(table, title="Runs")], {})
+        table, families = benchmark_sections(result)
+        sections = [Section(table.title), replace(table, title="Runs"), replace(families, notes=())]
+        return page(sections, {}, verdict=families.notes)
     if isinstance(result, Front):
         return front_page(result, result.choose())
     if isinstance(result, Calibration):

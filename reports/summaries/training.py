@@ -7,6 +7,7 @@ from ..sections import Section, as_text
 from ..wording import duration, number, share
 
 _ROWS, _CHART_WIDTH = 10, 40
+_WIDEST = 1.0  # half-width of a change that still says something
 _COMPARED = ("insertion-lazy", "auto")
 
 
@@ -53,7 +54,8 @@ def _held_out_section(agent: Agent) -> Section:
     rows, verdicts = [], dict[str, list[str]]()
     for row in agent.about.held_out:
         low, high = (f"{100 * end:+.1f}%" for end in (row.ci95_low, row.ci95_high))
-        rows.append((row.policy, f"{100 * row.change:+.1f}%", f"{low} to {high}"))
+        means = number(row.objective), number(row.agent_objective)
+        rows.append((row.policy, *means, f"{100 * row.change:+.1f}%", f"{low} to {high}"))
         verdict = "is better than" if row.ci95_high < 0 else "cannot be told from"
         verdict = "is worse than" if row.ci95_low > 0 else verdict
         verdicts.setdefault(verdict, []).append(
@@ -66,7 +68,10 @@ def _held_out_section(agent: Agent) -> Section:
     elif agent.env.startswith("Replan"):
         days = "days that it never trained on"
     notes = [f"On {days}, the agent for {agent.env} {', and '.join(clauses)}."]
-    return Section("Test", rows, notes, ("against", "its objective", "95% interval"))
+    if any(row.ci95_high - row.change > _WIDEST for row in agent.about.held_out):
+        notes.append("Some days cost almost nothing, so compare the objectives, not the changes.")
+    header = ("against", "its objective", "the agent's", "mean change", "95% interval")
+    return Section("Test", rows, notes, header)
 
 
 def _verdict(agent: Agent) -> str:

@@ -1,4 +1,5 @@
 import gymnasium
+import numpy as np
 import pytest
 
 import skyhaul
@@ -69,3 +70,23 @@ def test_a_policy_file_may_hold_one(tmp_path):
         "import skyhaul\npolicy = skyhaul.as_policy(lambda observation, mask: 0)\n"
     )
     assert main(f"simulate town --policy {path}".split()) == 0
+
+
+@pytest.mark.parametrize("answer", [None, (0, None), "0", 0.5, np.array([0, 1]), np.nan])
+def test_an_answer_that_is_no_action_is_refused(answer):
+    with pytest.raises(skyhaul.InputError, match="one whole number"):
+        skyhaul.simulate("tight", policy=skyhaul.as_policy(lambda *_: answer))
+
+
+def test_an_array_of_one_action_is_that_action(caplog):
+    plain, wrapped = (
+        skyhaul.simulate("tight", policy=skyhaul.as_policy(act)).kpis
+        for act in (last_legal, lambda *seen: np.array([last_legal(*seen)]))
+    )
+    assert plain == wrapped
+    assert "mask" not in caplog.text
+
+
+def test_an_illegal_action_gets_one_note(caplog):
+    skyhaul.simulate("tight", policy=skyhaul.as_policy(lambda *_: 6))
+    assert caplog.text.count("action 6, which the mask rules out") == 1

@@ -5,10 +5,12 @@ import signal
 import gymnasium
 import numpy as np
 import pytest
+from scipy import stats
 
 import skyhaul
 from skyhaul.cli.main import main
 from skyhaul.envs.training.days import drawn_from, split_orders
+from skyhaul.envs.training.trainer import compared
 from skyhaul.reports.summaries.training import training_summary
 from skyhaul.sim.uncertainty.demand import drawn_scenario, model_of
 from support.days import random_scenario, with_disruptions
@@ -182,3 +184,12 @@ def test_a_replanning_agent_learns_that_a_dear_search_does_not_pay(tmp_path):
     while "kpis" not in info:
         observation, *_, info = env.step(agent.act(observation, info["action_mask"]))
     assert skyhaul.simulate("stormy", policy=path, seed=9).kpis == info["kpis"]
+
+
+def test_a_baseline_that_is_nearly_always_zero_is_still_told_apart():
+    theirs, own = np.array([0.0] * 19 + [60.0]), np.linspace(250, 350, 20)
+    row, paired = compared([own], [theirs], "auto"), stats.ttest_rel(own, theirs)
+    assert (row.objective, row.agent_objective) == pytest.approx((3, 300))
+    assert (3 * row.ci95_low, 3 * row.ci95_high) == pytest.approx(
+        tuple(paired.confidence_interval())
+    )

@@ -66,6 +66,9 @@ def test_the_command_gives_the_days_of_stress(tmp_path, capsys):
     assert found["runs"][5]["change"] == approx(
         (means["auto"] / means["insertion-lazy"]).mean() - 1
     )
+    assert found["runs"][-1]["change_against_auto"] == approx(
+        (means[str(policy)] / means["auto"]).mean() - 1
+    )
     assert found["unavoidable"] <= min(row["nominal_objective"] for row in found["runs"])
     day = skyhaul.benchmark_days("validation")[5]
     expected = skyhaul.stress(day, "auto", replications=2, seed=4).days["objective"].mean()

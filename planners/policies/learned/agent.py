@@ -57,6 +57,9 @@ class Comparison(BaseModel, frozen=True):
     change: float
     ci95_low: float
     ci95_high: float
+    # The means over the scenarios
+    objective: float
+    agent_objective: float
 
 
 class About(BaseModel, frozen=True):

@@ -48,7 +48,7 @@ class AgentDispatcher(_Decisions):
 
 
 class FunctionDispatcher(_Decisions):
-    """Dispatches a day by `act(observation, mask)`. As in an environment, any answer will do."""
+    """Dispatches a day by `act(observation, mask)`. An illegal action becomes the first legal."""
 
     def __init__(self, day: Day, layout: Layout | None, act: Callable[[Any, Any], Any]) -> None:
         super().__init__(day, layout)

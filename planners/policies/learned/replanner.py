@@ -14,7 +14,8 @@ from ....sim.state.day import Day
 REPLAN_SIZES = _FEATURES, _ACTIONS = 14, 6  # of the Replan environments
 REPLAN_SHAPES = {"savings": (_ACTIONS, 2 * _FEATURES + 1)}
 _WHOLE_DAYS_ONLY = (
-    "A re-planning agent flies only whole days, with noise, on the fast engine, and is no rescue."
+    "A re-planning agent flies only whole days, with noise, on the fast engine. "
+    "It cannot take over from a plan."
 )
 
 

@@ -5,6 +5,8 @@
 It saves the model as ppo.zip.
 """
 
+import copy
+import math
 import sys
 import time
 
@@ -21,6 +23,7 @@ from skyhaul import reports
 from skyhaul.envs.sb3 import DispatchVecEnv
 
 STATE, ORDER, OTHER_ACTIONS, WIDTH = 16, 16, 3, 32
+CHECKS = 12  # on the validation split
 
 
 class SharedScorer(nn.Module):
@@ -85,25 +88,39 @@ class TrainingRewards(VecEnvWrapper):
         scaled = np.arcsinh(rewards / (2 * self.sizes))
         self.sizes += 0.02 * (np.abs(rewards) + 0.005 - self.sizes)
         # A step that sends nothing pushes later costs out of sight, so it must not be free.
-        return observations, scaled - 0.2 * self.is_stalling, ended, infos
+        return observations, scaled - 0.5 * self.is_stalling, ended, infos
 
 
-class TimeLimit(BaseCallback):
+class KeepBest(BaseCallback):
+    """Stops at the time limit, with the weights that did best on the validation split."""
+
     def __init__(self, minutes):
         super().__init__()
         self.seconds, self.started = 60 * minutes, time.monotonic()
+        self.checks_left, self.best_change, self.best = CHECKS, np.inf, None
 
     def left(self):
         return max(1 - (time.monotonic() - self.started) / self.seconds, 0.0)
 
     def _on_step(self):
-        return self.left() > 0
+        if self.left() * CHECKS <= self.checks_left - 1:
+            self.checks_left = math.ceil(self.left() * CHECKS)
+            found = skyhaul.benchmark(policy_of(self.model), "validation", replications=4)
+            change = found.table.loc["ppo", "change"]
+            print(f"{self.num_timesteps:,} steps: {change:+.1%} on validation", flush=True)
+            if change < self.best_change:
+                self.best_change, self.best = change, copy.deepcopy(self.model.policy.state_dict())
+        return self.checks_left > 0
+
+    def _on_training_end(self):
+        if self.best is not None:
+            self.model.policy.load_state_dict(self.best)
 
 
 def trained(minutes, steps=10**12, seed=0):
     torch.set_num_threads(1)  # The network is too small to gain from more.
     batch = DispatchVecEnv(128, "Dispatch-v1", scenario=skyhaul.benchmark_days("train"), workers=1)
-    limit = TimeLimit(minutes)
+    limit = KeepBest(minutes)
     model = MaskablePPO(
         SharedPolicy,
         TrainingRewards(batch),
@@ -111,8 +128,9 @@ def trained(minutes, steps=10**12, seed=0):
         n_steps=64,
         batch_size=1024,
         n_epochs=2,
-        gamma=0.95,  # Rewards price a choice as it is made, so a short horizon learns fastest.
+        gamma=0.9,  # Rewards price a choice as it is made, so a short horizon learns fastest.
         gae_lambda=0.6,
+        ent_coef=0.02,
         policy_kwargs={"ortho_init": False},
         seed=seed,
         device="cpu",

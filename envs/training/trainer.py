@@ -69,7 +69,7 @@ def compared(own: Sequence[Any], theirs: Sequence[Any], policy: str) -> Comparis
     return Comparison(
         policy=policy,
         change=change,
-        ci95_low=change - half,
+        ci95_low=max(change - half, -1.0),  # No objective is below zero.
         ci95_high=change + half,
         objective=np.mean([np.mean(days) for days in theirs]),
         agent_objective=np.mean([np.mean(days) for days in own]),

@@ -1,5 +1,6 @@
 """Gymnasium environments, and training. `docs/reference/environments.md` describes them."""
 
+from importlib import import_module
 from typing import Any
 
 from gymnasium import register, registry
@@ -22,7 +23,8 @@ if "skyhaul/Dispatch-v0" not in registry:
 def aec_env(scenario: Any = "dispatch-small", **arguments: Any) -> Any:
     """Dispatch-v1, with its arguments, as a PettingZoo environment: an agent for each vehicle."""
     try:
-        from .multi_agent import DispatchAEC
+        # With an import statement here, every kernel's cache key would cover the whole package.
+        module = import_module(".multi_agent", __name__)
     except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(f'{error}. Install it with: pip install "skyhaul[rl]"') from None
-    return DispatchAEC(scenario, **arguments)
+        raise ModuleNotFoundError(f'{error}. In the clone, run: pip install ".[rl]"') from None
+    return module.DispatchAEC(scenario, **arguments)

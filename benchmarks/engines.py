@@ -11,6 +11,7 @@ import gymnasium
 import numpy as np
 import simpy
 from sets import DATA, run
+from stepping import random_legal, recorded
 
 import skyhaul
 
@@ -71,7 +72,6 @@ def real_day(_):
 
 def demand(_):
     """Random demand against as many fixed orders."""
-    from environments import random_legal, recorded  # It imports this module.
 
     def batch(scenario, steps):
         env, rng = (

@@ -10,13 +10,13 @@ import runpy
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 
 import gymnasium
 import numpy as np
 from dispatch_days import measured_days, training_days
 from engines import best_of
 from sets import ROOT, run
+from stepping import random_legal, recorded
 
 import skyhaul
 from skyhaul import reports
@@ -27,32 +27,6 @@ OUT = ROOT / "out"
 UNSEEN = 1000  # the seed of the measured days, which no training has
 TIGHT = ("day4-tight", "day4, 9 drones", "day1, 5 drones", "day7, 25 drones")
 DEAR_PRICES_S = {"repair": 100, "rules": 300, "coa3": 600, "acws-ircsa": 600, "search": 600}
-
-
-def random_legal(masks, rng):
-    return np.argmax(masks * rng.random(masks.shape), axis=-1)
-
-
-def recorded(env, steps, choose):
-    """The actions are chosen beforehand, so that only the environment is timed."""
-    actions, (_, info) = [], env.reset(seed=0)
-    for _ in range(steps):
-        actions.append(choose(info))
-        *_, is_over, is_cut, info = env.step(actions[-1])
-        if not hasattr(env, "num_envs") and (is_over or is_cut):
-            _, info = env.reset()
-    return partial(seconds_a_step, env, actions)
-
-
-def seconds_a_step(env, actions):
-    count = getattr(env, "num_envs", 0)
-    env.reset(seed=0)
-    started = time.perf_counter()
-    for action in actions:
-        _, _, is_over, is_cut, _ = env.step(action)
-        if not count and (is_over or is_cut):
-            env.reset()
-    return (time.perf_counter() - started) / len(actions) / max(count, 1)
 
 
 def speed(_):

@@ -20,9 +20,9 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 from engines import real_plan, seconds_a_day
-from environments import random_legal, recorded
 from sets import DATA, OWN_DATA, ROOT
 from startup import COMMANDS, runs_s
+from stepping import random_legal, recorded
 
 import skyhaul
 

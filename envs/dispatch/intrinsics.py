@@ -1,7 +1,7 @@
 """Compiler intrinsics and threads for stepping a batch: addresses, prefetching and atomics.
 
-A kernel cannot take a list of bundles, so it gets their addresses. `bundle_at`, `prefetch` and
-`atomic_add` each have a Python body, for when the compiler is off, and an intrinsic below.
+A kernel cannot take a list of bundles, so it gets their addresses. The functions that kernels
+call each have a Python body, for when the compiler is off, and an intrinsic below.
 """
 
 import os
@@ -71,6 +71,11 @@ def prefetch(address: int) -> None:
     """Have the processor start loading this memory. A stale address does no harm."""
 
 
+def address_at(table: Any, index: int) -> int:
+    """Of a row, which may be past the table's end."""
+    return int(table.ctypes.data + index * table.itemsize)
+
+
 def atomic_add(counts: Ints, index: int, step: int) -> int:
     """Add to a count that other threads share. Return its value before."""
     counts[index] += step
@@ -95,6 +100,14 @@ def _prefetch(context: Any, address: Any) -> Any:
     return types.none(address), generate
 
 
+def _address(context: Any, table: Any, index: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = target.make_array(table)(target, builder, arguments[0]).data
+        return builder.ptrtoint(builder.gep(data, [arguments[1]]), ir.IntType(64))
+
+    return types.int64(table, types.int64), generate
+
+
 def _atomic_add(context: Any, counts: Any, index: Any, step: Any) -> Any:
     def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = target.make_array(counts)(target, builder, arguments[0]).data
@@ -105,6 +118,8 @@ def _atomic_add(context: Any, counts: Any, index: Any, step: Any) -> Any:
 
 _CAST, _PREFETCH, _ADD = intrinsic(_cast), intrinsic(_prefetch), intrinsic(_atomic_add)
 overload(bundle_at)(lambda like, address: lambda like, address: _CAST(like, address))
+_ADDRESS = intrinsic(_address)
+overload(address_at)(lambda table, index: lambda table, index: _ADDRESS(table, index))
 overload(prefetch)(lambda address: lambda address: _PREFETCH(address))
 overload(atomic_add)(
     lambda counts, index, step: lambda counts, index, step: _ADD(counts, index, step)

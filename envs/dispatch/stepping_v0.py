@@ -21,7 +21,16 @@ from ...sim.results.kpis import Kpis, score
 from ...sim.state.objective import order_cost
 from .intrinsics import bundle_at
 from .ledger import Ledger, record_launch, record_return, reset_ledger
-from .steps import StepRecord, claim_chunk, finish_chunks, prefetch_episode, reward_step, show_end
+from .steps import (
+    StepRecord,
+    claim_chunk,
+    finish_chunks,
+    prefetch_episode,
+    prefetch_new_rows,
+    prefetch_order,
+    reward_step,
+    show_end,
+)
 
 _ORDERS_A_TRIP = 2.0  # assumed, to estimate when a waiting order will be served
 
@@ -76,9 +85,11 @@ def _run_to_choice(episode: EpisodeV0) -> None:
 def _take(episode: EpisodeV0, action: int) -> bool:
     """Take a legal action, and update the cost. Return whether it ends the drone's decision."""
     builder, world = episode.builder, episode.engine.day.world
+    prefetch_new_rows(episode.engine.day)
     if action < CANDIDATES:
         candidate = builder.candidates[action]
         order = world.orders[candidate.order]
+        prefetch_order(episode.engine.day, candidate.order)
         episode.cost += order_cost(world.weights, order, candidate.served_s)
         episode.cost -= order_cost(
             world.weights, order, _estimated_service_s(builder, candidate.position)

@@ -16,7 +16,16 @@ from ...sim.restart import restart
 from ...sim.results.kpis import Kpis, score
 from .intrinsics import bundle_at
 from .ledger import Ledger, record_launch, record_return, reset_ledger
-from .steps import StepRecord, claim_chunk, finish_chunks, prefetch_episode, reward_step, show_end
+from .steps import (
+    StepRecord,
+    claim_chunk,
+    finish_chunks,
+    prefetch_episode,
+    prefetch_new_rows,
+    prefetch_order,
+    reward_step,
+    show_end,
+)
 
 _SHARED_WORK = 0.7  # of its own trip, that a waiting order is taken to need
 _WORK_PRICE = 0.2  # of a vehicle's second, as a share of a late order's
@@ -85,6 +94,9 @@ def _take(episode: EpisodeV1, action: int) -> bool:
     """Take a legal action. Gives whether it ends the vehicle's decision."""
     decision, day = episode.decision, episode.engine.day
     before, vehicle = day.trip_count, decision.vehicle
+    prefetch_new_rows(day)
+    if action < decision.candidate_count:
+        prefetch_order(day, decision.backlog[decision.candidates[action].position].order)
     is_decided = act(decision, action)
     if day.trip_count > before and day.trips[day.trip_count - 1].moves:
         expected = (

@@ -3,6 +3,8 @@
 The day's own tree ranks them too, but a page is wanted at every step, and a list is quicker.
 """
 
+import math
+
 from .....sim.jit.kernel import kernel
 from .....sim.jit.records import NONE
 from .....sim.state.order_pool import is_waiting
@@ -84,46 +86,57 @@ def _set_candidate(builder: TripBuilder, slot: int, position: int, nearness: flo
 
 
 @kernel
+def _is_eligible(row: WaitingOrder, room_kg: float, barred: int, home: int) -> bool:
+    """With no branches, since which orders are too heavy cannot be predicted."""
+    is_here = (row.depot == NONE) | (row.depot == home)
+    return (row.weight_kg <= room_kg) & (row.infeasible_kinds & barred == 0) & is_here
+
+
+@kernel
+def _keep_nearest(builder: TripBuilder, slot: int, position: int, nearness: float) -> None:
+    """An insertion sort from this slot, which stops behind the urgent ones."""
+    while builder.candidates[slot - 1].nearness > nearness:
+        before = builder.candidates[slot - 1]
+        _set_candidate(builder, slot, before.position, before.nearness)
+        slot -= 1
+    _set_candidate(builder, slot, position, nearness)
+
+
+@kernel
 def pick_page(builder: TripBuilder) -> bool:
     """Choose the candidates of `builder.page`. Return whether there is another page.
 
     Page 0 has the most urgent orders, and then those nearest to the last stop. The later pages go
     through all the orders by urgency.
     """
-    world = builder.dispatch.day.world
+    world, backlog = builder.dispatch.day.world, builder.backlog[: builder.backlog_count]
     drone, here = world.vehicles[builder.drone], world.places[builder.last]
-    room_kg = drone.payload_kg + TOLERANCE - builder.peak_kg
+    room_kg, home = drone.payload_kg + TOLERANCE - builder.peak_kg, drone.home
     if builder.parcels >= drone.max_parcels:
         room_kg = 0.0  # It can still take a pure pickup.
+    barred, skipped = kind_bit(builder) | (1 << _KIND_BITS), CANDIDATES * max(builder.page - 1, 0)
     urgent = _URGENT_LATER if builder.count else _URGENT_FIRST
-    barred = kind_bit(builder) | (1 << _KIND_BITS)
-    skipped = CANDIDATES * (builder.page - 1)
-    count, eligible = 0, 0
-    for position in range(builder.backlog_count):
-        row = builder.backlog[position]
-        if (
-            row.weight_kg > room_kg
-            or row.infeasible_kinds & barred
-            or row.depot not in (NONE, drone.home)
-        ):
-            continue
-        eligible += 1
-        if builder.page > 0 or count < urgent:
+    wanted = skipped + CANDIDATES + 1 if builder.page > 0 else urgent
+    count, eligible, position = 0, 0, 0
+    while position < len(backlog) and eligible < wanted:
+        if _is_eligible(backlog[position], room_kg, barred, home):
+            eligible += 1
             if eligible > skipped and count < CANDIDATES:
                 _set_candidate(builder, count, position, _BY_URGENCY)
                 count += 1
-            continue
-        dx_m, dy_m, dz_m = row.x_m - here.x_m, row.y_m - here.y_m, row.z_m - here.z_m
-        nearness = dx_m * dx_m + dy_m * dy_m + dz_m * dz_m
-        # An insertion sort keeps the nearest, behind the urgent ones.
-        slot = min(count, CANDIDATES - 1)
-        if count == CANDIDATES and nearness >= builder.candidates[slot].nearness:
-            continue
-        count = slot + 1
-        while builder.candidates[slot - 1].nearness > nearness:
-            before = builder.candidates[slot - 1]
-            _set_candidate(builder, slot, before.position, before.nearness)
-            slot -= 1
-        _set_candidate(builder, slot, position, nearness)
+        position += 1
+    if builder.page == 0:
+        farthest, x_m, y_m, z_m = math.inf, here.x_m, here.y_m, here.z_m
+        for row in backlog[position:]:
+            dx_m, dy_m, dz_m = row.x_m - x_m, row.y_m - y_m, row.z_m - z_m
+            nearness = dx_m * dx_m + dy_m * dy_m + dz_m * dz_m
+            is_eligible = _is_eligible(row, room_kg, barred, home)
+            eligible += is_eligible
+            if (nearness if is_eligible else math.inf) < farthest:
+                count = min(count + 1, CANDIDATES)
+                _keep_nearest(builder, count - 1, position, nearness)
+                if count == CANDIDATES:
+                    farthest = builder.candidates[count - 1].nearness
+            position += 1
     builder.candidate_count = count
     return eligible > CANDIDATES * max(builder.page, 1)

@@ -153,24 +153,23 @@ def _describe_pairs(builder: TripBuilder) -> None:
     """Write each candidate's best Clarke-Wright saving with another, and the nearest one's leg."""
     drone, count = builder.dispatch.day.world.vehicles[builder.drone], builder.candidate_count
     per_m = 1 / (drone.speed_mps * builder.trip_s)
-    has_room_for_two = builder.parcels + 1 < drone.max_parcels
+    has_room_for_two, candidates = builder.parcels + 1 < drone.max_parcels, builder.candidates
     for slot in range(count):
-        one = builder.candidates[slot]
-        here = builder.backlog[one.position]
-        saving_m, nearest_m = 0.0, math.inf
-        if has_room_for_two:
-            for other_slot in range(count):
-                other = builder.candidates[other_slot]
-                there = builder.backlog[other.position]
-                dx_m, dy_m, dz_m = here.x_m - there.x_m, here.y_m - there.y_m, here.z_m - there.z_m
-                apart_m = math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
-                if other_slot == slot:
-                    apart_m = math.inf
-                weight = 0.3 + min(max(other.pressure, 0.0), 0.7)  # A pressing partner counts more.
-                saving_m = max(saving_m, weight * (one.home_m + other.home_m - apart_m))
-                nearest_m = min(nearest_m, apart_m)
-        _put(builder, slot, OrderFeature.SAVING, saving_m * per_m)
-        _put(builder, slot, OrderFeature.NEIGHBOUR, nearest_m * per_m)
+        one = candidates[slot]
+        here, saving_m, nearest_m = builder.backlog[one.position], 0.0, math.inf
+        one.partner_weight = 0.3 + min(max(one.pressure, 0.0), 0.7)  # A pressing one counts more.
+        for other in candidates[: slot * has_room_for_two]:
+            there = builder.backlog[other.position]
+            dx_m, dy_m, dz_m = here.x_m - there.x_m, here.y_m - there.y_m, here.z_m - there.z_m
+            apart_m = math.sqrt(dx_m * dx_m + dy_m * dy_m + dz_m * dz_m)
+            shorter_m = one.home_m + other.home_m - apart_m
+            saving_m = max(saving_m, other.partner_weight * shorter_m)
+            other.saving_m = max(other.saving_m, one.partner_weight * shorter_m)
+            nearest_m, other.nearest_m = min(nearest_m, apart_m), min(other.nearest_m, apart_m)
+        one.saving_m, one.nearest_m = saving_m, nearest_m
+    for slot in range(count):
+        _put(builder, slot, OrderFeature.SAVING, candidates[slot].saving_m * per_m)
+        _put(builder, slot, OrderFeature.NEIGHBOUR, candidates[slot].nearest_m * per_m)
 
 
 @kernel

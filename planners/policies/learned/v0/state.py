@@ -99,6 +99,10 @@ class Candidate(Row):
     served_s: float
     pressure: float  # what delaying it would cost
     spent_wh: float  # on arriving there
+    # Beside the other candidates
+    partner_weight: float
+    saving_m: float
+    nearest_m: float
 
 
 class TripBuilder(Bundle):

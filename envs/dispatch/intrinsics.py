@@ -24,7 +24,7 @@ from ...sim.state.world import World
 AnyBundle = TypeVar("AnyBundle", bound=Bundle)
 
 ADDRESSES = 176  # for each episode: its own, and then cache lines to prefetch
-_LINE_BYTES, _SMALL_BYTES = 64, 1100
+LINE_BYTES, _SMALL_BYTES = 64, 1100
 _BUNDLES: WeakValueDictionary[int, Any] = WeakValueDictionary()  # by address, for Python
 
 
@@ -34,7 +34,7 @@ def addresses_of(bundle: Bundle) -> Ints:
     They hold for as long as the caller keeps the bundle, and not in a copy.
     """
     _BUNDLES[bundle._address] = bundle
-    starts = dict.fromkeys(start - start % _LINE_BYTES for start in _small_parts(bundle))
+    starts = dict.fromkeys(start - start % LINE_BYTES for start in _small_parts(bundle))
     return np.resize(np.array([bundle._address, *starts], np.int64), ADDRESSES)
 
 
@@ -43,7 +43,7 @@ def _small_parts(bundle: Bundle) -> Iterator[int]:
     for part in parts:
         if isinstance(part, np.ndarray) and 0 < part.nbytes < _SMALL_BYTES:
             start = part.ctypes.data
-            yield from (*range(start, start + part.nbytes, _LINE_BYTES), start + part.nbytes - 1)
+            yield from (*range(start, start + part.nbytes, LINE_BYTES), start + part.nbytes - 1)
         elif isinstance(part, np.ndarray) and part.dtype == np.int64 and part.size:
             yield part.ctypes.data  # Lists of stops are long, but few rows are in use.
     for part in reversed(parts):

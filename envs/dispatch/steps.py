@@ -12,10 +12,10 @@ from ...planners.policies.learned.common import ActionMask
 from ...sim.jit.kernel import kernel
 from ...sim.jit.records import NONE, IntGrid, Ints, Row, Singles
 from ...sim.state.day import Day
-from .intrinsics import address_at, atomic_add, prefetch
+from .intrinsics import LINE_BYTES, address_at, atomic_add, prefetch
 from .ledger import Ledger
 
-_LINE_BYTES, _NEW_LINES = 64, 4
+_NEW_LINES = 4
 _COLD_LEVELS = 5  # of the tree of waiting orders, from its leaves
 
 
@@ -78,7 +78,7 @@ def prefetch_order(day: Day, order: int) -> None:
     node = int(day.pool.leaves[order])
     for _ in range(_COLD_LEVELS):
         for line in range(3):  # It and its sibling
-            prefetch(address_at(day.pool.nodes, node & -2) + line * _LINE_BYTES)
+            prefetch(address_at(day.pool.nodes, node & -2) + line * LINE_BYTES)
         node >>= 1
 
 
@@ -86,8 +86,8 @@ def prefetch_order(day: Day, order: int) -> None:
 def prefetch_new_rows(day: Day) -> None:
     """The long tables of a large batch outgrow every cache. These rows of them are used next."""
     for line in range(_NEW_LINES):
-        prefetch(address_at(day.stops, day.stop_count) + line * _LINE_BYTES)
-        prefetch(address_at(day.trips, day.trip_count) + line * _LINE_BYTES)
+        prefetch(address_at(day.stops, day.stop_count) + line * LINE_BYTES)
+        prefetch(address_at(day.trips, day.trip_count) + line * LINE_BYTES)
     if day.pool.released < len(day.pool.by_release):
         prefetch_order(day, int(day.pool.by_release[day.pool.released]))
 
